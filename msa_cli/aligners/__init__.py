@@ -1,0 +1,1 @@
+"""Alignment methods, on encoded sequences."""

@@ -1,0 +1,1 @@
+"""Bytes to model and back: open, decode, read, write."""

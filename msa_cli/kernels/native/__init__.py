@@ -1,0 +1,1 @@
+"""C sources, and the extension modules built from them."""

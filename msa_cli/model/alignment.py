@@ -1,0 +1,104 @@
+"""Alignments, held as the column of each residue so that gaps take no memory."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import I32, I64, U8, Bools, Indices, gather_rows, offsets_of
+from msa_cli.model.sequences import Sequences
+
+GAP = ord("-")
+GAP_CODE = 255
+"""Stands for a gap in a matrix of codes."""
+
+# A path aligns two things, A and B, by one of these steps a column.
+BOTH, A_ONLY, B_ONLY = 0, 1, 2
+
+_BLOCK_CELLS = 1 << 22
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Where the gaps go. Row i's residues lie in `columns[offsets[i]:offsets[i + 1]]`, rising."""
+
+    columns: I32
+    offsets: I64
+    width: int
+
+    @classmethod
+    def of_mask(cls, filled: Bools) -> "Layout":
+        """From a rows-by-columns matrix that is true at residues."""
+        width = filled.shape[1]
+        columns = np.broadcast_to(np.arange(width, dtype=np.int32), filled.shape)[filled]
+        return cls(columns, offsets_of(filled.sum(axis=1)), width)
+
+    @classmethod
+    def of_path(cls, path: U8) -> "Layout":
+        return cls.of_mask(np.stack([path != B_ONLY, path != A_ONLY]))
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __getitem__(self, row: int) -> I32:
+        return self.columns[self.offsets[row] : self.offsets[row + 1]]
+
+    def take(self, rows: Indices) -> "Layout":
+        """The chosen rows, in all the same columns."""
+        positions, offsets = gather_rows(self.offsets, rows)
+        return Layout(self.columns[positions], offsets, self.width)
+
+    def spread(self, values: U8, gap: int, start: int = 0, stop: int | None = None) -> U8:
+        """Rows `start` to `stop` as a matrix, given a value for every residue of every row."""
+        offsets = self.offsets[start : None if stop is None else stop + 1]
+        matrix = np.full((len(offsets) - 1, self.width), gap, np.uint8)
+        row_starts = np.repeat(np.arange(len(matrix)) * self.width, np.diff(offsets))
+        residues = slice(offsets[0], offsets[-1])
+        matrix.reshape(-1)[row_starts + self.columns[residues]] = values[residues]
+        return matrix
+
+    def blocks(self, values: U8, gap: int) -> Iterator[U8]:
+        """`spread`, a few megabytes of rows at a time."""
+        step = max(1, _BLOCK_CELLS // max(1, self.width))
+        for start in range(0, len(self), step):
+            yield self.spread(values, gap, start, start + step)
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    sequences: Sequences
+    layout: Layout
+
+    @classmethod
+    def of_rows(cls, headers: list[str], rows: Sequence[bytes], alphabet: Alphabet) -> "Alignment":
+        """From rows of equal length whose only gap character is `-`."""
+        matrix = np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), len(rows[0]))
+        residues = [row.replace(b"-", b"") for row in rows]
+        return cls(Sequences(headers, residues, alphabet), Layout.of_mask(matrix != GAP))
+
+    def __len__(self) -> int:
+        return len(self.sequences)
+
+    @property
+    def width(self) -> int:
+        return self.layout.width
+
+    def take(self, rows: Indices) -> "Alignment":
+        return Alignment(self.sequences.take(rows), self.layout.take(rows))
+
+    def rows(self) -> Iterator[bytes]:
+        """The user's letters with `-` for gaps, without holding all rows at once."""
+        for block in self.layout.blocks(self._residue_letters(), GAP):
+            yield from map(np.ndarray.tobytes, block)
+
+    def letters(self) -> U8:
+        """The matrix of the user's letters, with GAP."""
+        return self.layout.spread(self._residue_letters(), GAP)
+
+    def codes(self) -> U8:
+        """The matrix of codes, with GAP_CODE."""
+        return self.layout.spread(self.sequences.encoded.codes, GAP_CODE)
+
+    def _residue_letters(self) -> U8:
+        return np.frombuffer(b"".join(self.sequences.residues), np.uint8)

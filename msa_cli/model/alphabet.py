@@ -1,0 +1,71 @@
+"""Letters as small integers. Case never matters, and U is T in nucleotides."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from msa_cli.model.arrays import U8
+
+Kind = Literal["protein", "dna", "rna", "text"]
+NO_CODE = 255
+
+
+@dataclass(frozen=True)
+class Alphabet:
+    """A letter's code is its place in `letters`; the `standard` unambiguous ones come first."""
+
+    kind: Kind
+    letters: str
+    standard: int
+    meanings: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """The standard letters that each of the others may stand for."""
+    synonyms: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """Letters that share another's code."""
+
+    def __len__(self) -> int:
+        return len(self.letters)
+
+    @property
+    def is_nucleotide(self) -> bool:
+        return self.kind in ("dna", "rna")
+
+    @cached_property
+    def table(self) -> U8:
+        """The code of every byte, or NO_CODE."""
+        table = np.full(256, NO_CODE, np.uint8)
+        for letter in (*self.letters, *self.synonyms):
+            code = self.letters.index(self.synonyms.get(letter, letter))
+            table[[ord(letter), ord(letter.lower())]] = code
+        return table
+
+    def encode(self, letters: bytes) -> U8:
+        return np.frombuffer(letters.translate(self.table.tobytes()), np.uint8)
+
+
+_AMINO_ACIDS = "ARNDCQEGHILKMFPSTWYV"
+PROTEIN = Alphabet(
+    "protein",
+    _AMINO_ACIDS + "BZJUOX*",
+    standard=20,
+    meanings={"B": "DN", "Z": "EQ", "J": "IL", "U": "C", "O": "K"}
+    | dict.fromkeys("X*", _AMINO_ACIDS),
+    synonyms={"?": "X"},
+)
+
+_IUPAC = {
+    "R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC",
+    "B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG", "N": "ACGT",
+}  # fmt: skip
+_BASES = "ACGT" + "".join(_IUPAC)
+_BASE_SYNONYMS = {"U": "T", "X": "N", "?": "N", "*": "N"}
+DNA = Alphabet("dna", _BASES, 4, _IUPAC, _BASE_SYNONYMS)
+RNA = Alphabet("rna", _BASES, 4, _IUPAC, _BASE_SYNONYMS)
+
+
+def text_alphabet(letters: bytes) -> Alphabet:
+    """The alphabet of just the characters that occur in `letters`, which are ASCII."""
+    present = "".join(sorted(set(letters.upper().decode("ascii"))))
+    return Alphabet("text", present, len(present))

@@ -1,0 +1,48 @@
+"""What a piece of work may use, and where it reports to."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from msa_cli.model.errors import LimitError
+
+Advance = Callable[[float], None]
+
+
+class Monitor:
+    """Hears of progress and warnings. This one ignores them; the command line has its own."""
+
+    @contextmanager
+    def stage(self, name: str, total: float) -> Iterator[Advance]:
+        """A named span of `total` units of work. Any thread may report units done."""
+        yield lambda done: None
+
+    def note(self, message: str) -> None:
+        """Something for those who asked for detail."""
+
+    def warn(self, message: str) -> None:
+        """Something every user should see."""
+
+
+@dataclass(frozen=True)
+class Job:
+    threads: int = 1
+    memory: int = 4 << 30
+    """The budget, in bytes."""
+    monitor: Monitor = field(default_factory=Monitor)
+
+    def require_memory(self, needed: float, what: str, advice: str) -> None:
+        """Refuse work before it starts, if its estimate is over the budget."""
+        if needed > self.memory:
+            raise LimitError(
+                f"{what} needs about {format_size(needed)}, over the memory budget of "
+                f"{format_size(self.memory)}; {advice}"
+            )
+
+
+def format_size(size: float) -> str:
+    for unit in ("bytes", "kB", "MB", "GB", "TB"):
+        if size < 1000 or unit == "TB":
+            break
+        size /= 1024
+    return f"{size:.3g} {unit}"

@@ -1,0 +1,80 @@
+"""Substitution matrices: the named ones, and fitting any one to an alphabet."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import F64
+from msa_cli.model.errors import InputError, UsageError
+
+DECIMALS = 4
+"""Scores and penalties are exact to this many decimal places."""
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """`scores[i, j]` is the score of `letters[i]` in the first sequence against `letters[j]`."""
+
+    name: str
+    letters: str
+    scores: F64
+
+    def for_alphabet(self, alphabet: Alphabet) -> F64:
+        """Scores by code. An ambiguous letter that the matrix lacks scores as the mean of what it
+        stands for, rounded to the matrix's own precision."""
+        shares = np.zeros((len(alphabet), len(self.letters)))
+        for row, letter in zip(shares, alphabet.letters, strict=True):
+            places = self._places(letter, alphabet)
+            row[places] = 1 / len(places)
+        means = np.einsum("ik,kj->ij", shares, np.einsum("kl,jl->kj", self.scores, shares))
+        return np.asarray(means.round(_decimals_of(self.scores)))
+
+    def _places(self, letter: str, alphabet: Alphabet) -> list[int]:
+        if letter in self.letters:
+            return [self.letters.index(letter)]
+        if letter == "T" and alphabet.is_nucleotide and "U" in self.letters:
+            return [self.letters.index("U")]
+        if letter in alphabet.meanings:
+            return [self._places(meant, alphabet)[0] for meant in alphabet.meanings[letter]]
+        raise InputError(
+            f"matrix {self.name} has no score for '{letter}', which {alphabet.kind} sequences "
+            "need; choose another --matrix, or set --type"
+        )
+
+
+def _decimals_of(scores: F64) -> int:
+    exact = (places for places in range(DECIMALS) if (scores.round(places) == scores).all())
+    return next(exact, DECIMALS)
+
+
+def matrix_names() -> list[str]:
+    from Bio.Align import substitution_matrices
+    from scoring_matrices import ScoringMatrix
+
+    # SCHNEIDER scores codons, not letters.
+    return sorted({*ScoringMatrix.BUILTIN_MATRICES, *substitution_matrices.load()} - {"SCHNEIDER"})
+
+
+def named_matrix(name: str) -> Matrix:
+    from scoring_matrices import ScoringMatrix
+
+    key = name.upper()
+    # Biopython is slow to import, so it comes second; the two differ only on DAYHOFF.
+    if key in ScoringMatrix.BUILTIN_MATRICES and key != "DAYHOFF":
+        builtin = ScoringMatrix.from_name(key)
+        letters, scores = builtin.alphabet, np.array(builtin, np.float64).round(DECIMALS)
+        if key.startswith("PFASUM"):
+            # Its scores for ambiguity codes reflect how rare they are (X scores -13).
+            letters, scores = letters[:20], scores[:20, :20]
+        return Matrix(key, letters, scores)
+    if key not in matrix_names():
+        from difflib import get_close_matches
+
+        close = get_close_matches(key, matrix_names(), n=1)
+        advice = f"did you mean {close[0]}?" if close else "try BLOSUM62, PAM250 or NUC.4.4"
+        raise UsageError(f"no matrix or file is named '{name}'; {advice}")
+    from Bio.Align import substitution_matrices
+
+    loaded = substitution_matrices.load(key)
+    return Matrix(key, "".join(loaded.alphabet), np.array(loaded, np.float64))

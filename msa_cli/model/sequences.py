@@ -1,0 +1,68 @@
+"""Unaligned sequences: as the user wrote them, and as the algorithms see them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import I64, U8, Indices, gather_rows, offsets_of
+
+
+@dataclass(frozen=True, eq=False)
+class Encoded:
+    """Sequences as codes, end to end: number i is `codes[offsets[i]:offsets[i + 1]]`."""
+
+    codes: U8
+    offsets: I64
+
+    @classmethod
+    def of(cls, sequences: Iterable[U8]) -> "Encoded":
+        rows = list(sequences)
+        codes = np.concatenate(rows) if rows else np.zeros(0, np.uint8)
+        return cls(codes, offsets_of([len(row) for row in rows]))
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __getitem__(self, index: int) -> U8:
+        return self.codes[self.offsets[index] : self.offsets[index + 1]]
+
+    def __iter__(self) -> Iterator[U8]:
+        return map(self.__getitem__, range(len(self)))
+
+    @cached_property
+    def lengths(self) -> I64:
+        return np.diff(self.offsets)
+
+    def take(self, rows: Indices) -> "Encoded":
+        positions, offsets = gather_rows(self.offsets, rows)
+        return Encoded(self.codes[positions], offsets)
+
+
+@dataclass(frozen=True, eq=False)
+class Sequences:
+    """Full headers, and the user's own letters without gaps, all known to `alphabet`."""
+
+    headers: list[str]
+    residues: list[bytes]
+    alphabet: Alphabet
+
+    def __len__(self) -> int:
+        return len(self.headers)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The first word of each header."""
+        return [(header.split(None, 1) or [""])[0] for header in self.headers]
+
+    @cached_property
+    def encoded(self) -> Encoded:
+        lengths = [len(letters) for letters in self.residues]
+        return Encoded(self.alphabet.encode(b"".join(self.residues)), offsets_of(lengths))
+
+    def take(self, rows: Indices) -> "Sequences":
+        return Sequences(
+            [self.headers[row] for row in rows], [self.residues[row] for row in rows], self.alphabet
+        )

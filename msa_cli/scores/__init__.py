@@ -1,0 +1,1 @@
+"""Objectives of a finished alignment, and comparison with a reference."""

@@ -1,0 +1,49 @@
+"""Helpers that tests of several layers share."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import msa_cli
+from msa_cli.kernels.backend import available_backends, use_backend
+
+DATA = Path(__file__).parent.parent / "data"
+COMMAND = [sys.executable, "-m", "msa_cli"]
+
+
+def environment(**extra):
+    """The environment in which a child process imports the same msa_cli as the tests."""
+    return os.environ | {"PYTHONPATH": str(Path(msa_cli.__file__).parent.parent)} | extra
+
+
+def run_msa(*arguments, stdin="", env=None, cwd=None):
+    """Run the real command in a process of its own."""
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        input=stdin,
+        capture_output=True,
+        encoding=None if isinstance(stdin, bytes) else "utf-8",
+        env=environment(**(env or {})),
+        cwd=cwd,
+        timeout=300,
+    )
+
+
+def on_every_backend(function):
+    """The function's result on each back end, by name."""
+    results = {}
+    for name in available_backends():
+        with use_backend(name):
+            results[name] = function()
+    return results
+
+
+def fasta(*rows):
+    """FASTA text with the rows named s1, s2 and so on."""
+    return "".join(f">s{number}\n{row}\n" for number, row in enumerate(rows, 1))
+
+
+def rows_of(text):
+    """The rows of FASTA text."""
+    return ["".join(record.splitlines()[1:]) for record in ("\n" + text).split("\n>")[1:]]
