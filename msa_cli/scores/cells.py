@@ -1,0 +1,56 @@
+"""An alignment's cells as the sum-of-pairs score sees them: a letter, an inner gap or an end gap.
+
+A gap of k costs open + (k - 1) * extend, which is k * extend + (open - extend). The first part
+depends on two cells alone, so it joins the substitution matrix; only the second needs context.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from msa_cli.model.alignment import GAP_CODE
+from msa_cli.model.arrays import I64, U8
+from msa_cli.model.scoring import Scoring
+
+
+@dataclass(frozen=True, eq=False)
+class CellScores:
+    table: I64
+    """The score of a cell over a cell of a later row, by state: letters, inner gap, end gap."""
+    inner_opening: int
+    """What an inner gap costs once, beyond its cells."""
+    end_opening: int
+
+    @classmethod
+    def of(cls, scoring: Scoring) -> "CellScores":
+        letters = len(scoring.matrix)
+        table = np.zeros((letters + 2, letters + 2), np.int64)
+        table[:letters, :letters] = scoring.matrix
+        table[:letters, letters:] = -scoring.gap_extend, -scoring.end_gap_extend
+        table[letters:, :letters] = table[:letters, letters:].T
+        return cls(
+            table,
+            scoring.gap_open - scoring.gap_extend,
+            scoring.end_gap_open - scoring.end_gap_extend,
+        )
+
+    @property
+    def inner_gap(self) -> int:
+        return len(self.table) - 2
+
+    @property
+    def end_gap(self) -> int:
+        return len(self.table) - 1
+
+    @property
+    def largest(self) -> int:
+        """A bound on the size of what one pair of cells adds to a score."""
+        return int(np.abs(self.table).max()) + max(abs(self.inner_opening), abs(self.end_opening))
+
+    def states(self, codes: U8) -> U8:
+        """The state of every cell of a matrix of codes."""
+        states = np.minimum(codes, np.uint8(self.inner_gap))
+        for direction in (slice(None), slice(None, None, -1)):
+            outside = np.logical_and.accumulate(codes[:, direction] == GAP_CODE, axis=1)
+            np.putmask(states, outside[:, direction], self.end_gap)
+        return states

@@ -1,0 +1,127 @@
+"""How far an alignment agrees with a trusted one of the same sequences."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from msa_cli.model.alignment import Alignment, Layout
+from msa_cli.model.arrays import I64, Bools
+from msa_cli.model.errors import InputError
+from msa_cli.model.sequences import Sequences
+
+_NAMES_LISTED = 5
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """A pair is two judged residues in one column; one with an unjudged residue never counts."""
+
+    shared_pairs: int
+    reference_pairs: int
+    aligned_pairs: int
+    """Those of the alignment under test."""
+    shared_columns: int
+    """Reference columns whose judged residues all lie in one column of the alignment."""
+    reference_columns: int
+    """Those that hold a pair."""
+
+    @property
+    def sp(self) -> float:
+        return self.shared_pairs / self.reference_pairs
+
+    @property
+    def precision(self) -> float:
+        """0 for an alignment with no pair at all."""
+        return self.shared_pairs / max(1, self.aligned_pairs)
+
+    @property
+    def tc(self) -> float:
+        return self.shared_columns / self.reference_columns
+
+
+def compare_layouts(test: Layout, reference: Layout, judged: Bools) -> Agreement:
+    """Both lay out the same sequences in the same order; `judged` has a flag for each residue."""
+    test_columns, reference_columns = test.columns[judged], reference.columns[judged]
+    reference_sizes = np.bincount(reference_columns)
+    if not (reference_sizes > 1).any():
+        raise InputError(
+            "the reference aligns no two residues that can be judged; where it has both cases, "
+            "only upper case is"
+        )
+    # A group is the residues that share a column in both.
+    groups, sizes = np.unique(
+        reference_columns.astype(np.int64) * test.width + test_columns, return_counts=True
+    )
+    whole = (sizes > 1) & (sizes == reference_sizes[groups // test.width])
+    return Agreement(
+        shared_pairs=_pairs_within(sizes),
+        reference_pairs=_pairs_within(reference_sizes),
+        aligned_pairs=_pairs_within(np.bincount(test_columns)),
+        shared_columns=int(whole.sum()),
+        reference_columns=int((reference_sizes > 1).sum()),
+    )
+
+
+def compare_alignments(test: Alignment, reference: Alignment) -> Agreement:
+    """Rows are matched by name; those that the reference lacks are left out."""
+    rows = matching_rows(test.sequences, reference.sequences)
+    judged = judged_residues(reference.sequences)
+    return compare_layouts(test.layout.take(rows), reference.layout, judged)
+
+
+def judged_residues(reference: Sequences) -> Bools:
+    """All but the lower-case residues, or all of them if none is upper case."""
+    text = b"".join(reference.residues)
+    letters = np.frombuffer(text, np.uint8)
+    return (letters < ord("a")) | (letters > ord("z")) | text.islower()
+
+
+def matching_rows(test: Sequences, reference: Sequences) -> list[int]:
+    """For each sequence of the reference, the row of `test` with its name and residues."""
+    wanted = set(reference.names)
+    _require_unique(reference.names, "the reference")
+    _require_unique([name for name in test.names if name in wanted], "the alignment")
+    row_of = {name: row for row, name in enumerate(test.names)}
+    if missing := [name for name in reference.names if name not in row_of]:
+        raise InputError(
+            f"the alignment lacks {len(missing)} of the reference's {len(reference)} rows: "
+            f"{_listed(missing)}; rows are matched by the first word of their names"
+        )
+    rows = [row_of[name] for name in reference.names]
+    for name, row, expected in zip(reference.names, rows, reference.residues, strict=True):
+        if difference := _difference(test.residues[row], expected, test.alphabet.is_nucleotide):
+            raise InputError(f"{name!r} is not the same sequence in the reference: {difference}")
+    return rows
+
+
+def _difference(found: bytes, expected: bytes, is_nucleotide: bool) -> str | None:
+    ours, theirs = found.upper(), expected.upper()
+    if is_nucleotide:
+        ours, theirs = ours.replace(b"U", b"T"), theirs.replace(b"U", b"T")
+    if ours == theirs:
+        return None
+    for place, (our, their) in enumerate(zip(ours, theirs, strict=False)):
+        if our != their:
+            return (
+                f"residue {place + 1} is {chr(expected[place])} there "
+                f"and {chr(found[place])} in the alignment"
+            )
+    return f"it has {len(expected)} residues there and {len(found)} in the alignment"
+
+
+def _require_unique(names: list[str], where: str) -> None:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(
+            f"{where} has more than one row named {_listed(repeated)}; "
+            "rows are matched by name, so make the names unique"
+        )
+
+
+def _listed(names: list[str]) -> str:
+    rest = len(names) - _NAMES_LISTED
+    return ", ".join(map(repr, names[:_NAMES_LISTED])) + (f" and {rest} more" if rest > 0 else "")
+
+
+def _pairs_within(sizes: I64) -> int:
+    return int((sizes * (sizes - 1) // 2).sum())
