@@ -39,6 +39,7 @@
 DEFINE_VECTOR(u8, uint8_t)
 DEFINE_VECTOR(i16, int16_t)
 DEFINE_VECTOR(i32, int32_t)
+DEFINE_VECTOR(u32, uint32_t)
 DEFINE_VECTOR(i64, int64_t)
 DEFINE_VECTOR(u64, uint64_t)
 DEFINE_VECTOR(f32, float)
@@ -61,5 +62,56 @@ INLINE vi32 max_i32(vi32 a, vi32 b) { return (vi32)X86(max_epi32)((X86_INTEGERS)
 #else
 INLINE vi32 max_i32(vi32 a, vi32 b) { return SELECT(a > b, a, b); }
 #endif
+
+/* Across the lanes of floats:
+ *   lanes_greater_f32(a, b)     a bit for each lane, set where a > b
+ *   shift_in_f32(a, previous)   each lane's lower neighbour; lane 0 gets the last of `previous`
+ *   splat_last_f32(a)           the last lane, in all lanes
+ *   running_max_f32(a)          in each lane, the largest of the lanes up to it */
+#if VECTOR_BYTES == 64
+typedef uint16_t LaneBits;
+#define EACH_F32_LANE(f, k)                                                                        \
+    f(0, k), f(1, k), f(2, k), f(3, k), f(4, k), f(5, k), f(6, k), f(7, k), f(8, k), f(9, k),      \
+        f(10, k), f(11, k), f(12, k), f(13, k), f(14, k), f(15, k)
+INLINE LaneBits lanes_greater_f32(vf32 a, vf32 b) { return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ); }
+#else
+typedef uint8_t LaneBits;
+#if VECTOR_BYTES == 32
+#define EACH_F32_LANE(f, k) f(0, k), f(1, k), f(2, k), f(3, k), f(4, k), f(5, k), f(6, k), f(7, k)
+#else
+#define EACH_F32_LANE(f, k) f(0, k), f(1, k), f(2, k), f(3, k)
+#endif
+INLINE LaneBits lanes_greater_f32(vf32 a, vf32 b) {
+#ifdef X86
+    return (LaneBits)X86(movemask_ps)((vf32)(a > b));
+#else
+    vi32 bits = (a > b) & (vi32){1, 2, 4, 8};
+    return (LaneBits)(bits[0] | bits[1] | bits[2] | bits[3]);
+#endif
+}
+#endif
+
+#ifdef __clang__
+#define SHUFFLE_F32(a, b, f, k) __builtin_shufflevector(a, b, EACH_F32_LANE(f, k))
+#else
+#define SHUFFLE_F32(a, b, f, k) __builtin_shuffle(a, b, (vi32){EACH_F32_LANE(f, k)})
+#endif
+#define LANE_PLUS(lane, k) ((lane) + (k))
+#define LANE_NUMBER(lane, k) (k)
+#define LANE_BELOW(lane, k) MAX((lane) - (k), 0)
+
+INLINE vf32 shift_in_f32(vf32 a, vf32 previous) {
+    return SHUFFLE_F32(previous, a, LANE_PLUS, LANES(float) - 1);
+}
+
+INLINE vf32 splat_last_f32(vf32 a) { return SHUFFLE_F32(a, a, LANE_NUMBER, LANES(float) - 1); }
+
+INLINE vf32 running_max_f32(vf32 a) {
+    a = max_f32(a, SHUFFLE_F32(a, a, LANE_BELOW, 1));
+    a = max_f32(a, SHUFFLE_F32(a, a, LANE_BELOW, 2));
+    if (LANES(float) > 4) a = max_f32(a, SHUFFLE_F32(a, a, LANE_BELOW, 4));
+    if (LANES(float) > 8) a = max_f32(a, SHUFFLE_F32(a, a, LANE_BELOW, 8));
+    return a;
+}
 
 #endif
