@@ -47,7 +47,7 @@ class BuildSideBySide(build_ext):  # type: ignore[misc]
             return compile_objects(sources, output_dir=folder, **options)
 
         self.compiler.compile = compile_apart
-        self.parallel = self.parallel or True
+        self.parallel: int = self.parallel or True
         super().build_extensions()
 
 

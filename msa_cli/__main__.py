@@ -1,0 +1,26 @@
+"""The `msa` process: a quick start, the command, and a quick exit."""
+
+import gc
+import os
+import signal
+import sys
+
+
+def main() -> None:
+    # We run threads of our own; OpenBLAS's pool would only spin while NumPy loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage, so collect far less often than by default.
+    gc.set_threshold(200_000)
+    try:
+        from msa_cli.cli.main import run
+
+        status = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        status = 128 + signal.SIGINT
+    # Spares the interpreter a last collection, which visits every module's objects.
+    gc.freeze()
+    sys.exit(status)
+
+
+if __name__ == "__main__":
+    main()

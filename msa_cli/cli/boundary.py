@@ -1,0 +1,87 @@
+"""The one place where errors become a line on stderr and an exit status."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+import click
+
+from msa_cli.model.errors import LimitError, MsaError, UsageError
+from msa_cli.render.text import print_message
+
+DONE, BAD_INPUT, BAD_USAGE, OVER_LIMIT = 0, 1, 2, 3
+_SIGNALLED = 128
+
+
+class _Terminated(BaseException):
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+
+def exit_status(action: Callable[[], None]) -> int:
+    try:
+        with _unwinding_on(signal.SIGTERM, signal.SIGHUP):
+            action()
+    except click.exceptions.Exit as request:
+        return request.exit_code
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return BAD_USAGE
+    except click.UsageError as error:
+        message = " ".join(error.format_message().split()).removesuffix(".")
+        command = error.ctx.command_path if error.ctx else "msa"
+        return _fail(BAD_USAGE, f"{message} (see '{command} --help')")
+    except UsageError as error:
+        return _fail(BAD_USAGE, str(error))
+    except LimitError as error:
+        return _fail(OVER_LIMIT, str(error))
+    except MsaError as error:
+        return _fail(BAD_INPUT, str(error))
+    except MemoryError:
+        return _fail(OVER_LIMIT, "out of memory; give --max-memory what is free, or use less input")
+    except BrokenPipeError:
+        _abandon_stdout()
+        return DONE
+    except OSError as error:
+        _abandon_stdout()
+        place = f"{error.filename}: " if error.filename else ""
+        return _fail(BAD_INPUT, f"{place}{error.strerror or error}")
+    except KeyboardInterrupt:
+        return _SIGNALLED + signal.SIGINT
+    except _Terminated as stop:
+        return _SIGNALLED + stop.number
+    return DONE
+
+
+def _fail(status: int, message: str) -> int:
+    print_message(f"error: {message}")
+    return status
+
+
+@contextmanager
+def _unwinding_on(*signals: signal.Signals) -> Iterator[None]:
+    """Turn signals that would kill us outright into exceptions, so that files get cleaned up."""
+
+    def unwind(number: int, _: object) -> None:
+        raise _Terminated(number)
+
+    # One that is ignored, as under nohup, stays ignored.
+    fatal = [number for number in signals if signal.getsignal(number) == signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, unwind)
+    try:
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def _abandon_stdout() -> None:
+    """If stdout is what failed, keep Python from failing on it again as it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

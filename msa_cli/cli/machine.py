@@ -1,0 +1,60 @@
+"""The cores and memory that this process may use, with its container's limits counted."""
+
+import math
+import os
+import resource
+from collections.abc import Iterator
+
+_CGROUPS = "/sys/fs/cgroup"
+_MEMORY_SHARE = 0.75
+
+
+def usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    limits = [len(affinity(0)) if affinity else os.cpu_count() or 1]
+    quotas = [
+        *_cgroup_settings("", "cpu.max"),
+        *(
+            quota + period
+            for quota, period in zip(
+                _cgroup_settings("cpu", "cpu.cfs_quota_us"),
+                _cgroup_settings("cpu", "cpu.cfs_period_us"),
+                strict=False,
+            )
+        ),
+    ]
+    limits += [math.ceil(int(quota) / int(period)) for quota, period in quotas if quota.isdigit()]
+    return min(limits)
+
+
+def default_memory_budget() -> int:
+    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    address_space, _ = resource.getrlimit(resource.RLIMIT_AS)
+    if address_space != resource.RLIM_INFINITY:
+        limits.append(address_space)
+    settings = [
+        *_cgroup_settings("", "memory.max"),
+        *_cgroup_settings("memory", "memory.limit_in_bytes"),
+    ]
+    limits += [int(limit) for (limit,) in settings if limit.isdigit()]
+    return int(min(limits) * _MEMORY_SHARE)
+
+
+def _cgroup_settings(controller: str, setting: str) -> Iterator[list[str]]:
+    """The setting's words in our cgroup and each above it. Version 2 names no controller."""
+    for membership in _words_in("/proc/self/cgroup"):
+        controllers, _, path = membership.partition(":")[2].partition(":")
+        if controller in controllers.split(","):
+            steps = path.rstrip("/").split("/")
+            for depth in range(len(steps)):
+                folder = os.path.join(_CGROUPS, controller, *steps[: depth + 1])
+                if words := _words_in(os.path.join(folder, setting)):
+                    yield words
+
+
+def _words_in(path: str) -> list[str]:
+    try:
+        with open(path, "rb") as file:
+            return os.fsdecode(file.read()).split()
+    except OSError:
+        return []

@@ -1,0 +1,69 @@
+"""The `msa` command group. A subcommand's module is imported only when it is used."""
+
+import importlib
+import os
+from collections.abc import Sequence
+
+import click
+
+from msa_cli import __version__
+from msa_cli.cli.boundary import exit_status
+from msa_cli.kernels.backend import active_backend
+
+SUBCOMMANDS = ("pairwise", "progressive", "score", "view")
+"""Each is the `command` of the module of that name in this package."""
+
+
+class LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(SUBCOMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in SUBCOMMANDS:
+            return None
+        module = importlib.import_module(f"msa_cli.cli.{cmd_name.replace('-', '_')}")
+        command: click.Command = module.command
+        command.name = cmd_name
+        return command
+
+
+def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted and not ctx.resilient_parsing:
+        click.echo(f"msa {__version__} (back end: {active_backend()})")
+        ctx.exit()
+
+
+@click.group(
+    cls=LazyGroup,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_print_version,
+    help="Show the version and the kernel back end in use.",
+)
+def msa() -> None:
+    """Align protein, DNA and RNA sequences.
+
+    \b
+    Examples:
+      msa progressive family.fa -o family.aln
+      msa pairwise a.fa b.fa --mode local -f pretty
+      msa view family.afa
+    """
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command line, and return its exit status."""
+
+    def invoke() -> None:
+        # Not `msa.main`, which handles Ctrl-C and closed pipes in its own way.
+        with msa.make_context("msa", list(arguments)) as context:
+            msa.invoke(context)
+
+    if "_MSA_COMPLETE" in os.environ:
+        msa.main(prog_name="msa")
+    return exit_status(invoke)

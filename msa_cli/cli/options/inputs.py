@@ -1,0 +1,57 @@
+"""The input files, and how to read them."""
+
+import sys
+from dataclasses import dataclass
+from typing import get_args
+
+import click
+
+from msa_cli.cli.options.group import option_group
+from msa_cli.cli.options.job import current_monitor
+from msa_cli.formats.read import Reading, read_alignment, read_sequence_sets, read_sequences
+from msa_cli.formats.source import STDIN
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.alphabet import Kind
+from msa_cli.model.sequences import Sequences
+
+
+@dataclass(frozen=True)
+class Inputs:
+    paths: tuple[str, ...]
+    """At least one; `-` is stdin."""
+    reading: Reading
+
+    def sequences(self) -> Sequences:
+        """All the files as one set, without gaps."""
+        return read_sequences(self.paths, self.reading)
+
+    def sequence_sets(self) -> list[Sequences]:
+        """A set for each file, all in one alphabet."""
+        return read_sequence_sets(self.paths, self.reading)
+
+    def alignment(self) -> Alignment:
+        return read_alignment(self.paths, self.reading)
+
+
+def _build(files: tuple[str, ...], kind: str, skip_empty: bool) -> Inputs:
+    if not files and sys.stdin is not None and sys.stdin.isatty():
+        raise click.UsageError("no input: name a file, or pipe sequences in")
+    if files.count(STDIN) > 1:
+        raise click.UsageError("stdin ('-') can be read only once")
+    return Inputs(files or (STDIN,), Reading(_KINDS[kind], skip_empty, current_monitor()))
+
+
+_KINDS: dict[str, Kind | None] = {"auto": None} | {kind: kind for kind in get_args(Kind)}
+
+input_options = option_group(
+    "inputs",
+    _build,
+    click.Argument(["files"], nargs=-1, type=click.Path(readable=False, allow_dash=True)),
+    click.Option(
+        ["--type", "kind"],
+        type=click.Choice(list(_KINDS), case_sensitive=False),
+        default="auto",
+        help="What the sequences are.  [default: auto]",
+    ),
+    click.Option(["--skip-empty"], is_flag=True, help="Drop records that have no residues."),
+)

@@ -1,0 +1,61 @@
+"""Threads, memory, and what is said on stderr."""
+
+import re
+
+import click
+
+from msa_cli.cli.machine import default_memory_budget, usable_cores
+from msa_cli.cli.options.group import option_group
+from msa_cli.model.job import Job
+from msa_cli.render.monitor import TerminalMonitor
+
+_SIZE = re.compile(r"(\d+\.?\d*|\.\d+) *(?:([kmgt])i?)?b?", re.IGNORECASE)
+
+
+def current_monitor() -> TerminalMonitor:
+    """The running command's monitor, which all its option groups share."""
+    context = click.get_current_context()
+    if __name__ not in context.meta:
+        flags = context.params
+        context.meta[__name__] = TerminalMonitor(flags["verbose"], flags["quiet"], flags["color"])
+    monitor: TerminalMonitor = context.meta[__name__]
+    return monitor
+
+
+def parse_size(text: str) -> int:
+    """Bytes from `500M`, `1.5 GB` and the like, in powers of 1024."""
+    match = _SIZE.fullmatch(text.strip())
+    size = match and int(float(match[1]) * 1024 ** " kmgt".index((match[2] or " ").lower()))
+    if not size:
+        raise ValueError(f"'{text}' is not a size such as 500M or 4G")
+    return size
+
+
+def _build(threads: int | None, max_memory: int | None, **_monitor_flags: object) -> Job:
+    return Job(threads or usable_cores(), max_memory or default_memory_budget(), current_monitor())
+
+
+job_options = option_group(
+    "job",
+    _build,
+    click.Option(
+        ["-t", "--threads"],
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="Threads; the result never depends on them.  [default: all usable cores]",
+    ),
+    click.Option(
+        ["--max-memory"],
+        type=parse_size,
+        metavar="SIZE",
+        help="Memory budget, such as 500M or 4G.  [default: 3/4 of what this process may use]",
+    ),
+    click.Option(["-v", "--verbose"], is_flag=True, help="Report stages and their times."),
+    click.Option(["-q", "--quiet"], is_flag=True, help="No warnings or progress."),
+    click.Option(
+        ["--color"],
+        type=click.Choice(["auto", "always", "never"]),
+        default="auto",
+        help="auto colours a terminal, unless NO_COLOR is set.",
+    ),
+)

@@ -1,0 +1,118 @@
+"""Where results go, and in what format."""
+
+import os
+from collections.abc import Sequence
+
+import click
+
+from msa_cli.cli.options.group import Decorator, option_group
+from msa_cli.cli.options.job import current_monitor
+from msa_cli.cli.output import ALIGNMENT_FORMATS, AlignmentOutput, Output
+from msa_cli.formats.destination import COMPRESSED_SUFFIXES, STDOUT, OutputFiles
+from msa_cli.model.errors import UsageError
+
+_SUFFIXES = {
+    "fasta": (".fa", ".fasta", ".afa", ".fas", ".faa", ".fna", ".mfa"),
+    "clustal": (".aln", ".clustal", ".clw"),
+    "phylip": (".phy", ".phylip"),
+    "stockholm": (".sto", ".stk", ".stockholm"),
+    "nexus": (".nex", ".nexus", ".nxs"),
+    "msf": (".msf",),
+    "a3m": (".a3m",),
+    "html": (".html", ".htm"),
+    "json": (".json",),
+    "tsv": (".tsv",),
+}
+
+
+def output_options(formats: Sequence[str]) -> Decorator:
+    """-o, -f and --report, as `output: Output`. The first format is the default."""
+
+    def build(path: str, format_name: str | None, report: str | None) -> Output:
+        format_name = format_name or _format_for(path, formats, formats[0])
+        return Output(_output_files(), path, format_name, report, current_monitor())
+
+    return option_group("output", build, *_common_options(formats, formats[0]), _report_option())
+
+
+def alignment_output_options(
+    extra_formats: Sequence[str] = (),
+    *,
+    default: str = "fasta",
+    summary: bool = True,
+    order: bool = True,
+) -> Decorator:
+    """-o and -f, with --show and --report if `summary` and --order if `order`, as
+    `output: AlignmentOutput`. The command writes any `extra_formats` itself."""
+    formats = [*ALIGNMENT_FORMATS, *extra_formats]
+
+    def build(
+        path: str,
+        format_name: str | None,
+        report: str | None = None,
+        show: bool = False,
+        order: str = "input",
+    ) -> AlignmentOutput:
+        format_name = format_name or _format_for(path, formats, default)
+        monitor = current_monitor()
+        return AlignmentOutput(_output_files(), path, format_name, report, monitor, show, order)
+
+    options = _common_options(formats, default)
+    if order:
+        options.append(
+            click.Option(
+                ["--order"],
+                type=click.Choice(["input", "tree"]),
+                default="input",
+                help="Order of the rows.  [default: input]",
+            )
+        )
+    if summary:
+        show_help = "Also draw the alignment and its score on stderr."
+        options += [click.Option(["--show"], is_flag=True, help=show_help), _report_option()]
+    return option_group("output", build, *options)
+
+
+def _output_files() -> OutputFiles:
+    """Files that appear when the running command ends, if it ends well."""
+    return click.get_current_context().with_resource(OutputFiles())
+
+
+def _format_for(path: str, formats: Sequence[str], default: str) -> str:
+    stem, suffix = os.path.splitext(path.lower())
+    if suffix in COMPRESSED_SUFFIXES:
+        suffix = os.path.splitext(stem)[1]
+    named = next((name for name, suffixes in _SUFFIXES.items() if suffix in suffixes), default)
+    if named not in formats:
+        raise UsageError(
+            f"{path}: this command does not write {named}; name the file otherwise, "
+            f"or choose with -f from {', '.join(formats)}"
+        )
+    return named
+
+
+def _common_options(formats: Sequence[str], default: str) -> list[click.Option]:
+    return [
+        click.Option(
+            ["-o", "--output", "path"],
+            type=click.Path(readable=False, allow_dash=True),
+            default=STDOUT,
+            metavar="FILE",
+            help="Write here, not to stdout; .gz, .bz2 and .xz compress.",
+        ),
+        click.Option(
+            ["-f", "--format", "format_name"],
+            type=click.Choice(formats, case_sensitive=False),
+            metavar="FORMAT",
+            help=f"One of {', '.join(formats)}.  [default: by -o's extension, else {default}]",
+        ),
+    ]
+
+
+def _report_option() -> click.Option:
+    return click.Option(
+        ["--report"],
+        type=click.Path(readable=False, allow_dash=True),
+        metavar="FILE",
+        help="Write the method, its parameters and the score as JSON.",
+    )

@@ -1,0 +1,50 @@
+"""Substitution scores and gap penalties."""
+
+import math
+import os
+
+import click
+
+from msa_cli.cli.options.group import option_group
+from msa_cli.model.matrices import Matrix, named_matrix
+from msa_cli.model.scoring import ScoringRequest
+
+
+def _build(matrix: str | None, gap: float | None, **numbers: float | None) -> ScoringRequest:
+    if gap is not None:
+        if numbers["gap_open"] is not None or numbers["gap_extend"] is not None:
+            raise click.UsageError("give either --gap or --gap-open and --gap-extend, not both")
+        numbers |= {"gap_open": gap, "gap_extend": gap}
+    if not all(math.isfinite(number) for number in numbers.values() if number is not None):
+        raise click.UsageError("scores and penalties must be finite numbers")
+    return ScoringRequest(None if matrix is None else _find_matrix(matrix), **numbers)
+
+
+def _find_matrix(name: str) -> Matrix:
+    if os.sep in name or os.path.isfile(name):
+        from msa_cli.formats.matrix import read_matrix
+
+        return read_matrix(name)
+    return named_matrix(name)
+
+
+def _number(flag: str, description: str) -> click.Option:
+    return click.Option([flag], type=float, metavar="N", help=description)
+
+
+scoring_options = option_group(
+    "scoring",
+    _build,
+    click.Option(
+        ["--matrix"],
+        metavar="NAME|FILE",
+        help="Substitution matrix, such as BLOSUM62, PAM250 or NUC.4.4, or a file of one.",
+    ),
+    _number("--match", "Score of two equal letters, in place of a matrix."),
+    _number("--mismatch", "Score of two different letters, such as -1."),
+    _number("--gap-open", "Penalty for a gap's first position."),
+    _number("--gap-extend", "Penalty for each further position."),
+    _number("--gap", "Penalty for every position: sets both of the above."),
+    _number("--end-gap-open", "--gap-open at the ends of a sequence."),
+    _number("--end-gap-extend", "--gap-extend at the ends of a sequence."),
+)

@@ -1,0 +1,152 @@
+"""What a command writes its results through."""
+
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+from msa_cli import __version__
+from msa_cli.formats.destination import OutputFiles
+from msa_cli.formats.names import describe_duplicates
+from msa_cli.formats.write import WRITERS
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.arrays import Indices
+from msa_cli.model.scoring import Scoring
+from msa_cli.model.sequences import Sequences
+from msa_cli.render.monitor import TerminalMonitor
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+ALIGNMENT_FORMATS = (*WRITERS, "pretty")
+Facts = Mapping[str, object]
+
+
+class Output:
+    """Opens its files at once, so that a bad path is found before the work starts."""
+
+    def __init__(
+        self,
+        files: OutputFiles,
+        path: str,
+        format_name: str,
+        report_path: str | None,
+        monitor: TerminalMonitor,
+    ) -> None:
+        self.format = format_name
+        self.files = files
+        """Any further file of the run is opened here, to share the fate of the rest."""
+        self.stream = files.open(path)
+        self._report = None if report_path is None else files.open(report_path)
+        self._monitor = monitor
+
+    @property
+    def wants_report(self) -> bool:
+        return self._report is not None
+
+    def write_text(self, text: str) -> None:
+        self.stream.write(text.encode())
+
+    @contextmanager
+    def console(self) -> Iterator["Console"]:
+        """A Rich console that prints to the output, with markup off."""
+        from msa_cli.render.console import console_on
+
+        with self._monitor.progress_hidden():
+            yield console_on(self.stream.as_text(), self._monitor.color)
+
+    def write_report(self, method: str, parameters: Facts, facts: Facts) -> None:
+        """Write the --report file, if one was asked for. `facts` holds `score` and the rest."""
+        if self._report is None:
+            return
+        import json
+
+        report = {
+            "version": __version__,
+            "command": click.get_current_context().info_name,
+            "method": method,
+            "parameters": parameters,
+            **facts,
+        }
+        self._report.write(f"{json.dumps(report, indent=2, ensure_ascii=False)}\n".encode())
+
+
+class AlignmentOutput(Output):
+    def __init__(
+        self,
+        files: OutputFiles,
+        path: str,
+        format_name: str,
+        report_path: str | None,
+        monitor: TerminalMonitor,
+        wants_show: bool,
+        order: str,
+    ) -> None:
+        super().__init__(files, path, format_name, report_path, monitor)
+        self.wants_show = wants_show
+        self.order = order
+
+    def check(self, sequences: Sequences) -> None:
+        """Call before the work: refuses names that the format cannot hold."""
+        writer = WRITERS.get(self.format)
+        if writer and writer.check_names:
+            writer.check_names(sequences.names, self.format, self._monitor)
+        elif duplicates := describe_duplicates(sequences.names):
+            self._monitor.warn(f"{duplicates}; all are kept")
+
+    def write_alignment(self, alignment: Alignment) -> None:
+        """The alignment alone, in the chosen format. May be called repeatedly."""
+        if self.format == "pretty":
+            from msa_cli.render.alignment import draw_alignment
+
+            with self.console() as console:
+                draw_alignment(console, alignment)
+        else:
+            self.stream.writelines(WRITERS[self.format].write(alignment))
+
+    def show(self, alignment: Alignment, summary: Facts) -> None:
+        """Draw the alignment and a line of `summary` on stderr, if --show was given."""
+        if not self.wants_show:
+            return
+        from msa_cli.render.alignment import draw_alignment, draw_summary
+        from msa_cli.render.console import console_on
+
+        self.stream.flush()
+        with self._monitor.progress_hidden():
+            console = console_on(sys.stderr, self._monitor.color)
+            draw_alignment(console, alignment)
+            draw_summary(console, alignment, summary)
+
+    def write_result(
+        self,
+        alignment: Alignment,
+        scoring: Scoring,
+        *,
+        method: str,
+        parameters: Facts | None = None,
+        facts: Facts | None = None,
+        tree_order: Indices | None = None,
+    ) -> None:
+        """Everything asked for: the alignment, --show and --report, in the --order chosen.
+
+        The score is the sum of pairs under `scoring`, unless `facts` has a `score` of its own.
+        """
+        if self.order == "tree" and tree_order is not None:
+            alignment = alignment.take(tree_order)
+        self.write_alignment(alignment)
+        if not (self.wants_show or self.wants_report):
+            return
+        facts = dict(facts or {})
+        if "score" not in facts:
+            from msa_cli.scores.sum_of_pairs import sum_of_pairs
+
+            facts = {"score": scoring.unscale(sum_of_pairs(alignment.codes(), scoring))} | facts
+        self.show(alignment, {"method": method, "score": facts["score"], "matrix": scoring.name})
+        kind = alignment.sequences.alphabet.kind
+        self.write_report(
+            method,
+            {"type": kind, **scoring.parameters(), "order": self.order, **(parameters or {})},
+            {"sequences": len(alignment), "columns": alignment.width, **facts},
+        )

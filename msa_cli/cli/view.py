@@ -1,0 +1,73 @@
+"""`msa view`: draw an alignment, or convert it."""
+
+import re
+
+import click
+
+from msa_cli.cli.options import (
+    AlignmentOutput,
+    Inputs,
+    alignment_output_options,
+    input_options,
+    job_options,
+)
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.errors import UsageError
+from msa_cli.model.job import Job
+from msa_cli.render.conservation import consensus_row
+
+
+def _parse_columns(text: str) -> slice:
+    match = re.fullmatch(r"(\d+)|(\d*)-(\d*)", text.strip())
+    if match:
+        first = int(match[1] or match[2] or 1)
+        last = int(match[1] or match[3]) if match[1] or match[3] else None
+        if first >= 1 and (last is None or last >= first):
+            return slice(first - 1, last)
+    raise ValueError(f"'{text}' is not a range of columns such as 1-60, 100- or -50")
+
+
+@click.command()
+@input_options
+@click.option(
+    "--columns",
+    type=_parse_columns,
+    metavar="A-B",
+    help="Only these columns, counted from 1; either end may be left out.",
+)
+@click.option("--consensus", is_flag=True, help="Add a row of each column's commonest residue.")
+@alignment_output_options(default="pretty", summary=False, order=False)
+@job_options
+def command(
+    inputs: Inputs, columns: slice | None, consensus: bool, output: AlignmentOutput, job: Job
+) -> None:
+    """Draw an alignment in colour, or convert it.
+
+    \b
+    Examples:
+      msa view family.afa --columns 100-160 --consensus
+      msa view family.afa --color always | less -R
+      msa view family.afa -o family.phy
+    """
+    alignment = inputs.alignment()
+    window = range(alignment.width)[columns or slice(None)]
+    if not window:
+        raise UsageError(f"--columns starts past the last column, which is {alignment.width:,}")
+    if output.format == "pretty":
+        from msa_cli.render.alignment import draw_alignment
+
+        with output.console() as console:
+            draw_alignment(console, alignment, columns=window, consensus=consensus)
+        return
+    if columns or consensus:
+        alignment = _excerpt(alignment, window, consensus)
+    output.check(alignment.sequences)
+    output.write_alignment(alignment)
+
+
+def _excerpt(alignment: Alignment, window: range, consensus: bool) -> Alignment:
+    headers, rows = alignment.sequences.headers, list(alignment.rows())
+    if consensus:
+        headers, rows = [*headers, "consensus"], [*rows, consensus_row(alignment)]
+    rows = [row[window.start : window.stop] for row in rows]
+    return Alignment.of_rows(headers, rows, alignment.sequences.alphabet)

@@ -1,0 +1,178 @@
+"""Output files that appear whole or not at all."""
+
+import errno
+import importlib
+import io
+import os
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO, Self, TextIO, cast
+
+from msa_cli.model.errors import UsageError
+
+STDOUT = "-"
+_COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+COMPRESSED_SUFFIXES = tuple(_COMPRESSORS)
+_STDOUT_NAMES = (STDOUT, "/dev/stdout", "/dev/fd/1")
+
+
+class Destination:
+    """A binary stream. A regular file is written as a hidden draft, which replaces it last."""
+
+    def __init__(self, path: str) -> None:
+        self.name = "stdout" if path in _STDOUT_NAMES else path
+        self._path = path
+        self._target = os.path.realpath(path)
+        self._draft: str | None = None
+        self._layers: list[BinaryIO] = []
+        """What we opened and must close: the file, then any compressor."""
+
+    def open(self) -> None:
+        with self._naming_errors():
+            if self._path in _STDOUT_NAMES:
+                if sys.stdout is None:
+                    raise OSError(errno.EBADF, "it is closed")
+                self._stream = sys.stdout.buffer
+                return
+            self._layers.append(self._open_file())
+            if compressor := _COMPRESSORS.get(os.path.splitext(self._path)[1].lower()):
+                self._layers.append(_compressing(self._layers[0], compressor))
+            self._stream = self._layers[-1]
+
+    def write(self, data: bytes) -> None:
+        self.writelines([data])
+
+    def writelines(self, chunks: Iterable[bytes]) -> None:
+        with self._naming_errors():
+            self._stream.writelines(chunks)
+
+    def flush(self) -> None:
+        with self._naming_errors():
+            self._stream.flush()
+
+    def as_text(self) -> TextIO:
+        return cast(TextIO, _TextView(self, self._stream.isatty()))
+
+    def finish(self) -> None:
+        with self._naming_errors():
+            if not self._layers:
+                self._stream.flush()
+            for layer in reversed(self._layers):
+                layer.close()
+
+    def publish(self) -> None:
+        if self._draft:
+            with self._naming_errors():
+                os.replace(self._draft, self._target)
+            self._draft = None
+
+    def discard(self) -> None:
+        """Leave nothing behind; harmless after `publish`."""
+        if self._draft:
+            with suppress(OSError):
+                os.unlink(self._draft)
+        for layer in reversed(self._layers):
+            with suppress(OSError):
+                layer.close()
+
+    def _open_file(self) -> BinaryIO:
+        try:
+            mode = os.stat(self._path).st_mode
+        except FileNotFoundError:
+            mode = None
+        # A descriptor's name may lead to a regular file, which its owner has open.
+        is_descriptor = self._path.startswith(("/dev/fd/", "/dev/stderr", "/proc/self/fd/"))
+        if is_descriptor or (mode is not None and not stat.S_ISREG(mode)):
+            return open(self._path, "ab")
+        if not os.path.basename(self._path):
+            raise OSError(errno.EISDIR, "not the name of a file")
+        if mode is not None and not os.access(self._target, os.W_OK):
+            raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+        self._draft = os.path.join(os.path.dirname(self._target), f".msa-{os.urandom(6).hex()}")
+        draft = open(self._draft, "xb")  # noqa: SIM115 (closed by finish or discard)
+        if mode is not None:
+            with suppress(OSError):  # Some file systems have no modes.
+                os.chmod(self._draft, stat.S_IMODE(mode))
+        return draft
+
+    @contextmanager
+    def _naming_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            cause = "its folder does not exist" if error.errno == errno.ENOENT else error.strerror
+            raise OSError(error.errno, f"cannot write: {cause}", self.name) from error
+
+
+class _TextView(io.TextIOBase):
+    """UTF-8 text into a destination, which stays open."""
+
+    encoding = "utf-8"
+
+    def __init__(self, destination: Destination, is_terminal: bool) -> None:
+        self._destination = destination
+        self._is_terminal = is_terminal
+
+    def write(self, text: str) -> int:
+        self._destination.write(text.encode())
+        if self._is_terminal:
+            self._destination.flush()
+        return len(text)
+
+    def isatty(self) -> bool:
+        return self._is_terminal
+
+
+def _compressing(file: BinaryIO, module: str) -> BinaryIO:
+    library = importlib.import_module(module)
+    if module == "gzip":
+        # With no name or time in the header, equal results are equal files.
+        return cast(BinaryIO, library.GzipFile("", "wb", 6, file, mtime=0))
+    return cast(BinaryIO, library.open(file, "wb"))
+
+
+class OutputFiles:
+    """The outputs of one run. They appear together when the `with` block ends without error."""
+
+    def __init__(self) -> None:
+        self._destinations: list[Destination] = []
+        self._claimed: set[object] = set()
+
+    def open(self, path: str) -> Destination:
+        destination = Destination(path)
+        identity = _identity_of(path)
+        if identity in self._claimed:
+            raise UsageError(f"two outputs would both go to {destination.name}; name another file")
+        if identity is not None:
+            self._claimed.add(identity)
+        self._destinations.append(destination)
+        destination.open()
+        return destination
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        try:
+            if error_type is None:
+                for destination in self._destinations:
+                    destination.finish()
+                for destination in self._destinations:
+                    destination.publish()
+        finally:
+            for destination in self._destinations:
+                destination.discard()
+
+
+def _identity_of(path: str) -> object:
+    """Equal for two names of one file; None for a device, which outputs may share."""
+    is_stdout = path in _STDOUT_NAMES
+    try:
+        status = os.fstat(sys.stdout.fileno()) if is_stdout else os.stat(path)
+    except (OSError, AttributeError):
+        return STDOUT if is_stdout else os.path.realpath(path)
+    if stat.S_ISREG(status.st_mode):
+        return status.st_dev, status.st_ino
+    return STDOUT if is_stdout else None

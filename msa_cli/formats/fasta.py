@@ -1,0 +1,118 @@
+"""FASTA, in and out."""
+
+import functools
+import importlib
+import os
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from types import ModuleType
+from typing import cast
+
+from msa_cli.formats.records import Records
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.errors import InputError
+
+LINE_WIDTH = 60
+
+_Parser = Callable[[Iterable[str]], Iterator[tuple[str, str]]]
+_POSITION = r"(?<!\S)\d+(?!\S)|^\d+(?=[A-Za-z]{10})"
+_BLANK = r"[\s\u200b\u00ad]+"
+_BARE_SEQUENCE = r"[A-Za-z*.-]{30,}|[ACGTUN-]{8,}"
+
+
+def parse_fasta(text: str, source: str, allowed: bytes) -> Records:
+    """Records whose rows hold only `allowed` characters."""
+    lines = text.split("\n")
+    records = _parse(lines, source)
+    if text.startswith(">") and _first_stray(records, allowed) is None:
+        return records
+    # Most files are clean, so only the others pay for a look at each line.
+    lines = _tidy(lines, drop_numbers=b"0" not in allowed)
+    _check_preamble(lines, source)
+    records = _parse(lines, source)
+    if stray := _first_stray(records, allowed):
+        index, character = stray
+        if character == ">":
+            problem = "'>' inside a sequence; a header must start its own line"
+        else:
+            problem = f"{character!r} is not a residue or a gap; remove it"
+            if character.isascii() and character.isprintable() and character not in ";#":
+                problem += ", or use --type text"
+        raise records.error(index, problem, character)
+    return records
+
+
+def write_fasta(alignment: Alignment) -> Iterator[bytes]:
+    pieces = [slice(start, start + LINE_WIDTH) for start in range(0, alignment.width, LINE_WIDTH)]
+    for header, row in zip(alignment.sequences.headers, alignment.rows(), strict=True):
+        yield b"\n".join([f">{header}".encode(), *map(row.__getitem__, pieces), b""])
+
+
+def _parse(lines: list[str], source: str) -> Records:
+    headers, rows = [], []
+    for header, row in _biopython_parser()(filter(None, lines)):
+        headers.append(header.lstrip())
+        rows.append(row.encode())
+
+    @functools.cache
+    def header_lines() -> list[int]:
+        return [number for number, line in enumerate(lines) if line.startswith(">")]
+
+    def line_of(index: int, character: str | None) -> int:
+        number = header_lines()[index]
+        if character is not None:
+            number = next(n for n in range(number + 1, len(lines)) if character in lines[n])
+        return number + 1
+
+    return Records(source, headers, rows, line_of)
+
+
+def _first_stray(records: Records, allowed: bytes) -> tuple[int, str] | None:
+    for index, row in enumerate(records.rows):
+        if strays := row.translate(None, allowed):
+            return index, strays.decode()[0]
+    return None
+
+
+def _tidy(lines: list[str], drop_numbers: bool) -> list[str]:
+    """The same number of lines, without comments, indents, spaces or position numbers."""
+    clutter = re.compile(f"{_POSITION}|{_BLANK}" if drop_numbers else _BLANK)
+    tidied, in_records = [], False
+    for line in map(str.strip, lines):
+        if line.startswith(">"):
+            in_records = True
+        elif line.startswith((";", "#")) or line == "//":
+            line = ""
+        elif in_records and not line.isalpha():
+            line = clutter.sub("", line)
+        tidied.append(line)
+    return tidied
+
+
+def _check_preamble(lines: list[str], source: str) -> None:
+    """A title before the first record is skipped, but a sequence there must not be lost."""
+    for number, line in enumerate(lines, 1):
+        if line.startswith(">"):
+            return
+        if re.fullmatch(_BARE_SEQUENCE, line):
+            raise InputError(
+                f"{source}, line {number}: a sequence with no header; put a '>name' line above it"
+            )
+    raise InputError(f"{source}: no FASTA records; each must start with a '>name' line")
+
+
+@functools.cache
+def _biopython_parser() -> _Parser:
+    """`Bio.SeqIO` imports every format it knows, which would double our start-up time. So load
+    its FASTA module as a member of an empty package in the same folder."""
+    import Bio
+
+    alias = ModuleType("_msa_seqio")
+    alias.__path__ = [os.path.join(folder, "SeqIO") for folder in Bio.__path__]
+    sys.modules[alias.__name__] = alias
+    try:
+        module = importlib.import_module(f"{alias.__name__}.FastaIO")
+    except ImportError:
+        module = importlib.import_module("Bio.SeqIO.FastaIO")
+    return cast(_Parser, module.SimpleFastaParser)

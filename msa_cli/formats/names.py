@@ -1,0 +1,33 @@
+"""Sequence names, as the formats that identify rows by them need them."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from msa_cli.formats.records import shorten
+from msa_cli.model.errors import InputError
+
+_LISTED = 10
+
+
+def describe_duplicates(names: Sequence[str]) -> str | None:
+    if len(set(names)) == len(names):
+        return None
+    repeated = [f"'{shorten(name)}'" for name, count in Counter(names).items() if count > 1]
+    more = f" and {len(repeated) - _LISTED:,} more" if len(repeated) > _LISTED else ""
+    return f"duplicate names: {', '.join(repeated[:_LISTED])}{more}"
+
+
+def require_unique(names: Sequence[str], purpose: str) -> None:
+    """`purpose` is what needs them so, such as "phylip output" or "--reference"."""
+    if "" in names:
+        raise InputError(f"record {names.index('') + 1} has no name, which {purpose} needs")
+    if duplicates := describe_duplicates(names):
+        raise InputError(
+            f"{duplicates}; {purpose} needs the first word of each header to be unique"
+        )
+
+
+def lined_up(names: Sequence[str], least_width: int) -> list[bytes]:
+    """The names, padded to one width that leaves at least two spaces after each."""
+    width = max(least_width, max(map(len, names)) + 2)
+    return [name.ljust(width).encode() for name in names]

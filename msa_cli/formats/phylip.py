@@ -1,0 +1,66 @@
+"""Phylip format: relaxed (names of any length) or strict (ten characters)."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+from msa_cli.formats.names import lined_up
+from msa_cli.model.alignment import Alignment
+
+_BLOCK_WIDTH = 60
+_STRICT_WIDTH = 10
+
+
+def write_interleaved(alignment: Alignment) -> Iterator[bytes]:
+    return _interleaved(alignment, lined_up(alignment.sequences.names, _STRICT_WIDTH))
+
+
+def write_strict(alignment: Alignment) -> Iterator[bytes]:
+    names = strict_names(alignment.sequences.names)
+    return _interleaved(alignment, [name.ljust(_STRICT_WIDTH + 1).encode() for name in names])
+
+
+def write_sequential(alignment: Alignment) -> Iterator[bytes]:
+    """A row a line. Readers of strict Phylip take it too, if names have at most ten letters."""
+    yield _dimensions(alignment)
+    labels = lined_up(alignment.sequences.names, _STRICT_WIDTH)
+    for label, row in zip(labels, alignment.rows(), strict=True):
+        yield label + row + b"\n"
+
+
+def strict_names(names: Sequence[str]) -> list[str]:
+    """Names that PHYLIP accepts. One that would equal an earlier one ends in `_2`, `_3`..."""
+    cut = [_in_plain_letters(name)[:_STRICT_WIDTH] for name in names]
+    # A name that needs no change keeps its claim, wherever it comes.
+    unchanged = {name for name, short in zip(names, cut, strict=True) if name == short}
+    taken, result = set(unchanged), []
+    last_number: dict[str, int] = {}
+    for name, stem in zip(names, cut, strict=True):
+        short = stem
+        while name not in unchanged and short in taken:
+            number = last_number[stem] = last_number.get(stem, 1) + 1
+            short = f"{stem[: _STRICT_WIDTH - 1 - len(str(number))]}_{number}"
+        taken.add(short)
+        result.append(short)
+    return result
+
+
+def _in_plain_letters(name: str) -> str:
+    decomposed = unicodedata.normalize("NFD", name)
+    unaccented = re.sub("(?<=.)[\u0300-\u036f]", "", decomposed)
+    return re.sub(r"[^!-~]|[][():;,]", "_", unaccented)
+
+
+def _dimensions(alignment: Alignment) -> bytes:
+    return f" {len(alignment)} {alignment.width}\n".encode()
+
+
+def _interleaved(alignment: Alignment, labels: list[bytes]) -> Iterator[bytes]:
+    yield _dimensions(alignment)
+    rows = list(alignment.rows())
+    for label, row in zip(labels, rows, strict=True):
+        yield label + row[:_BLOCK_WIDTH] + b"\n"
+    indent = b"\n" + b" " * len(labels[0].decode())
+    for start in range(_BLOCK_WIDTH, alignment.width, _BLOCK_WIDTH):
+        block = slice(start, start + _BLOCK_WIDTH)
+        yield indent + indent.join([row[block] for row in rows]) + b"\n"

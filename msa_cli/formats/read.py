@@ -1,0 +1,143 @@
+"""Files to sequences and alignments, with the checks that hold for every format."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from msa_cli.formats.fasta import parse_fasta
+from msa_cli.formats.kinds import detect_kind, is_surely_nucleotide, is_surely_protein
+from msa_cli.formats.records import GAPS, SEQUENCE_CHARACTERS, TEXT_CHARACTERS, Records
+from msa_cli.formats.sniff import sniff_format
+from msa_cli.formats.source import read_text, source_name
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.alphabet import DNA, NO_CODE, PROTEIN, RNA, Alphabet, Kind, text_alphabet
+from msa_cli.model.errors import InputError
+from msa_cli.model.job import Monitor
+from msa_cli.model.sequences import Sequences
+
+PARSERS: dict[str, Callable[[str, str, bytes], Records]] = {"FASTA": parse_fasta}
+"""By the names that `sniff_format` gives. Each takes the text, its source and the characters
+that rows may hold."""
+
+_ALPHABETS = {"protein": PROTEIN, "dna": DNA, "rna": RNA}
+_TO_DASHES = bytes.maketrans(GAPS, b"-" * len(GAPS))
+
+
+@dataclass(frozen=True)
+class Reading:
+    kind: Kind | None = None
+    """None finds it from the letters."""
+    skip_empty: bool = False
+    monitor: Monitor = field(default_factory=Monitor)
+
+
+_DEFAULT = Reading()
+
+
+def read_sequences(paths: Sequence[str], reading: Reading = _DEFAULT) -> Sequences:
+    """All the files as one set, without gaps. The path `-` is stdin."""
+    sets = read_sequence_sets(paths, reading)
+    headers = [header for sequences in sets for header in sequences.headers]
+    residues = [letters for sequences in sets for letters in sequences.residues]
+    return Sequences(headers, residues, sets[0].alphabet)
+
+
+def read_sequence_sets(paths: Sequence[str], reading: Reading = _DEFAULT) -> list[Sequences]:
+    """A set for each file, without gaps, all in one alphabet."""
+    files = [_read_records(path, reading) for path in paths]
+    alphabet = _alphabet_of(files, reading)
+    return [
+        Sequences(records.headers, [row.translate(None, GAPS) for row in records.rows], alphabet)
+        for records in files
+    ]
+
+
+def read_alignment(paths: Sequence[str], reading: Reading = _DEFAULT) -> Alignment:
+    """The rows of all the files as one alignment."""
+    files = [_read_records(path, reading) for path in paths]
+    alphabet = _alphabet_of(files, reading)
+    _check_widths(files)
+    headers = [header for records in files for header in records.headers]
+    rows = [row.translate(_TO_DASHES) for records in files for row in records.rows]
+    return Alignment.of_rows(headers, rows, alphabet)
+
+
+def _read_records(path: str, reading: Reading) -> Records:
+    text, source = read_text(path), source_name(path)
+    format_name = sniff_format(text)
+    if format_name not in PARSERS:
+        raise InputError(
+            f"{source}: looks like {format_name}, which msa does not read; convert it to FASTA"
+        )
+    allowed = TEXT_CHARACTERS if reading.kind == "text" else SEQUENCE_CHARACTERS
+    return _without_empty(PARSERS[format_name](text, source, allowed), reading)
+
+
+def _without_empty(records: Records, reading: Reading) -> Records:
+    empty = [index for index, row in enumerate(records.rows) if not row.lstrip(GAPS)]
+    if not empty:
+        return records
+    if len(empty) == len(records.rows):
+        raise records.error(0, "has no residues, and no other record has any")
+    others = f" (and {len(empty) - 1:,} more)" if len(empty) > 1 else ""
+    if not reading.skip_empty:
+        raise records.error(empty[0], f"has no residues{others}; --skip-empty drops such records")
+    reading.monitor.warn(f"{records.place(empty[0])}: has no residues{others}; dropped")
+    kept = sorted(set(range(len(records.rows))).difference(empty))
+    return Records(
+        records.source,
+        [records.headers[index] for index in kept],
+        [records.rows[index] for index in kept],
+        lambda index, character: records.line_of(kept[index], character),
+    )
+
+
+def _each_row(files: list[Records]) -> Iterator[tuple[Records, int, bytes]]:
+    return ((records, index, row) for records in files for index, row in enumerate(records.rows))
+
+
+def _alphabet_of(files: list[Records], reading: Reading) -> Alphabet:
+    rows = [row for records in files for row in records.rows]
+    if reading.kind == "text":
+        return text_alphabet(b"".join(rows).translate(None, GAPS))
+    alphabet = _ALPHABETS[reading.kind or detect_kind(rows)]
+    if alphabet.is_nucleotide:
+        _check_nucleotides(files, alphabet)
+    elif reading.kind is None:
+        _check_not_mixed(files)
+    reading.monitor.note(f"read {len(rows):,} {alphabet.kind} sequences")
+    return alphabet
+
+
+def _check_nucleotides(files: list[Records], alphabet: Alphabet) -> None:
+    known = np.flatnonzero(alphabet.table != NO_CODE).astype(np.uint8).tobytes() + GAPS
+    for records, index, row in _each_row(files):
+        if strays := row.translate(None, known):
+            letter = chr(strays[0])
+            problem = f"'{letter}' is not a nucleotide; correct it, or use --type protein or text"
+            raise records.error(index, problem, letter)
+
+
+def _check_not_mixed(files: list[Records]) -> None:
+    def places(test: Callable[[bytes], bool]) -> Iterator[str]:
+        return (records.place(index) for records, index, row in _each_row(files) if test(row))
+
+    nucleotide = next(places(is_surely_nucleotide), None)
+    if nucleotide and (protein := next(places(is_surely_protein), None)):
+        raise InputError(
+            f"protein is mixed with nucleotides: {nucleotide} looks like nucleotides, but "
+            f"{protein} like protein; separate them, or use --type protein"
+        )
+
+
+def _check_widths(files: list[Records]) -> None:
+    [(usual, _)] = Counter(len(row) for _, _, row in _each_row(files)).most_common(1)
+    for records, index, row in _each_row(files):
+        if len(row) != usual:
+            raise records.error(
+                index,
+                f"has length {len(row):,} where another row has {usual:,}, so this is not an "
+                "alignment; align the sequences first with 'msa progressive'",
+            )

@@ -1,0 +1,109 @@
+"""Any input file as text: opened, decompressed, decoded, and with `\\n` ending its lines."""
+
+import codecs
+import importlib
+import sys
+
+from msa_cli.model.errors import InputError
+
+STDIN = "-"
+
+_ARCHIVES = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
+_UNREADABLE = {
+    b"PK\x03\x04": "a zip archive or an office document",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd",
+    b"\xd0\xcf\x11\xe0": "an office document",
+    b"%PDF": "a PDF document",
+    b"{\\rtf": "rich text (RTF)",
+}
+# UTF-32 comes first, since its little-endian mark starts with UTF-16's.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_SAMPLE = 4096
+_CONTROL_BYTES = bytes([*range(1, 7), *range(14, 26)])
+
+
+def source_name(path: str) -> str:
+    return "stdin" if path == STDIN else path
+
+
+def read_text(path: str) -> str:
+    name = source_name(path)
+    text = _decode(_decompress(_read_bytes(path), name), name)
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # Joining files leaves byte-order marks in the middle; DOS ended a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").removesuffix("\x1a")
+    if not text or text.isspace():
+        raise InputError(f"{name}: is empty")
+    return text
+
+
+def _read_bytes(path: str) -> bytes:
+    try:
+        if path == STDIN:
+            return sys.stdin.buffer.read() if sys.stdin else b""
+        with open(path, "rb") as file:
+            return file.read()
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: is a folder; name the files in it") from None
+    except OSError as error:
+        raise InputError(f"{source_name(path)}: cannot read: {error.strerror}") from None
+
+
+def _decompress(data: bytes, name: str) -> bytes:
+    module = next((module for magic, module in _ARCHIVES.items() if data.startswith(magic)), None)
+    if module is None:
+        return data
+    import lzma
+    import zlib
+
+    try:
+        return bytes(importlib.import_module(module).decompress(data))
+    except (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError):
+        raise InputError(
+            f"{name}: the compressed data is cut off or damaged; copy or download it again"
+        ) from None
+
+
+def _decode(data: bytes, name: str) -> str:
+    for magic, what in _UNREADABLE.items():
+        if data.startswith(magic):
+            raise InputError(f"{name}: is {what}; unpack it, or save it as plain text")
+    if encoding := _wide_encoding(data):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            raise InputError(f"{name}: is binary, or damaged {encoding.upper()} text") from None
+    sample = data[:_SAMPLE]
+    if b"\0" in data or len(sample.translate(None, _CONTROL_BYTES)) < 0.97 * len(sample) - 2:
+        raise InputError(f"{name}: is a binary file, not text")
+    return data.decode("utf-8", "msa-cp1252")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 shows by a zero in every other byte.
+    even, odd = data[0:_SAMPLE:2], data[1:_SAMPLE:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > 0.7 * len(high) and low.count(0) < 0.1 * len(low):
+            return encoding
+    return None
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    """Read just the bytes that are not UTF-8 as Windows' Latin-1, so that joined files work."""
+    assert isinstance(error, UnicodeDecodeError)
+    stray = error.object[error.start : error.start + 1]
+    return stray.decode("cp1252", "ignore") or stray.decode("latin-1"), error.start + 1
+
+
+codecs.register_error("msa-cp1252", _as_cp1252)

@@ -1,0 +1,39 @@
+"""The alignment formats that msa writes."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from msa_cli.formats import clustal, fasta, phylip
+from msa_cli.formats.names import require_unique
+from msa_cli.formats.records import shorten
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.job import Monitor
+
+
+@dataclass(frozen=True)
+class Writer:
+    write: Callable[[Alignment], Iterator[bytes]]
+    check_names: Callable[[Sequence[str], str, Monitor], None] | None = None
+    """Given the names and the format's own; None if any names will do."""
+
+
+def _check_unique(names: Sequence[str], format_name: str, _: Monitor) -> None:
+    require_unique(names, f"{format_name} output")
+
+
+def _check_strict(names: Sequence[str], format_name: str, monitor: Monitor) -> None:
+    _check_unique(names, format_name, monitor)
+    pairs = zip(names, phylip.strict_names(names), strict=True)
+    if renamed := [(name, short) for name, short in pairs if not name.startswith(short)]:
+        name, short = renamed[0]
+        others = f" (and {len(renamed) - 1:,} more)" if len(renamed) > 1 else ""
+        monitor.warn(f"{format_name} writes '{shorten(name)}' as '{short}'{others}")
+
+
+WRITERS = {
+    "fasta": Writer(fasta.write_fasta),
+    "clustal": Writer(clustal.write_clustal, _check_unique),
+    "phylip": Writer(phylip.write_interleaved, _check_unique),
+    "phylip-sequential": Writer(phylip.write_sequential, _check_unique),
+    "phylip-strict": Writer(phylip.write_strict, _check_strict),
+}

@@ -1,0 +1,128 @@
+"""The coloured alignment, in blocks that fit the terminal."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from rich.cells import cell_len, set_cell_size
+from rich.color import ColorSystem
+from rich.console import Console
+from rich.style import Style
+from rich.text import Text
+
+from msa_cli.model.alignment import GAP, Alignment
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import F32
+from msa_cli.render.conservation import consensus_row, conservation_marks
+from msa_cli.render.palette import residue_styles
+from msa_cli.render.text import printable
+
+DOUBTFUL = 0.5
+"""Residues with less confidence than this are dimmed."""
+
+_DOUBT_BIT = 0x80
+"""Marks a doubtful letter. Letters are ASCII, so the bit is free."""
+_TICK = 10
+_CONSENSUS = "consensus"
+_DIM, _BOLD = Style(dim=True), Style(bold=True)
+
+
+def draw_alignment(
+    console: Console,
+    alignment: Alignment,
+    *,
+    columns: range | None = None,
+    starts: Sequence[int] | None = None,
+    consensus: bool = False,
+    confidence: F32 | None = None,
+) -> None:
+    """Draw a ruler, the rows with the number of their latest residue, and Clustal's marks.
+
+    `columns` are those to draw, from 0. `starts` counts the residues that come before each row,
+    as in a local alignment. `confidence` has a value for each residue, row after row.
+    """
+    columns = range(alignment.width) if columns is None else columns
+    painter = _Painter(console, alignment.sequences.alphabet)
+    rows = _cells_of(alignment, confidence)
+    counts = [columns.start - row.count(GAP, 0, columns.start) for row in rows]
+    if starts is not None:
+        counts = [count + start for count, start in zip(counts, starts, strict=True)]
+    marks = conservation_marks(alignment).decode()
+    common = consensus_row(alignment) if consensus else b""
+
+    names = [printable(name) for name in alignment.sequences.names]
+    longest = max(map(cell_len, [*names, _CONSENSUS if consensus else ""]))
+    name_width = min(longest, max(_TICK, console.width // 3))
+    labels = [_fit(name, name_width) for name in names]
+    margin = _fit("", name_width)
+    room = console.width - len(margin) - 1 - len(str(max(counts) + len(columns)))
+    step = max(_TICK, room // _TICK * _TICK)
+
+    for start in range(columns.start, columns.stop, step):
+        stop = min(start + step, columns.stop)
+        lines = [margin + painter.styled(_ruler(start, stop), _DIM)]
+        for index, row in enumerate(rows):
+            cells = row[start:stop]
+            counts[index] += len(cells) - cells.count(GAP)
+            count = painter.styled(str(counts[index]), _DIM)
+            lines.append(f"{labels[index]}{painter.cells(cells)} {count}")
+        if consensus:
+            label = painter.styled(_fit(_CONSENSUS, name_width), _BOLD)
+            lines.append(label + painter.cells(common[start:stop]))
+        lines.append(margin + marks[start:stop])
+        console.file.write("".join(f"{line.rstrip()}\n" for line in lines) + "\n")
+
+
+def draw_summary(console: Console, alignment: Alignment, facts: Mapping[str, object]) -> None:
+    summary = {
+        "sequences": len(alignment),
+        "columns": alignment.width,
+        "identical": conservation_marks(alignment).count(b"*"),
+        **facts,
+    }
+    parts = [
+        Text.assemble((f"{name} ", _DIM), (printable(str(value)), _BOLD))
+        for name, value in summary.items()
+    ]
+    console.print(Text("  ").join(parts), soft_wrap=True)
+
+
+class _Painter:
+    """Asks Rich for each letter's escape codes once: styling cell by cell is far too slow."""
+
+    def __init__(self, console: Console, alphabet: Alphabet) -> None:
+        self._color_system = ColorSystem.EIGHT_BIT if console.color_system else None
+        styles = residue_styles(alphabet) | {chr(GAP): _DIM}
+        letters = [chr(byte) for byte in range(_DOUBT_BIT)]
+        self._table = [
+            *(self.styled(letter, styles.get(letter.upper(), Style.null())) for letter in letters),
+            *(self.styled(letter, _DIM) for letter in letters),
+        ]
+
+    def styled(self, text: str, style: Style) -> str:
+        return style.render(text, color_system=self._color_system)
+
+    def cells(self, cells: bytes) -> str:
+        return cells.decode("latin-1").translate(self._table)
+
+
+def _cells_of(alignment: Alignment, confidence: F32 | None) -> list[bytes]:
+    letters = np.frombuffer(b"".join(alignment.sequences.residues), np.uint8)
+    if confidence is not None:
+        letters = np.where(confidence < DOUBTFUL, letters | _DOUBT_BIT, letters).astype(np.uint8)
+    return [row.tobytes() for block in alignment.layout.blocks(letters, GAP) for row in block]
+
+
+def _fit(name: str, width: int) -> str:
+    if cell_len(name) > width:
+        name = set_cell_size(name, width - 1) + "…"
+    return set_cell_size(name, width + 2)
+
+
+def _ruler(start: int, stop: int) -> str:
+    """The first column's number, then every tenth's, which ends over its column."""
+    ruler = str(start + 1)
+    for column in range(start + _TICK - start % _TICK, stop + 1, _TICK):
+        room = column - start - len(ruler)
+        if room > len(str(column)):
+            ruler += str(column).rjust(room)
+    return ruler
