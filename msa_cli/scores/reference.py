@@ -39,6 +39,9 @@ class Agreement:
     def tc(self) -> float:
         return self.shared_columns / self.reference_columns
 
+    def shares(self) -> dict[str, float]:
+        return {"sp": self.sp, "precision": self.precision, "tc": self.tc}
+
 
 def compare_layouts(test: Layout, reference: Layout, judged: Bools) -> Agreement:
     """Both lay out the same sequences in the same order; `judged` has a flag for each residue."""
@@ -46,8 +49,8 @@ def compare_layouts(test: Layout, reference: Layout, judged: Bools) -> Agreement
     reference_sizes = np.bincount(reference_columns)
     if not (reference_sizes > 1).any():
         raise InputError(
-            "the reference aligns no two residues that can be judged; where it has both cases, "
-            "only upper case is"
+            "the reference aligns no two residues that count; where it has both cases, "
+            "only those in upper case do"
         )
     # A group is the residues that share a column in both.
     groups, sizes = np.unique(

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from msa_cli.model.arrays import I32, I64, U8
+from msa_cli.model.job import Advance
 from msa_cli.model.scoring import Scoring
 from msa_cli.scores.cells import CellScores
 
@@ -21,7 +22,9 @@ def sum_of_pairs(codes: U8, scoring: Scoring) -> int:
     return sum(column_scores(codes, scoring))
 
 
-def column_scores(codes: U8, scoring: Scoring) -> list[int]:
+def column_scores(
+    codes: U8, scoring: Scoring, advance: Advance = lambda columns: None
+) -> list[int]:
     """Each column's part of the score. A pair's gap pays its opening in its first column."""
     rows, width = codes.shape
     if rows < 2:
@@ -42,6 +45,7 @@ def column_scores(codes: U8, scoring: Scoring) -> list[int]:
             block -= inner.astype(exact) * cells.inner_opening
             block -= end.astype(exact) * cells.end_opening
         scores += block.tolist()
+        advance(len(block))
     return scores
 
 

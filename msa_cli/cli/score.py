@@ -1,0 +1,143 @@
+"""`msa score`: the sum-of-pairs score of an alignment, and its agreement with a reference."""
+
+import sys
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import replace
+
+import click
+
+from msa_cli.cli.options import (
+    Inputs,
+    Output,
+    input_options,
+    job_options,
+    output_options,
+    scoring_options,
+)
+from msa_cli.cli.options.job import current_monitor
+from msa_cli.formats.names import require_unique
+from msa_cli.formats.read import read_alignment
+from msa_cli.formats.scorecard import scorecard_json, scorecard_tsv
+from msa_cli.formats.source import STDIN, source_name
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.arrays import I64, U8
+from msa_cli.model.errors import InputError, UsageError
+from msa_cli.model.job import Job, Monitor
+from msa_cli.model.scoring import Scoring, ScoringRequest
+from msa_cli.scores.pair_scores import pair_scores
+from msa_cli.scores.reference import Agreement, compare_alignments
+from msa_cli.scores.scorecard import Scorecard
+from msa_cli.scores.sum_of_pairs import column_scores
+
+
+@click.command()
+@input_options
+@click.option("--pairs", is_flag=True, help="List the score of every pair of rows.")
+@click.option("--columns", is_flag=True, help="List the score of every column.")
+@click.option(
+    "--reference",
+    type=click.Path(readable=False, allow_dash=True),
+    metavar="FILE",
+    help="Add recall (SP), precision and column score (TC) against this trusted alignment.",
+)
+@scoring_options
+@output_options(["text", "json", "tsv"])
+@click.option("--show", is_flag=True, help="Also draw the alignment and its score on stderr.")
+@job_options
+def command(
+    inputs: Inputs,
+    pairs: bool,
+    columns: bool,
+    reference: str | None,
+    scoring: ScoringRequest,
+    output: Output,
+    show: bool,
+    job: Job,
+) -> None:
+    """Score an alignment, alone or against a reference.
+
+    The score is the sum over all pairs of rows, with affine gaps: by default BLOSUM62 and 11/1 for
+    protein, NUC.4.4 and 10/0.5 for nucleotides.
+
+    \b
+    Examples:
+      msa score family.afa
+      msa score family.afa --pairs -o pairs.tsv
+      msa score family.afa --reference trusted.afa -f json
+    """
+    if output.format == "tsv" and pairs + columns + (reference is not None) > 1:
+        raise UsageError(
+            "TSV holds one table; give just one of --pairs, --columns and --reference, "
+            "or use -f json"
+        )
+    if reference == STDIN and STDIN in inputs.paths:
+        raise UsageError("the alignment and --reference cannot both come from stdin")
+    alignment = inputs.alignment()
+    scheme = scoring.resolve(alignment.sequences.alphabet)
+    if pairs:
+        require_unique(alignment.sequences.names, "--pairs")
+    job.require_memory(_memory_needed(alignment, pairs), "scoring", "raise --max-memory")
+    agreement = None if reference is None else _compare(alignment, reference, inputs)
+
+    codes = alignment.codes()
+    with job.monitor.stage("scoring columns", alignment.width) as advance:
+        by_column = column_scores(codes, scheme, advance)
+    # Pairs that scroll past on a terminal show their own progress.
+    monitor = Monitor() if output.stream.as_text().isatty() else job.monitor
+    with closing(_watched_pairs(codes, scheme, monitor)) as by_pair:
+        card = Scorecard(
+            alignment,
+            scheme,
+            sum(by_column),
+            agreement,
+            by_column if columns else None,
+            by_pair if pairs else None,
+        )
+        _write(card, output)
+    output.write_report("sp", card.parameters(), card.facts())
+    if show:
+        output.stream.flush()
+        _show(card)
+
+
+def _memory_needed(alignment: Alignment, pairs: bool) -> int:
+    bytes_a_cell = 12 if pairs else 4
+    return len(alignment) * alignment.width * bytes_a_cell + len(alignment.layout.columns) * 24
+
+
+def _compare(alignment: Alignment, path: str, inputs: Inputs) -> Agreement:
+    reading = replace(inputs.reading, kind=alignment.sequences.alphabet.kind)
+    reference = read_alignment([path], reading)
+    try:
+        return compare_alignments(alignment, reference)
+    except InputError as error:
+        raise InputError(f"--reference {source_name(path)}: {error}") from error
+
+
+def _watched_pairs(codes: U8, scoring: Scoring, monitor: Monitor) -> Generator[I64, None, None]:
+    with monitor.stage("scoring pairs", len(codes) * (len(codes) - 1) // 2) as advance:
+        for scores in pair_scores(codes, scoring):
+            yield scores
+            advance(len(scores))
+
+
+def _write(card: Scorecard, output: Output) -> None:
+    if output.format == "text":
+        from msa_cli.render.console import console_on
+        from msa_cli.render.score_report import draw_scorecard
+
+        # Not `output.console`, which would hide the progress of a long list.
+        draw_scorecard(console_on(output.stream.as_text(), current_monitor().color), card)
+    else:
+        pieces = scorecard_json(card) if output.format == "json" else scorecard_tsv(card)
+        output.stream.writelines(map(str.encode, pieces))
+
+
+def _show(card: Scorecard) -> None:
+    from msa_cli.render.alignment import draw_alignment, draw_summary
+    from msa_cli.render.console import console_on
+
+    console = console_on(sys.stderr, current_monitor().color)
+    draw_alignment(console, card.alignment)
+    draw_summary(console, card.alignment, {"score": card.score, "matrix": card.scoring.name})

@@ -1,0 +1,53 @@
+"""The results of `msa score` as JSON and TSV, in pieces, since pairs may run to gigabytes."""
+
+import json
+from collections.abc import Iterable, Iterator
+
+from msa_cli.render.text import printable
+from msa_cli.scores.scorecard import Scorecard
+
+
+def scorecard_json(card: Scorecard) -> Iterator[str]:
+    summary = {"parameters": card.parameters(), **card.facts()}
+    yield json.dumps(summary, indent=2, ensure_ascii=False).removesuffix("\n}")
+    if card.columns is not None:
+        items = (
+            f',\n    {{"column": {number}, "score": {card.scoring.unscale(score)}}}'
+            for number, score in enumerate(card.columns, 1)
+        )
+        yield from _json_list("column_scores", items)
+    if card.pairs is not None:
+        names = [json.dumps(name) for name in card.alignment.sequences.names]
+        firsts = [f',\n    {{"first": {name}, ' for name in names]
+        seconds = [f'"second": {name}, ' for name in names]
+        yield from _json_list(
+            "pair_scores", card.pair_text(firsts, seconds, '"score": {}}}'.format)
+        )
+    yield "\n}\n"
+
+
+def scorecard_tsv(card: Scorecard) -> Iterator[str]:
+    """One table: the pairs or the columns if the card has them, else a row of totals."""
+    if card.pairs is not None:
+        names = [printable(name) + "\t" for name in card.alignment.sequences.names]
+        yield "first\tsecond\tscore\n"
+        yield from card.pair_text(names, names, "{}\n".format)
+    elif card.columns is not None:
+        yield "column\tscore\n"
+        for number, score in enumerate(card.columns, 1):
+            yield f"{number}\t{card.scoring.unscale(score)}\n"
+    else:
+        totals = card.facts()
+        if card.agreement:
+            del totals["reference"]
+            totals |= card.agreement.shares()
+        yield "\t".join(totals) + "\n"
+        yield "\t".join(map(str, totals.values())) + "\n"
+
+
+def _json_list(key: str, items: Iterable[str]) -> Iterator[str]:
+    """A further member of an open object. Every item starts with a comma."""
+    pieces = iter(items)
+    yield f',\n  "{key}": [' + next(pieces, "").removeprefix(",")
+    yield from pieces
+    yield "\n  ]"

@@ -1,0 +1,116 @@
+"""The results of `msa score` for people to read."""
+
+from collections.abc import Iterator
+
+from rich.cells import cell_len, set_cell_size
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from msa_cli.render.text import printable
+from msa_cli.scores.reference import Agreement
+from msa_cli.scores.scorecard import Scorecard
+
+_BAR_WIDTH = 10
+_SCORE_WIDTH = 10
+_COLUMN_BARS_WIDTH = 40
+
+
+def draw_scorecard(console: Console, card: Scorecard) -> None:
+    """The summary comes last, so that it is what stays on the screen after a long list.
+
+    The lists are written as plain lines: a Rich table would hold and measure every row.
+    """
+    if card.columns is not None:
+        _draw_list(console, _column_lines(card.columns, card))
+    if card.pairs is not None:
+        _draw_list(console, _pair_lines(card, console.width))
+    _draw_table(console, _summary(card))
+    if card.agreement:
+        console.print()
+        console.print("Against the reference", style="bold")
+        _draw_table(console, _agreement(card.agreement))
+
+
+def _draw_list(console: Console, lines: Iterator[str]) -> None:
+    console.print(next(lines), style="bold", soft_wrap=True)
+    console.file.writelines(lines)
+    console.print()
+
+
+def _draw_table(console: Console, table: Table) -> None:
+    for segments in console.render_lines(table, pad=False):
+        line = Text.assemble(*((text, style or "") for text, style, _ in segments))
+        line.rstrip()
+        console.print(line)
+
+
+def _summary(card: Scorecard) -> Table:
+    alignment, scoring = card.alignment, card.scoring
+    rows, kind = len(alignment), alignment.sequences.alphabet.kind
+    score = Text(f"{card.score:,}", "bold cyan")
+    if rows > 2:
+        mean = card.score / (rows * (rows - 1) // 2)
+        score = Text.assemble(score, (f"  ({mean:,.1f} a pair)", "dim"))
+    gap_share = 1 - len(alignment.layout.columns) / (rows * alignment.width)
+
+    def penalties(opening: int, extension: int) -> str:
+        return f"open {scoring.unscale(opening)}, extend {scoring.unscale(extension)}"
+
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="bold", no_wrap=True)
+    table.add_column(overflow="fold")
+    table.add_row("Sum of pairs", score)
+    table.add_row("Sequences", f"{rows:,} ({kind})")
+    table.add_row("Columns", f"{alignment.width:,} ({gap_share:.1%} gaps)")
+    table.add_row("Matrix", printable(scoring.name))
+    table.add_row("Gaps", penalties(scoring.gap_open, scoring.gap_extend))
+    table.add_row("End gaps", penalties(scoring.end_gap_open, scoring.end_gap_extend))
+    return table
+
+
+def _agreement(found: Agreement) -> Table:
+    table = Table.grid(padding=(0, 2))
+
+    def add(label: str, share: float, counts: str) -> None:
+        filled = int(share * _BAR_WIDTH)
+        bar = Text.assemble(("█" * filled, "cyan"), ("░" * (_BAR_WIDTH - filled), "dim"))
+        table.add_row(label, Text(f"{share:.4f}", "bold cyan"), bar, counts)
+
+    pairs, columns = f"{found.shared_pairs:,}", f"{found.shared_columns:,}"
+    add("Recall (SP)", found.sp, f"{pairs} of {found.reference_pairs:,} reference pairs")
+    add("Precision", found.precision, f"{pairs} of {found.aligned_pairs:,} aligned pairs")
+    add("Columns (TC)", found.tc, f"{columns} of {found.reference_columns:,} reference columns")
+    return table
+
+
+def _column_lines(scores: list[int], card: Scorecard) -> Iterator[str]:
+    """Bars go left from an axis for losses and right for gains."""
+    lowest, highest = min(0, min(scores)), max(0, max(scores))
+    unit = (highest - lowest) / _COLUMN_BARS_WIDTH or 1
+    left = round(-lowest / unit)
+    numbers = [f"{card.scoring.unscale(score):,}" for score in scores]
+    place_width = max(len("Column"), len(str(len(scores))))
+    width = max(_SCORE_WIDTH, *map(len, numbers))
+    yield f"{'Column':>{place_width}}  {'Score':>{width}}"
+    for place, (score, number) in enumerate(zip(scores, numbers, strict=True), 1):
+        bar = "█" * round(abs(score) / unit)
+        loss, gain = (bar, "") if score < 0 else ("", bar)
+        yield f"{place:>{place_width}}  {number:>{width}}  {loss:>{left}}│{gain}\n"
+
+
+def _pair_lines(card: Scorecard, line_width: int) -> Iterator[str]:
+    names = [printable(name) for name in card.alignment.sequences.names]
+    room = (line_width - _SCORE_WIDTH) // 2 - 2
+    width = max(len("Second"), min(room, max(map(cell_len, names))))
+    labels = [_label(name, width) for name in names]
+    yield _label("First", width) + _label("Second", width) + "Score".rjust(_SCORE_WIDTH)
+    yield from card.pair_text(labels, labels, lambda score: f"{score:>{_SCORE_WIDTH},}\n")
+
+
+def _label(name: str, width: int) -> str:
+    """Long names lose their middle, since related ones often differ only at the end."""
+    if cell_len(name) > width:
+        end = set_cell_size(name[::-1], width // 2)[::-1]
+        name = f"{set_cell_size(name, width - width // 2 - 1)}…{end}"
+    return set_cell_size(name, width + 2)

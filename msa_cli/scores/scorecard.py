@@ -1,0 +1,57 @@
+"""Everything found out about one alignment, for a report in any format."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+from operator import add
+
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.arrays import I64
+from msa_cli.model.scoring import Scoring
+from msa_cli.scores.reference import Agreement
+
+
+@dataclass(frozen=True, eq=False)
+class Scorecard:
+    """Scores are held in `scoring`'s scaled units. A part that was not asked for is None."""
+
+    alignment: Alignment
+    scoring: Scoring
+    total: int
+    agreement: Agreement | None = None
+    columns: list[int] | None = None
+    pairs: Iterable[I64] | None = None
+    """As `pair_scores` yields them: too many to hold, so they can be read only once."""
+
+    @property
+    def score(self) -> int | float:
+        return self.scoring.unscale(self.total)
+
+    def parameters(self) -> dict[str, object]:
+        return {"type": self.alignment.sequences.alphabet.kind, **self.scoring.parameters()}
+
+    def facts(self) -> dict[str, object]:
+        """The summary, under the names that JSON gives it."""
+        facts: dict[str, object] = {
+            "sequences": len(self.alignment),
+            "columns": self.alignment.width,
+            "score": self.score,
+        }
+        if self.agreement:
+            facts["reference"] = self.agreement.shares() | asdict(self.agreement)
+        return facts
+
+    def pair_text(
+        self, firsts: Sequence[str], seconds: Sequence[str], spell: Callable[[float], str]
+    ) -> Iterator[str]:
+        """`firsts[i] + seconds[j] + spell(score)` for every pair i < j, in a piece for each i."""
+
+        # Millions of pairs share a few thousand scores.
+        @lru_cache(maxsize=1 << 16)
+        def spell_scaled(score: int) -> str:
+            return spell(self.scoring.unscale(score))
+
+        for row, scores in enumerate(self.pairs or ()):
+            if len(scores):
+                endings = map(add, seconds[row + 1 :], map(spell_scaled, scores.tolist()))
+                yield firsts[row] + firsts[row].join(endings)
