@@ -1,0 +1,33 @@
+"""The aligners that benchmarks run, each on one thread.
+
+A command reads INPUT and writes OUTPUT, or stdout, in a folder of its own.
+"""
+
+import sys
+from pathlib import Path
+
+from benchmarks.measure import MSA
+
+INPUT, OUTPUT = "in.fa", "out.fa"
+
+_FAMSA = [sys.executable, str(Path(__file__).with_name("run_famsa.py")), INPUT]
+_MAFFT = ["mafft", "--quiet", "--anysymbol"]
+PEERS = {
+    "muscle5": ["muscle", "-threads", "1", "-align", INPUT, "-output", OUTPUT],
+    "mafft": [*_MAFFT, INPUT],
+    "linsi": [*_MAFFT, "--localpair", "--maxiterate", "1000", INPUT],
+    "famsa": _FAMSA,
+    "famsa-medoid": [*_FAMSA, "medoid"],
+    "clustalo": ["clustalo", "--threads", "1", "-i", INPUT],
+    "clustalw": ["clustalw", f"-infile={INPUT}", f"-outfile={OUTPUT}", "-output=fasta", "-quiet"],
+    "kalign": ["kalign-py", "-i", INPUT, "-o", OUTPUT],
+}
+
+
+def command_of(aligner: str) -> list[str]:
+    """The command of a peer, or of `msa-METHOD`."""
+    if aligner.startswith("msa-"):
+        return [*MSA, "progressive", "--method", aligner.removeprefix("msa-"), "-t", "1", INPUT]
+    if aligner not in PEERS:
+        raise ValueError(f"no aligner is named '{aligner}'; use msa-METHOD, {', '.join(PEERS)}")
+    return PEERS[aligner]
