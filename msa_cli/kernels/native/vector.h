@@ -114,4 +114,6 @@ INLINE vf32 running_max_f32(vf32 a) {
     return a;
 }
 
+INLINE vi64 max_i64(vi64 a, vi64 b) { return SELECT(a > b, a, b); }
+
 #endif

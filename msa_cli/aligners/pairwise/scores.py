@@ -1,0 +1,88 @@
+"""Scores without paths: short sequences side by side in vector lanes, long ones by tiles."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from msa_cli.aligners.pairwise.paths import tilers_for
+from msa_cli.aligners.pairwise.scheme import Mode, scheme_for
+from msa_cli.kernels.pair import score_grid
+from msa_cli.kernels.threads import parallel_map
+from msa_cli.model.arrays import I64, Bools
+from msa_cli.model.job import Job
+from msa_cli.model.scoring import Scoring
+from msa_cli.model.sequences import Encoded
+
+_LONGEST_IN_LANES = 4096
+_BLOCK_ROWS, _BLOCK_COLUMNS = 256, 32
+
+
+def all_pair_scores(sequences: Encoded, scoring: Scoring, mode: Mode, job: Job) -> I64:
+    """A symmetric matrix with 0 on the diagonal. The earlier sequence of each pair is its A."""
+    count = len(sequences)
+    job.require_memory(20 * count**2, f"scoring all pairs of {count:,} sequences", "use fewer")
+    wanted = ~np.tri(count, dtype=bool)
+    if np.array_equal(scoring.matrix, scoring.matrix.T):
+        # Either order will do, so take the one that fills whole blocks.
+        ranks = np.argsort(np.argsort(sequences.lengths, kind="stable"))
+        wanted = ranks[:, None] < ranks
+    scores = _wanted_scores(sequences, sequences, wanted, scoring, mode, job)
+    scores *= wanted
+    return scores + scores.T
+
+
+def cross_scores(first: Encoded, second: Encoded, scoring: Scoring, mode: Mode, job: Job) -> I64:
+    """The score of each of `first` (rows) with each of `second`."""
+    if len(second) < min(len(first), _BLOCK_COLUMNS):
+        # The second set goes in the lanes, so it had better be the larger.
+        return cross_scores(second, first, replace(scoring, matrix=scoring.matrix.T), mode, job).T
+    wanted = np.ones((len(first), len(second)), bool)
+    return _wanted_scores(first, second, wanted, scoring, mode, job)
+
+
+def _wanted_scores(
+    first: Encoded, second: Encoded, wanted: Bools, scoring: Scoring, mode: Mode, job: Job
+) -> I64:
+    """Scores where they are wanted, and in some other places."""
+    scores = np.zeros(wanted.shape, np.int64)
+    heights, widths = first.lengths, second.lengths
+    # An empty sequence has no tiles, and costs nothing in lanes.
+    long = wanted & ((heights[:, None] > _LONGEST_IN_LANES) | (widths > _LONGEST_IN_LANES))
+    long &= (heights[:, None] > 0) & (widths > 0)
+    blocks = _blocks(heights, widths, wanted & ~long)
+    tables = [(first[i], second[j]) for i, j in np.argwhere(long)]
+    total = sum(float(heights[rows].sum() * widths[columns].sum()) for rows, columns in blocks)
+    total += sum(len(a) * len(b) for a, b in tables)
+    with job.monitor.stage("Scoring pairs", total) as advance:
+
+        def score_block(block: tuple[I64, I64]) -> None:
+            a, b = first.take(block[0]), second.take(block[1])
+            scores[np.ix_(*block)] = score_grid(
+                a_codes=a.codes,
+                a_offsets=a.offsets,
+                b_codes=b.codes,
+                b_offsets=b.offsets,
+                **scheme_for(scoring, mode, a.lengths.max(), b.lengths.max()),
+            )
+            advance(len(a.codes) * len(b.codes))
+
+        at_once, tilers = tilers_for(tables, scoring, mode, job, advance)
+        parallel_map(score_block, blocks, job.threads)
+        scores[long] = parallel_map(
+            lambda k: tilers[k].score(*tables[k]), range(len(tables)), at_once
+        )
+    return scores
+
+
+def _blocks(heights: I64, widths: I64, wanted: Bools) -> list[tuple[I64, I64]]:
+    """Rows and columns of like lengths that cover the wanted pairs, the longest first."""
+    row_order, column_order = (
+        np.argsort(sizes, kind="stable")[::-1] for sizes in (heights, widths)
+    )
+    column_order = column_order[wanted.any(axis=0)[column_order]]
+    blocks = []
+    for start in range(0, len(column_order), _BLOCK_COLUMNS):
+        columns = column_order[start : start + _BLOCK_COLUMNS]
+        rows = row_order[wanted[:, columns].any(axis=1)[row_order]]
+        blocks += [(rows[k : k + _BLOCK_ROWS], columns) for k in range(0, len(rows), _BLOCK_ROWS)]
+    return blocks

@@ -1,0 +1,152 @@
+"""Long pairs in linear memory, by cutting the table into tiles (as in FastLSA).
+
+A sweep keeps only the edges of a grid of tiles. The tiles that the path crosses are then computed
+again from their edges, from the end back: with a trace if small, else as a finer grid. Every cell
+gets the values it has in the whole table, so the path does not depend on the cuts.
+"""
+
+from bisect import bisect_left
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypedDict
+
+import numpy as np
+
+from msa_cli.aligners.pairwise.scheme import PairAlignment, Scheme
+from msa_cli.kernels.backend import active_backend
+from msa_cli.kernels.pair import from_origin, sweep_tile, trace_tile
+from msa_cli.kernels.pair_sweep import START, Side
+from msa_cli.kernels.threads import parallel_map
+from msa_cli.model.alignment import BOTH
+from msa_cli.model.arrays import I64, U8
+from msa_cli.model.job import Advance
+
+_MOST_CUTS = 12
+_EDGE_BYTES = 16
+# In C, the rows of a tile this wide stay in the cache. NumPy wants long diagonals instead.
+_NATIVE_SIDE, _NUMPY_SIDE = 2048, 4096
+
+
+class _Tile(TypedDict):
+    a: U8
+    b: U8
+    top: I64
+    left: I64
+    ends_a: bool
+    ends_b: bool
+
+
+class _Cursor(NamedTuple):
+    """A cell, and the step by which the path leaves it."""
+
+    row: int
+    column: int
+    step: int
+
+
+def memory_needed(height: int, width: int) -> int:
+    """The edges of the coarsest grid and of those inside it, and one trace."""
+    side = _side()
+    cuts = min(_MOST_CUTS, max(height, width) // side + 1)
+    return (cuts + 4) * _EDGE_BYTES * (height + width) + min(height, side) * min(width, side)
+
+
+def _side() -> int:
+    return _NUMPY_SIDE if active_backend() == "numpy" else _NATIVE_SIDE
+
+
+def _part(tile: _Tile, rows: slice, columns: slice, top: I64, left: I64) -> _Tile:
+    return _Tile(
+        a=tile["a"][rows],
+        b=tile["b"][columns],
+        top=np.ascontiguousarray(top[:, : columns.stop - columns.start + 1]),
+        left=np.ascontiguousarray(left[:, : rows.stop - rows.start + 1]),
+        ends_a=tile["ends_a"] and rows.stop == len(tile["a"]),
+        ends_b=tile["ends_b"] and columns.stop == len(tile["b"]),
+    )
+
+
+@dataclass(frozen=True)
+class Tiler:
+    scheme: Scheme
+    threads: int = 1
+    advance: Advance = lambda cells: None
+    side: int = 0
+    """The largest tile that is not cut again; 0 for what suits the back end."""
+
+    def score(self, a: U8, b: U8) -> int:
+        return _Grid(self._whole(a, b), self).last_cell()[0]
+
+    def align(self, a: U8, b: U8) -> PairAlignment:
+        grid = _Grid(self._whole(a, b), self)
+        score, row, column = grid.last_cell()
+        path, start = grid.trace(_Cursor(row, column, BOTH))
+        if self.scheme["local"]:
+            return PairAlignment(score, path, start.row, start.column)
+        return PairAlignment(score, from_origin(path, start.row, start.column))
+
+    def cuts(self, length: int, longer: int) -> list[int]:
+        """Where to cut one side of a tile so that the parts are about square."""
+        parts = -(-length // max(self.side or _side(), -(-longer // _MOST_CUTS)))
+        return [length * part // parts for part in range(parts + 1)]
+
+    def _whole(self, a: U8, b: U8) -> _Tile:
+        top, left = self._border(len(b)), self._border(len(a))
+        return _Tile(a=a, b=b, top=top, left=left, ends_a=True, ends_b=True)
+
+    def _border(self, length: int) -> I64:
+        side = Side.of_border(np.array([length]), self.scheme["gaps"], self.scheme["local"], 64)
+        return np.stack([side.best[:, 0], side.gap[:, 0]])
+
+
+class _Grid:
+    """A tile that has been swept, with the top and left edges of each of its parts."""
+
+    def __init__(self, whole: _Tile, tiler: Tiler) -> None:
+        self._whole, self._tiler = whole, tiler
+        height, width = len(whole["a"]), len(whole["b"])
+        self._rows, self._columns = (tiler.cuts(n, max(height, width)) for n in (height, width))
+        down, across = range(len(self._rows) - 1), range(len(self._columns) - 1)
+        self._tops = {(0, j): whole["top"][:, self._columns[j] :] for j in across}
+        self._lefts = {(i, 0): whole["left"][:, self._rows[i] :] for i in down}
+        self._peaks: list[tuple[int, int, int]] = []
+        for number in range(len(down) + len(across) - 1):
+            front = [(i, number - i) for i in down if number - i in across]
+            parallel_map(self._sweep, front, tiler.threads)
+
+    def last_cell(self) -> tuple[int, int, int]:
+        """The score, row and column at which the best path ends."""
+        if self._tiler.scheme["local"]:
+            score, row, column = min(self._peaks, key=lambda peak: (-peak[0], *peak[1:]))
+            return score, row, column
+        bottom = self._tops[len(self._rows) - 1, len(self._columns) - 2]
+        return int(bottom[0, -1]), self._rows[-1], self._columns[-1]
+
+    def trace(self, at: _Cursor) -> tuple[U8, _Cursor]:
+        """The path back from a cell to an edge or a local start, and where it begins."""
+        pieces = [np.zeros(0, np.uint8)]
+        while at.row and at.column and at.step != START:
+            i, j = bisect_left(self._rows, at.row) - 1, bisect_left(self._columns, at.column) - 1
+            piece, start = self._trace_part(self._up_to(i, j, at.row, at.column), at.step)
+            pieces.append(piece)
+            at = _Cursor(self._rows[i] + start.row, self._columns[j] + start.column, start.step)
+        return np.concatenate(pieces[::-1]), at
+
+    def _trace_part(self, part: _Tile, step: int) -> tuple[U8, _Cursor]:
+        height, width = len(part["a"]), len(part["b"])
+        if max(height, width) > (self._tiler.side or _side()):
+            finer = _Grid(part, replace(self._tiler, advance=lambda cells: None))
+            return finer.trace(_Cursor(height, width, step))
+        path, row, column, step = trace_tile(step=step, **part, **self._tiler.scheme)
+        return path, _Cursor(row, column, step)
+
+    def _up_to(self, i: int, j: int, row: int, column: int) -> _Tile:
+        rows, columns = slice(self._rows[i], row), slice(self._columns[j], column)
+        return _part(self._whole, rows, columns, self._tops[i, j], self._lefts[i, j])
+
+    def _sweep(self, place: tuple[int, int]) -> None:
+        i, j = place
+        part = self._up_to(i, j, self._rows[i + 1], self._columns[j + 1])
+        bottom, right, score, row, column = sweep_tile(**part, **self._tiler.scheme)
+        self._tops[i + 1, j], self._lefts[i, j + 1] = bottom, right
+        self._peaks.append((score, self._rows[i] + row, self._columns[j] + column))
+        self._tiler.advance(len(part["a"]) * len(part["b"]))
