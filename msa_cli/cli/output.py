@@ -1,7 +1,7 @@
 """What a command writes its results through."""
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -106,7 +106,9 @@ class AlignmentOutput(Output):
         else:
             self.stream.writelines(WRITERS[self.format].write(alignment))
 
-    def show(self, alignment: Alignment, summary: Facts) -> None:
+    def show(
+        self, alignment: Alignment, summary: Facts, starts: Sequence[int] | None = None
+    ) -> None:
         """Draw the alignment and a line of `summary` on stderr, if --show was given."""
         if not self.wants_show:
             return
@@ -116,7 +118,7 @@ class AlignmentOutput(Output):
         self.stream.flush()
         with self._monitor.progress_hidden():
             console = console_on(sys.stderr, self._monitor.color)
-            draw_alignment(console, alignment)
+            draw_alignment(console, alignment, starts=starts)
             draw_summary(console, alignment, summary)
 
     def write_result(

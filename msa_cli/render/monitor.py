@@ -47,10 +47,14 @@ class TerminalMonitor(Monitor):
             with self.progress_hidden():
                 print_message(message)
 
-    def warn(self, message: str) -> None:
+    def tell(self, message: str) -> None:
+        """A finding that has no place in the output."""
         if not self._quiet:
             with self.progress_hidden():
-                print_message(f"warning: {message}")
+                print_message(message)
+
+    def warn(self, message: str) -> None:
+        self.tell(f"warning: {message}")
 
     @contextmanager
     def stage(self, name: str, total: float) -> Iterator[Advance]:

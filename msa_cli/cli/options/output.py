@@ -1,7 +1,7 @@
 """Where results go, and in what format."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import click
 
@@ -41,9 +41,11 @@ def alignment_output_options(
     default: str = "fasta",
     summary: bool = True,
     order: bool = True,
+    implied: Mapping[str, str] | None = None,
 ) -> Decorator:
     """-o and -f, with --show and --report if `summary` and --order if `order`, as
-    `output: AlignmentOutput`. The command writes any `extra_formats` itself."""
+    `output: AlignmentOutput`. The command writes any `extra_formats` itself. `implied` names
+    flags of the command that bring a default format of their own."""
     formats = [*ALIGNMENT_FORMATS, *extra_formats]
 
     def build(
@@ -53,7 +55,9 @@ def alignment_output_options(
         show: bool = False,
         order: str = "input",
     ) -> AlignmentOutput:
-        format_name = format_name or _format_for(path, formats, default)
+        flags = click.get_current_context().params
+        usual = next((name for flag, name in (implied or {}).items() if flags[flag]), default)
+        format_name = format_name or _format_for(path, formats, usual)
         monitor = current_monitor()
         return AlignmentOutput(_output_files(), path, format_name, report, monitor, show, order)
 
