@@ -77,7 +77,8 @@ def command(
     scheme = scoring.resolve(alignment.sequences.alphabet)
     if pairs:
         require_unique(alignment.sequences.names, "--pairs")
-    job.require_memory(_memory_needed(alignment, pairs), "scoring", "raise --max-memory")
+    needed = _memory_needed(alignment, pairs, compares=reference is not None)
+    job.require_memory(needed, "scoring", "raise --max-memory")
     agreement = None if reference is None else _compare(alignment, reference, inputs)
 
     codes = alignment.codes()
@@ -101,9 +102,9 @@ def command(
         _show(card)
 
 
-def _memory_needed(alignment: Alignment, pairs: bool) -> int:
-    bytes_a_cell = 12 if pairs else 4
-    return len(alignment) * alignment.width * bytes_a_cell + len(alignment.layout.columns) * 24
+def _memory_needed(alignment: Alignment, pairs: bool, compares: bool) -> int:
+    cells, residues = len(alignment) * alignment.width, len(alignment.layout.columns)
+    return cells * (12 if pairs else 4) + residues * (44 if compares else 24)
 
 
 def _compare(alignment: Alignment, path: str, inputs: Inputs) -> Agreement:
