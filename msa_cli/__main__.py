@@ -17,9 +17,19 @@ def main() -> None:
         status = run(sys.argv[1:])
     except KeyboardInterrupt:
         status = 128 + signal.SIGINT
+    _drop_unwritable_output()
     # Spares the interpreter a last collection, which visits every module's objects.
     gc.freeze()
     sys.exit(status)
+
+
+def _drop_unwritable_output() -> None:
+    """A failed stream has been dealt with; keep Python from failing on it again as it exits."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 if __name__ == "__main__":

@@ -1,10 +1,8 @@
 """The one place where errors become a line on stderr and an exit status."""
 
-import os
 import signal
-import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 import click
 
@@ -42,10 +40,8 @@ def exit_status(action: Callable[[], None]) -> int:
     except MemoryError:
         return _fail(OVER_LIMIT, "out of memory; give --max-memory what is free, or use less input")
     except BrokenPipeError:
-        _abandon_stdout()
         return DONE
     except OSError as error:
-        _abandon_stdout()
         place = f"{error.filename}: " if error.filename else ""
         return _fail(BAD_INPUT, f"{place}{error.strerror or error}")
     except KeyboardInterrupt:
@@ -76,12 +72,3 @@ def _unwinding_on(*signals: signal.Signals) -> Iterator[None]:
     finally:
         for number in fatal:
             signal.signal(number, signal.SIG_DFL)
-
-
-def _abandon_stdout() -> None:
-    """If stdout is what failed, keep Python from failing on it again as it exits."""
-    try:
-        sys.stdout.flush()
-    except OSError:
-        with suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

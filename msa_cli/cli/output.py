@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 import click
@@ -110,13 +110,14 @@ class AlignmentOutput(Output):
         self, alignment: Alignment, summary: Facts, starts: Sequence[int] | None = None
     ) -> None:
         """Draw the alignment and a line of `summary` on stderr, if --show was given."""
-        if not self.wants_show:
+        if not self.wants_show or sys.stderr is None:
             return
         from msa_cli.render.alignment import draw_alignment, draw_summary
         from msa_cli.render.console import console_on
 
         self.stream.flush()
-        with self._monitor.progress_hidden():
+        # Whoever stops reading the picture still wants the files.
+        with self._monitor.progress_hidden(), suppress(BrokenPipeError):
             console = console_on(sys.stderr, self._monitor.color)
             draw_alignment(console, alignment, starts=starts)
             draw_summary(console, alignment, summary)

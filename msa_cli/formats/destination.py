@@ -15,6 +15,7 @@ from msa_cli.model.errors import UsageError
 STDOUT = "-"
 _COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 COMPRESSED_SUFFIXES = tuple(_COMPRESSORS)
+_BUFFER = 1 << 16
 _STDOUT_NAMES = (STDOUT, "/dev/stdout", "/dev/fd/1")
 
 
@@ -23,6 +24,8 @@ class Destination:
 
     def __init__(self, path: str) -> None:
         self.name = "stdout" if path in _STDOUT_NAMES else path
+        self.is_alone = True
+        """If so, the run has no point once the reader of this pipe has gone."""
         self._path = path
         self._target = os.path.realpath(path)
         self._draft: str | None = None
@@ -32,9 +35,7 @@ class Destination:
     def open(self) -> None:
         with self._naming_errors():
             if self._path in _STDOUT_NAMES:
-                if sys.stdout is None:
-                    raise OSError(errno.EBADF, "it is closed")
-                self._stream = sys.stdout.buffer
+                self._stream = self._open_stdout()
                 return
             self._layers.append(self._open_file())
             if compressor := _COMPRESSORS.get(os.path.splitext(self._path)[1].lower()):
@@ -77,6 +78,17 @@ class Destination:
             with suppress(OSError):
                 layer.close()
 
+    def _open_stdout(self) -> BinaryIO:
+        if sys.stdout is None:
+            raise OSError(errno.EBADF, "it is closed")
+        try:
+            descriptor = sys.stdout.fileno()
+        except io.UnsupportedOperation:
+            return sys.stdout.buffer
+        # Python's own stream may be unbuffered, which is slow and can write less than it is given.
+        self._layers.append(open(descriptor, "wb", _BUFFER, closefd=False))  # noqa: SIM115
+        return self._layers[0]
+
     def _open_file(self) -> BinaryIO:
         try:
             mode = os.stat(self._path).st_mode
@@ -91,7 +103,7 @@ class Destination:
         if mode is not None and not os.access(self._target, os.W_OK):
             raise OSError(errno.EACCES, os.strerror(errno.EACCES))
         self._draft = os.path.join(os.path.dirname(self._target), f".msa-{os.urandom(6).hex()}")
-        draft = open(self._draft, "xb")  # noqa: SIM115 (closed by finish or discard)
+        draft = open(self._draft, "xb", _BUFFER)  # noqa: SIM115
         if mode is not None:
             with suppress(OSError):  # Some file systems have no modes.
                 os.chmod(self._draft, stat.S_IMODE(mode))
@@ -101,6 +113,9 @@ class Destination:
     def _naming_errors(self) -> Iterator[None]:
         try:
             yield
+        except BrokenPipeError:
+            if self.is_alone:
+                raise
         except OSError as error:
             cause = "its folder does not exist" if error.errno == errno.ENOENT else error.strerror
             raise OSError(error.errno, f"cannot write: {cause}", self.name) from error
@@ -148,6 +163,8 @@ class OutputFiles:
         if identity is not None:
             self._claimed.add(identity)
         self._destinations.append(destination)
+        if len(self._destinations) > 1:
+            self._destinations[0].is_alone = destination.is_alone = False
         destination.open()
         return destination
 

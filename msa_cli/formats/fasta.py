@@ -1,21 +1,16 @@
 """FASTA, in and out."""
 
 import functools
-import importlib
-import os
 import re
-import sys
-from collections.abc import Callable, Iterable, Iterator
-from types import ModuleType
-from typing import cast
+from collections.abc import Iterator
 
+from msa_cli.formats.biopython import simple_fasta_parser
 from msa_cli.formats.records import Records
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.errors import InputError
 
 LINE_WIDTH = 60
 
-_Parser = Callable[[Iterable[str]], Iterator[tuple[str, str]]]
 _POSITION = r"(?<!\S)\d+(?!\S)|^\d+(?=[A-Za-z]{10})"
 _BLANK = r"[\s\u200b\u00ad]+"
 _BARE_SEQUENCE = r"[A-Za-z*.-]{30,}|[ACGTUN-]{8,}"
@@ -51,7 +46,7 @@ def write_fasta(alignment: Alignment) -> Iterator[bytes]:
 
 def _parse(lines: list[str], source: str) -> Records:
     headers, rows = [], []
-    for header, row in _biopython_parser()(filter(None, lines)):
+    for header, row in simple_fasta_parser()(filter(None, lines)):
         headers.append(header.lstrip())
         rows.append(row.encode())
 
@@ -100,19 +95,3 @@ def _check_preamble(lines: list[str], source: str) -> None:
                 f"{source}, line {number}: a sequence with no header; put a '>name' line above it"
             )
     raise InputError(f"{source}: no FASTA records; each must start with a '>name' line")
-
-
-@functools.cache
-def _biopython_parser() -> _Parser:
-    """`Bio.SeqIO` imports every format it knows, which would double our start-up time. So load
-    its FASTA module as a member of an empty package in the same folder."""
-    import Bio
-
-    alias = ModuleType("_msa_seqio")
-    alias.__path__ = [os.path.join(folder, "SeqIO") for folder in Bio.__path__]
-    sys.modules[alias.__name__] = alias
-    try:
-        module = importlib.import_module(f"{alias.__name__}.FastaIO")
-    except ImportError:
-        module = importlib.import_module("Bio.SeqIO.FastaIO")
-    return cast(_Parser, module.SimpleFastaParser)
