@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import TYPE_CHECKING
 
 import click
@@ -47,14 +47,15 @@ class Output:
         return self._report is not None
 
     def write_text(self, text: str) -> None:
-        self.stream.write(text.encode())
+        with self._writing():
+            self.stream.write(text.encode())
 
     @contextmanager
     def console(self) -> Iterator["Console"]:
         """A Rich console that prints to the output, with markup off."""
         from msa_cli.render.console import console_on
 
-        with self._monitor.progress_hidden():
+        with self._writing():
             yield console_on(self.stream.as_text(), self._monitor.color)
 
     def write_report(self, method: str, parameters: Facts, facts: Facts) -> None:
@@ -71,6 +72,9 @@ class Output:
             **facts,
         }
         self._report.write(f"{json.dumps(report, indent=2, ensure_ascii=False)}\n".encode())
+
+    def _writing(self) -> AbstractContextManager[None]:
+        return self._monitor.progress_hidden() if self.stream.is_terminal else nullcontext()
 
 
 class AlignmentOutput(Output):
@@ -104,7 +108,8 @@ class AlignmentOutput(Output):
             with self.console() as console:
                 draw_alignment(console, alignment)
         else:
-            self.stream.writelines(WRITERS[self.format].write(alignment))
+            with self._writing():
+                self.stream.writelines(WRITERS[self.format].write(alignment))
 
     def show(
         self, alignment: Alignment, summary: Facts, starts: Sequence[int] | None = None

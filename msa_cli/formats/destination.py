@@ -26,6 +26,7 @@ class Destination:
         self.name = "stdout" if path in _STDOUT_NAMES else path
         self.is_alone = True
         """If so, the run has no point once the reader of this pipe has gone."""
+        self.is_terminal = False
         self._path = path
         self._target = os.path.realpath(path)
         self._draft: str | None = None
@@ -36,11 +37,12 @@ class Destination:
         with self._naming_errors():
             if self._path in _STDOUT_NAMES:
                 self._stream = self._open_stdout()
-                return
-            self._layers.append(self._open_file())
-            if compressor := _COMPRESSORS.get(os.path.splitext(self._path)[1].lower()):
-                self._layers.append(_compressing(self._layers[0], compressor))
-            self._stream = self._layers[-1]
+            else:
+                self._layers.append(self._open_file())
+                if compressor := _COMPRESSORS.get(os.path.splitext(self._path)[1].lower()):
+                    self._layers.append(_compressing(self._layers[0], compressor))
+                self._stream = self._layers[-1]
+            self.is_terminal = self._stream.isatty()
 
     def write(self, data: bytes) -> None:
         self.writelines([data])
@@ -48,13 +50,15 @@ class Destination:
     def writelines(self, chunks: Iterable[bytes]) -> None:
         with self._naming_errors():
             self._stream.writelines(chunks)
+            if self.is_terminal:
+                self._stream.flush()
 
     def flush(self) -> None:
         with self._naming_errors():
             self._stream.flush()
 
     def as_text(self) -> TextIO:
-        return cast(TextIO, _TextView(self, self._stream.isatty()))
+        return cast(TextIO, _TextView(self))
 
     def finish(self) -> None:
         with self._naming_errors():
@@ -126,18 +130,15 @@ class _TextView(io.TextIOBase):
 
     encoding = "utf-8"
 
-    def __init__(self, destination: Destination, is_terminal: bool) -> None:
+    def __init__(self, destination: Destination) -> None:
         self._destination = destination
-        self._is_terminal = is_terminal
 
     def write(self, text: str) -> int:
         self._destination.write(text.encode())
-        if self._is_terminal:
-            self._destination.flush()
         return len(text)
 
     def isatty(self) -> bool:
-        return self._is_terminal
+        return self._destination.is_terminal
 
 
 def _compressing(file: BinaryIO, module: str) -> BinaryIO:

@@ -13,7 +13,7 @@ LINE_WIDTH = 60
 
 _POSITION = r"(?<!\S)\d+(?!\S)|^\d+(?=[A-Za-z]{10})"
 _BLANK = r"[\s\u200b\u00ad]+"
-_BARE_SEQUENCE = r"[A-Za-z*.-]{30,}|[ACGTUN-]{8,}"
+_BARE_SEQUENCE = r"[A-Za-z*.-]{30,}|[A-Z*-]{15,}|[ACGTUN-]{8,}"
 
 
 def parse_fasta(text: str, source: str, allowed: bytes) -> Records:

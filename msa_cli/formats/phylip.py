@@ -21,7 +21,7 @@ def write_strict(alignment: Alignment) -> Iterator[bytes]:
 
 
 def write_sequential(alignment: Alignment) -> Iterator[bytes]:
-    """A row a line. Readers of strict Phylip take it too, if names have at most ten letters."""
+    """A row a line. Readers of strict Phylip take it too, if the names are short."""
     yield _dimensions(alignment)
     labels = lined_up(alignment.sequences.names, _STRICT_WIDTH)
     for label, row in zip(labels, alignment.rows(), strict=True):

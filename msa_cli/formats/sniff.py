@@ -2,8 +2,6 @@
 
 import re
 
-_HEAD = 20_000
-
 # These have lines that start with '>' too.
 _LIKE_FASTA = {
     "PIR": r">(P1|F1|D[LC13]|R[LC]|N[13]|XX);.*\n[^*]*\*",
@@ -22,9 +20,7 @@ _UNLIKE_FASTA = {
 
 def sniff_format(text: str) -> str:
     """The format's name. Anything unknown is left for the FASTA parser to explain."""
-    head = text[:_HEAD].lstrip()
-    if head.startswith(">") and head[3:4] != ";":
-        return "FASTA"
-    has_header = head.startswith(">") or "\n>" in text
+    text = text.lstrip()
+    has_header = text.startswith(">") or "\n>" in text
     signatures = _LIKE_FASTA if has_header else _LIKE_FASTA | _UNLIKE_FASTA
-    return next((name for name, start in signatures.items() if re.match(start, head)), "FASTA")
+    return next((name for name, start in signatures.items() if re.match(start, text)), "FASTA")
