@@ -32,7 +32,7 @@ _PADDING = 64
 
 
 def score_bits(height: int, width: int, matrix: I32, gaps: I64) -> int:
-    """The narrowest integers that hold every value in a table, with its padding to whole vectors."""
+    """The narrowest integers that hold every value in a table padded to whole vectors."""
     gap_open, extend = int(gaps[::2].max()), int(gaps[1::2].max())
     highest = min(height, width + _PADDING) * int(matrix.max())
     lowest = (height + width + _PADDING) * extend + 5 * gap_open - min(0, int(matrix.min()))
@@ -72,8 +72,8 @@ class Side:
 
 
 def _penalties(at_end: NDArray[np.bool_], gaps: I64, bits: int) -> tuple[Scores, Scores]:
-    gap_open, extend, end_open, end_extend = gaps.astype(f"int{bits}")
-    return np.where(at_end, end_open, gap_open), np.where(at_end, end_extend, extend)
+    costs = gaps.astype(f"int{bits}")
+    return costs[2 * at_end], costs[2 * at_end + 1]
 
 
 class Diagonal(NamedTuple):

@@ -1,10 +1,11 @@
 """Pair scores and paths, against Biopython and brute force."""
 
+import math
 from itertools import combinations, product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from msa_cli.aligners.pairwise import (
@@ -15,10 +16,14 @@ from msa_cli.aligners.pairwise import (
     cross_scores,
 )
 from msa_cli.aligners.pairwise.scheme import scheme_for
+from msa_cli.aligners.pairwise.series import Pairing, align_series, score_series
+from msa_cli.aligners.pairwise.table import Optima, Table
 from msa_cli.aligners.pairwise.tiles import Tiler
+from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model.alphabet import DNA
 from msa_cli.model.errors import LimitError
 from msa_cli.model.job import Job
-from msa_cli.model.scoring import Scoring
+from msa_cli.model.scoring import Scoring, ScoringRequest
 from msa_cli.model.sequences import Encoded
 from tests.pair_oracles import biopython_score, codes, every_optimum, modes, rescore, scorings
 
@@ -96,7 +101,56 @@ def test_long_short_and_empty_sequences_mix(mode):
             check(found, rows[i], rows[j], LOPSIDED, mode)
 
 
+@settings(max_examples=150)
+@given(codes(1, 4), codes(1, 4), scorings(), modes)
+def test_optima_are_those_of_plain_enumeration(a, b, scoring, mode):
+    score, expected = every_optimum(a, b, scoring, mode)
+    optima = Optima(Table(a, b, scoring, mode, Job()), Job())
+    found = list(map(plain, optima))
+    assert optima.count == len(expected)
+    assert sorted(found) == [(score, optimum) for optimum in sorted(expected)]
+    if found:
+        assert found[0] == plain(align_pair(a, b, scoring, mode))
+
+
+def test_optima_are_counted_past_64_bits():
+    a, b = np.zeros(100, np.uint8), np.zeros(50, np.uint8)
+    linear = Scoring("linear", np.ones((1, 1), np.int32), 1, 1, 1, 1)
+    assert Optima(Table(a, b, linear, "global", Job()), Job()).count == math.comb(100, 50)
+
+
+@pytest.mark.parametrize("within", [False, True])
+@pytest.mark.parametrize("memory", [1200, 1 << 30])
+def test_a_series_has_every_pair_in_order_whatever_the_batches(within, memory):
+    queries = random_set([5, 9, 2, 14, 7, 3, 8, 11])
+    targets = queries if within else random_set([4, 6, 1, 9, 9, 3, 2])
+    order = combinations(range(8), 2) if within else product(range(8), range(7))
+    expected = [
+        (i, j, biopython_score(queries[i], targets[j], LOPSIDED, "global")) for i, j in order
+    ]
+    scored, aligned = [], []
+
+    def on_scores(query, first, scores):
+        scored.extend((query, target, score) for target, score in enumerate(scores, first))
+
+    def on_alignments(pairs, alignments):
+        aligned.extend((*pair, found.score) for pair, found in zip(pairs, alignments, strict=True))
+
+    task = Pairing(queries, targets, within), LOPSIDED, "global", Job(memory=memory)
+    score_series(*task, on_scores)
+    align_series(*task, on_alignments)
+    assert scored == aligned == expected
+
+
 def test_a_pair_over_the_budget_is_refused():
     a, b = random_set([50_000, 50_000])
     with pytest.raises(LimitError, match="needs about"):
         align_pair(a, b, LOPSIDED, job=Job(memory=1 << 20))
+
+
+def test_textbook_affine_pair():
+    """`GATATA--T` over `-ATGTACC-` scores 1, which checks the rescoring used above."""
+    scoring = ScoringRequest(match=4, mismatch=-2, gap_open=4, gap_extend=1).resolve(DNA)
+    a, b = DNA.encode(b"GATATAT"), DNA.encode(b"ATGTACC")
+    path = [A_ONLY, *[BOTH] * 5, B_ONLY, B_ONLY, A_ONLY]
+    assert rescore(a, b, path, 0, 0, scoring, "global") == 1

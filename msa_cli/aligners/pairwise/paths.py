@@ -5,17 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment, scheme_for
-from msa_cli.aligners.pairwise.tiles import Tiler, memory_needed
+from msa_cli.aligners.pairwise.tiles import Tiler, by_tiles
 from msa_cli.kernels.pair import trace_pairs
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.arrays import I64, U8, offsets_of
-from msa_cli.model.job import Advance, Job
+from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Encoded
 
 _WHOLE_TABLE_CELLS = 1 << 23
+_THINNEST = 128
+"""A thinner table takes as much memory as one with sides this long."""
 _BATCH_CELLS = 1 << 25
-_BATCH_PAIRS = 1024
 
 
 def align_pair(
@@ -33,41 +34,30 @@ def align_pairs(
     job: Job,
 ) -> list[PairAlignment]:
     """Align `first[i]` with `second[j]` for each (i, j). Either may be empty."""
-    in_first, in_second = np.asarray(pairs, np.int64).reshape(-1, 2).T
-    cells = first.lengths[in_first] * second.lengths[in_second]
+    pairs = np.asarray(pairs, np.int64).reshape(-1, 2)
+    heights, widths = first.lengths[pairs[:, 0]], second.lengths[pairs[:, 1]]
+    cells = heights * widths
+    sizes = np.maximum(heights, _THINNEST) * np.maximum(widths, _THINNEST)
+    is_long = (sizes > _WHOLE_TABLE_CELLS) & (cells > 0)
     found: dict[int, PairAlignment] = {}
     with job.monitor.stage("Aligning pairs", float(cells.sum())) as advance:
 
         def align_batch(batch: I64) -> None:
-            a, b = first.take(in_first[batch]), second.take(in_second[batch])
+            a, b = first.take(pairs[batch, 0]), second.take(pairs[batch, 1])
             found.update(zip(batch.tolist(), _align_whole(a, b, scoring, mode), strict=True))
             advance(float(cells[batch].sum()))
 
-        parallel_map(align_batch, _batches(cells), job.threads)
-        long = np.flatnonzero(cells > _WHOLE_TABLE_CELLS).tolist()
-        tables = [(first[in_first[pair]], second[in_second[pair]]) for pair in long]
-        at_once, tilers = tilers_for(tables, scoring, mode, job, advance)
-        aligned = parallel_map(lambda k: tilers[k].align(*tables[k]), range(len(long)), at_once)
-        found.update(zip(long, aligned, strict=True))
-    return [found[pair] for pair in range(len(cells))]
+        aligned = by_tiles(Tiler.align, first, second, pairs[is_long], scoring, mode, job, advance)
+        found.update(zip(np.flatnonzero(is_long).tolist(), aligned, strict=True))
+        parallel_map(align_batch, _batches(np.flatnonzero(~is_long), sizes), job.threads)
+    return [found[pair] for pair in range(len(pairs))]
 
 
-def tilers_for(
-    tables: Sequence[tuple[U8, U8]], scoring: Scoring, mode: Mode, job: Job, advance: Advance
-) -> tuple[int, list[Tiler]]:
-    """How many long pairs to work on at once, and a tiler for each with its share of threads."""
-    needed = max((memory_needed(len(a), len(b)) for a, b in tables), default=1)
-    job.require_memory(needed, "the longest pair", "raise --max-memory")
-    at_once = max(1, min(job.threads, len(tables), job.memory // needed))
-    schemes = (scheme_for(scoring, mode, len(a), len(b)) for a, b in tables)
-    return at_once, [Tiler(scheme, job.threads // at_once, advance) for scheme in schemes]
-
-
-def _batches(cells: I64) -> list[I64]:
-    """The short pairs, grouped by size."""
-    order = np.argsort(cells, kind="stable")[: np.count_nonzero(cells <= _WHOLE_TABLE_CELLS)]
-    work = np.maximum(cells[order], _BATCH_CELLS // _BATCH_PAIRS).cumsum() // _BATCH_CELLS
-    return np.split(order, np.flatnonzero(np.diff(work)) + 1) if len(order) else []
+def _batches(numbers: I64, sizes: I64) -> list[I64]:
+    """Pairs of like size, in groups of about equal work."""
+    order = numbers[np.argsort(sizes[numbers], kind="stable")]
+    groups = sizes[order].cumsum() // _BATCH_CELLS
+    return np.split(order, np.flatnonzero(np.diff(groups)) + 1) if len(order) else []
 
 
 def _align_whole(a: Encoded, b: Encoded, scoring: Scoring, mode: Mode) -> list[PairAlignment]:

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from msa_cli.aligners.pairwise.paths import tilers_for
 from msa_cli.aligners.pairwise.scheme import Mode, scheme_for
+from msa_cli.aligners.pairwise.tiles import Tiler, by_tiles
 from msa_cli.kernels.pair import score_grid
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.arrays import I64, Bools
@@ -50,9 +50,9 @@ def _wanted_scores(
     long = wanted & ((heights[:, None] > _LONGEST_IN_LANES) | (widths > _LONGEST_IN_LANES))
     long &= (heights[:, None] > 0) & (widths > 0)
     blocks = _blocks(heights, widths, wanted & ~long)
-    tables = [(first[i], second[j]) for i, j in np.argwhere(long)]
+    pairs = np.argwhere(long)
     total = sum(float(heights[rows].sum() * widths[columns].sum()) for rows, columns in blocks)
-    total += sum(len(a) * len(b) for a, b in tables)
+    total += float(heights[pairs[:, 0]] @ widths[pairs[:, 1]])
     with job.monitor.stage("Scoring pairs", total) as advance:
 
         def score_block(block: tuple[I64, I64]) -> None:
@@ -66,11 +66,8 @@ def _wanted_scores(
             )
             advance(len(a.codes) * len(b.codes))
 
-        at_once, tilers = tilers_for(tables, scoring, mode, job, advance)
+        scores[long] = by_tiles(Tiler.score, first, second, pairs, scoring, mode, job, advance)
         parallel_map(score_block, blocks, job.threads)
-        scores[long] = parallel_map(
-            lambda k: tilers[k].score(*tables[k]), range(len(tables)), at_once
-        )
     return scores
 
 
@@ -79,10 +76,10 @@ def _blocks(heights: I64, widths: I64, wanted: Bools) -> list[tuple[I64, I64]]:
     row_order, column_order = (
         np.argsort(sizes, kind="stable")[::-1] for sizes in (heights, widths)
     )
-    column_order = column_order[wanted.any(axis=0)[column_order]]
+    column_order = column_order[np.asarray(wanted.any(axis=0))[column_order]]
     blocks = []
     for start in range(0, len(column_order), _BLOCK_COLUMNS):
         columns = column_order[start : start + _BLOCK_COLUMNS]
-        rows = row_order[wanted[:, columns].any(axis=1)[row_order]]
+        rows = row_order[wanted[np.ix_(row_order, columns)].any(axis=1)]
         blocks += [(rows[k : k + _BLOCK_ROWS], columns) for k in range(0, len(rows), _BLOCK_ROWS)]
     return blocks

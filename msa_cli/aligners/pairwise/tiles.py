@@ -6,19 +6,24 @@ gets the values it has in the whole table, so the path does not depend on the cu
 """
 
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple, TypedDict, TypeVar
 
 import numpy as np
 
-from msa_cli.aligners.pairwise.scheme import PairAlignment, Scheme
+from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment, Scheme, scheme_for
 from msa_cli.kernels.backend import active_backend
 from msa_cli.kernels.pair import from_origin, sweep_tile, trace_tile
 from msa_cli.kernels.pair_sweep import START, Side
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import BOTH
 from msa_cli.model.arrays import I64, U8
-from msa_cli.model.job import Advance
+from msa_cli.model.job import Advance, Job
+from msa_cli.model.scoring import Scoring
+from msa_cli.model.sequences import Encoded
+
+R = TypeVar("R")
 
 _MOST_CUTS = 12
 _EDGE_BYTES = 16
@@ -43,11 +48,38 @@ class _Cursor(NamedTuple):
     step: int
 
 
-def memory_needed(height: int, width: int) -> int:
+def by_tiles(
+    work: Callable[["Tiler", U8, U8], R],
+    first: Encoded,
+    second: Encoded,
+    pairs: I64,
+    scoring: Scoring,
+    mode: Mode,
+    job: Job,
+    advance: Advance,
+) -> list[R]:
+    """`Tiler.score` or `Tiler.align` for each pair. Threads take whole pairs while the budget
+    allows, and otherwise share the tiles of one."""
+    if not len(pairs):
+        return []
+    needed = _memory_needed(first.lengths[pairs[:, 0]].max(), second.lengths[pairs[:, 1]].max())
+    job.require_memory(needed, "the longest pair", "raise --max-memory")
+    at_once = min(job.threads, len(pairs), job.memory // needed)
+
+    def run(number: int) -> R:
+        a, b = first[pairs[number, 0]], second[pairs[number, 1]]
+        scheme = scheme_for(scoring, mode, len(a), len(b))
+        return work(Tiler(scheme, job.threads // at_once, advance), a, b)
+
+    return parallel_map(run, range(len(pairs)), at_once)
+
+
+def _memory_needed(height: int, width: int) -> int:
     """The edges of the coarsest grid and of those inside it, and one trace."""
     side = _side()
     cuts = min(_MOST_CUTS, max(height, width) // side + 1)
-    return (cuts + 4) * _EDGE_BYTES * (height + width) + min(height, side) * min(width, side)
+    edges = (cuts + 4) * _EDGE_BYTES * (height + width)
+    return int(edges + min(height, side) * min(width, side))
 
 
 def _side() -> int:

@@ -1,0 +1,110 @@
+"""All the pairs of one set, or of two, a batch at a time, so that memory stays flat."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from msa_cli.aligners.pairwise.paths import align_pairs
+from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment
+from msa_cli.aligners.pairwise.scores import all_pair_scores, cross_scores
+from msa_cli.model.arrays import I64, offsets_of
+from msa_cli.model.job import Advance, Job, Monitor
+from msa_cli.model.scoring import Scoring
+from msa_cli.model.sequences import Encoded
+
+_BATCH_BYTES = 1 << 26
+_SCORE_BYTES = 32
+_ALIGNMENT_BYTES = 1024
+"""What a pair's objects take, apart from its path."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pairing:
+    """Each query with each target, query by query; or, `within` one set, with each later one."""
+
+    queries: Encoded
+    targets: Encoded
+    within: bool
+
+    def __len__(self) -> int:
+        return int(self._offsets[-1])
+
+    @cached_property
+    def first_targets(self) -> I64:
+        return np.arange(1, len(self.queries) + 1) * self.within
+
+    @cached_property
+    def cells(self) -> I64:
+        """The size of all tables of each query."""
+        letters = self.targets.offsets[-1] - self.targets.offsets[self.first_targets]
+        return np.asarray(self.queries.lengths * letters)
+
+    @cached_property
+    def _offsets(self) -> I64:
+        return offsets_of(len(self.targets) - self.first_targets)
+
+    def pairs(self, start: int, stop: int) -> I64:
+        """A run of the pairs, as rows of query and target."""
+        numbers = np.arange(start, min(stop, len(self)))
+        queries = np.searchsorted(self._offsets, numbers, side="right") - 1
+        targets = numbers - self._offsets[queries] + self.first_targets[queries]
+        return np.stack([queries, targets], axis=1)
+
+
+def score_series(
+    pairing: Pairing, scoring: Scoring, mode: Mode, job: Job, emit: Callable[[int, int, I64], None]
+) -> None:
+    """Call `emit(query, its first target, scores from there on)` for each query in turn."""
+    count = len(pairing.targets)
+    step = max(1, min(_BATCH_BYTES, job.memory) // (_SCORE_BYTES * count))
+    with job.monitor.stage("Scoring pairs", float(pairing.cells.sum())) as advance:
+        for start in range(0, len(pairing.queries), step):
+            rows = range(start, min(start + step, len(pairing.queries)))
+            queries = pairing.queries.take(rows)
+            rest = pairing.targets.take(range(rows.stop if pairing.within else 0, count))
+            cells = len(queries.codes) * len(rest.codes)
+            scores = cross_scores(queries, rest, scoring, mode, _share(job, advance, cells))
+            if pairing.within:
+                share = _share(job, advance, int(pairing.cells[rows].sum()) - cells)
+                scores = np.hstack([all_pair_scores(queries, scoring, mode, share), scores])
+            for query, row in zip(rows, scores, strict=True):
+                first = int(pairing.first_targets[query])
+                emit(query, first, row[len(row) - (count - first) :])
+
+
+def align_series(
+    pairing: Pairing,
+    scoring: Scoring,
+    mode: Mode,
+    job: Job,
+    emit: Callable[[I64, list[PairAlignment]], None],
+) -> None:
+    """Call `emit(pairs, their alignments)` for each batch in turn."""
+    queries, targets = pairing.queries, pairing.targets
+    each = _ALIGNMENT_BYTES + 8 * int(queries.lengths.max() + targets.lengths.max())
+    step = max(1, min(_BATCH_BYTES, job.memory) // each)
+    with job.monitor.stage("Aligning pairs", float(pairing.cells.sum())) as advance:
+        for start in range(0, len(pairing), step):
+            pairs = pairing.pairs(start, start + step)
+            cells = int(queries.lengths[pairs[:, 0]] @ targets.lengths[pairs[:, 1]])
+            share = _share(job, advance, cells)
+            emit(pairs, align_pairs(queries, targets, pairs, scoring, mode, share))
+
+
+@dataclass(frozen=True)
+class _Share(Monitor):
+    """Reports a stage as so many units of a larger one."""
+
+    advance: Advance
+    units: int
+
+    @contextmanager
+    def stage(self, name: str, total: float) -> Iterator[Advance]:
+        yield lambda done: self.advance(done * self.units / max(total, 1))
+
+
+def _share(job: Job, advance: Advance, units: int) -> Job:
+    return replace(job, monitor=_Share(advance, units))

@@ -1,0 +1,126 @@
+"""Writes the results of `msa pairwise` as they come, and keeps what the report needs."""
+
+import sys
+from collections.abc import Sequence
+
+import numpy as np
+
+from msa_cli.aligners.pairwise import Mode, PairAlignment
+from msa_cli.aligners.pairwise.table import Table
+from msa_cli.cli.options.job import current_monitor
+from msa_cli.cli.output import AlignmentOutput, Facts
+from msa_cli.formats.pair_table import FIELDS, SCORE_FIELDS, PairTable, header
+from msa_cli.model.alignment import Alignment, Layout
+from msa_cli.model.arrays import I64
+from msa_cli.model.scoring import Scoring
+from msa_cli.model.sequences import Sequences
+
+
+class PairOutput:
+    def __init__(
+        self,
+        output: AlignmentOutput,
+        queries: Sequences,
+        targets: Sequences,
+        scoring: Scoring,
+        mode: Mode,
+    ) -> None:
+        self._output, self._queries, self._targets = output, queries, targets
+        self._scoring, self._mode = scoring, mode
+        self._table = PairTable(queries, targets, scoring, free_ends=mode == "semiglobal")
+        self._monitor = current_monitor()
+        self._started = False
+        self._total = self._unaligned = 0
+        self._first: tuple[I64, PairAlignment] | None = None
+        self._optimal_count: int | None = None
+
+    def write_scores(self, query: int, first_target: int, scores: I64) -> None:
+        self._total += sum(scores.tolist())
+        self._write_lines(SCORE_FIELDS, self._table.score_lines(query, first_target, scores))
+
+    def write_alignments(self, pairs: I64, alignments: Sequence[PairAlignment]) -> None:
+        """One alignment for each pair."""
+        self._total += sum(found.score for found in alignments)
+        self._write(pairs, alignments)
+
+    def write_optima(self, pair: I64, listed: Sequence[PairAlignment], count: int) -> None:
+        """Some of the `count` optimal alignments of one pair."""
+        self._total += listed[0].score
+        self._optimal_count = (self._optimal_count or 0) + count
+        self._write(np.tile(pair, (len(listed), 1)), listed)
+        names = f"{self._queries.names[pair[0]]} and {self._targets.names[pair[1]]}"
+        found = f"{count} optimal alignment{'' if count == 1 else 's'}"
+        shown = f"; listed {len(listed)}" if len(listed) < count else ""
+        self._monitor.tell(f"{names} have {found}{shown}")
+
+    def draw_table(self, pair: I64, table: Table, chosen: PairAlignment) -> None:
+        """With the pretty format; else on stderr, where it cannot spoil a file."""
+        from msa_cli.render.console import console_on
+        from msa_cli.render.dp_table import draw_dp_table
+
+        a, b = self._queries.residues[pair[0]].decode(), self._targets.residues[pair[1]].decode()
+        with self._output.console() as console:
+            if self._output.format != "pretty":
+                console = console_on(sys.stderr, self._monitor.color)
+            draw_dp_table(console, a, b, table, chosen, self._scoring)
+
+    def finish(self, pair_count: int, parameters: Facts) -> None:
+        if self._unaligned and self._output.format != "tsv":
+            which = "the pair" if pair_count == 1 else f"{self._unaligned:,} of the pairs"
+            self._monitor.warn(f"no part of {which} scores above 0, so the alignment is empty")
+        if not self._output.wants_report:
+            return
+        facts: dict[str, object] = {
+            "score": self._scoring.unscale(self._total),
+            "pairs": pair_count,
+        }
+        if pair_count == 1 and self._first:
+            facts |= self._facts_of(*self._first)
+        if self._optimal_count is not None:
+            facts["optimal_count"] = self._optimal_count
+        scheme = {"type": self._queries.alphabet.kind, **self._scoring.parameters()}
+        self._output.write_report(self._mode, {"mode": self._mode, **scheme, **parameters}, facts)
+
+    def _write_lines(self, fields: Sequence[str], lines: str) -> None:
+        with self._monitor.progress_hidden():
+            self._output.write_text(lines if self._started else header(fields) + lines)
+            self._output.stream.flush()
+        self._started = True
+
+    def _write(self, pairs: I64, alignments: Sequence[PairAlignment]) -> None:
+        self._first = self._first or (pairs[0], alignments[0])
+        self._unaligned += sum(not len(found.path) for found in alignments)
+        if self._output.format == "tsv":
+            self._write_lines(FIELDS, self._table.lines(pairs, alignments))
+            if not self._output.wants_show:
+                return
+        with self._monitor.progress_hidden():
+            for pair, found in zip(pairs, alignments, strict=True):
+                self._write_rows(pair, found)
+            self._output.stream.flush()
+
+    def _write_rows(self, pair: I64, found: PairAlignment) -> None:
+        output, (i, j) = self._output, pair.tolist()
+        headers = [self._queries.headers[i], self._targets.headers[j]]
+        letters = [self._queries.residues[i][found.a_span], self._targets.residues[j][found.b_span]]
+        rows = Sequences(headers, letters, self._queries.alphabet)
+        alignment, starts = Alignment(rows, Layout.of_path(found.path)), found[2:]
+        score = self._scoring.unscale(found.score)
+        summary = {"mode": self._mode, "score": score, "matrix": self._scoring.name}
+        if output.format == "pretty":
+            from msa_cli.render.alignment import draw_alignment, draw_summary
+
+            with output.console() as console:
+                if self._started:
+                    console.print()
+                draw_alignment(console, alignment, starts=starts)
+                draw_summary(console, alignment, summary)
+            self._started = True
+        elif output.format != "tsv":
+            output.write_alignment(alignment)
+        output.show(alignment, summary, starts)
+
+    def _facts_of(self, pair: I64, found: PairAlignment) -> Facts:
+        names = self._queries.names[pair[0]], self._targets.names[pair[1]]
+        [(score, identity, *rest)] = self._table.fields(pair[None], [found])
+        return dict(zip(FIELDS, [*names, score, round(identity, 4), *rest], strict=True))
