@@ -107,17 +107,17 @@ class PairOutput:
         alignment, starts = Alignment(rows, Layout.of_path(found.path)), found[2:]
         score = self._scoring.unscale(found.score)
         summary = {"mode": self._mode, "score": score, "matrix": self._scoring.name}
+        if self._started and output.format in ("pretty", "clustal"):
+            output.write_text("\n")
         if output.format == "pretty":
             from msa_cli.render.alignment import draw_alignment, draw_summary
 
             with output.console() as console:
-                if self._started:
-                    console.print()
                 draw_alignment(console, alignment, starts=starts)
                 draw_summary(console, alignment, summary)
-            self._started = True
         elif output.format != "tsv":
             output.write_alignment(alignment)
+        self._started = True
         output.show(alignment, summary, starts)
 
     def _facts_of(self, pair: I64, found: PairAlignment) -> Facts:
