@@ -68,7 +68,7 @@ def test_reads_as_the_clean_file(saved, variant):
         (bytes(range(256)), "in1.fa: is a binary file"),
         (b"PK\x03\x04rest", "is a zip archive"),
         ("{\\rtf1 >a", "is rich text"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut off"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut off"),
         (bz2.compress(CLEAN.encode())[:-9], "cut off"),
         (lzma.compress(CLEAN.encode())[:-9], "cut off"),
         (CLEAN.encode("utf-16")[:-1], "damaged UTF-16"),
