@@ -49,6 +49,13 @@ class Layout:
         positions, offsets = gather_rows(self.offsets, rows)
         return Layout(self.columns[positions], offsets, self.width)
 
+    def compact(self) -> "Layout":
+        """Without the columns that hold no residue."""
+        used = np.zeros(self.width, bool)
+        used[self.columns] = True
+        renumbered = np.cumsum(used, dtype=np.int32) - 1
+        return Layout(renumbered.take(self.columns), self.offsets, int(used.sum()))
+
     def spread(self, values: U8, gap: int, start: int = 0, stop: int | None = None) -> U8:
         """Rows `start` to `stop` as a matrix, given a value for every residue of every row."""
         offsets = self.offsets[start : None if stop is None else stop + 1]

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from msa_cli.model.arrays import U8
+from msa_cli.model.arrays import F64, U8
 
 Kind = Literal["protein", "dna", "rna", "text"]
 NO_CODE = 255
@@ -41,11 +41,24 @@ class Alphabet:
             table[[ord(letter), ord(letter.lower())]] = code
         return table
 
+    @property
+    def hydropathy(self) -> F64:
+        """By code, about -1 for residues of loops to 1.5 for buried ones; 0 outside proteins."""
+        values = np.zeros(len(self))
+        if self.kind == "protein":
+            values[: self.standard] = (np.array(_HYDROPATHY) + 0.4) / 3.2
+        return values
+
     def encode(self, letters: bytes) -> U8:
         return np.frombuffer(letters.translate(self.table.tobytes()), np.uint8)
 
 
 _AMINO_ACIDS = "ARNDCQEGHILKMFPSTWYV"
+# Kyte and Doolittle's scale, with G, P and S moved down and W and Y up: it predicts gaps better.
+_HYDROPATHY = (
+    1.8, -4.5, -3.5, -3.5, 2.5, -3.5, -3.5, -2.5, -3.2, 4.5,
+    3.8, -3.9, 1.9, 2.8, -3.6, -1.8, -0.7, 1.5, 1.3, 4.2,
+)  # fmt: skip
 PROTEIN = Alphabet(
     "protein",
     _AMINO_ACIDS + "BZJUOX*",

@@ -10,6 +10,7 @@ from msa_cli.model.errors import InputError, UsageError
 
 DECIMALS = 4
 """Scores and penalties are exact to this many decimal places."""
+_TRANSITIONS = "NUC.TS"
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,18 +49,29 @@ def _decimals_of(scores: F64) -> int:
     return next(exact, DECIMALS)
 
 
+def _transitions_matrix() -> Matrix:
+    """Nucleotide scores that count a transition (A-G, C-T) as milder than a transversion."""
+    apart = np.abs(np.arange(4)[:, None] - np.arange(4))
+    return Matrix(_TRANSITIONS, "ACGT", np.array([4, -2.5, -1, -2.5])[apart])
+
+
 def matrix_names() -> list[str]:
     from Bio.Align import substitution_matrices
     from scoring_matrices import ScoringMatrix
 
     # SCHNEIDER scores codons, not letters.
-    return sorted({*ScoringMatrix.BUILTIN_MATRICES, *substitution_matrices.load()} - {"SCHNEIDER"})
+    return sorted(
+        {*ScoringMatrix.BUILTIN_MATRICES, *substitution_matrices.load(), _TRANSITIONS}
+        - {"SCHNEIDER"}
+    )
 
 
 def named_matrix(name: str) -> Matrix:
     from scoring_matrices import ScoringMatrix
 
     key = name.upper()
+    if key == _TRANSITIONS:
+        return _transitions_matrix()
     # Biopython is slow to import, so it comes second; the two differ only on DAYHOFF.
     if key in ScoringMatrix.BUILTIN_MATRICES and key != "DAYHOFF":
         builtin = ScoringMatrix.from_name(key)

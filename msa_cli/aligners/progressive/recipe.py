@@ -1,0 +1,33 @@
+"""What every progressive method is given, and what it gives back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from msa_cli.model.alignment import Layout
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.job import Job
+from msa_cli.model.scoring import ScoringRequest
+from msa_cli.model.sequences import Encoded
+from msa_cli.model.tree import Tree
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """The user's choices; None leaves one to the method."""
+
+    scoring: ScoringRequest = field(default_factory=ScoringRequest)
+    refine: int | None = None
+
+    def cuts(self, usual: int) -> int:
+        return usual if self.refine is None else self.refine
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    method: str
+    layout: Layout
+    tree: Tree
+    parameters: Mapping[str, object]
+
+
+Recipe = Callable[[Encoded, Alphabet, Overrides, Job], Outcome]

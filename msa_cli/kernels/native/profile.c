@@ -1,0 +1,251 @@
+/* The twins of profile.py. The table is swept by rows: gaps along a row become a running maximum
+ * once their extension costs are added back, and a maximum is the same at any vector width. */
+#include <math.h>
+
+#include "vector.h"
+
+enum { WIDTH = LANES(float), STRIP = 4 * WIDTH, MAX_LETTERS = 255 };
+enum { OPEN, EXTEND, END_OPEN, END_EXTEND, PENALTIES };
+enum { FROM_A_GAP, FROM_B_GAP, A_GAP_GOES_ON, B_GAP_GOES_ON, FLAGS };
+
+KERNEL(count_profile) {
+    const uint8_t *codes = array_argument(call, "codes", U8, 1).data;
+    const int32_t *columns = array_argument(call, "columns", I32, 1).data;
+    const int64_t *offsets = array_argument(call, "offsets", I64, 1).data;
+    Array weights = array_argument(call, "weights", F32, 1);
+    int64_t sites = int_argument(call, "width") + 1, letters = int_argument(call, "letters");
+    if (weights.size > 1) begin_work(call); /* one sequence is too quick to hand the GIL over */
+
+    float *profile = NEW_ZEROS(float, (letters + 2) * sites), *end = NEW_ZEROS(float, sites);
+    float *adjacent = profile + letters * sites, *outside = adjacent + sites;
+    for (int64_t row = 0; row < weights.size; row++) {
+        float weight = ((const float *)weights.data)[row];
+        int64_t first = offsets[row], last = offsets[row + 1] - 1;
+        require(call, first <= last, "a sequence is empty");
+        for (int64_t at = first; at <= last; at++) {
+            profile[codes[at] * sites + columns[at] + 1] += weight;
+            if (at > first && columns[at] == columns[at - 1] + 1) adjacent[columns[at]] += weight;
+        }
+        outside[columns[first]] += weight;
+        end[columns[last] + 1] += weight;
+    }
+    for (int64_t site = sites - 1; site > 0; site--) outside[site - 1] += outside[site];
+    float over = 0;
+    for (int64_t site = 0; site < sites; site++) outside[site] += over += end[site];
+    return_matrix(call, F32, profile, letters + 2, sites);
+}
+
+/* Every row is padded with zeros to `stride`. */
+typedef struct {
+    int64_t length, stride;
+    int letters[MAX_LETTERS], letter_count; /* those that occur, and their rows of shares */
+    const float *shares[MAX_LETTERS];
+    float *occupied, *standing_gaps, *half_open, *extend;
+} Side;
+
+static void describe(Call *call, Side *side, Array profile, const float *penalties,
+                     const float *opening_bias) {
+    int64_t letters = profile.shape[0] - 2, sites = profile.shape[1];
+    int64_t stride = round_up(sites + 1, STRIP);
+    const float *adjacent = (const float *)profile.data + letters * sites;
+    const float *outside = adjacent + sites, scale = 1 / outside[0];
+    float *restrict shares = NEW(float, letters * stride);
+    float *restrict occupied = NEW_ZEROS(float, 4 * stride);
+    float *restrict bias = NEW_ZEROS(float, sites + 5) + 2;
+    side->length = sites - 1, side->stride = stride, side->letter_count = 0;
+    side->occupied = occupied, side->standing_gaps = occupied + stride;
+    side->half_open = occupied + 2 * stride, side->extend = occupied + 3 * stride;
+
+    for (int letter = 0; letter < letters; letter++) {
+        const float *counts = (const float *)profile.data + letter * sites;
+        int occurs = 0;
+        for (int64_t at = 0; at < sites; at++) occurs |= counts[at] != 0;
+        if (!occurs) continue;
+        for (int64_t at = 0; at < sites; at++) {
+            shares[at] = counts[at] * scale;
+            occupied[at] += shares[at];
+            bias[at] += opening_bias[letter] * shares[at];
+        }
+        memset(shares + sites, 0, (size_t)(stride - sites) * sizeof(float));
+        side->letters[side->letter_count] = letter;
+        side->shares[side->letter_count++] = shares;
+        shares += stride;
+    }
+    const float extend = penalties[EXTEND], end_extend = penalties[END_EXTEND];
+    const float opening = penalties[OPEN] - extend, end_opening = penalties[END_OPEN] - end_extend;
+    for (int64_t at = 0; at < sites; at++) {
+        float factor = 1 + 0.1f * bias[at - 2] + 0.2f * bias[at - 1] + 0.2f * bias[at] +
+                       0.2f * bias[at + 1] + 0.2f * bias[at + 2] + 0.1f * bias[at + 3];
+        float out = outside[at] * scale, beyond = MIN(out, outside[at - (at > 0)] * scale);
+        side->standing_gaps[at] = MAX(1 - occupied[at] - beyond, 0) * extend + beyond * end_extend;
+        side->half_open[at] =
+            (adjacent[at] * scale * opening * MAX(factor, 0.1f) + out * end_opening) / 2;
+        side->extend[at] = (1 - out) * extend + out * end_extend;
+    }
+}
+
+typedef struct {
+    const float *rows[MAX_LETTERS + 1];
+    float weights[MAX_LETTERS + 1];
+    int count;
+} Terms;
+
+INLINE void add_term(Terms *terms, float weight, const float *row) {
+    terms->rows[terms->count] = row;
+    terms->weights[terms->count] = weight;
+    terms->count += weight != 0;
+}
+
+static void sum_terms(float *sum, const Terms *terms, int64_t size) {
+    for (int64_t at = 0; at < size; at += STRIP) {
+        vf32 parts[4] = {{0}};
+        for (int term = 0; term < terms->count; term++)
+            for (int part = 0; part < 4; part++)
+                parts[part] += terms->weights[term] * load_f32(terms->rows[term] + at + part * WIDTH);
+        for (int part = 0; part < 4; part++) store_f32(sum + at + part * WIDTH, parts[part]);
+    }
+}
+
+/* Row k holds the score of A's k-th letter against each column of B. */
+static const float *letter_scores(Call *call, const Side *a, const Side *b, Array matrix) {
+    float *scores = NEW(float, a->letter_count * b->stride);
+    for (int k = 0; k < a->letter_count; k++) {
+        const float *against = (const float *)matrix.data + a->letters[k] * matrix.shape[1];
+        Terms terms;
+        terms.count = 0;
+        add_term(&terms, -1, b->standing_gaps);
+        for (int l = 0; l < b->letter_count; l++)
+            add_term(&terms, against[b->letters[l]], b->shares[l]);
+        sum_terms(scores + k * b->stride, &terms, b->stride);
+    }
+    return scores;
+}
+
+/* Returns the best score; writes FLAGS words of lane bits for each vector of cells. */
+static float fill(Call *call, const Side *a, const Side *b, Array matrix, LaneBits *restrict bits) {
+    const int64_t m = b->length, stride = b->stride;
+    const float *scores = letter_scores(call, a, b, matrix);
+    const float *b_occupied = b->occupied, *b_half_open = b->half_open, *b_extend = b->extend;
+    float *best = NEW(float, 4 * stride), *a_gap = best + stride;
+    float *b_passed = a_gap + stride, *mixed = b_passed + stride, passed = 0;
+    for (int64_t j = 0; j < stride; j++) {
+        best[j] = a_gap[j] = -INFINITY;
+        b_passed[j] = passed += b_occupied[j];
+    }
+    const vf32 nothing = splat_f32(-INFINITY);
+
+    for (int64_t i = 0; i <= a->length; i++) {
+        Terms terms;
+        terms.count = 0;
+        add_term(&terms, -a->standing_gaps[i], b_occupied);
+        for (int k = 0; k < a->letter_count; k++)
+            add_term(&terms, a->shares[k][i], scores + k * stride);
+        if (terms.count != 1) sum_terms(mixed, &terms, stride);
+        const float *match = terms.count == 1 ? terms.rows[0] : mixed;
+        const float share = terms.count == 1 ? terms.weights[0] : 1;
+        const float occupied = a->occupied[i], half_open = a->half_open[i], extend = a->extend[i];
+
+        vf32 last_above = i ? nothing : (vf32){0}, last_start = nothing, running = nothing;
+        for (int64_t j = 0; j <= m; j += WIDTH, bits += FLAGS) {
+            /* both = best[i - 1][j - 1] + match[j] */
+            vf32 above = load_f32(best + j);
+            vf32 both = shift_in_f32(above, last_above) + share * load_f32(match + j);
+            last_above = above;
+
+            /* a_gap[j] = max(a_gap[i - 1][j], best[i - 1][j] - edge) - extension */
+            vf32 edge = load_f32(b_half_open + j) * occupied;
+            vf32 opened = above - edge, went_on = load_f32(a_gap + j);
+            bits[A_GAP_GOES_ON] = lanes_greater_f32(went_on, opened);
+            vf32 down = max_f32(went_on, opened) - load_f32(b_extend + j) * occupied;
+            store_f32(a_gap + j, down);
+            down -= edge;
+            bits[FROM_A_GAP] = lanes_greater_f32(down, both);
+            vf32 before = max_f32(down, both);
+
+            /* across = the largest start[k] with k < j, less what the gap has cost up to j */
+            vf32 paid = extend * load_f32(b_passed + j);
+            vf32 start = before - half_open * load_f32(b_occupied + j + 1) + paid;
+            vf32 newest = shift_in_f32(start, last_start);
+            last_start = start;
+            vf32 within = running_max_f32(newest), across = max_f32(within, running);
+            running = max_f32(running, splat_last_f32(within));
+            bits[B_GAP_GOES_ON] = lanes_greater_f32(across, newest);
+            across = across - paid - half_open * load_f32(b_occupied + j);
+            bits[FROM_B_GAP] = lanes_greater_f32(across, before);
+            store_f32(best + j, max_f32(across, before));
+        }
+        poll_interrupt(call, m + a->letter_count);
+    }
+    return best[m];
+}
+
+/* Writes the steps backwards from `end`, and returns the first. */
+static uint8_t *trace_back(const LaneBits *flags, int64_t i, int64_t j, uint8_t *end) {
+    const int64_t vectors = j / WIDTH + 1;
+    uint8_t step = BOTH;
+    bool in_gap = false;
+    while (i || j) {
+        const LaneBits *bits = flags + (i * vectors + j / WIDTH) * FLAGS;
+#define FLAG(name) (bits[name] >> j % WIDTH & 1)
+        if (!i || !j) step = i ? A_ONLY : B_ONLY;
+        else if (!in_gap)
+            step = FLAG(FROM_B_GAP) && step != B_ONLY ? B_ONLY : FLAG(FROM_A_GAP) ? A_ONLY : BOTH;
+        in_gap = step != BOTH && FLAG(step == A_ONLY ? A_GAP_GOES_ON : B_GAP_GOES_ON);
+        *--end = step;
+        i -= step != B_ONLY;
+        j -= step != A_ONLY;
+    }
+    return end;
+}
+
+/* Adds one side's counts to the joined profile, a run of its columns at a time. */
+static void add_side(float *joined, Array profile, const Side *side, const uint8_t *path,
+                     int64_t width, uint8_t absent) {
+    const int64_t letters = profile.shape[0] - 2, sites = profile.shape[1];
+    const float *counts = profile.data, *adjacent = counts + letters * sites;
+    const float *outside = adjacent + sites;
+    float *joined_adjacent = joined + letters * (width + 1);
+    float *joined_outside = joined_adjacent + width + 1;
+    joined_outside[0] += outside[0];
+    for (int64_t at = 0, site = 0, run; at < width; at += run) {
+        bool present = path[at] != absent;
+        for (run = 1; at + run < width && (path[at + run] != absent) == present;) run++;
+        for (int64_t k = 1; k <= run; k++) joined_outside[at + k] += outside[site + k * present];
+        if (!present) continue;
+        for (int64_t k = 1; k < run; k++) joined_adjacent[at + k] += adjacent[site + k];
+        for (int l = 0; l < side->letter_count; l++) {
+            float *restrict to = joined + side->letters[l] * (width + 1) + at;
+            const float *from = counts + side->letters[l] * sites + site;
+            for (int64_t k = 1; k <= run; k++) to[k] += from[k];
+        }
+        site += run;
+    }
+}
+
+KERNEL(merge_profiles) {
+    Array a = array_argument(call, "a", F32, 2), b = array_argument(call, "b", F32, 2);
+    Array matrix = array_argument(call, "matrix", F32, 2);
+    Array penalties = array_argument(call, "penalties", F32, 1);
+    Array bias = array_argument(call, "opening_bias", F32, 1);
+    int64_t letters = bias.size;
+    require(call,
+            letters <= MAX_LETTERS && a.shape[0] == letters + 2 && b.shape[0] == letters + 2 &&
+                matrix.size == letters * letters && penalties.size == PENALTIES,
+            "the profiles and their scoring differ in shape");
+    begin_work(call);
+
+    Side side_a, side_b;
+    describe(call, &side_a, a, penalties.data, bias.data);
+    describe(call, &side_b, b, penalties.data, bias.data);
+    int64_t n = side_a.length, m = side_b.length;
+    LaneBits *flags = NEW(LaneBits, (n + 1) * (m / WIDTH + 1) * FLAGS);
+    return_float(call, fill(call, &side_a, &side_b, matrix, flags));
+    uint8_t *end = NEW(uint8_t, n + m) + n + m, *path = trace_back(flags, n, m, end);
+    int64_t width = end - path;
+    return_array(call, U8, path, width);
+
+    float *joined = NEW_ZEROS(float, (letters + 2) * (width + 1));
+    add_side(joined, a, &side_a, path, width, B_ONLY);
+    add_side(joined, b, &side_b, path, width, A_ONLY);
+    return_matrix(call, F32, joined, letters + 2, width + 1);
+}

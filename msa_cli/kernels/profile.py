@@ -1,0 +1,168 @@
+"""Profile against profile, by the sum of pairs with gap counts.
+
+A profile of L columns is a matrix of summed sequence weights, L + 1 wide. Its first rows, one a
+letter, count the residues of column j at index j, from 1. Two more rows describe site j, the place
+after column j where a gap could go: the weight of sequences with residues on both sides (ADJACENT),
+and of those not yet begun or already over (OUTSIDE). A new gap opens in the former, is an end gap
+in the latter, and only lengthens a gap in the rest.
+
+Sums run in a fixed order, which the C twins share.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from msa_cli.kernels.backend import twinned
+from msa_cli.kernels.threads import checkpoint
+from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model.arrays import F32, I32, I64, U8
+
+ADJACENT, OUTSIDE = -2, -1
+_FROM_A_GAP, _FROM_B_GAP, _A_GAP_GOES_ON, _B_GAP_GOES_ON = 1, 2, 4, 8
+_WINDOW = np.array([0.1, 0.2, 0.2, 0.2, 0.2, 0.1], np.float32)
+_LEAST_OPENING = np.float32(0.1)
+
+
+@twinned
+def count_profile(
+    *, codes: U8, columns: I32, offsets: I64, weights: F32, width: int, letters: int
+) -> F32:
+    """The profile of aligned sequences, none of them empty."""
+    profile = np.zeros((letters + 2, width + 1), np.float32)
+    each = np.repeat(weights, np.diff(offsets))
+    np.add.at(profile, (codes, columns + 1), each)
+    adjacent = np.diff(columns, prepend=0) == 1
+    adjacent[offsets[:-1]] = False
+    np.add.at(profile[ADJACENT], columns[adjacent], each[adjacent])
+    begin, end = np.zeros((2, width + 1), np.float32)
+    np.add.at(begin, columns[offsets[:-1]], weights)
+    np.add.at(end, columns[offsets[1:] - 1] + 1, weights)
+    profile[OUTSIDE] = begin[::-1].cumsum()[::-1] + end.cumsum()
+    return profile
+
+
+@twinned
+def merge_profiles(
+    *, a: F32, b: F32, matrix: F32, penalties: F32, opening_bias: F32
+) -> tuple[float, U8, F32]:
+    """The best score for a pair of sequences on average, its path, and the joined profile.
+
+    `penalties` are open, extend, end open and end extend. Opening a gap costs more or less by the
+    mean `opening_bias` of the six residues around it. Fastest with the smaller profile as `a`.
+    """
+    side_a, side_b = describe(a, penalties, opening_bias), describe(b, penalties, opening_bias)
+    score, flags = _fill(column_scores(side_a, side_b, matrix), side_a, side_b)
+    path = _trace_back(flags)
+    return score, path, _join(a, b, path)
+
+
+class Side(NamedTuple):
+    """A profile per unit weight, and what its gaps cost against one residue of the other side."""
+
+    shares: F32
+    occupied: F32
+    standing_gaps: F32
+    """The cost of the gaps that each column already holds."""
+    half_open: F32
+    """By site; paid once against the first column that the gap faces and once against the last."""
+    extend: F32
+
+
+def describe(profile: F32, penalties: F32, opening_bias: F32) -> Side:
+    gap_open, extend, end_open, end_extend = penalties
+    shares = profile * (1 / profile[OUTSIDE, 0])
+    adjacent, outside = shares[ADJACENT], shares[OUTSIDE]
+    occupied, bias = np.zeros((2, shares.shape[1]), np.float32)
+    for letter_shares, letter_bias in zip(shares, opening_bias, strict=False):
+        occupied += letter_shares
+        bias += letter_bias * letter_shares
+    padded, factor = np.pad(bias, (2, 3)), np.ones_like(bias)
+    for shift, weight in enumerate(_WINDOW):
+        factor += weight * padded[shift : shift + len(bias)]
+    opening = adjacent * (gap_open - extend) * np.maximum(factor, _LEAST_OPENING)
+    beyond = np.minimum(outside, np.concatenate([outside[:1], outside[:-1]]))
+    return Side(
+        shares=shares[:ADJACENT],
+        occupied=occupied,
+        standing_gaps=np.maximum(1 - occupied - beyond, 0) * extend + beyond * end_extend,
+        half_open=(opening + outside * (end_open - end_extend)) / 2,
+        extend=(1 - outside) * extend + outside * end_extend,
+    )
+
+
+def column_scores(a: Side, b: Side, matrix: F32) -> F32:
+    """The score of column i of A against column j of B, both counted from 1."""
+    by_letter = np.tile(-b.standing_gaps, (len(matrix), 1))
+    for letter in np.flatnonzero(b.shares.any(axis=1)):
+        by_letter += matrix[:, letter, None] * b.shares[letter]
+    scores = -a.standing_gaps[:, None] * b.occupied
+    for letter in np.flatnonzero(a.shares.any(axis=1)):
+        rows = np.flatnonzero(a.shares[letter])
+        scores[rows] += a.shares[letter, rows, None] * by_letter[letter]
+    return scores
+
+
+def _fill(scores: F32, a: Side, b: Side) -> tuple[float, U8]:
+    """Sweep the table by anti-diagonals, held in arrays where row i is at index i + 1."""
+    n, m = scores.shape[0] - 1, scores.shape[1] - 1
+    flags = np.zeros(scores.shape, np.uint8)
+    b_entered, b_passed = np.append(b.occupied[1:], np.float32(0)), b.occupied.cumsum()
+    best, earlier, a_gap, b_gap, b_start = np.full((5, n + 2), -np.inf, np.float32)
+    earlier[0] = 0
+    for diagonal in range(n + m + 1):
+        checkpoint()
+        i = np.arange(max(0, diagonal - m), min(n, diagonal) + 1)
+        j = diagonal - i
+        above, here = slice(i[0], i[-1] + 1), slice(i[0] + 1, i[-1] + 2)
+        both = earlier[above] + scores[i, j] if diagonal else earlier[above].copy()
+
+        edge = b.half_open[j] * a.occupied[above]
+        opened, went_on = best[above] - edge, a_gap[above]
+        cell = (went_on > opened) * _A_GAP_GOES_ON
+        a_gap[here] = np.maximum(went_on, opened) - b.extend[j] * a.occupied[above]
+        down = a_gap[here] - edge
+        before = np.maximum(down, both)
+
+        # Gaps along the row are kept with their extension costs added back.
+        cell += (b_gap[here] > b_start[here]) * _B_GAP_GOES_ON
+        b_gap[here] = np.maximum(b_gap[here], b_start[here])
+        paid = a.extend[above] * b_passed[j]
+        b_start[here] = before - a.half_open[above] * b_entered[j] + paid
+        across = b_gap[here] - paid - a.half_open[above] * b.occupied[j]
+
+        flags[i, j] = cell + (down > both) * _FROM_A_GAP + (across > before) * _FROM_B_GAP
+        earlier[0] = -np.inf
+        best, earlier = earlier, best
+        best[here] = np.maximum(across, before)
+    return float(best[n + 1]), flags
+
+
+def _trace_back(flags: U8) -> U8:
+    """Ties prefer a column of both, then one of A alone, and the shorter gap."""
+    i, j = flags.shape[0] - 1, flags.shape[1] - 1
+    steps: list[int] = []
+    step, in_gap = BOTH, False
+    while i and j:
+        cell = int(flags[i, j])
+        if not in_gap:
+            if cell & _FROM_B_GAP and step != B_ONLY:
+                step = B_ONLY
+            else:
+                step = A_ONLY if cell & _FROM_A_GAP else BOTH
+        in_gap = step != BOTH and bool(
+            cell & (_A_GAP_GOES_ON if step == A_ONLY else _B_GAP_GOES_ON)
+        )
+        steps.append(step)
+        i, j = i - (step != B_ONLY), j - (step != A_ONLY)
+    return np.array([A_ONLY] * i + [B_ONLY] * j + steps[::-1], np.uint8)
+
+
+def _join(a: F32, b: F32, path: U8) -> F32:
+    joined = np.zeros((len(a), len(path) + 1), np.float32)
+    for profile, present in ((a, path != B_ONLY), (b, path != A_ONLY)):
+        site = np.concatenate([[0], present.cumsum()])
+        joined[:ADJACENT, 1:][:, present] += profile[:ADJACENT, 1:]
+        joined[ADJACENT, 1:-1] += profile[ADJACENT, site[1:-1]] * (present[:-1] & present[1:])
+        joined[OUTSIDE] += profile[OUTSIDE, site]
+    return joined

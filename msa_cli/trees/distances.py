@@ -1,0 +1,45 @@
+"""Distances between unaligned sequences.
+
+A set's distances are held condensed, as SciPy holds them: the pairs (0, 1), (0, 2) ... (1, 2) ...
+"""
+
+import numpy as np
+
+from msa_cli.kernels.lcs import lcs_lengths
+from msa_cli.kernels.threads import parallel_map
+from msa_cli.model.arrays import F64, I64
+from msa_cli.model.job import Job
+from msa_cli.model.sequences import Encoded
+
+_BLOCK = 64
+
+
+def condensed(square: F64) -> F64:
+    return np.asarray(square[~np.tri(len(square), dtype=bool)])
+
+
+def lcs_distances(sequences: Encoded, rows: I64, columns: I64) -> F64:
+    """One minus the longest common subsequence over the geometric mean of the two lengths."""
+    common = lcs_lengths(
+        codes=sequences.codes, offsets=sequences.offsets, patterns=rows, texts=columns
+    )
+    lengths = sequences.lengths
+    return np.asarray(1 - common / np.sqrt(lengths[rows, None] * lengths[columns]))
+
+
+def all_lcs_distances(sequences: Encoded, job: Job) -> F64:
+    """The square matrix of `lcs_distances`."""
+    count = len(sequences)
+    order = np.argsort(sequences.lengths, kind="stable")
+    square = np.empty((count, count))
+    with job.monitor.stage("Distances", count * (count + _BLOCK) / 2) as advance:
+
+        def fill(start: int) -> None:
+            stop = start + _BLOCK
+            block = lcs_distances(sequences, order[start:stop], order[:stop])
+            square[start:stop, :stop], square[:stop, start:stop] = block, block.T
+            advance(block.size)
+
+        parallel_map(fill, range(0, count, _BLOCK)[::-1], job.threads)
+    rank = np.argsort(order)
+    return square.take(rank, axis=0).take(rank, axis=1)

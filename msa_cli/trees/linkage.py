@@ -1,0 +1,32 @@
+"""Rooted trees by agglomerative clustering."""
+
+from dataclasses import dataclass
+
+from msa_cli.kernels.linkage import link_clusters
+from msa_cli.model.arrays import F64, I64
+from msa_cli.model.tree import Tree
+from msa_cli.trees.distances import condensed
+
+
+@dataclass(frozen=True)
+class Linkage:
+    """How the distances to two clusters make the distance to their union."""
+
+    nearest: float = 0
+    farthest: float = 0
+    by_size: bool = True
+    """The rest is their mean: weighted by size, or plain."""
+
+    def joins(self, square: F64) -> tuple[I64, F64]:
+        """The two children and the height of each inner node."""
+        joins, distances = link_clusters(
+            distances=condensed(square),
+            count=len(square),
+            nearest=self.nearest,
+            farthest=self.farthest,
+            by_size=self.by_size,
+        )
+        return joins, distances / 2
+
+    def tree(self, square: F64) -> Tree:
+        return Tree.of_joins(*self.joins(square))

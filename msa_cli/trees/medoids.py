@@ -1,0 +1,91 @@
+"""Representatives of a set, and guide trees built around them in less than quadratic time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from msa_cli.kernels.threads import parallel_map
+from msa_cli.model.arrays import F64, I64
+from msa_cli.model.job import Job, Monitor
+from msa_cli.model.sequences import Encoded
+from msa_cli.model.tree import Tree
+from msa_cli.trees.distances import all_lcs_distances, lcs_distances
+from msa_cli.trees.linkage import Linkage
+
+_MEDOIDS = 96
+_SAMPLE = 400
+_LARGEST_CLUSTER = 500
+_BLOCK = 1024
+
+
+def greedy_medoids(square: F64, count: int) -> I64:
+    """Items chosen one by one, each to cut most the summed distance to the nearest one chosen."""
+    nearest = np.full(len(square), square.max())
+    gains = (nearest - square).sum(axis=1)
+    chosen: list[int] = []
+    for _ in range(min(count, len(square))):
+        chosen.append(int(gains.argmax()))
+        gains[chosen[-1]] = -np.inf
+        moved = np.flatnonzero(square[chosen[-1]] < nearest)
+        closer = square[chosen[-1], moved]
+        gains -= (nearest[moved] - np.clip(square[:, moved], closer, nearest[moved])).sum(axis=1)
+        nearest[moved] = closer
+    return np.array(chosen, np.int64)
+
+
+def medoid_tree(sequences: Encoded, linkage: Linkage, job: Job) -> Tree:
+    """Split around medoids until the clusters are small, link each, and join them as their
+    medoids link."""
+    count = len(sequences)
+    quiet = replace(job, monitor=Monitor())
+    clusters = [np.argsort(sequences.lengths, kind="stable")]
+    # For each cluster: the clusters it was split into and their medoids, or None.
+    splits: list[tuple[range, I64] | None] = []
+    for members in clusters:  # grows as it is read
+        if len(members) <= _LARGEST_CLUSTER:
+            splits.append(None)
+            continue
+        medoids, parts = _split(sequences, members, quiet)
+        splits.append((range(len(clusters), len(clusters) + len(parts)), medoids))
+        clusters.extend(parts)
+
+    alone = replace(quiet, threads=1)
+    with job.monitor.stage("Guide tree", len(clusters)) as advance:
+
+        def link(cluster: int) -> tuple[I64, F64]:
+            split = splits[cluster]
+            items = clusters[cluster] if split is None else split[1]
+            linked = linkage.joins(all_lcs_distances(sequences.take(items), alone))
+            advance(1)
+            return linked
+
+        links = parallel_map(link, range(len(clusters)), job.threads)
+
+    joins, heights = np.zeros((count - 1, 2), np.int64), np.zeros(count - 1)
+    roots, made = np.zeros(len(clusters), np.int64), 0
+    for cluster in reversed(range(len(clusters))):
+        split, (local_joins, local_heights) = splits[cluster], links[cluster]
+        new = np.arange(made, made + len(local_joins))
+        nodes = np.concatenate(
+            [clusters[cluster] if split is None else roots[split[0]], count + new]
+        )
+        joins[new], heights[new], roots[cluster] = nodes[local_joins], local_heights, nodes[-1]
+        made += len(new)
+    return Tree.of_joins(joins, heights)
+
+
+def _split(sequences: Encoded, members: I64, job: Job) -> tuple[I64, list[I64]]:
+    """Medoids, and the members nearest to each. Members are, and stay, in order of length."""
+    sample = members[np.arange(_SAMPLE) * len(members) // _SAMPLE]
+    medoids = sample[greedy_medoids(all_lcs_distances(sequences.take(sample), job), _MEDOIDS)]
+
+    def assign(start: int) -> I64:
+        distances = lcs_distances(sequences, members[start : start + _BLOCK], medoids)
+        return np.asarray(distances.argmin(axis=1))
+
+    nearest = np.concatenate(parallel_map(assign, range(0, len(members), _BLOCK), job.threads))
+    used, sizes = np.unique(nearest, return_counts=True)
+    if sizes.max() > 0.9 * len(members):  # all much alike: any cut will do
+        halves = np.array_split(members, 2)
+        return np.array([half[len(half) // 2] for half in halves]), halves
+    return medoids[used], np.split(members[np.argsort(nearest, kind="stable")], sizes.cumsum()[:-1])

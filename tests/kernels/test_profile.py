@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+from Bio import Align
+from hypothesis import given
+from hypothesis import strategies as st
+
+from msa_cli.kernels.profile import column_scores, count_profile, describe, merge_profiles
+from msa_cli.model.alignment import A_ONLY, B_ONLY, Alignment, Layout
+from msa_cli.model.alphabet import DNA
+from tests.support import on_every_backend
+
+NO_BIAS = np.zeros(4, np.float32)
+
+
+def profile_of(codes, layout, weights=None):
+    weights = np.ones(len(layout)) if weights is None else weights
+    return count_profile(
+        codes=codes,
+        columns=layout.columns,
+        offsets=layout.offsets,
+        weights=weights.astype(np.float32),
+        width=layout.width,
+        letters=4,
+    )
+
+
+def profile_of_rows(*rows):
+    alignment = Alignment.of_rows(list(rows), [row.encode() for row in rows], DNA)
+    return profile_of(alignment.sequences.encoded.codes, alignment.layout)
+
+
+def identity_matrix(match, mismatch):
+    return np.where(np.eye(4), match, mismatch).astype(np.float32)
+
+
+def random_group(rng, rows, width, letters=4):
+    filled = rng.random((rows, width)) < 0.7
+    filled[0] = True
+    filled[np.arange(rows), rng.integers(width, size=rows)] = True
+    return rng.integers(letters, size=filled.sum()).astype(np.uint8), filled
+
+
+def test_worked_example_scores_columns_by_frequencies():
+    penalties = np.full(4, 2, np.float32)
+    one = describe(profile_of_rows("A-CCA"), penalties, NO_BIAS)
+    four = describe(profile_of_rows("AG-CT", "AG-CC", "A--CA", "CG-CA"), penalties, NO_BIAS)
+    scores = column_scores(one, four, identity_matrix(4, -3)).diagonal()[1:]
+    assert scores.tolist() == [2.25, -1.5, -2, 4, 0.5]
+
+
+dna = st.text("ACGT", min_size=1, max_size=40)
+
+
+@given(dna, dna, st.integers(0, 6), st.integers(0, 3), st.integers(0, 6), st.integers(0, 3))
+def test_two_sequences_score_as_in_biopython(backend, a, b, opening, extend, end_opening, end):
+    penalties = [opening + extend, extend, end_opening + end, end]
+    aligner = Align.PairwiseAligner(match_score=4, mismatch_score=-3)
+    aligner.open_gap_score, aligner.extend_gap_score = -penalties[0], -penalties[1]
+    aligner.open_end_gap_score, aligner.extend_end_gap_score = -penalties[2], -penalties[3]
+    score, path, _ = merge_profiles(
+        a=profile_of_rows(a),
+        b=profile_of_rows(b),
+        matrix=identity_matrix(4, -3),
+        penalties=np.array(penalties, np.float32),
+        opening_bias=NO_BIAS,
+    )
+    assert score == aligner.score(a, b)
+    steps = np.pad(np.cumsum([path != B_ONLY, path != A_ONLY], axis=1), ((0, 0), (1, 0)))
+    assert Align.Alignment([a, b], steps).counts(aligner).score == score
+
+
+def test_a_gap_beside_an_old_one_pays_no_opening(backend):
+    def score(*rows):
+        return merge_profiles(
+            a=profile_of_rows(*rows),
+            b=profile_of_rows("AACCGGTT"),
+            matrix=identity_matrix(4, -3),
+            penalties=np.array([9, 1, 9, 1], np.float32),
+            opening_bias=NO_BIAS,
+        )[0]
+
+    assert score("AACCGTT", "AACCGTT") == 7 * 4 - 9
+    assert score("AACCGTT", "AACC-TT") == ((7 * 4 - 9) + (6 * 4 - 2)) / 2
+
+
+@pytest.mark.parametrize("width", [1, 2, 3, 4, 7, 8, 15, 16, 17, 31, 32, 33, 62, 63, 64, 65, 130])
+@pytest.mark.parametrize("kind", ["weighted", "ties", "large"])
+def test_back_ends_agree_and_the_join_is_the_profile_of_the_result(width, kind):
+    rng = np.random.default_rng(width)
+    rows, letters = ((1, 2), 1 + width % 2) if kind == "ties" else ((3, 5), 4)
+    a_codes, a_filled = random_group(rng, rows[0], rng.integers(1, 50), letters)
+    b_codes, b_filled = random_group(rng, rows[1], width, letters)
+    weights = np.ones(3) if kind == "ties" else rng.random(8) + 0.1
+    bias = NO_BIAS if kind == "ties" else rng.normal(size=4).astype(np.float32)
+    size = 30_000 if kind == "large" else 1
+    results = on_every_backend(
+        lambda: merge_profiles(
+            a=profile_of(a_codes, Layout.of_mask(a_filled), weights[: rows[0]]),
+            b=profile_of(b_codes, Layout.of_mask(b_filled), weights[rows[0] :]),
+            matrix=identity_matrix(4, -3) * size,
+            penalties=np.array([5, 1, 2, 0.5], np.float32) * size,
+            opening_bias=bias,
+        )
+    )
+    score, path, joined = results["numpy"]
+    for result in results.values():
+        assert result[0] == score
+        assert result[1].tolist() == path.tolist()
+        assert result[2].tolist() == joined.tolist()
+
+    filled = np.zeros((sum(rows), len(path)), bool)
+    filled[: rows[0], path != B_ONLY], filled[rows[0] :, path != A_ONLY] = a_filled, b_filled
+    recounted = profile_of(np.concatenate([a_codes, b_codes]), Layout.of_mask(filled), weights)
+    np.testing.assert_allclose(joined, recounted, rtol=1e-5)

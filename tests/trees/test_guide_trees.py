@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+from msa_cli.model.job import Job
+from msa_cli.model.sequences import Encoded
+from msa_cli.model.tree import Tree
+from msa_cli.trees.distances import all_lcs_distances, lcs_distances
+from msa_cli.trees.linkage import Linkage
+from msa_cli.trees.medoids import greedy_medoids, medoid_tree
+from msa_cli.trees.weights import tree_weights
+
+
+def clans(count, size):
+    """Sequence i is a mutant of founder i % count."""
+    rng = np.random.default_rng(0)
+    rows = np.tile(rng.integers(20, size=(count, 60)), (size, 1))
+    mutated = rng.random(rows.shape) < 0.1
+    rows[mutated] = rng.integers(20, size=mutated.sum())
+    return Encoded.of(row[: rng.integers(50, 61)].astype(np.uint8) for row in rows)
+
+
+def test_weights_share_each_branch_among_its_leaves():
+    tree = Tree.of_joins(np.array([[0, 1], [2, 3]]), np.array([1.0, 3.0]))
+    assert tree_weights(tree) == pytest.approx(np.array([2, 2, 3]) * 3 / 7)
+
+
+def test_blocked_distances_equal_direct_ones():
+    sequences, everyone = clans(5, 30), np.arange(150)
+    expected = lcs_distances(sequences, everyone, everyone)
+    assert all_lcs_distances(sequences, Job(threads=2)).tolist() == expected.tolist()
+
+
+def test_each_medoid_is_the_best_next_choice():
+    points = np.random.default_rng(1).random((40, 2))
+    square = np.linalg.norm(points[:, None] - points, axis=2)
+    chosen = greedy_medoids(square, 6).tolist()
+    for step, medoid in enumerate(chosen):
+        costs = [square[[*chosen[:step], item]].min(axis=0).sum() for item in range(40)]
+        assert costs[medoid] == pytest.approx(min(costs))
+
+
+def test_medoid_tree_keeps_clans_together():
+    tree = medoid_tree(clans(3, 400), Linkage(), Job(threads=2))
+    assert sorted(tree.leaf_order) == list(range(1200))
+    assert np.count_nonzero(np.diff(tree.leaf_order % 3)) == 2
+
+
+def test_medoid_tree_of_identical_sequences():
+    tree = medoid_tree(Encoded.of([np.arange(9, dtype=np.uint8)] * 1100), Linkage(), Job())
+    assert tree.sizes[tree.root] == 1100
+    assert not tree.lengths.any()
