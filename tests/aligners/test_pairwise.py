@@ -113,6 +113,15 @@ def test_optima_are_those_of_plain_enumeration(a, b, scoring, mode):
         assert found[0] == plain(align_pair(a, b, scoring, mode))
 
 
+@pytest.mark.parametrize("tail", [[1], [2, 3]], ids=["level", "down and up again"])
+def test_local_optima_do_not_run_on_past_a_peak(tail):
+    a = np.array([0, *tail], np.uint8)
+    matrix = np.full((4, 4), -9, np.int32)
+    np.fill_diagonal(matrix, [2, 0, -1, 1])
+    optima = Optima(Table(a, a, Scoring("peak", matrix, 9, 9, 9, 9), "local", Job()), Job())
+    assert (optima.count, list(map(plain, optima))) == (1, [(2, (0, 0, (BOTH,)))])
+
+
 def test_optima_are_counted_past_64_bits():
     a, b = np.zeros(100, np.uint8), np.zeros(50, np.uint8)
     linear = Scoring("linear", np.ones((1, 1), np.int32), 1, 1, 1, 1)

@@ -105,7 +105,7 @@ class Optima:
         while pending:
             node = pending.pop()
             if node not in self._sources:
-                self._sources[node] = self._sources_of(node, node in ends)
+                self._sources[node] = self._sources_of(node, ends)
                 pending += self._sources[node]
             if len(self._sources) > room:
                 needed = table.size + (len(self._sources) + len(pending)) * _NODE_BYTES
@@ -116,16 +116,19 @@ class Optima:
             self._ways[node] = 1 if table.is_start(node) else ways
         self.count = sum(self._ways[end] for end in self._ends)
 
-    def _sources_of(self, node: Node, is_end: bool) -> list[Node]:
+    def _sources_of(self, node: Node, ends: set[Node]) -> list[Node]:
         table = self._table
         if table.is_start(node):
             return []
         sources = table.sources(node)
         if not table.local:
             return sources
-        if is_end:
-            return sources[:1]
-        return [source for source in sources if 0 < table.score_after(source) < table.score]
+        # A local path ends on a pair of letters, and stays between 0 and the best score until then.
+        if node in ends:
+            sources = sources[:1]
+        else:
+            sources = [source for source in sources if 0 < table.score_after(source) < table.score]
+        return [source for source in sources if source not in ends]
 
     def __iter__(self) -> Iterator[PairAlignment]:
         steps: list[int] = []
