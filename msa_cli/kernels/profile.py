@@ -57,6 +57,50 @@ def merge_profiles(
     return score, path, _join(a, b, path)
 
 
+@twinned
+def merge_clade(
+    *,
+    codes: U8,
+    offsets: I64,
+    weights: F32,
+    joins: I64,
+    matrix: F32,
+    penalties: F32,
+    opening_bias: F32,
+) -> tuple[I32, int]:
+    """Merge sequences along a small tree; returns each residue's column, and the width.
+
+    Small merges are over so soon that threads would queue for the GIL between them.
+    """
+    leaves = len(weights)
+    members = [np.arange(offsets[leaf], offsets[leaf + 1]) for leaf in range(leaves)]
+    columns = np.concatenate([np.arange(len(row), dtype=np.int32) for row in members])
+    profiles = [
+        count_profile(
+            codes=codes[row],
+            columns=columns[row],
+            offsets=np.array([0, len(row)]),
+            weights=weights[leaf : leaf + 1],
+            width=len(row),
+            letters=len(matrix),
+        )
+        for leaf, row in enumerate(members)
+    ]
+    for a, b in joins.tolist():
+        _, path, joined = merge_profiles(
+            a=profiles[a],
+            b=profiles[b],
+            matrix=matrix,
+            penalties=penalties,
+            opening_bias=opening_bias,
+        )
+        columns[members[a]] = np.flatnonzero(path != B_ONLY)[columns[members[a]]]
+        columns[members[b]] = np.flatnonzero(path != A_ONLY)[columns[members[b]]]
+        profiles.append(joined)
+        members.append(np.concatenate([members[a], members[b]]))
+    return columns, profiles[-1].shape[1] - 1
+
+
 class Side(NamedTuple):
     """A profile per unit weight, and what its gaps cost against one residue of the other side."""
 
@@ -81,11 +125,12 @@ def describe(profile: F32, penalties: F32, opening_bias: F32) -> Side:
     for shift, weight in enumerate(_WINDOW):
         factor += weight * padded[shift : shift + len(bias)]
     opening = adjacent * (gap_open - extend) * np.maximum(factor, _LEAST_OPENING)
-    beyond = np.minimum(outside, np.concatenate([outside[:1], outside[:-1]]))
+    gaps = np.maximum(1 - occupied, 0)
+    beyond = np.minimum(gaps, np.minimum(outside, np.concatenate([outside[:1], outside[:-1]])))
     return Side(
         shares=shares[:ADJACENT],
         occupied=occupied,
-        standing_gaps=np.maximum(1 - occupied - beyond, 0) * extend + beyond * end_extend,
+        standing_gaps=(gaps - beyond) * extend + beyond * end_extend,
         half_open=(opening + outside * (end_open - end_extend)) / 2,
         extend=(1 - outside) * extend + outside * end_extend,
     )

@@ -16,7 +16,7 @@ GAP_CODE = 255
 # A path aligns two things, A and B, by one of these steps a column.
 BOTH, A_ONLY, B_ONLY = 0, 1, 2
 
-_BLOCK_CELLS = 1 << 22
+_BLOCK_CELLS = 1 << 19
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +46,7 @@ class Layout:
 
     def take(self, rows: Indices) -> "Layout":
         """The chosen rows, in all the same columns."""
-        positions, offsets = gather_rows(self.offsets, rows)
-        return Layout(self.columns[positions], offsets, self.width)
+        return Layout(*gather_rows(self.columns, self.offsets, rows), self.width)
 
     def compact(self) -> "Layout":
         """Without the columns that hold no residue."""
@@ -66,7 +65,7 @@ class Layout:
         return matrix
 
     def blocks(self, values: U8, gap: int) -> Iterator[U8]:
-        """`spread`, a few megabytes of rows at a time."""
+        """`spread`, as many rows at a time as stay in the cache."""
         step = max(1, _BLOCK_CELLS // max(1, self.width))
         for start in range(0, len(self), step):
             yield self.spread(values, gap, start, start + step)
@@ -94,9 +93,12 @@ class Alignment:
     def take(self, rows: Indices) -> "Alignment":
         return Alignment(self.sequences.take(rows), self.layout.take(rows))
 
+    def blocks(self) -> Iterator[U8]:
+        """`letters`, without holding all rows at once."""
+        return self.layout.blocks(self._residue_letters(), GAP)
+
     def rows(self) -> Iterator[bytes]:
-        """The user's letters with `-` for gaps, without holding all rows at once."""
-        for block in self.layout.blocks(self._residue_letters(), GAP):
+        for block in self.blocks():
             yield from map(np.ndarray.tobytes, block)
 
     def letters(self) -> U8:

@@ -1,6 +1,7 @@
 """Names for the array types in use, and helpers for rows stored end to end."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ I64 = NDArray[np.int64]
 F32 = NDArray[np.float32]
 F64 = NDArray[np.float64]
 Indices = Sequence[int] | I32 | I64
+Item = TypeVar("Item", bound=np.generic)
 
 
 def offsets_of(lengths: Indices) -> I64:
@@ -21,10 +23,9 @@ def offsets_of(lengths: Indices) -> I64:
     return offsets
 
 
-def gather_rows(offsets: I64, rows: Indices) -> tuple[I64, I64]:
-    """The flat positions of the chosen rows' items, and the offsets of those rows alone."""
+def gather_rows(items: NDArray[Item], offsets: I64, rows: Indices) -> tuple[NDArray[Item], I64]:
+    """The chosen rows, end to end, and their offsets."""
     chosen = np.asarray(rows, np.int64)
-    starts = offsets[chosen]
-    lengths = offsets[chosen + 1] - starts
-    new_offsets = offsets_of(lengths)
-    return np.repeat(starts - new_offsets[:-1], lengths) + np.arange(new_offsets[-1]), new_offsets
+    starts, stops = offsets[chosen], offsets[chosen + 1]
+    pieces = map(items.__getitem__, map(slice, starts.tolist(), stops.tolist()))
+    return np.concatenate([items[:0], *pieces]), offsets_of(stops - starts)

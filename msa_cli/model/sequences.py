@@ -37,8 +37,7 @@ class Encoded:
         return np.diff(self.offsets)
 
     def take(self, rows: Indices) -> "Encoded":
-        positions, offsets = gather_rows(self.offsets, rows)
-        return Encoded(self.codes[positions], offsets)
+        return Encoded(*gather_rows(self.codes, self.offsets, rows))
 
 
 @dataclass(frozen=True, eq=False)

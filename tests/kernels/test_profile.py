@@ -1,12 +1,19 @@
 import numpy as np
 import pytest
 from Bio import Align
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
-from msa_cli.kernels.profile import column_scores, count_profile, describe, merge_profiles
+from msa_cli.kernels.profile import (
+    column_scores,
+    count_profile,
+    describe,
+    merge_clade,
+    merge_profiles,
+)
 from msa_cli.model.alignment import A_ONLY, B_ONLY, Alignment, Layout
 from msa_cli.model.alphabet import DNA
+from msa_cli.model.arrays import offsets_of
 from tests.support import on_every_backend
 
 NO_BIAS = np.zeros(4, np.float32)
@@ -51,6 +58,8 @@ def test_worked_example_scores_columns_by_frequencies():
 dna = st.text("ACGT", min_size=1, max_size=40)
 
 
+@example("A", "A", 0, 0, 0, 1)
+@example("A", "CAC", 0, 0, 0, 3)
 @given(dna, dna, st.integers(0, 6), st.integers(0, 3), st.integers(0, 6), st.integers(0, 3))
 def test_two_sequences_score_as_in_biopython(backend, a, b, opening, extend, end_opening, end):
     penalties = [opening + extend, extend, end_opening + end, end]
@@ -112,3 +121,28 @@ def test_back_ends_agree_and_the_join_is_the_profile_of_the_result(width, kind):
     filled[: rows[0], path != B_ONLY], filled[rows[0] :, path != A_ONLY] = a_filled, b_filled
     recounted = profile_of(np.concatenate([a_codes, b_codes]), Layout.of_mask(filled), weights)
     np.testing.assert_allclose(joined, recounted, rtol=1e-5)
+
+
+@pytest.mark.parametrize("count", [1, 2, 9])
+def test_back_ends_agree_on_a_clade(count):
+    rng = np.random.default_rng(count)
+    offsets = offsets_of(rng.integers(1, 40, size=count))
+    codes = rng.integers(4, size=offsets[-1]).astype(np.uint8)
+    nodes, joins = list(range(count)), []
+    for node in range(count, 2 * count - 1):
+        joins.append([nodes.pop(rng.integers(len(nodes))) for _ in range(2)])
+        nodes.append(node)
+    results = on_every_backend(
+        lambda: merge_clade(
+            codes=codes,
+            offsets=offsets,
+            weights=np.linspace(1, 2, count, dtype=np.float32),
+            joins=np.array(joins, np.int64).reshape(-1, 2),
+            matrix=identity_matrix(4, -3),
+            penalties=np.array([5, 1, 2, 0.5], np.float32),
+            opening_bias=NO_BIAS,
+        )
+    )
+    for columns, width in results.values():
+        assert columns.tolist() == results["numpy"][0].tolist()
+        assert set(columns) == set(range(width))

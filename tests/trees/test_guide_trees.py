@@ -4,6 +4,7 @@ import pytest
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
+from msa_cli.trees.clades import split_off_clades
 from msa_cli.trees.distances import all_lcs_distances, lcs_distances
 from msa_cli.trees.linkage import Linkage
 from msa_cli.trees.medoids import greedy_medoids, medoid_tree
@@ -49,3 +50,21 @@ def test_medoid_tree_of_identical_sequences():
     tree = medoid_tree(Encoded.of([np.arange(9, dtype=np.uint8)] * 1100), Linkage(), Job())
     assert tree.sizes[tree.root] == 1100
     assert not tree.lengths.any()
+
+
+@pytest.mark.parametrize("largest", [1, 7, 60])
+def test_clades_and_the_top_make_up_the_tree(largest):
+    tree = Linkage().tree(all_lcs_distances(clans(3, 20), Job()))
+    top, clades = split_off_clades(tree, largest)
+    found = []
+    for clade in clades:
+        sets = [frozenset([leaf]) for leaf in clade.leaves]
+        for a, b in clade.joins:
+            sets.append(sets[a] | sets[b])
+        found += sets
+        assert len(clade.leaves) <= largest
+    for node in range(top.leaves, len(top)):
+        found.append(frozenset(np.concatenate([clades[k].leaves for k in top.leaves_under(node)])))
+        assert len(found[-1]) > largest
+    assert len(found) == len(tree)
+    assert set(found) == {frozenset(tree.leaves_under(node)) for node in range(len(tree))}

@@ -3,7 +3,6 @@
 import numpy as np
 
 from msa_cli.aligners.progressive.guide import quick_tree
-from msa_cli.aligners.progressive.merging import merge_along
 from msa_cli.aligners.progressive.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.refinement import affordable_cuts, longest_edges, refine
@@ -17,7 +16,7 @@ def fast(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job)
     scoring = tuned_scoring(alphabet, overrides.scoring)
     tree, distance = quick_tree(sequences, alphabet, job)
     merger = ProfileMerger(sequences, np.sqrt(tree_weights(tree)), scoring, job)
-    layout = merge_along(tree, sequences, merger, job)
+    layout = merger.align(tree)
     cuts = longest_edges(tree, overrides.cuts(affordable_cuts(layout, 30)))
     layout = refine(layout, cuts, merger, job)
     parameters = {"distance": distance, "refine": len(cuts), "profiles": scoring.parameters}

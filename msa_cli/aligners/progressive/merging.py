@@ -1,15 +1,15 @@
 """The stage that turns a guide tree into an alignment, whatever the way of merging two groups."""
 
 import threading
+from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar
 
 import numpy as np
 
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout
-from msa_cli.model.arrays import I64, U8
+from msa_cli.model.arrays import I64, U8, offsets_of
 from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
 
 Group = TypeVar("Group")
@@ -17,8 +17,6 @@ Group = TypeVar("Group")
 
 class Merger(Protocol[Group]):
     """Aligns groups of aligned sequences, which it may summarise as it likes."""
-
-    def single(self, row: int) -> Group: ...
 
     def group(self, rows: I64, layout: Layout) -> Group:
         """These rows as `layout` aligns them; it has no other rows and no empty column."""
@@ -29,44 +27,65 @@ class Merger(Protocol[Group]):
     def path(self, a: Group, b: Group) -> U8: ...
 
 
-def merge_along(tree: Tree, sequences: Encoded, merger: Merger[Group], job: Job) -> Layout:
-    """Merge from the leaves of a binary tree up, keeping only one path for each node."""
-    leaves, children, parents = tree.leaves, tree.children, tree.parents.tolist()
-    waiting = [sum(child >= leaves for child in pair) for pair in children]
+def merge_along(
+    tree: Tree, rows: Sequence[I64], block: Callable[[int], Layout], merger: Merger[Group], job: Job
+) -> Layout:
+    """Merge from the leaves of a binary tree up, keeping only one path for each node.
+
+    Leaf k stands for `rows[k]`, aligned as `block(k)` says. Together they hold each row once.
+    """
+    parents = tree.parents.tolist()
+    blocks: dict[int, Layout] = {}
     groups: dict[int, Group] = {}
     paths: dict[int, U8] = {}
+    half_done: set[int] = set()
     lock = threading.Lock()
 
-    def take(node: int) -> Group:
-        return merger.single(node) if node < leaves else groups.pop(node)
-
-    with job.monitor.stage("Merging", leaves - 1) as advance:
+    with job.monitor.stage("Merging", sum(map(len, rows)) + tree.leaves - 1) as advance:
 
         def climb(node: int) -> None:
-            """Whichever thread finishes a node's last child goes on to that node."""
-            while True:
-                paths[node], groups[node] = merger.merge(*map(take, children[node]))
-                advance(1)
-                if node == tree.root:
-                    return
+            """Whichever thread finishes a node's second child goes on to that node."""
+            blocks[node] = block(node)
+            groups[node] = merger.group(rows[node], blocks[node])
+            advance(len(rows[node]))
+            while node != tree.root:
                 node = parents[node]
                 with lock:
-                    waiting[node] -= 1
-                    if waiting[node]:
+                    if node not in half_done:
+                        half_done.add(node)
                         return
+                paths[node], groups[node] = merger.merge(*map(groups.pop, tree.children[node]))
+                advance(1)
 
-        ready = [node for node in range(leaves, len(tree)) if not waiting[node]]
-        # From left to right, few finished groups are left waiting at any time.
-        parallel_map(climb, sorted(ready, key=tree.starts.__getitem__), job.threads)
-    return _lay_out(tree, sequences, paths)
+        parallel_map(climb, _larger_side_first(tree), job.threads)
+    return _lay_out(tree, rows, blocks, paths)
 
 
-def _lay_out(tree: Tree, sequences: Encoded, paths: dict[int, U8]) -> Layout:
+def _larger_side_first(tree: Tree) -> list[int]:
+    """The leaves, in an order that keeps few finished groups waiting for their partners."""
+    leaves, pending = [], [tree.root]
+    while pending:
+        node = pending.pop()
+        pending += sorted(tree.children[node], key=tree.sizes.__getitem__)
+        if node < tree.leaves:
+            leaves.append(node)
+    return leaves
+
+
+def _lay_out(
+    tree: Tree, rows: Sequence[I64], blocks: dict[int, Layout], paths: dict[int, U8]
+) -> Layout:
     """Hand the final column numbers down from the root."""
-    width = len(paths[tree.root]) if paths else len(sequences.codes)
+    width = len(paths[tree.root]) if paths else blocks[0].width
     columns = {tree.root: np.arange(width, dtype=np.int32)}
     for node in range(tree.root, tree.leaves - 1, -1):
         own, path, (a, b) = columns.pop(node), paths.pop(node), tree.children[node]
         columns[a], columns[b] = own[path != B_ONLY], own[path != A_ONLY]
-    rows = [columns[leaf] for leaf in range(tree.leaves)]
-    return Layout(np.concatenate(rows), sequences.offsets, width)
+    placed = {}
+    for leaf, members in enumerate(rows):
+        block = blocks.pop(leaf)
+        final, bounds = columns.pop(leaf).take(block.columns), block.offsets.tolist()
+        for row, start, stop in zip(members.tolist(), bounds, bounds[1:], strict=False):
+            placed[row] = final[start:stop]
+    in_order = [placed[row] for row in range(len(placed))]
+    return Layout(np.concatenate(in_order), offsets_of(list(map(len, in_order))), width)

@@ -5,19 +5,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from msa_cli.aligners.progressive.merging import merge_along
 from msa_cli.kernels.backend import active_backend
-from msa_cli.kernels.profile import OUTSIDE, count_profile, merge_profiles
+from msa_cli.kernels.profile import OUTSIDE, count_profile, merge_clade, merge_profiles
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F32, F64, I64, U8
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import Defaults, Scoring, ScoringRequest
 from msa_cli.model.sequences import Encoded
+from msa_cli.model.tree import Tree
+from msa_cli.trees.clades import Clade, split_off_clades
 
 _OTHER_WAY_ROUND = np.array([BOTH, B_ONLY, A_ONLY], np.uint8)
 _PROTEIN = Defaults("PFASUM60", 15, 1.5, end_gap_open=4.5, end_gap_extend=0.7)
 _NUCLEOTIDE = Defaults("NUC.TS", 14, 1.3, 5, -4, end_gap_open=10, end_gap_extend=1)
 _CORE_BIAS = 0.7
+_LARGEST_CLADE = 256
+_LONGEST_IN_CLADE = 3000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,19 +63,27 @@ class ProfileMerger:
         self._sequences, self._scoring, self._job = sequences, scoring, job
         # A weight of zero would erase its sequence's columns.
         self._weights = np.maximum(weights, 1e-3 * weights.mean()).astype(np.float32)
-        self._positions = np.arange(sequences.lengths.max(), dtype=np.int32)
         self._bytes_a_cell = 13 if active_backend() == "numpy" else 1
 
-    def single(self, row: int) -> F32:
-        codes = self._sequences[row]
-        return count_profile(
-            codes=codes,
-            columns=self._positions[: len(codes)],
-            offsets=np.array([0, len(codes)]),
-            weights=self._weights[row : row + 1],
-            width=len(codes),
-            letters=len(self._scoring.matrix),
+    def align(self, tree: Tree) -> Layout:
+        """Merge all the sequences along a tree, its small clades a kernel call each."""
+        short = self._sequences.lengths.max() <= _LONGEST_IN_CLADE
+        top, clades = split_off_clades(tree, _LARGEST_CLADE if short else 1)
+        rows = [clade.leaves for clade in clades]
+        return merge_along(top, rows, lambda leaf: self.align_clade(clades[leaf]), self, self._job)
+
+    def align_clade(self, clade: Clade) -> Layout:
+        sequences, scoring = self._sequences.take(clade.leaves), self._scoring
+        columns, width = merge_clade(
+            codes=sequences.codes,
+            offsets=sequences.offsets,
+            weights=self._weights[clade.leaves],
+            joins=clade.joins,
+            matrix=scoring.matrix,
+            penalties=scoring.penalties,
+            opening_bias=scoring.opening_bias,
         )
+        return Layout(columns, sequences.offsets, width)
 
     def group(self, rows: I64, layout: Layout) -> F32:
         return count_profile(

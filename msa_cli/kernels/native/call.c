@@ -158,6 +158,11 @@ void release(Call *call, void *memory) {
     free(block->start);
 }
 
+void release_since(Call *call, void *memory) {
+    while (call->blocks + 1 != memory) release(call, call->blocks + 1);
+    release(call, memory);
+}
+
 static void add_result(Call *call, Result result) {
     require(call, call->result_count < MAX_RESULTS, "too many results");
     call->results[call->result_count++] = result;

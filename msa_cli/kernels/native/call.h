@@ -49,6 +49,7 @@ void poll_interrupt(Call *call, int64_t work);
 void *allocate(Call *call, int64_t bytes);
 void *allocate_zeros(Call *call, int64_t bytes);
 void release(Call *call, void *memory); /* for memory that should go before the call ends */
+void release_since(Call *call, void *memory); /* it, and all that was allocated after it */
 #define NEW(type, count) ((type *)allocate(call, (int64_t)sizeof(type) * (count)))
 #define NEW_ZEROS(type, count) ((type *)allocate_zeros(call, (int64_t)sizeof(type) * (count)))
 

@@ -8,31 +8,42 @@ enum { WIDTH = LANES(float), STRIP = 4 * WIDTH, MAX_LETTERS = 255 };
 enum { OPEN, EXTEND, END_OPEN, END_EXTEND, PENALTIES };
 enum { FROM_A_GAP, FROM_B_GAP, A_GAP_GOES_ON, B_GAP_GOES_ON, FLAGS };
 
+static Array new_profile(Call *call, int64_t letters, int64_t width) {
+    int64_t size = (letters + 2) * (width + 1);
+    return (Array){NEW_ZEROS(float, size), size, {letters + 2, width + 1}};
+}
+
+static void count_rows(Call *call, Array profile, const uint8_t *codes, const int32_t *columns,
+                       const int64_t *offsets, const float *weights, int64_t rows) {
+    const int64_t sites = profile.shape[1];
+    float *counts = profile.data, *end = NEW_ZEROS(float, sites);
+    float *outside = counts + profile.size - sites, *adjacent = outside - sites;
+    for (int64_t row = 0; row < rows; row++) {
+        int64_t first = offsets[row], last = offsets[row + 1] - 1;
+        require(call, first <= last, "a sequence is empty");
+        for (int64_t at = first; at <= last; at++) {
+            counts[codes[at] * sites + columns[at] + 1] += weights[row];
+            if (at > first && columns[at] == columns[at - 1] + 1)
+                adjacent[columns[at]] += weights[row];
+        }
+        outside[columns[first]] += weights[row];
+        end[columns[last] + 1] += weights[row];
+    }
+    for (int64_t site = sites - 1; site > 0; site--) outside[site - 1] += outside[site];
+    float over = 0;
+    for (int64_t site = 0; site < sites; site++) outside[site] += over += end[site];
+    release(call, end);
+}
+
 KERNEL(count_profile) {
     const uint8_t *codes = array_argument(call, "codes", U8, 1).data;
     const int32_t *columns = array_argument(call, "columns", I32, 1).data;
     const int64_t *offsets = array_argument(call, "offsets", I64, 1).data;
     Array weights = array_argument(call, "weights", F32, 1);
-    int64_t sites = int_argument(call, "width") + 1, letters = int_argument(call, "letters");
+    Array profile = new_profile(call, int_argument(call, "letters"), int_argument(call, "width"));
     if (weights.size > 1) begin_work(call); /* one sequence is too quick to hand the GIL over */
-
-    float *profile = NEW_ZEROS(float, (letters + 2) * sites), *end = NEW_ZEROS(float, sites);
-    float *adjacent = profile + letters * sites, *outside = adjacent + sites;
-    for (int64_t row = 0; row < weights.size; row++) {
-        float weight = ((const float *)weights.data)[row];
-        int64_t first = offsets[row], last = offsets[row + 1] - 1;
-        require(call, first <= last, "a sequence is empty");
-        for (int64_t at = first; at <= last; at++) {
-            profile[codes[at] * sites + columns[at] + 1] += weight;
-            if (at > first && columns[at] == columns[at - 1] + 1) adjacent[columns[at]] += weight;
-        }
-        outside[columns[first]] += weight;
-        end[columns[last] + 1] += weight;
-    }
-    for (int64_t site = sites - 1; site > 0; site--) outside[site - 1] += outside[site];
-    float over = 0;
-    for (int64_t site = 0; site < sites; site++) outside[site] += over += end[site];
-    return_matrix(call, F32, profile, letters + 2, sites);
+    count_rows(call, profile, codes, columns, offsets, weights.data, weights.size);
+    return_matrix(call, F32, profile.data, profile.shape[0], profile.shape[1]);
 }
 
 /* Every row is padded with zeros to `stride`. */
@@ -76,8 +87,9 @@ static void describe(Call *call, Side *side, Array profile, const float *penalti
     for (int64_t at = 0; at < sites; at++) {
         float factor = 1 + 0.1f * bias[at - 2] + 0.2f * bias[at - 1] + 0.2f * bias[at] +
                        0.2f * bias[at + 1] + 0.2f * bias[at + 2] + 0.1f * bias[at + 3];
-        float out = outside[at] * scale, beyond = MIN(out, outside[at - (at > 0)] * scale);
-        side->standing_gaps[at] = MAX(1 - occupied[at] - beyond, 0) * extend + beyond * end_extend;
+        float out = outside[at] * scale, gaps = MAX(1 - occupied[at], 0);
+        float beyond = MIN(gaps, MIN(out, outside[at - (at > 0)] * scale));
+        side->standing_gaps[at] = (gaps - beyond) * extend + beyond * end_extend;
         side->half_open[at] =
             (adjacent[at] * scale * opening * MAX(factor, 0.1f) + out * end_opening) / 2;
         side->extend[at] = (1 - out) * extend + out * end_extend;
@@ -222,30 +234,100 @@ static void add_side(float *joined, Array profile, const Side *side, const uint8
     }
 }
 
-KERNEL(merge_profiles) {
-    Array a = array_argument(call, "a", F32, 2), b = array_argument(call, "b", F32, 2);
+typedef struct {
+    Array matrix;
+    const float *penalties, *opening_bias;
+    int64_t letters;
+} Scoring;
+
+static Scoring scoring_arguments(Call *call) {
     Array matrix = array_argument(call, "matrix", F32, 2);
     Array penalties = array_argument(call, "penalties", F32, 1);
     Array bias = array_argument(call, "opening_bias", F32, 1);
-    int64_t letters = bias.size;
     require(call,
-            letters <= MAX_LETTERS && a.shape[0] == letters + 2 && b.shape[0] == letters + 2 &&
-                matrix.size == letters * letters && penalties.size == PENALTIES,
+            bias.size <= MAX_LETTERS && matrix.size == bias.size * bias.size &&
+                penalties.size == PENALTIES,
+            "the parts of the scoring differ in shape");
+    return (Scoring){matrix, penalties.data, bias.data, bias.size};
+}
+
+typedef struct {
+    float score;
+    const uint8_t *path;
+    int64_t width;
+    Array joined;
+} Merge;
+
+static Merge merge(Call *call, Array a, Array b, const Scoring *scoring) {
+    int64_t n = a.shape[1] - 1, m = b.shape[1] - 1;
+    uint8_t *end = NEW(uint8_t, n + m) + n + m;
+    void *scratch = allocate(call, 0);
+    Side side_a, side_b;
+    describe(call, &side_a, a, scoring->penalties, scoring->opening_bias);
+    describe(call, &side_b, b, scoring->penalties, scoring->opening_bias);
+    LaneBits *flags = NEW(LaneBits, (n + 1) * (m / WIDTH + 1) * FLAGS);
+    Merge merged = {.score = fill(call, &side_a, &side_b, scoring->matrix, flags)};
+    merged.path = trace_back(flags, n, m, end);
+    merged.width = end - merged.path;
+    release_since(call, scratch);
+
+    merged.joined = new_profile(call, scoring->letters, merged.width);
+    add_side(merged.joined.data, a, &side_a, merged.path, merged.width, B_ONLY);
+    add_side(merged.joined.data, b, &side_b, merged.path, merged.width, A_ONLY);
+    return merged;
+}
+
+KERNEL(merge_profiles) {
+    Array a = array_argument(call, "a", F32, 2), b = array_argument(call, "b", F32, 2);
+    Scoring scoring = scoring_arguments(call);
+    require(call, a.shape[0] == scoring.letters + 2 && b.shape[0] == scoring.letters + 2,
             "the profiles and their scoring differ in shape");
     begin_work(call);
+    Merge merged = merge(call, a, b, &scoring);
+    return_float(call, merged.score);
+    return_array(call, U8, merged.path, merged.width);
+    return_matrix(call, F32, merged.joined.data, scoring.letters + 2, merged.width + 1);
+}
 
-    Side side_a, side_b;
-    describe(call, &side_a, a, penalties.data, bias.data);
-    describe(call, &side_b, b, penalties.data, bias.data);
-    int64_t n = side_a.length, m = side_b.length;
-    LaneBits *flags = NEW(LaneBits, (n + 1) * (m / WIDTH + 1) * FLAGS);
-    return_float(call, fill(call, &side_a, &side_b, matrix, flags));
-    uint8_t *end = NEW(uint8_t, n + m) + n + m, *path = trace_back(flags, n, m, end);
-    int64_t width = end - path;
-    return_array(call, U8, path, width);
+KERNEL(merge_clade) {
+    Array codes = array_argument(call, "codes", U8, 1);
+    const int64_t *offsets = array_argument(call, "offsets", I64, 1).data;
+    Array weights = array_argument(call, "weights", F32, 1);
+    Array joins = array_argument(call, "joins", I64, 2);
+    Scoring scoring = scoring_arguments(call);
+    int64_t leaves = weights.size, root = 2 * leaves - 2, (*children)[2] = joins.data;
+    require(call, joins.size == root, "a tree has one join less than it has leaves");
+    begin_work(call);
 
-    float *joined = NEW_ZEROS(float, (letters + 2) * (width + 1));
-    add_side(joined, a, &side_a, path, width, B_ONLY);
-    add_side(joined, b, &side_b, path, width, A_ONLY);
-    return_matrix(call, F32, joined, letters + 2, width + 1);
+    Merge *nodes = NEW(Merge, root + 1);
+    int32_t *columns = NEW(int32_t, codes.size), **final = NEW(int32_t *, root + 1);
+    for (int64_t leaf = 0; leaf < leaves; leaf++) {
+        final[leaf] = columns + offsets[leaf];
+        nodes[leaf].width = offsets[leaf + 1] - offsets[leaf];
+        for (int32_t at = 0; at < nodes[leaf].width; at++) final[leaf][at] = at;
+    }
+    for (int64_t node = leaves; node <= root; node++) {
+        Array sides[2];
+        for (int side = 0; side < 2; side++) {
+            int64_t child = children[node - leaves][side];
+            sides[side] = child < leaves ? new_profile(call, scoring.letters, nodes[child].width)
+                                         : nodes[child].joined;
+            if (child < leaves)
+                count_rows(call, sides[side], codes.data, columns, offsets + child,
+                           (const float *)weights.data + child, 1);
+        }
+        nodes[node] = merge(call, sides[0], sides[1], &scoring);
+        for (int side = 0; side < 2; side++) release(call, sides[side].data);
+        final[node] = NEW(int32_t, nodes[node].width);
+    }
+    for (int32_t at = 0; at < nodes[root].width; at++) final[root][at] = at;
+    for (int64_t node = root; node >= leaves; node--) {
+        int32_t *a = final[children[node - leaves][0]], *b = final[children[node - leaves][1]];
+        for (int64_t at = 0; at < nodes[node].width; at++) {
+            if (nodes[node].path[at] != B_ONLY) *a++ = final[node][at];
+            if (nodes[node].path[at] != A_ONLY) *b++ = final[node][at];
+        }
+    }
+    return_array(call, I32, columns, codes.size);
+    return_int(call, nodes[root].width);
 }

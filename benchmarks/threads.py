@@ -1,0 +1,35 @@
+"""How much faster two threads are than one, and whether they write the same bytes.
+
+python -m benchmarks.threads FAMILY.fa --method fast
+"""
+
+import argparse
+import filecmp
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.measure import MSA, measure, race
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("family", type=Path)
+    parser.add_argument("--method", default="auto")
+    parser.add_argument("--repeats", type=int, default=5)
+    arguments = parser.parse_args()
+    command = [*MSA, "progressive", arguments.family, "--method", arguments.method]
+    with tempfile.TemporaryDirectory() as folder:
+        outputs = {threads: Path(folder, threads) for threads in ("1", "2")}
+        one, two = race(
+            {f"-t {threads}": [*command, "-t", threads] for threads in outputs}, arguments.repeats
+        ).values()
+        for threads, output in outputs.items():
+            measure([*command, "-t", threads], output)
+        same = filecmp.cmp(outputs["1"], outputs["2"], shallow=False)
+    print(f"  {one.wall / two.wall:.2f} times as fast; {'the same' if same else 'DIFFERENT'} bytes")
+    sys.exit(not same)
+
+
+if __name__ == "__main__":
+    main()

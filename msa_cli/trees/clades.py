@@ -1,0 +1,39 @@
+"""Cutting a binary tree into small clades and the tree above them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from msa_cli.model.arrays import I64
+from msa_cli.model.tree import Tree
+
+
+class Clade(NamedTuple):
+    leaves: I64
+    joins: I64
+    """Smaller child first. Node k is `leaves[k]`, and join k makes node `len(leaves) + k`."""
+
+
+def split_off_clades(tree: Tree, largest: int) -> tuple[Tree, list[Clade]]:
+    """The biggest clades of at most `largest` leaves, and the tree whose leaves they are."""
+    sizes = np.array(tree.sizes)
+    above = sizes > largest
+    roots = np.flatnonzero(~above & np.append(above[tree.parents[:-1]], True))
+    kept = np.concatenate([roots, np.flatnonzero(above)])
+    renumbered = np.full(len(tree) + 1, -1)
+    renumbered[kept] = np.arange(len(kept))
+    top = Tree(len(roots), renumbered[tree.parents[kept]], tree.lengths[kept])
+
+    # Every node below the top points at its clade's root once the pointers stop doubling.
+    owners = np.append(tree.parents[:-1], tree.root)
+    owners[kept] = kept
+    while not np.array_equal(further := owners[owners], owners):
+        owners = further
+    below = np.flatnonzero(~above)
+    below = below[np.argsort(owners[below], kind="stable")]
+    joins = np.lexsort((sizes[:-1], tree.parents[:-1])).reshape(-1, 2)
+    clades = []
+    for nodes in np.split(below, np.cumsum(2 * sizes[roots] - 1)[:-1]):
+        leaves, inner = nodes[: len(nodes) // 2 + 1], nodes[len(nodes) // 2 + 1 :]
+        clades.append(Clade(leaves, np.searchsorted(nodes, joins[inner - tree.leaves])))
+    return top, clades
