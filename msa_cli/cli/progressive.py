@@ -61,5 +61,5 @@ def command(
         reported,
         method=outcome.method,
         parameters=outcome.parameters,
-        tree_order=outcome.tree.leaf_order,
+        tree_order=outcome.tree.leaf_order if output.order == "tree" else None,
     )

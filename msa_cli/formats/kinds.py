@@ -38,6 +38,8 @@ def is_surely_protein(row: bytes) -> bool:
 
 
 def is_surely_nucleotide(row: bytes) -> bool:
+    if ord("L") in row:  # settles nearly every protein at once
+        return False
     groups = _groups_of(row)
     if b"p" in groups or len(groups) < 8:
         return False

@@ -1,12 +1,14 @@
 """Representatives of a set, and guide trees built around them in less than quadratic time."""
 
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.arrays import F64, I64
-from msa_cli.model.job import Job, Monitor
+from msa_cli.model.job import Advance, Job, Monitor
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
 from msa_cli.trees.distances import all_lcs_distances, lcs_distances
@@ -37,41 +39,43 @@ def medoid_tree(sequences: Encoded, linkage: Linkage, job: Job) -> Tree:
     """Split around medoids until the clusters are small, link each, and join them as their
     medoids link."""
     count = len(sequences)
-    quiet = replace(job, monitor=Monitor())
     clusters = [np.argsort(sequences.lengths, kind="stable")]
-    # For each cluster: the clusters it was split into and their medoids, or None.
-    splits: list[tuple[range, I64] | None] = []
-    for members in clusters:  # grows as it is read
-        if len(members) <= _LARGEST_CLUSTER:
-            splits.append(None)
-            continue
-        medoids, parts = _split(sequences, members, quiet)
-        splits.append((range(len(clusters), len(clusters) + len(parts)), medoids))
-        clusters.extend(parts)
-
-    alone = replace(quiet, threads=1)
-    with job.monitor.stage("Guide tree", len(clusters)) as advance:
-
-        def link(cluster: int) -> tuple[I64, F64]:
-            split = splits[cluster]
-            items = clusters[cluster] if split is None else split[1]
-            linked = linkage.joins(all_lcs_distances(sequences.take(items), alone))
-            advance(1)
-            return linked
-
-        links = parallel_map(link, range(len(clusters)), job.threads)
+    linked: list[_Linked] = []
+    with job.monitor.stage("Guide tree", count) as advance:
+        while level := clusters[len(linked) :]:
+            each = replace(job, threads=max(1, job.threads // len(level)), monitor=Monitor())
+            link = partial(_link, sequences, linkage=linkage, job=each, advance=advance)
+            for done in parallel_map(link, level, job.threads):
+                linked.append(done)
+                clusters += done.parts
 
     joins, heights = np.zeros((count - 1, 2), np.int64), np.zeros(count - 1)
-    roots, made = np.zeros(len(clusters), np.int64), 0
-    for cluster in reversed(range(len(clusters))):
-        split, (local_joins, local_heights) = splits[cluster], links[cluster]
-        new = np.arange(made, made + len(local_joins))
-        nodes = np.concatenate(
-            [clusters[cluster] if split is None else roots[split[0]], count + new]
-        )
-        joins[new], heights[new], roots[cluster] = nodes[local_joins], local_heights, nodes[-1]
-        made += len(new)
+    roots, made, unused = np.zeros(len(clusters), np.int64), 0, len(clusters)
+    for cluster, (parts, own_joins, own_heights) in reversed(list(enumerate(linked))):
+        tips = roots[unused - len(parts) : unused] if parts else clusters[cluster]
+        new = np.arange(made, made + len(own_joins))
+        nodes = np.concatenate([tips, count + new])
+        joins[new], heights[new], roots[cluster] = nodes[own_joins], own_heights, nodes[-1]
+        made, unused = made + len(new), unused - len(parts)
     return Tree.of_joins(joins, heights)
+
+
+class _Linked(NamedTuple):
+    """A tree over the parts that a cluster was split into or, if none, over its members."""
+
+    parts: list[I64]
+    joins: I64
+    heights: F64
+
+
+def _link(
+    sequences: Encoded, members: I64, linkage: Linkage, job: Job, advance: Advance
+) -> _Linked:
+    small = len(members) <= _LARGEST_CLUSTER
+    tips, parts = (members, []) if small else _split(sequences, members, job)
+    joins, heights = linkage.joins(all_lcs_distances(sequences.take(tips), job))
+    advance(len(members) * small)
+    return _Linked(parts, joins, heights)
 
 
 def _split(sequences: Encoded, members: I64, job: Job) -> tuple[I64, list[I64]]:

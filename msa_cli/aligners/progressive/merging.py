@@ -58,7 +58,7 @@ def merge_along(
                 advance(1)
 
         parallel_map(climb, _larger_side_first(tree), job.threads)
-    return _lay_out(tree, rows, blocks, paths)
+    return _lay_out(tree, rows, blocks, paths, job.threads)
 
 
 def _larger_side_first(tree: Tree) -> list[int]:
@@ -73,7 +73,7 @@ def _larger_side_first(tree: Tree) -> list[int]:
 
 
 def _lay_out(
-    tree: Tree, rows: Sequence[I64], blocks: dict[int, Layout], paths: dict[int, U8]
+    tree: Tree, rows: Sequence[I64], blocks: dict[int, Layout], paths: dict[int, U8], threads: int
 ) -> Layout:
     """Hand the final column numbers down from the root."""
     width = len(paths[tree.root]) if paths else blocks[0].width
@@ -81,11 +81,16 @@ def _lay_out(
     for node in range(tree.root, tree.leaves - 1, -1):
         own, path, (a, b) = columns.pop(node), paths.pop(node), tree.children[node]
         columns[a], columns[b] = own[path != B_ONLY], own[path != A_ONLY]
-    placed = {}
+    lengths = np.zeros(sum(map(len, rows)), np.int64)
     for leaf, members in enumerate(rows):
-        block = blocks.pop(leaf)
-        final, bounds = columns.pop(leaf).take(block.columns), block.offsets.tolist()
-        for row, start, stop in zip(members.tolist(), bounds, bounds[1:], strict=False):
-            placed[row] = final[start:stop]
-    in_order = [placed[row] for row in range(len(placed))]
-    return Layout(np.concatenate(in_order), offsets_of(list(map(len, in_order))), width)
+        lengths[members] = np.diff(blocks[leaf].offsets)
+    layout = Layout(np.empty(lengths.sum(), np.int32), offsets_of(lengths), width)
+
+    def place(leaf: int) -> None:
+        block, members = blocks.pop(leaf), rows[leaf]
+        places = np.repeat(layout.offsets[members] - block.offsets[:-1], lengths[members])
+        places += np.arange(len(places))
+        layout.columns[places] = columns.pop(leaf).take(block.columns)
+
+    parallel_map(place, range(tree.leaves), threads)
+    return layout

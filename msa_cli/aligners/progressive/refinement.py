@@ -21,10 +21,12 @@ def affordable_cuts(layout: Layout, wanted: int) -> int:
 
 def longest_edges(tree: Tree, count: int) -> list[Bools]:
     """For `count` cuts, the rows on one side: the tree's edges, longest first, round and round."""
+    if not count or tree.leaves < 3:
+        return []
     edges = np.argsort(-tree.lengths[:-1], kind="stable")
     # The root's two edges make the same cut.
     edges = edges[~np.isin(edges, tree.children[tree.root][:1])]
-    cuts = np.zeros((count if tree.leaves > 2 else 0, tree.leaves), bool)
+    cuts = np.zeros((count, tree.leaves), bool)
     for cut, edge in zip(cuts, np.resize(edges, len(cuts)).tolist(), strict=True):
         cut[tree.leaves_under(edge)] = True
     return list(cuts)
