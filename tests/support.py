@@ -47,3 +47,10 @@ def fasta(*rows):
 def rows_of(text):
     """The rows of FASTA text."""
     return ["".join(record.splitlines()[1:]) for record in ("\n" + text).split("\n>")[1:]]
+
+
+def assert_compiled_agree(function):
+    """The function's array on each back end, NumPy first. The others must be equal in every bit."""
+    results = list(on_every_backend(function).values())
+    assert len({result.tobytes() for result in results[1:]}) <= 1
+    return results

@@ -92,6 +92,10 @@ class AlignmentOutput(Output):
         self.wants_show = wants_show
         self.order = order
 
+    @property
+    def shows_confidence(self) -> bool:
+        return self.wants_show or self.format == "pretty"
+
     def check(self, sequences: Sequences) -> None:
         """Call before the work: refuses names that the format cannot hold."""
         writer = WRITERS.get(self.format)

@@ -2,7 +2,7 @@
 
 import click
 
-from msa_cli.aligners.progressive import METHODS, Overrides, align_progressively
+from msa_cli.aligners.progressive import METHODS, Overrides, align_progressively, confidence_in
 from msa_cli.cli.options import (
     AlignmentOutput,
     Inputs,
@@ -11,6 +11,7 @@ from msa_cli.cli.options import (
     job_options,
     scoring_options,
 )
+from msa_cli.formats.confidence import confidence_tsv
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest
@@ -22,13 +23,20 @@ from msa_cli.model.scoring import ScoringRequest
     "--method",
     type=click.Choice(METHODS, case_sensitive=False),
     default="auto",
-    help="auto chooses by the size of the input.  [default: auto]",
+    help="consistency is the most accurate; auto uses it where affordable.  [default: auto]",
 )
 @click.option(
     "--refine",
     type=click.IntRange(min=0),
     metavar="N",
     help="Cut the rows in two and realign the halves, N times.",
+)
+@click.option(
+    "--confidence",
+    "confidence_path",
+    type=click.Path(readable=False, allow_dash=True),
+    metavar="FILE",
+    help="Write each column's and each residue's confidence as TSV.",
 )
 @scoring_options
 @alignment_output_options()
@@ -37,6 +45,7 @@ def command(
     inputs: Inputs,
     method: str,
     refine: int | None,
+    confidence_path: str | None,
     scoring: ScoringRequest,
     output: AlignmentOutput,
     job: Job,
@@ -49,6 +58,7 @@ def command(
       msa progressive family.fa -o family.aln --show
       zcat big.fa.gz | msa progressive --method fast -o big.afa.gz
     """
+    confidence_file = output.files.open(confidence_path) if confidence_path else None
     sequences = inputs.sequences()
     output.check(sequences)
     # The reported score is the one `msa score` gives, whatever scoring the method prefers.
@@ -56,8 +66,14 @@ def command(
     outcome = align_progressively(
         sequences.encoded, sequences.alphabet, method, Overrides(scoring, refine), job
     )
+    confidence = None
+    if confidence_file or (outcome.evidence and output.shows_confidence):
+        confidence = confidence_in(outcome, sequences.encoded, sequences.alphabet, job)
+    alignment = Alignment(sequences, outcome.layout, confidence)
+    if confidence_file:
+        confidence_file.writelines(confidence_tsv(alignment))
     output.write_result(
-        Alignment(sequences, outcome.layout),
+        alignment,
         reported,
         method=outcome.method,
         parameters=outcome.parameters,

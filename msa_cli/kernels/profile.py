@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.kernels.backend import twinned
+from msa_cli.kernels.sparse import NO_CELLS, Cells
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.arrays import F32, I32, I64, U8
@@ -44,15 +45,18 @@ def count_profile(
 
 @twinned
 def merge_profiles(
-    *, a: F32, b: F32, matrix: F32, penalties: F32, opening_bias: F32
+    *, a: F32, b: F32, support: Cells, matrix: F32, penalties: F32, opening_bias: F32
 ) -> tuple[float, U8, F32]:
     """The best score for a pair of sequences on average, its path, and the joined profile.
 
     `penalties` are open, extend, end open and end extend. Opening a gap costs more or less by the
-    mean `opening_bias` of the six residues around it. Fastest with the smaller profile as `a`.
+    mean `opening_bias` of the six residues around it. `support` adds to the scores of some pairs of
+    columns, counted from 0. Fastest with the smaller profile as `a`.
     """
     side_a, side_b = describe(a, penalties, opening_bias), describe(b, penalties, opening_bias)
-    score, flags = _fill(column_scores(side_a, side_b, matrix), side_a, side_b)
+    scores = column_scores(side_a, side_b, matrix)
+    scores[support["row"] + 1, support["column"] + 1] += support["value"]
+    score, flags = _fill(scores, side_a, side_b)
     path = _trace_back(flags)
     return score, path, _join(a, b, path)
 
@@ -90,6 +94,7 @@ def merge_clade(
         _, path, joined = merge_profiles(
             a=profiles[a],
             b=profiles[b],
+            support=NO_CELLS,
             matrix=matrix,
             penalties=penalties,
             opening_bias=opening_bias,

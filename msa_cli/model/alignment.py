@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I32, I64, U8, Bools, Indices, gather_rows, offsets_of
+from msa_cli.model.arrays import F32, I32, I64, U8, Bools, Indices, gather_rows, offsets_of
 from msa_cli.model.sequences import Sequences
 
 GAP = ord("-")
@@ -75,6 +75,8 @@ class Layout:
 class Alignment:
     sequences: Sequences
     layout: Layout
+    confidence: F32 | None = None
+    """From 0 to 1 for each residue, row after row."""
 
     @classmethod
     def of_rows(cls, headers: list[str], rows: Sequence[bytes], alphabet: Alphabet) -> "Alignment":
@@ -91,7 +93,10 @@ class Alignment:
         return self.layout.width
 
     def take(self, rows: Indices) -> "Alignment":
-        return Alignment(self.sequences.take(rows), self.layout.take(rows))
+        confidence = self.confidence
+        if confidence is not None:
+            confidence, _ = gather_rows(confidence, self.layout.offsets, rows)
+        return Alignment(self.sequences.take(rows), self.layout.take(rows), confidence)
 
     def blocks(self) -> Iterator[U8]:
         """`letters`, without holding all rows at once."""

@@ -11,7 +11,6 @@ from rich.text import Text
 
 from msa_cli.model.alignment import GAP, Alignment
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F32
 from msa_cli.render.conservation import consensus_row, conservation_marks
 from msa_cli.render.palette import residue_styles
 from msa_cli.render.text import printable
@@ -33,16 +32,15 @@ def draw_alignment(
     columns: range | None = None,
     starts: Sequence[int] | None = None,
     consensus: bool = False,
-    confidence: F32 | None = None,
 ) -> None:
     """Draw a ruler, the rows with the number of their latest residue, and Clustal's marks.
 
     `columns` are those to draw, from 0. `starts` counts the residues that come before each row,
-    as in a local alignment. `confidence` has a value for each residue, row after row.
+    as in a local alignment.
     """
     columns = range(alignment.width) if columns is None else columns
     painter = _Painter(console, alignment.sequences.alphabet)
-    rows = _cells_of(alignment, confidence)
+    rows = _cells_of(alignment)
     counts = [columns.start - row.count(GAP, 0, columns.start) for row in rows]
     if starts is not None:
         counts = [count + start for count, start in zip(counts, starts, strict=True)]
@@ -105,7 +103,8 @@ class _Painter:
         return cells.decode("latin-1").translate(self._table)
 
 
-def _cells_of(alignment: Alignment, confidence: F32 | None) -> list[bytes]:
+def _cells_of(alignment: Alignment) -> list[bytes]:
+    confidence = alignment.confidence
     letters = np.frombuffer(b"".join(alignment.sequences.residues), np.uint8)
     if confidence is not None:
         letters = np.where(confidence < DOUBTFUL, letters | _DOUBT_BIT, letters).astype(np.uint8)

@@ -51,6 +51,14 @@ def test_globins_share_their_two_haem_histidines(method):
     assert sum(set(column) == {"H"} for column in zip(*aligned, strict=True)) == 2
 
 
+@every_method
+@pytest.mark.parametrize("start", [3, 40, 120])
+def test_a_fragment_stays_in_one_piece(method, start):
+    whole = rows_of((DATA / "globins.fa").read_text())[0]
+    fragment = f"W{whole[start : start + 14]}C"
+    assert fragment in align([fragment, whole, whole], method)[0]
+
+
 def test_a_large_family_is_the_same_on_any_number_of_threads():
     rng = np.random.default_rng(0)
     founders = rows_of((DATA / "globins45.fa").read_text())

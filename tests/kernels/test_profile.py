@@ -11,7 +11,8 @@ from msa_cli.kernels.profile import (
     merge_clade,
     merge_profiles,
 )
-from msa_cli.model.alignment import A_ONLY, B_ONLY, Alignment, Layout
+from msa_cli.kernels.sparse import NO_CELLS, cells_of
+from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, Alignment, Layout
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.arrays import offsets_of
 from tests.support import on_every_backend
@@ -69,6 +70,7 @@ def test_two_sequences_score_as_in_biopython(backend, a, b, opening, extend, end
     score, path, _ = merge_profiles(
         a=profile_of_rows(a),
         b=profile_of_rows(b),
+        support=NO_CELLS,
         matrix=identity_matrix(4, -3),
         penalties=np.array(penalties, np.float32),
         opening_bias=NO_BIAS,
@@ -83,6 +85,7 @@ def test_a_gap_beside_an_old_one_pays_no_opening(backend):
         return merge_profiles(
             a=profile_of_rows(*rows),
             b=profile_of_rows("AACCGGTT"),
+            support=NO_CELLS,
             matrix=identity_matrix(4, -3),
             penalties=np.array([9, 1, 9, 1], np.float32),
             opening_bias=NO_BIAS,
@@ -101,11 +104,14 @@ def test_back_ends_agree_and_the_join_is_the_profile_of_the_result(width, kind):
     b_codes, b_filled = random_group(rng, rows[1], width, letters)
     weights = np.ones(3) if kind == "ties" else rng.random(8) + 0.1
     bias = NO_BIAS if kind == "ties" else rng.normal(size=4).astype(np.float32)
+    supported = rng.random((a_filled.shape[1], width)) < 0.1 * (kind == "weighted")
+    support = cells_of(*np.nonzero(supported), 9 * rng.random(supported.sum()))
     size = 30_000 if kind == "large" else 1
     results = on_every_backend(
         lambda: merge_profiles(
             a=profile_of(a_codes, Layout.of_mask(a_filled), weights[: rows[0]]),
             b=profile_of(b_codes, Layout.of_mask(b_filled), weights[rows[0] :]),
+            support=support,
             matrix=identity_matrix(4, -3) * size,
             penalties=np.array([5, 1, 2, 0.5], np.float32) * size,
             opening_bias=bias,
@@ -146,3 +152,15 @@ def test_back_ends_agree_on_a_clade(count):
     for columns, width in results.values():
         assert columns.tolist() == results["numpy"][0].tolist()
         assert set(columns) == set(range(width))
+
+
+def test_support_outweighs_the_letters(backend):
+    _, path, _ = merge_profiles(
+        a=profile_of_rows("AC"),
+        b=profile_of_rows("AC"),
+        support=cells_of([0], [1], [30]),
+        matrix=identity_matrix(4, -3),
+        penalties=np.ones(4, np.float32),
+        opening_bias=NO_BIAS,
+    )
+    assert path.tolist() == [B_ONLY, BOTH, A_ONLY]

@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -69,7 +70,7 @@ def test_colour_adds_nothing_but_colour():
 
 def test_doubtful_residues_are_dimmed():
     confidence = np.array([0.9, 0.1, 0.9], np.float32)
-    text = Text.from_ansi(drawn(aligned("MKV"), color="always", confidence=confidence))
+    text = Text.from_ansi(drawn(replace(aligned("MKV"), confidence=confidence), color="always"))
     dimmed = "".join(text.plain[span.start] for span in text.spans if span.style.dim)
     assert set(dimmed) & set("MKV") == {"K"}
 

@@ -1,21 +1,41 @@
 """Progressive alignment. A method is a short recipe over the stages in this package."""
 
+from msa_cli.aligners.evidence.confidence import residue_confidence
+from msa_cli.aligners.progressive.choice import choose_method
+from msa_cli.aligners.progressive.consistency import consistency
 from msa_cli.aligners.progressive.fast import fast
+from msa_cli.aligners.progressive.gathering import (
+    gather_evidence,
+    remembered,
+    settings_for,
+    within_budget,
+)
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides, Recipe
 from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import F32
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
-_RECIPES: dict[str, Recipe] = {"fast": fast}
+_RECIPES: dict[str, Recipe] = {"consistency": consistency, "fast": fast}
 METHODS = ("auto", *_RECIPES)
 
-__all__ = ["METHODS", "Outcome", "Overrides", "align_progressively"]
+__all__ = ["METHODS", "Outcome", "Overrides", "align_progressively", "confidence_in"]
 
 
 def align_progressively(
     sequences: Encoded, alphabet: Alphabet, method: str, overrides: Overrides, job: Job
 ) -> Outcome:
     """The sequences are at least one, and none is empty."""
-    method = "fast" if method == "auto" else method
+    if method == "auto":
+        method = choose_method(sequences, alphabet, overrides, job)
     job.monitor.note(f"method: {method}")
     return _RECIPES[method](sequences, alphabet, overrides, job)
+
+
+def confidence_in(outcome: Outcome, sequences: Encoded, alphabet: Alphabet, job: Job) -> F32:
+    """Each residue's confidence. Evidence is gathered now if the method had none."""
+    settings = settings_for(sequences, alphabet)
+    job = within_budget(sequences, settings, job)
+    evidence = outcome.evidence or gather_evidence(sequences, alphabet, settings, job)[0]
+    evidence = remembered(evidence, sequences, settings, job)
+    return residue_confidence(outcome.layout, evidence, alphabet, job)

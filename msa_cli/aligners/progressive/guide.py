@@ -1,5 +1,7 @@
 """The stage that makes a guide tree from unaligned sequences."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from msa_cli.aligners.pairwise import all_pair_scores
@@ -18,13 +20,27 @@ _MOST_SCORED_CELLS = 1.5e9
 _MOST_LINKED = 1500
 
 
-def quick_tree(sequences: Encoded, alphabet: Alphabet, job: Job) -> tuple[Tree, str]:
-    """A tree from the best distance that takes a moment at this size, and that distance's name."""
+class Guide(NamedTuple):
+    tree: Tree
+    distance: str
+    square: F64 | None
+    """The distances of all pairs, unless the family is too large for them."""
+
+
+def quick_guide(
+    sequences: Encoded, alphabet: Alphabet, job: Job, linkage: Linkage = LINKAGE
+) -> Guide:
     if len(sequences) > _MOST_LINKED:
-        return medoid_tree(sequences, LINKAGE, job), "lcs"
+        return Guide(medoid_tree(sequences, linkage, job), "lcs", None)
+    square, distance = quick_distances(sequences, alphabet, job)
+    return Guide(linkage.tree(square), distance, square)
+
+
+def quick_distances(sequences: Encoded, alphabet: Alphabet, job: Job) -> tuple[F64, str]:
+    """The best distances that take a moment at this size, and their name."""
     if len(sequences) > 2 and pair_cells(sequences) <= _MOST_SCORED_CELLS:
-        return LINKAGE.tree(local_score_distances(sequences, alphabet, job)), "score"
-    return LINKAGE.tree(all_lcs_distances(sequences, job)), "lcs"
+        return local_score_distances(sequences, alphabet, job), "score"
+    return all_lcs_distances(sequences, job), "lcs"
 
 
 def pair_cells(sequences: Encoded) -> float:

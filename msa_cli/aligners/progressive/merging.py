@@ -8,8 +8,9 @@ import numpy as np
 
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout
-from msa_cli.model.arrays import I64, U8, offsets_of
+from msa_cli.model.arrays import I32, I64, U8, offsets_of
 from msa_cli.model.job import Job
+from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
 
 Group = TypeVar("Group")
@@ -22,7 +23,7 @@ class Merger(Protocol[Group]):
         """These rows as `layout` aligns them; it has no other rows and no empty column."""
 
     def merge(self, a: Group, b: Group) -> tuple[U8, Group]:
-        """The path that aligns two groups, and their union."""
+        """The path that aligns two groups, and their union. Quickest with the smaller first."""
 
     def path(self, a: Group, b: Group) -> U8: ...
 
@@ -35,6 +36,11 @@ def merge_along(
     Leaf k stands for `rows[k]`, aligned as `block(k)` says. Together they hold each row once.
     """
     parents = tree.parents.tolist()
+    sizes = dict(enumerate(map(len, rows)))
+    sides = {}
+    for node in range(tree.leaves, len(tree)):
+        a, b = sides[node] = sorted(tree.children[node], key=sizes.__getitem__)
+        sizes[node] = sizes[a] + sizes[b]
     blocks: dict[int, Layout] = {}
     groups: dict[int, Group] = {}
     paths: dict[int, U8] = {}
@@ -54,11 +60,21 @@ def merge_along(
                     if node not in half_done:
                         half_done.add(node)
                         return
-                paths[node], groups[node] = merger.merge(*map(groups.pop, tree.children[node]))
+                paths[node], groups[node] = merger.merge(*map(groups.pop, sides[node]))
                 advance(1)
 
         parallel_map(climb, _larger_side_first(tree), job.threads)
-    return _lay_out(tree, rows, blocks, paths, job.threads)
+    return _lay_out(rows, blocks, _final_columns(tree, sides, paths, blocks[0].width), job.threads)
+
+
+def merge_rows(tree: Tree, sequences: Encoded, merger: Merger[Group], job: Job) -> Layout:
+    """`merge_along` a tree whose leaves are single sequences."""
+
+    def unaligned(row: int) -> Layout:
+        length = int(sequences.lengths[row])
+        return Layout(np.arange(length, dtype=np.int32), np.array([0, length]), length)
+
+    return merge_along(tree, list(np.arange(len(sequences))[:, None]), unaligned, merger, job)
 
 
 def _larger_side_first(tree: Tree) -> list[int]:
@@ -72,15 +88,23 @@ def _larger_side_first(tree: Tree) -> list[int]:
     return leaves
 
 
-def _lay_out(
-    tree: Tree, rows: Sequence[I64], blocks: dict[int, Layout], paths: dict[int, U8], threads: int
-) -> Layout:
-    """Hand the final column numbers down from the root."""
-    width = len(paths[tree.root]) if paths else blocks[0].width
-    columns = {tree.root: np.arange(width, dtype=np.int32)}
+def _final_columns(
+    tree: Tree, sides: dict[int, list[int]], paths: dict[int, U8], width_alone: int
+) -> dict[int, I32]:
+    """Where each leaf's columns end up, handed down from the root."""
+    columns = {
+        tree.root: np.arange(len(paths[tree.root]) if paths else width_alone, dtype=np.int32)
+    }
     for node in range(tree.root, tree.leaves - 1, -1):
-        own, path, (a, b) = columns.pop(node), paths.pop(node), tree.children[node]
+        own, path, (a, b) = columns.pop(node), paths.pop(node), sides[node]
         columns[a], columns[b] = own[path != B_ONLY], own[path != A_ONLY]
+    return columns
+
+
+def _lay_out(
+    rows: Sequence[I64], blocks: dict[int, Layout], columns: dict[int, I32], threads: int
+) -> Layout:
+    width = max(int(own[-1]) for own in columns.values()) + 1
     lengths = np.zeros(sum(map(len, rows)), np.int64)
     for leaf, members in enumerate(rows):
         lengths[members] = np.diff(blocks[leaf].offsets)
@@ -92,5 +116,5 @@ def _lay_out(
         places += np.arange(len(places))
         layout.columns[places] = columns.pop(leaf).take(block.columns)
 
-    parallel_map(place, range(tree.leaves), threads)
+    parallel_map(place, range(len(rows)), threads)
     return layout

@@ -7,8 +7,9 @@ import numpy as np
 
 from msa_cli.aligners.progressive.merging import merge_along
 from msa_cli.kernels.backend import active_backend
-from msa_cli.kernels.profile import OUTSIDE, count_profile, merge_clade, merge_profiles
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, Layout
+from msa_cli.kernels.profile import count_profile, merge_clade, merge_profiles
+from msa_cli.kernels.sparse import NO_CELLS, Cells
+from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F32, F64, I64, U8
 from msa_cli.model.job import Job
@@ -17,7 +18,6 @@ from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
 from msa_cli.trees.clades import Clade, split_off_clades
 
-_OTHER_WAY_ROUND = np.array([BOTH, B_ONLY, A_ONLY], np.uint8)
 _PROTEIN = Defaults("PFASUM60", 15, 1.5, end_gap_open=4.5, end_gap_extend=0.7)
 _NUCLEOTIDE = Defaults("NUC.TS", 14, 1.3, 5, -4, end_gap_open=10, end_gap_extend=1)
 _CORE_BIAS = 0.7
@@ -62,7 +62,7 @@ class ProfileMerger:
     def __init__(self, sequences: Encoded, weights: F64, scoring: ProfileScoring, job: Job) -> None:
         self._sequences, self._scoring, self._job = sequences, scoring, job
         # A weight of zero would erase its sequence's columns.
-        self._weights = np.maximum(weights, 1e-3 * weights.mean()).astype(np.float32)
+        self.weights = np.maximum(weights, 1e-3 * weights.mean()).astype(np.float32)
         self._bytes_a_cell = 13 if active_backend() == "numpy" else 1
 
     def align(self, tree: Tree) -> Layout:
@@ -77,7 +77,7 @@ class ProfileMerger:
         columns, width = merge_clade(
             codes=sequences.codes,
             offsets=sequences.offsets,
-            weights=self._weights[clade.leaves],
+            weights=self.weights[clade.leaves],
             joins=clade.joins,
             matrix=scoring.matrix,
             penalties=scoring.penalties,
@@ -90,15 +90,12 @@ class ProfileMerger:
             codes=self._sequences.take(rows).codes,
             columns=layout.columns,
             offsets=layout.offsets,
-            weights=self._weights[rows],
+            weights=self.weights[rows],
             width=layout.width,
             letters=len(self._scoring.matrix),
         )
 
-    def merge(self, a: F32, b: F32) -> tuple[U8, F32]:
-        if a[OUTSIDE, 0] > b[OUTSIDE, 0]:
-            path, joined = self.merge(b, a)
-            return _OTHER_WAY_ROUND[path], joined
+    def merge(self, a: F32, b: F32, support: Cells = NO_CELLS) -> tuple[U8, F32]:
         self._job.require_memory(
             a.shape[1] * b.shape[1] * self._bytes_a_cell,
             f"merging {a.shape[1] - 1:,} columns with {b.shape[1] - 1:,}",
@@ -108,6 +105,7 @@ class ProfileMerger:
         _, path, joined = merge_profiles(
             a=a,
             b=b,
+            support=support,
             matrix=scoring.matrix,
             penalties=scoring.penalties,
             opening_bias=scoring.opening_bias,

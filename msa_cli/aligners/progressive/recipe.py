@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from msa_cli.aligners.evidence import Evidence
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.job import Job
@@ -28,6 +29,8 @@ class Outcome:
     layout: Layout
     tree: Tree
     parameters: Mapping[str, object]
+    evidence: Evidence | None = None
+    """If the method gathered any."""
 
 
 Recipe = Callable[[Encoded, Alphabet, Overrides, Job], Outcome]

@@ -41,6 +41,7 @@ def refine(layout: Layout, cuts: Sequence[Bools], merger: Merger[Group], job: Jo
 
 
 def _realign(layout: Layout, cut: Bools, merger: Merger[Group]) -> Layout:
+    cut = cut if 2 * cut.sum() <= len(cut) else ~cut
     sides = np.flatnonzero(cut), np.flatnonzero(~cut)
     a, b = (layout.take(rows).compact() for rows in sides)
     path = merger.path(merger.group(sides[0], a), merger.group(sides[1], b))

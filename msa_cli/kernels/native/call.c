@@ -15,9 +15,9 @@ static const struct {
     const char *dtype, *formats;
     int size;
 } TYPES[] = {
-    [U8] = {"uint8", "B?", 1}, [U16] = {"uint16", "H", 2},  [I16] = {"int16", "h", 2},
-    [I32] = {"int32", "il", 4}, [I64] = {"int64", "lq", 8}, [U64] = {"uint64", "LQ", 8},
-    [F32] = {"float32", "f", 4}, [F64] = {"float64", "d", 8},
+    [U8] = {"uint8", "B?", 1},   [U16] = {"uint16", "H", 2},  [I16] = {"int16", "h", 2},
+    [I32] = {"int32", "il", 4},  [I64] = {"int64", "lq", 8},  [U64] = {"uint64", "LQ", 8},
+    [F32] = {"float32", "f", 4}, [F64] = {"float64", "d", 8}, [CELL] = {NULL, "T", sizeof(Cell)},
 };
 
 /* Sits just before each allocation. */
@@ -46,7 +46,7 @@ struct Call {
     double last_check;
 };
 
-static PyObject *checkpoint, *numpy_empty;
+static PyObject *checkpoint, *numpy_empty, *dtypes[CELL + 1];
 
 static void hold_gil(Call *call) {
     if (call->thread) PyEval_RestoreThread(call->thread);
@@ -190,10 +190,10 @@ static PyObject *to_python(const Result *result) {
         return result->type == I64 ? PyLong_FromLongLong(result->integer)
                                    : PyFloat_FromDouble(result->real);
     long long rows = result->rows, columns = result->columns;
-    const char *dtype = TYPES[result->type].dtype;
+    PyObject *dtype = dtypes[result->type];
     PyObject *array = result->rank == 1
-                          ? PyObject_CallFunction(numpy_empty, "Ls", rows, dtype)
-                          : PyObject_CallFunction(numpy_empty, "(LL)s", rows, columns, dtype);
+                          ? PyObject_CallFunction(numpy_empty, "LO", rows, dtype)
+                          : PyObject_CallFunction(numpy_empty, "(LL)O", rows, columns, dtype);
     Py_buffer buffer;
     if (!array || PyObject_GetBuffer(array, &buffer, PyBUF_WRITABLE) < 0) {
         Py_XDECREF(array);
@@ -241,8 +241,8 @@ static PyObject *run_kernel(PyObject *index, PyObject *positional, PyObject *key
 void register_kernel(const char *name, Kernel *kernel) {
     if (kernel_count == MAX_KERNELS) abort();
     kernels[kernel_count] = kernel;
-    kernel_methods[kernel_count++] = (PyMethodDef){
-        name, (PyCFunction)(void (*)(void))run_kernel, METH_VARARGS | METH_KEYWORDS, NULL};
+    kernel_methods[kernel_count++] = (PyMethodDef){name, (PyCFunction)(void (*)(void))run_kernel,
+                                                   METH_VARARGS | METH_KEYWORDS, NULL};
 }
 
 static PyObject *set_checkpoint(PyObject *module, PyObject *function) {
@@ -266,6 +266,18 @@ static PyObject *cpu_supports(PyObject *module, PyObject *backend) {
     Py_RETURN_FALSE;
 }
 
+static bool load_numpy(void) {
+    PyObject *numpy = PyImport_ImportModule("numpy");
+    if (!numpy) return false;
+    dtypes[CELL] = PyObject_CallMethod(numpy, "dtype", "[(ss)(ss)(ss)]", "row", "i4", "column",
+                                       "i4", "value", "f4");
+    for (Type type = 0; type < CELL && !PyErr_Occurred(); type++)
+        dtypes[type] = PyObject_CallMethod(numpy, "dtype", "s", TYPES[type].dtype);
+    if (!PyErr_Occurred()) numpy_empty = PyObject_GetAttrString(numpy, "empty");
+    Py_DECREF(numpy);
+    return numpy_empty != NULL;
+}
+
 #define QUOTE(text) #text
 #define MODULE_NAME(backend) "_" QUOTE(backend)
 #define JOIN(a, b) a##b
@@ -277,12 +289,9 @@ PyMODINIT_FUNC MODULE_INIT(BACKEND)(void) {
         {"cpu_supports", cpu_supports, METH_O, NULL},
         {NULL, NULL, 0, NULL},
     };
-    static PyModuleDef definition = {
-        PyModuleDef_HEAD_INIT, .m_name = MODULE_NAME(BACKEND), .m_size = -1, .m_methods = methods};
-    PyObject *numpy = PyImport_ImportModule("numpy");
-    numpy_empty = numpy ? PyObject_GetAttrString(numpy, "empty") : NULL;
-    Py_XDECREF(numpy);
-    PyObject *module = numpy_empty ? PyModule_Create(&definition) : NULL;
+    static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = MODULE_NAME(BACKEND),
+                                     .m_size = -1, .m_methods = methods};
+    PyObject *module = load_numpy() ? PyModule_Create(&definition) : NULL;
     for (int index = 0; module && index < kernel_count; index++) {
         PyObject *number = PyLong_FromLong(index);
         PyObject *function = number ? PyCFunction_New(&kernel_methods[index], number) : NULL;

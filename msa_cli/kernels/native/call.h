@@ -19,11 +19,17 @@
 #include <string.h>
 
 typedef struct Call Call;
-typedef enum { U8, U16, I16, I32, I64, U64, F32, F64 } Type;
+typedef enum { U8, U16, I16, I32, I64, U64, F32, F64, CELL } Type;
+
+/* An entry of a sparse matrix, as in sparse.py. */
+typedef struct {
+    int32_t row, column;
+    float value;
+} Cell;
 
 typedef struct {
     void *data;
-    int64_t size;     /* items in all */
+    int64_t size; /* items in all */
     int64_t shape[3];
 } Array;
 
@@ -48,7 +54,7 @@ void poll_interrupt(Call *call, int64_t work);
 /* Memory aligned for any vector, with a vector's worth of slack after it. */
 void *allocate(Call *call, int64_t bytes);
 void *allocate_zeros(Call *call, int64_t bytes);
-void release(Call *call, void *memory); /* for memory that should go before the call ends */
+void release(Call *call, void *memory);       /* for memory that should go before the call ends */
 void release_since(Call *call, void *memory); /* it, and all that was allocated after it */
 #define NEW(type, count) ((type *)allocate(call, (int64_t)sizeof(type) * (count)))
 #define NEW_ZEROS(type, count) ((type *)allocate_zeros(call, (int64_t)sizeof(type) * (count)))

@@ -64,7 +64,7 @@ KERNEL(lcs_lengths) {
     int pattern_letters = letters_used(codes, offsets, patterns);
     int text_letters = letters_used(codes, offsets, texts);
     int64_t group_size = MAX(pattern_letters, text_letters) * GROUP;
-    int32_t *lengths = NEW(int32_t, patterns.size * texts.size);
+    int32_t *lengths = NEW(int32_t, patterns.size *texts.size);
     vu32 *carries = NEW(vu32, longest(offsets, texts.data, texts.size));
 
     for (int64_t first = 0; first < patterns.size; first += WIDTH) {

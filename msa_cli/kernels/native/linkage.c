@@ -61,7 +61,8 @@ KERNEL(link_clusters) {
             chain[links++] = next;
         }
         links -= 2;
-        int64_t gone = MIN(chain[links], chain[links + 1]), kept = MAX(chain[links], chain[links + 1]);
+        int64_t gone = MIN(chain[links], chain[links + 1]),
+                kept = MAX(chain[links], chain[links + 1]);
         joins[2 * join] = nodes[gone];
         joins[2 * join + 1] = nodes[kept];
 

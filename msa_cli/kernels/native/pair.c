@@ -161,7 +161,7 @@ KERNEL(score_grid) {
     Set a = set_arguments(call, "a_codes", "a_offsets");
     Set b = set_arguments(call, "b_codes", "b_offsets");
     begin_work(call);
-    int64_t *scores = NEW(int64_t, a.count * b.count);
+    int64_t *scores = NEW(int64_t, a.count *b.count);
     AT_WIDTH(scheme.bits, score_sets)(call, &scheme, a, b, scores);
     return_matrix(call, I64, scores, a.count, b.count);
 }

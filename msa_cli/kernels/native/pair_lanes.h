@@ -25,7 +25,8 @@ static void SIZED(fill_lanes)(const Scheme *scheme, Set b, Lanes *lanes) {
     memset(lanes->profile, 0, (size_t)(lanes->width * scheme->letters) * sizeof(Scores));
     for (int64_t j = 0; j < lanes->width; j++) {
         Column *column = &lanes->columns[j];
-        *column = (Column){.open = splat(scheme->inner.open), .extend = splat(scheme->inner.extend)};
+        *column =
+            (Column){.open = splat(scheme->inner.open), .extend = splat(scheme->inner.extend)};
         Scores *scores = lanes->profile + (j - j % STRIP) * scheme->letters + j % STRIP;
         for (int lane = 0; lane < b.count; lane++) {
             Sequence sequence = member(b, lane);

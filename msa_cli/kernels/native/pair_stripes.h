@@ -39,8 +39,8 @@ INLINE Scores SIZED(start_row)(Stripe *stripes, int64_t count, const Scores *sco
 
 /* The second pass over stripes `from` to `to`. A trace vector takes a byte from each of several
  * stripes in turn, which saves narrowing. */
-INLINE Scores SIZED(finish_stripes)(Stripe *stripes, int64_t from, int64_t to, Scores right, Gap gap,
-                                    Scores down_open, Scores down_extend, Scores *trace,
+INLINE Scores SIZED(finish_stripes)(Stripe *stripes, int64_t from, int64_t to, Scores right,
+                                    Gap gap, Scores down_open, Scores down_extend, Scores *trace,
                                     bool traced, bool local) {
     Scores open = splat(gap.open), extend = splat(gap.extend);
     for (int64_t s = from; s < to; s++) {
@@ -94,8 +94,8 @@ INLINE void SIZED(sweep_rows)(Call *call, const Scheme *scheme, Tile *tile, Stri
         Scores *trace = traced ? (Scores *)(tile->trace + (i - 1) * tile->trace_stride) : NULL;
         Scores right = SIZED(start_row)(stripes, count, profile + tile->a.codes[i - 1] * count, gap,
                                         corner, tile->left.gap[i]);
-        right = SIZED(finish_stripes)(stripes, 0, last, right, gap, open, extend, trace, traced,
-                                      local);
+        right =
+            SIZED(finish_stripes)(stripes, 0, last, right, gap, open, extend, trace, traced, local);
         right = SIZED(finish_stripes)(stripes, last, last + 1, right, gap, last_open, last_extend,
                                       trace, traced, local);
         SIZED(finish_stripes)(stripes, last + 1, count, right, gap, open, extend, trace, traced,
@@ -114,18 +114,18 @@ static void SIZED(allocate_trace)(Call *call, Tile *tile, int64_t count) {
     const bool big_endian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
     tile->trace_stride = round_up(count, size) * WIDTH;
     tile->trace = NEW(uint8_t, tile->a.length * tile->trace_stride);
-    tile->trace_place = NEW(int64_t, count * WIDTH);
+    tile->trace_place = NEW(int64_t, count *WIDTH);
     for (int lane = 0; lane < WIDTH; lane++)
         for (int64_t s = 0; s < count; s++)
-            tile->trace_place[lane * count + s] =
-                s / size * VECTOR_BYTES + lane * size + (big_endian ? size - 1 - s % size : s % size);
+            tile->trace_place[lane * count + s] = s / size * VECTOR_BYTES + lane * size +
+                                                  (big_endian ? size - 1 - s % size : s % size);
 }
 
 static void SIZED(sweep)(Call *call, const Scheme *scheme, Tile *tile, bool traced) {
     int64_t width = tile->b.length, count = (width + WIDTH - 1) / WIDTH;
     Stripe *stripes = NEW(Stripe, count);
     Scores *profile = NEW(Scores, count * scheme->letters);
-    uint8_t *letters = NEW(uint8_t, count * WIDTH);
+    uint8_t *letters = NEW(uint8_t, count *WIDTH);
     /* The columns that pad the last lanes copy the last real one. Nothing flows back from them. */
     for (int lane = 0; lane < WIDTH; lane++)
         for (int64_t s = 0; s < count; s++) {

@@ -60,7 +60,7 @@ static void describe(Call *call, Side *side, Array profile, const float *penalti
     int64_t stride = round_up(sites + 1, STRIP);
     const float *adjacent = (const float *)profile.data + letters * sites;
     const float *outside = adjacent + sites, scale = 1 / outside[0];
-    float *restrict shares = NEW(float, letters * stride);
+    float *restrict shares = NEW(float, letters *stride);
     float *restrict occupied = NEW_ZEROS(float, 4 * stride);
     float *restrict bias = NEW_ZEROS(float, sites + 5) + 2;
     side->length = sites - 1, side->stride = stride, side->letter_count = 0;
@@ -113,7 +113,8 @@ static void sum_terms(float *sum, const Terms *terms, int64_t size) {
         vf32 parts[4] = {{0}};
         for (int term = 0; term < terms->count; term++)
             for (int part = 0; part < 4; part++)
-                parts[part] += terms->weights[term] * load_f32(terms->rows[term] + at + part * WIDTH);
+                parts[part] +=
+                    terms->weights[term] * load_f32(terms->rows[term] + at + part * WIDTH);
         for (int part = 0; part < 4; part++) store_f32(sum + at + part * WIDTH, parts[part]);
     }
 }
@@ -134,7 +135,8 @@ static const float *letter_scores(Call *call, const Side *a, const Side *b, Arra
 }
 
 /* Returns the best score; writes FLAGS words of lane bits for each vector of cells. */
-static float fill(Call *call, const Side *a, const Side *b, Array matrix, LaneBits *restrict bits) {
+static float fill(Call *call, const Side *a, const Side *b, Array matrix, Array support,
+                  LaneBits *restrict bits) {
     const int64_t m = b->length, stride = b->stride;
     const float *scores = letter_scores(call, a, b, matrix);
     const float *b_occupied = b->occupied, *b_half_open = b->half_open, *b_extend = b->extend;
@@ -145,16 +147,19 @@ static float fill(Call *call, const Side *a, const Side *b, Array matrix, LaneBi
         b_passed[j] = passed += b_occupied[j];
     }
     const vf32 nothing = splat_f32(-INFINITY);
+    const Cell *cell = support.data;
 
-    for (int64_t i = 0; i <= a->length; i++) {
+    for (int64_t i = 0, supported = 0; i <= a->length; i++) {
         Terms terms;
         terms.count = 0;
         add_term(&terms, -a->standing_gaps[i], b_occupied);
         for (int k = 0; k < a->letter_count; k++)
             add_term(&terms, a->shares[k][i], scores + k * stride);
-        if (terms.count != 1) sum_terms(mixed, &terms, stride);
-        const float *match = terms.count == 1 ? terms.rows[0] : mixed;
-        const float share = terms.count == 1 ? terms.weights[0] : 1;
+        bool plain = terms.count == 1 && !support.size;
+        if (!plain) sum_terms(mixed, &terms, stride);
+        for (; supported < support.size && cell[supported].row < i; supported++)
+            mixed[cell[supported].column + 1] += cell[supported].value;
+        const float *match = plain ? terms.rows[0] : mixed, share = plain ? terms.weights[0] : 1;
         const float occupied = a->occupied[i], half_open = a->half_open[i], extend = a->extend[i];
 
         vf32 last_above = i ? nothing : (vf32){0}, last_start = nothing, running = nothing;
@@ -258,7 +263,7 @@ typedef struct {
     Array joined;
 } Merge;
 
-static Merge merge(Call *call, Array a, Array b, const Scoring *scoring) {
+static Merge merge(Call *call, Array a, Array b, const Scoring *scoring, Array support) {
     int64_t n = a.shape[1] - 1, m = b.shape[1] - 1;
     uint8_t *end = NEW(uint8_t, n + m) + n + m;
     void *scratch = allocate(call, 0);
@@ -266,7 +271,7 @@ static Merge merge(Call *call, Array a, Array b, const Scoring *scoring) {
     describe(call, &side_a, a, scoring->penalties, scoring->opening_bias);
     describe(call, &side_b, b, scoring->penalties, scoring->opening_bias);
     LaneBits *flags = NEW(LaneBits, (n + 1) * (m / WIDTH + 1) * FLAGS);
-    Merge merged = {.score = fill(call, &side_a, &side_b, scoring->matrix, flags)};
+    Merge merged = {.score = fill(call, &side_a, &side_b, scoring->matrix, support, flags)};
     merged.path = trace_back(flags, n, m, end);
     merged.width = end - merged.path;
     release_since(call, scratch);
@@ -279,11 +284,12 @@ static Merge merge(Call *call, Array a, Array b, const Scoring *scoring) {
 
 KERNEL(merge_profiles) {
     Array a = array_argument(call, "a", F32, 2), b = array_argument(call, "b", F32, 2);
+    Array support = array_argument(call, "support", CELL, 1);
     Scoring scoring = scoring_arguments(call);
     require(call, a.shape[0] == scoring.letters + 2 && b.shape[0] == scoring.letters + 2,
             "the profiles and their scoring differ in shape");
     begin_work(call);
-    Merge merged = merge(call, a, b, &scoring);
+    Merge merged = merge(call, a, b, &scoring, support);
     return_float(call, merged.score);
     return_array(call, U8, merged.path, merged.width);
     return_matrix(call, F32, merged.joined.data, scoring.letters + 2, merged.width + 1);
@@ -300,7 +306,7 @@ KERNEL(merge_clade) {
     begin_work(call);
 
     Merge *nodes = NEW(Merge, root + 1);
-    int32_t *columns = NEW(int32_t, codes.size), **final = NEW(int32_t *, root + 1);
+    int32_t *columns = NEW(int32_t, codes.size), ** final = NEW(int32_t *, root + 1);
     for (int64_t leaf = 0; leaf < leaves; leaf++) {
         final[leaf] = columns + offsets[leaf];
         nodes[leaf].width = offsets[leaf + 1] - offsets[leaf];
@@ -316,7 +322,7 @@ KERNEL(merge_clade) {
                 count_rows(call, sides[side], codes.data, columns, offsets + child,
                            (const float *)weights.data + child, 1);
         }
-        nodes[node] = merge(call, sides[0], sides[1], &scoring);
+        nodes[node] = merge(call, sides[0], sides[1], &scoring, (Array){0});
         for (int side = 0; side < 2; side++) release(call, sides[side].data);
         final[node] = NEW(int32_t, nodes[node].width);
     }

@@ -50,7 +50,9 @@ DEFINE_VECTOR(f64, double)
     ((__typeof__(a))(((mask) & (__typeof__(mask))(a)) | (~(mask) & (__typeof__(mask))(b))))
 
 #ifdef X86
-INLINE vi16 max_i16(vi16 a, vi16 b) { return (vi16)X86(max_epi16)((X86_INTEGERS)a, (X86_INTEGERS)b); }
+INLINE vi16 max_i16(vi16 a, vi16 b) {
+    return (vi16)X86(max_epi16)((X86_INTEGERS)a, (X86_INTEGERS)b);
+}
 INLINE vf32 max_f32(vf32 a, vf32 b) { return X86(max_ps)(a, b); }
 #else
 INLINE vi16 max_i16(vi16 a, vi16 b) { return SELECT(a > b, a, b); }
@@ -58,7 +60,9 @@ INLINE vf32 max_f32(vf32 a, vf32 b) { return SELECT(a > b, a, b); }
 #endif
 
 #ifdef __AVX2__
-INLINE vi32 max_i32(vi32 a, vi32 b) { return (vi32)X86(max_epi32)((X86_INTEGERS)a, (X86_INTEGERS)b); }
+INLINE vi32 max_i32(vi32 a, vi32 b) {
+    return (vi32)X86(max_epi32)((X86_INTEGERS)a, (X86_INTEGERS)b);
+}
 #else
 INLINE vi32 max_i32(vi32 a, vi32 b) { return SELECT(a > b, a, b); }
 #endif
@@ -115,5 +119,14 @@ INLINE vf32 running_max_f32(vf32 a) {
 }
 
 INLINE vi64 max_i64(vi64 a, vi64 b) { return SELECT(a > b, a, b); }
+
+/* Denormal floats are a hundred times slower on x86; this thread can treat them as zero. */
+INLINE void flush_denormals(bool flush) {
+#ifdef X86
+    _mm_setcsr((_mm_getcsr() & ~0x8040u) | (flush ? 0x8040u : 0));
+#else
+    (void)flush;
+#endif
+}
 
 #endif

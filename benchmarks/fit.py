@@ -1,0 +1,126 @@
+"""Refit a method's parameters on the tuning half of a suite, and check them on the other.
+
+    python -m benchmarks.fit SUITE_FOLDER consistency softening short_open
+
+Each parameter in turn is moved up or down while SP + TC / 2 gains more than chance usually does.
+With no names, all are fitted. `fast` has the four gap penalties and the core bias.
+"""
+
+import argparse
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from benchmarks.families import HALVES, Family, read_suite
+from msa_cli.aligners.progressive import Overrides
+from msa_cli.aligners.progressive.consistency import consistency
+from msa_cli.aligners.progressive.fast import fast
+from msa_cli.aligners.progressive.gathering import settings_for
+from msa_cli.aligners.progressive.profiles import ProfileScoring, tuned_scoring
+from msa_cli.kernels.threads import parallel_map
+from msa_cli.model.alignment import Alignment, Layout
+from msa_cli.model.job import Job
+from msa_cli.model.matrices import named_matrix
+from msa_cli.model.scoring import ScoringRequest
+
+Values = Mapping[str, Any]
+STEP = 1.25
+LEAST_GAIN = 0.003
+
+
+class Method(NamedTuple):
+    defaults: Callable[[Family], Values]
+    align: Callable[[Family, Values], Layout]
+
+
+def _consistency_defaults(family: Family) -> Values:
+    values = asdict(settings_for(family.sequences.encoded, family.sequences.alphabet))
+    return {name: value for name, value in (values.pop("model") | values).items() if name != "hubs"}
+
+
+def _align_consistency(family: Family, values: Values) -> Layout:
+    sequences, alphabet = family.sequences.encoded, family.sequences.alphabet
+    settings = settings_for(sequences, alphabet)
+    own = {name: value for name, value in values.items() if hasattr(settings, name)}
+    model = replace(settings.model, **{name: values[name] for name in values.keys() - own.keys()})
+    settings = replace(settings, model=model, **own)
+    return consistency(sequences, alphabet, Overrides(), Job(), settings).layout
+
+
+def _fast_defaults(family: Family) -> Values:
+    return tuned_scoring(family.sequences.alphabet, ScoringRequest()).parameters
+
+
+def _align_fast(family: Family, values: Values) -> Layout:
+    alphabet, penalties = family.sequences.alphabet, dict(values)
+    matrix, core_bias = named_matrix(penalties.pop("matrix")), penalties.pop("core_bias")
+    scoring = ProfileScoring.of(
+        ScoringRequest(matrix, **penalties).resolve(alphabet), alphabet, core_bias
+    )
+    return fast(family.sequences.encoded, alphabet, Overrides(), Job(), scoring).layout
+
+
+METHODS = {
+    "consistency": Method(_consistency_defaults, _align_consistency),
+    "fast": Method(_fast_defaults, _align_fast),
+}
+
+
+def accuracy(method: Method, families: list[Family], values: Values) -> tuple[float, float]:
+    agreements = parallel_map(
+        lambda family: family.judge(Alignment(family.sequences, method.align(family, values))),
+        families,
+        threads=2,
+    )
+    return fmean(each.sp for each in agreements), fmean(each.tc for each in agreements)
+
+
+def moved(name: str, value: float, factor: float) -> float:
+    """A loop's probability moves by way of its gap's mean length."""
+    return round(1 - (1 - value) / factor if name.endswith("_loop") else value * factor, 4)
+
+
+def fit(method: Method, families: list[Family], values: Values, names: list[str]) -> Values:
+    def merit(values: Values) -> float:
+        sp, tc = accuracy(method, families, values)
+        return sp + tc / 2
+
+    best = merit(values)
+    for name in names:
+        for factor in (STEP, 1 / STEP):
+            start = values
+            while True:
+                trial = {**values, name: moved(name, values[name], factor)}
+                gain = merit(trial) - best
+                print(f"  {name} {trial[name]:g}: {gain:+.4f}", flush=True)
+                if gain <= LEAST_GAIN:
+                    break
+                values, best = trial, best + gain
+            if values is not start:
+                break
+    return values
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suite", type=Path)
+    parser.add_argument("method", choices=METHODS)
+    parser.add_argument("names", nargs="*")
+    arguments = parser.parse_args()
+    families, method = read_suite(arguments.suite), METHODS[arguments.method]
+    halves = {half: [each for each in families if each.half == half] for half in HALVES}
+    defaults = method.defaults(families[0])
+    known = [name for name, value in defaults.items() if value and not isinstance(value, str)]
+    if not set(arguments.names) <= set(known):
+        parser.error(f"the parameters are {', '.join(known)}")
+    fitted = fit(method, halves["tuning"], defaults, arguments.names or known)
+    for label, values in (("In use", defaults), ("Fitted", fitted)):
+        print(f"{label}: {values}")
+        for half, members in halves.items():
+            print("  {:<10}SP {:.4f}  TC {:.4f}".format(half, *accuracy(method, members, values)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,351 @@
+/* The twin of posterior.py, in single-precision odds instead of logarithms.
+ *
+ * The columns are cut into 16 stripes that are swept side by side, whatever the vector width, so
+ * every back end does the same arithmetic. A gap along a row is first summed within each stripe;
+ * what flows in from the stripes before is added as the next row reads it. Each stripe has its own
+ * power of two, renewed every few rows, which keeps long overhangs and repeats in range.
+ */
+#include <math.h>
+
+#include "vector.h"
+
+enum { STRIPES = 16, WIDTH = LANES(float), GAP_KINDS = 2, BLOCK_ROWS = 8 };
+/* A stripe's largest value is scaled to 2^TOP, unless its upstream neighbour is 2^SLACK larger. */
+enum { TOP = 50, SLACK = 24 };
+
+typedef struct {
+    float open[GAP_KINDS], loop[GAP_KINDS], cutoff;
+    const float *ends; /* by the length of the overhang */
+} Model;
+
+/* The sequence along the columns, 1 to `length`, with an empty column at each end. */
+typedef struct {
+    int64_t length, depth, size;
+    int32_t *places;              /* of each column in a row: the stripes are interleaved */
+    float *odds;                  /* a row for each letter */
+    float *opening[2][GAP_KINDS]; /* by direction: of a gap after, or before, each column */
+    float stripe_loop[GAP_KINDS]; /* the weight of a gap's running from a stripe's first column to
+                                     its last */
+} Columns;
+
+typedef struct {
+    const uint8_t *codes;
+    const float *opening;
+    int64_t first, length;
+    const Cell *boosts;
+    const int64_t *boost_starts; /* by row */
+} Rows;
+
+/* A number beyond the range of a double. */
+typedef struct {
+    double value;
+    int32_t exponent;
+} Wide;
+
+typedef struct {
+    float *total, *gap[GAP_KINDS];     /* all states of the last row; gaps down into the next */
+    float inflow[GAP_KINDS][STRIPES];  /* gaps along the last row, as they enter each stripe */
+    float outflow[GAP_KINDS][STRIPES]; /* and those begun in each stripe, as they leave it */
+    float corner[STRIPES];             /* the last row's total just before each stripe */
+    float ratio[STRIPES];              /* from the upstream stripe's scale to this one's */
+    float ended[STRIPES];              /* the paths that have ended since the last rescaling */
+    int32_t exponent[STRIPES];
+    Wide sum;
+} Sweep;
+
+typedef struct {
+    Cell *cells;
+    uint64_t *hits; /* scratch: a place in the row, and the lanes that are likely there */
+    int64_t count, capacity;
+} Found;
+
+INLINE float power_of_two(int32_t exponent) {
+    uint32_t bits = (uint32_t)(MIN(MAX(exponent, -127), 127) + 127) << 23;
+    float value;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
+INLINE int32_t exponent_of(float value) {
+    uint32_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return (int32_t)(bits >> 23 & 255) - 127;
+}
+
+INLINE int64_t place_of(const Columns *b, int64_t column) { return b->places[column]; }
+
+static Columns stripe(Call *call, const uint8_t *codes, const float *opening, int64_t length,
+                      Array odds, const Model *model) {
+    Columns b = {.length = length, .depth = (length + 2 + STRIPES - 1) / STRIPES};
+    int64_t letters = odds.shape[0];
+    b.size = b.depth * STRIPES;
+    b.places = NEW(int32_t, b.size);
+    for (int32_t lane = 0, column = 0; lane < STRIPES; lane++)
+        for (int32_t step = 0; step < b.depth; step++) b.places[column++] = step * STRIPES + lane;
+    b.odds = NEW_ZEROS(float, letters *b.size);
+    for (int kind = 0; kind < GAP_KINDS; kind++) {
+        for (int reverse = 0; reverse < 2; reverse++)
+            b.opening[reverse][kind] = NEW_ZEROS(float, b.size);
+        b.stripe_loop[kind] = 1;
+        for (int64_t step = 1; step < b.depth; step++) b.stripe_loop[kind] *= model->loop[kind];
+    }
+    for (int64_t column = 1; column <= length; column++) {
+        int64_t place = place_of(&b, column), next = place_of(&b, column + 1);
+        for (int64_t letter = 0; letter < letters; letter++)
+            b.odds[letter * b.size + place] =
+                ((float *)odds.data)[letter * letters + codes[column - 1]];
+        for (int kind = 0; kind < GAP_KINDS; kind++)
+            b.opening[0][kind][place] = b.opening[1][kind][next] =
+                model->open[kind] * opening[column - 1];
+    }
+    return b;
+}
+
+/* Moves the weight of the paths that have ended out of the stripes' scales. */
+static void collect_ended(Sweep *sweep) {
+    int32_t top = sweep->sum.exponent;
+    for (int lane = 0; lane < STRIPES; lane++)
+        top = MAX(top, sweep->ended[lane] > 0
+                           ? sweep->exponent[lane] + exponent_of(sweep->ended[lane])
+                           : top);
+    double sum = ldexp(sweep->sum.value, sweep->sum.exponent - top);
+    for (int lane = 0; lane < STRIPES; lane++) {
+        sum += (double)sweep->ended[lane] * power_of_two(sweep->exponent[lane] - top);
+        sweep->ended[lane] = 0;
+    }
+    sweep->sum = (Wide){sum, top};
+}
+
+INLINE void rescale(Sweep *sweep, const Columns *b, const bool reverse) {
+    collect_ended(sweep);
+    float largest[STRIPES], factor[STRIPES];
+    for (int part = 0; part < STRIPES; part += WIDTH) {
+        vf32 most = max_f32(load_f32(sweep->corner + part), load_f32(sweep->inflow[1] + part));
+        for (int64_t at = part; at < b->size; at += STRIPES)
+            most = max_f32(most, load_f32(sweep->total + at));
+        store_f32(largest + part, most);
+    }
+    int32_t upstream = -TOP;
+    for (int step = 0; step < STRIPES; step++) {
+        int lane = reverse ? STRIPES - 1 - step : step;
+        int32_t old = sweep->exponent[lane], wanted = old + exponent_of(largest[lane]) - TOP;
+        wanted = MAX(MAX(wanted, old - 100), MAX(upstream - SLACK, -TOP));
+        factor[lane] = power_of_two(old - wanted);
+        sweep->ratio[lane] = power_of_two(upstream - wanted);
+        upstream = sweep->exponent[lane] = wanted;
+    }
+    for (int part = 0; part < STRIPES; part += WIDTH) {
+        vf32 by = load_f32(factor + part);
+#define SCALE(from) store_f32(from, load_f32(from) * by)
+        SCALE(sweep->corner + part);
+        for (int kind = 0; kind < GAP_KINDS; kind++) SCALE(sweep->inflow[kind] + part);
+        for (int64_t at = part; at < b->size; at += STRIPES) {
+            SCALE(sweep->total + at);
+            for (int kind = 0; kind < GAP_KINDS; kind++) SCALE(sweep->gap[kind] + at);
+        }
+    }
+}
+
+/* One row; `before` gets the weight of all paths that lead to a match at each of its cells. */
+INLINE void sweep_row(Sweep *sweep, const Columns *b, const Model *model, const bool reverse,
+                      const float *odds, float opening, float *before) {
+    float *total = sweep->total, *short_gap = sweep->gap[0], *long_gap = sweep->gap[1];
+    const float *short_open = b->opening[reverse][0], *long_open = b->opening[reverse][1];
+    const float short_loop = model->loop[0], long_loop = model->loop[1];
+    const float row_short_open = model->open[0] * opening, row_long_open = model->open[1] * opening;
+    const int64_t step = reverse ? -STRIPES : STRIPES, depth = b->depth;
+
+    for (int part = 0; part < STRIPES; part += WIDTH) {
+        vf32 diagonal = load_f32(sweep->corner + part);
+        vf32 short_in = load_f32(sweep->inflow[0] + part),
+             long_in = load_f32(sweep->inflow[1] + part);
+        vf32 short_across = {0}, long_across = {0};
+        int64_t at = part + (reverse ? b->size - STRIPES : 0);
+        for (int64_t left = depth; left; left--, at += step) {
+            /* match[j] = odds[j] * total[i - 1][j - 1] */
+            store_f32(before + at, diagonal);
+            vf32 match = diagonal * load_f32(odds + at);
+            diagonal = load_f32(total + at) + (short_in + long_in);
+            short_in *= short_loop, long_in *= long_loop;
+
+            /* gap[next] = open * match + loop * gap, down the column and along the row */
+            vf32 short_down = load_f32(short_gap + at), long_down = load_f32(long_gap + at);
+            store_f32(total + at, match + (short_down + long_down) + (short_across + long_across));
+            store_f32(short_gap + at, load_f32(short_open + at) * match + short_loop * short_down);
+            store_f32(long_gap + at, load_f32(long_open + at) * match + long_loop * long_down);
+            short_across = row_short_open * match + short_loop * short_across;
+            long_across = row_long_open * match + long_loop * long_across;
+        }
+        store_f32(sweep->outflow[0] + part, short_across);
+        store_f32(sweep->outflow[1] + part, long_across);
+    }
+}
+
+/* Hands what leaves each stripe to the next. */
+INLINE void link_stripes(Sweep *sweep, const Columns *b, const Model *model, const bool reverse) {
+    const float *edge = sweep->total + (reverse ? 0 : b->size - STRIPES);
+    const float short_through = b->stripe_loop[0] * model->loop[0];
+    const float long_through = b->stripe_loop[1] * model->loop[1];
+    float short_in = 0, long_in = 0;
+#pragma GCC unroll 16
+    for (int step = 1; step < STRIPES; step++) {
+        int lane = reverse ? STRIPES - 1 - step : step, from = reverse ? lane + 1 : lane - 1;
+        float ratio = sweep->ratio[lane];
+        sweep->corner[lane] =
+            (edge[from] + (short_in * b->stripe_loop[0] + long_in * b->stripe_loop[1])) * ratio;
+        sweep->inflow[0][lane] = short_in =
+            sweep->outflow[0][from] * ratio + short_in * (short_through * ratio);
+        sweep->inflow[1][lane] = long_in =
+            sweep->outflow[1][from] * ratio + long_in * (long_through * ratio);
+    }
+}
+
+/* The cells of a row whose posterior reaches the cutoff. It takes two `factors` to scale them,
+ * since their product may be out of range. */
+INLINE void keep_likely(Found *found, const Columns *b, const Model *model, int64_t row,
+                        const float *odds, float *before, const float *after,
+                        float factors[2][STRIPES]) {
+    int32_t hits = 0;
+    for (int part = 0; part < STRIPES; part += WIDTH) {
+        vf32 first = load_f32(factors[0] + part), second = load_f32(factors[1] + part);
+        for (int64_t at = part; at < b->size; at += STRIPES) {
+            vf32 posterior = (load_f32(before + at) * load_f32(odds + at) * first) *
+                             (load_f32(after + at) * second);
+            store_f32(before + at, posterior);
+            LaneBits likely = lanes_greater_f32(posterior, splat_f32(model->cutoff));
+            found->hits[hits] = (uint64_t)at << 16 | likely;
+            hits += likely != 0;
+        }
+    }
+    for (int64_t hit = 0, row_start = found->count; hit < hits; hit++)
+        for (uint32_t lanes = found->hits[hit] & 0xffff; lanes; lanes &= lanes - 1) {
+            if (found->count == found->capacity) return;
+            int64_t place = (int64_t)(found->hits[hit] >> 16) + __builtin_ctz(lanes),
+                    at = found->count++;
+            int32_t column = (int32_t)(place % STRIPES * b->depth + place / STRIPES - 1);
+            for (; at > row_start && found->cells[at - 1].column > column; at--)
+                found->cells[at] = found->cells[at - 1];
+            found->cells[at] = (Cell){(int32_t)row, column, before[place]};
+        }
+}
+
+INLINE const float *odds_of_row(const Rows *a, const Columns *b, int64_t i, float *scratch) {
+    const float *odds = b->odds + a->codes[i] * b->size;
+    if (a->boost_starts[i] == a->boost_starts[i + 1]) return odds;
+    memcpy(scratch, odds, (size_t)b->size * sizeof(float));
+    for (int64_t at = a->boost_starts[i]; at < a->boost_starts[i + 1]; at++)
+        scratch[place_of(b, a->boosts[at].column + 1)] *= 1 + a->boosts[at].value;
+    return scratch;
+}
+
+/* What the reverse sweep leaves for the forward one. */
+typedef struct {
+    float *after;
+    int32_t (*exponents)[STRIPES];
+    Wide sum;
+} Reversed;
+
+/* Returns the weight of all paths. */
+INLINE Wide sweep_table(Call *call, const Rows *a, const Columns *b, const Model *model,
+                        const bool reverse, Reversed *reversed, Found *found) {
+    const int64_t n = a->length, m = b->length;
+    float *state = NEW_ZEROS(float, 5 * b->size), *forward_row = state + 3 * b->size,
+          *boosted = state + 4 * b->size;
+    Sweep sweep = {.total = state, .gap = {state + b->size, state + 2 * b->size}, .sum = {0, -TOP}};
+    float factors[2][STRIPES];
+    for (int lane = 0; lane < STRIPES; lane++) sweep.ratio[lane] = 1, sweep.exponent[lane] = -TOP;
+#define COLUMN(passed) place_of(b, reverse ? m + 1 - (passed) : (passed))
+    for (int64_t j = 0; j < m; j++) sweep.total[COLUMN(j)] = model->ends[j] * power_of_two(TOP);
+    link_stripes(&sweep, b, model, reverse);
+    const int64_t start = COLUMN(0), end = COLUMN(m);
+
+    for (int64_t passed = 1; passed <= n; passed++) {
+        int64_t i = reverse ? n - passed : passed - 1;
+        int32_t *kept_exponents = reversed->exponents[i / BLOCK_ROWS];
+        if (passed == 1 || (i + reverse) % BLOCK_ROWS == 0) {
+            flush_denormals(false);
+            poll_interrupt(call, BLOCK_ROWS * b->size);
+            flush_denormals(true);
+            rescale(&sweep, b, reverse);
+            if (reverse) memcpy(kept_exponents, sweep.exponent, sizeof sweep.exponent);
+            for (int lane = 0; !reverse && lane < STRIPES; lane++) {
+                int32_t power =
+                    sweep.exponent[lane] + kept_exponents[lane] - reversed->sum.exponent;
+                factors[0][lane] = power_of_two(power / 2);
+                factors[1][lane] = power_of_two(power - power / 2) / (float)reversed->sum.value;
+            }
+        }
+        const float *odds = odds_of_row(a, b, i, boosted);
+        float *after = reversed->after + i * b->size, *before = reverse ? after : forward_row;
+        sweep_row(&sweep, b, model, reverse, odds, a->opening[i - (reverse && i)], before);
+
+        /* Paths begin in the empty column before the first, and end in the last row or column. */
+        sweep.total[start] = model->ends[passed] * power_of_two(-sweep.exponent[start % STRIPES]);
+        sweep.ended[end % STRIPES] += before[end] * odds[end] * model->ends[n - passed];
+        for (int64_t j = 1; passed == n && j < m; j++) {
+            int64_t at = COLUMN(j);
+            sweep.ended[at % STRIPES] += before[at] * odds[at] * model->ends[m - j];
+        }
+        link_stripes(&sweep, b, model, reverse);
+        if (!reverse) keep_likely(found, b, model, a->first + i, odds, before, after, factors);
+    }
+    flush_denormals(false);
+    collect_ended(&sweep);
+    release(call, state);
+    return sweep.sum;
+}
+
+KERNEL(quick_posteriors) {
+    Array firsts = array_argument(call, "firsts", I64, 1),
+          codes = array_argument(call, "codes", U8, 1);
+    const float *opening = array_argument(call, "opening", F32, 1).data;
+    const int64_t *offsets = array_argument(call, "offsets", I64, 1).data;
+    Array second = array_argument(call, "second_codes", U8, 1);
+    const float *second_opening = array_argument(call, "second_opening", F32, 1).data;
+    Array boosts = array_argument(call, "boosts", CELL, 1);
+    Array overhangs = array_argument(call, "overhangs", F32, 1);
+    const float *flush = array_argument(call, "flush", F32, 1).data;
+    float *ends = NEW(float, overhangs.size + 1);
+    memcpy(ends + 1, overhangs.data, (size_t)overhangs.size * sizeof(float));
+    Array odds = array_argument(call, "odds", F32, 2), gaps = array_argument(call, "gaps", F32, 2);
+    require(call, gaps.size == 2 * GAP_KINDS, "gaps are of two kinds");
+    const float *gap = gaps.data;
+    Model model = {{gap[0], gap[2]}, {gap[1], gap[3]}, (float)float_argument(call, "cutoff"), ends};
+    require(call, model.cutoff >= 1e-9, "the cutoff is too low");
+    begin_work(call);
+
+    const int64_t *first = firsts.data, m = second.size;
+    int64_t longest = 0, capacity = 1, *boost_starts = NEW_ZEROS(int64_t, codes.size + 1);
+    for (int64_t k = 0; k < firsts.size; k++) {
+        int64_t n = offsets[first[k] + 1] - offsets[first[k]];
+        require(call, n && m && MAX(n, m) <= overhangs.size, "a sequence is empty or too long");
+        longest = MAX(longest, n);
+        capacity += MIN(n * m, (int64_t)((double)MIN(n, m) / model.cutoff * 1.1));
+    }
+    const Cell *boost = boosts.data;
+    for (int64_t at = 0; at < boosts.size; at++) boost_starts[boost[at].row + 1]++;
+    for (int64_t row = 0; row < codes.size; row++) boost_starts[row + 1] += boost_starts[row];
+
+    Columns b = stripe(call, second.data, second_opening, m, odds, &model);
+    Reversed reversed = {.after = NEW(float, longest *b.size)};
+    reversed.exponents =
+        allocate(call, (longest / BLOCK_ROWS + 1) * (int64_t)sizeof *reversed.exponents);
+    Found found = {NEW(Cell, capacity), NEW(uint64_t, b.size), 0, capacity};
+    uint8_t *trusted = NEW(uint8_t, firsts.size);
+
+    for (int64_t k = 0; k < firsts.size; k++) {
+        int64_t start = offsets[first[k]], count = found.count;
+        Rows a = {(const uint8_t *)codes.data + start, opening + start, start,
+                  offsets[first[k] + 1] - start,       boost,           boost_starts + start};
+        ends[0] = flush[first[k]];
+        reversed.sum = sweep_table(call, &a, &b, &model, true, &reversed, NULL);
+        Wide forward = sweep_table(call, &a, &b, &model, false, &reversed, &found);
+        /* A likely path that one direction lost to underflow shows in the two sums. */
+        double ratio =
+            ldexp(forward.value / reversed.sum.value, forward.exponent - reversed.sum.exponent);
+        trusted[k] = fabs(ratio - 1) < 0.002 && found.count < capacity;
+        if (!trusted[k]) found.count = count;
+    }
+    return_array(call, CELL, found.cells, found.count);
+    return_array(call, U8, trusted, firsts.size);
+}
