@@ -28,6 +28,7 @@ def main() -> None:
     parser.add_argument("--pairs", action="store_true", help="also list every pair (slow)")
     arguments = parser.parse_args()
     cases = ["-f text", "-f json", "-f tsv --columns", "-f json --reference in.fa"]
+    cases += ["--gap-model quasi-natural", "--weights tree"]
     if arguments.pairs:
         cases.append("-f tsv --pairs")
     with tempfile.TemporaryDirectory() as name:

@@ -9,9 +9,11 @@ import click
 
 from msa_cli.cli.options import (
     Inputs,
+    ObjectiveRequest,
     Output,
     input_options,
     job_options,
+    objective_options,
     output_options,
     scoring_options,
 )
@@ -24,11 +26,10 @@ from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import I64, U8
 from msa_cli.model.errors import InputError, UsageError
 from msa_cli.model.job import Job, Monitor
-from msa_cli.model.scoring import Scoring, ScoringRequest
-from msa_cli.scores.pair_scores import pair_scores
+from msa_cli.model.scoring import ScoringRequest
+from msa_cli.scores.objective import Objective
 from msa_cli.scores.reference import Agreement, compare_alignments
 from msa_cli.scores.scorecard import Scorecard
-from msa_cli.scores.sum_of_pairs import column_scores
 
 
 @click.command()
@@ -42,6 +43,7 @@ from msa_cli.scores.sum_of_pairs import column_scores
     help="Add recall (SP), precision and column score (TC) against this trusted alignment.",
 )
 @scoring_options
+@objective_options
 @output_options(["text", "json", "tsv"])
 @click.option("--show", is_flag=True, help="Also draw the alignment and its score on stderr.")
 @job_options
@@ -51,6 +53,7 @@ def command(
     columns: bool,
     reference: str | None,
     scoring: ScoringRequest,
+    objective: ObjectiveRequest,
     output: Output,
     show: bool,
     job: Job,
@@ -81,15 +84,16 @@ def command(
     job.require_memory(needed, "scoring", "raise --max-memory")
     agreement = None if reference is None else _compare(alignment, reference, inputs)
 
+    measure = objective.resolve(scheme, alignment.sequences, job)
     codes = alignment.codes()
     with job.monitor.stage("scoring columns", alignment.width) as advance:
-        by_column = column_scores(codes, scheme, advance)
+        by_column = measure.column_scores(codes, advance)
     # Pairs that scroll past on a terminal show their own progress.
     monitor = Monitor() if output.stream.as_text().isatty() else job.monitor
-    with closing(_watched_pairs(codes, scheme, monitor)) as by_pair:
+    with closing(_watched_pairs(codes, measure, monitor)) as by_pair:
         card = Scorecard(
             alignment,
-            scheme,
+            measure,
             sum(by_column),
             agreement,
             by_column if columns else None,
@@ -116,9 +120,9 @@ def _compare(alignment: Alignment, path: str, inputs: Inputs) -> Agreement:
         raise InputError(f"--reference {source_name(path)}: {error}") from error
 
 
-def _watched_pairs(codes: U8, scoring: Scoring, monitor: Monitor) -> Generator[I64, None, None]:
+def _watched_pairs(codes: U8, objective: Objective, monitor: Monitor) -> Generator[I64, None, None]:
     with monitor.stage("scoring pairs", len(codes) * (len(codes) - 1) // 2) as advance:
-        for scores in pair_scores(codes, scoring):
+        for scores in objective.pair_scores(codes):
             yield scores
             advance(len(scores))
 
@@ -141,4 +145,6 @@ def _show(card: Scorecard) -> None:
 
     console = console_on(sys.stderr, current_monitor().color)
     draw_alignment(console, card.alignment)
-    draw_summary(console, card.alignment, {"score": card.score, "matrix": card.scoring.name})
+    draw_summary(
+        console, card.alignment, {"score": card.score, "matrix": card.objective.scoring.name}
+    )

@@ -12,7 +12,7 @@ def scorecard_json(card: Scorecard) -> Iterator[str]:
     yield json.dumps(summary, indent=2, ensure_ascii=False).removesuffix("\n}")
     if card.columns is not None:
         items = (
-            f',\n    {{"column": {number}, "score": {card.scoring.unscale(score)}}}'
+            f',\n    {{"column": {number}, "score": {card.objective.unscale(score)}}}'
             for number, score in enumerate(card.columns, 1)
         )
         yield from _json_list("column_scores", items)
@@ -35,7 +35,7 @@ def scorecard_tsv(card: Scorecard) -> Iterator[str]:
     elif card.columns is not None:
         yield "column\tscore\n"
         for number, score in enumerate(card.columns, 1):
-            yield f"{number}\t{card.scoring.unscale(score)}\n"
+            yield f"{number}\t{card.objective.unscale(score)}\n"
     else:
         totals = card.facts()
         if card.agreement:

@@ -46,7 +46,7 @@ def _draw_table(console: Console, table: Table) -> None:
 
 
 def _summary(card: Scorecard) -> Table:
-    alignment, scoring = card.alignment, card.scoring
+    alignment, scoring = card.alignment, card.objective.scoring
     rows, kind = len(alignment), alignment.sequences.alphabet.kind
     score = Text(f"{card.score:,}", "bold cyan")
     if rows > 2:
@@ -66,6 +66,10 @@ def _summary(card: Scorecard) -> Table:
     table.add_row("Matrix", printable(scoring.name))
     table.add_row("Gaps", penalties(scoring.gap_open, scoring.gap_extend))
     table.add_row("End gaps", penalties(scoring.end_gap_open, scoring.end_gap_extend))
+    if card.objective.gap_model != "natural":
+        table.add_row("Gap model", card.objective.gap_model)
+    if card.objective.weights is not None:
+        table.add_row("Weights", "tree")
     return table
 
 
@@ -89,7 +93,7 @@ def _column_lines(scores: list[int], card: Scorecard) -> Iterator[str]:
     lowest, highest = min(0, min(scores)), max(0, max(scores))
     unit = (highest - lowest) / _COLUMN_BARS_WIDTH or 1
     left = round(-lowest / unit)
-    numbers = [f"{card.scoring.unscale(score):,}" for score in scores]
+    numbers = [f"{card.objective.unscale(score):,}" for score in scores]
     place_width = max(len("Column"), len(str(len(scores))))
     width = max(_SCORE_WIDTH, *map(len, numbers))
     yield f"{'Column':>{place_width}}  {'Score':>{width}}"

@@ -5,12 +5,17 @@ depends on two cells alone, so it joins the substitution matrix; only the second
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from msa_cli.model.alignment import GAP_CODE
 from msa_cli.model.arrays import I64, U8
 from msa_cli.model.scoring import Scoring
+
+GapModel = Literal["natural", "quasi-natural"]
+"""A pair's gap goes on across columns where both rows have a gap; or, if quasi-natural, it opens
+anew after them, since only the previous column is looked at."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,16 +7,16 @@ from operator import add
 
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import I64
-from msa_cli.model.scoring import Scoring
+from msa_cli.scores.objective import Objective
 from msa_cli.scores.reference import Agreement
 
 
 @dataclass(frozen=True, eq=False)
 class Scorecard:
-    """Scores are held in `scoring`'s scaled units. A part that was not asked for is None."""
+    """Scores are held in `objective`'s scaled units. A part that was not asked for is None."""
 
     alignment: Alignment
-    scoring: Scoring
+    objective: Objective
     total: int
     agreement: Agreement | None = None
     columns: list[int] | None = None
@@ -25,10 +25,10 @@ class Scorecard:
 
     @property
     def score(self) -> int | float:
-        return self.scoring.unscale(self.total)
+        return self.objective.unscale(self.total)
 
     def parameters(self) -> dict[str, object]:
-        return {"type": self.alignment.sequences.alphabet.kind, **self.scoring.parameters()}
+        return {"type": self.alignment.sequences.alphabet.kind, **self.objective.parameters()}
 
     def facts(self) -> dict[str, object]:
         """The summary, under the names that JSON gives it."""
@@ -49,7 +49,7 @@ class Scorecard:
         # Millions of pairs share a few thousand scores.
         @lru_cache(maxsize=1 << 16)
         def spell_scaled(score: int) -> str:
-            return spell(self.scoring.unscale(score))
+            return spell(self.objective.unscale(score))
 
         for row, scores in enumerate(self.pairs or ()):
             if len(scores):

@@ -1,14 +1,14 @@
-"""The natural sum-of-pairs score, from counts in each column: no pair of rows is ever visited."""
+"""The sum-of-pairs score, from counts in each column: no pair of rows is ever visited."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from msa_cli.model.arrays import I32, I64, U8
+from msa_cli.model.arrays import I32, I64, U8, Bools
 from msa_cli.model.job import Advance
 from msa_cli.model.scoring import Scoring
-from msa_cli.scores.cells import CellScores
+from msa_cli.scores.cells import CellScores, GapModel
 
 _BLOCK_CELLS = 1 << 18
 _RESIDUE, _INNER_GAP, _END_GAP = 0, 1, 2
@@ -23,66 +23,108 @@ def sum_of_pairs(codes: U8, scoring: Scoring) -> int:
 
 
 def column_scores(
-    codes: U8, scoring: Scoring, advance: Advance = lambda columns: None
+    codes: U8,
+    scoring: Scoring,
+    advance: Advance = lambda columns: None,
+    gap_model: GapModel = "natural",
+    weights: I64 | None = None,
 ) -> list[int]:
-    """Each column's part of the score. A pair's gap pays its opening in its first column."""
+    """Each column's part of the score. A pair's gap pays its opening in its first column.
+
+    With `weights`, a pair counts as many times as the product of its two rows' weights.
+    """
     rows, width = codes.shape
     if rows < 2:
         return [0] * width
     cells = CellScores.of(scoring)
     states = cells.states(codes)
+    total_weight = rows if weights is None else int(weights.sum())
     # Python's own integers take over where 64 bits might not do.
-    exact = np.int64 if rows * rows * cells.largest < 1 << 62 else object
+    exact = np.int64 if total_weight**2 * cells.largest < 1 << 62 else object
     table = cells.table.astype(exact)
+    count_openings = _natural_openings if gap_model == "natural" else _quasi_natural_openings
     latest = np.zeros(rows, np.int32)
     scores: list[int] = []
     step = max(1, _BLOCK_CELLS // max(rows, len(table)))
     for start in range(0, width, step):
         columns = np.ascontiguousarray(states[:, start : start + step].T)
-        block = _cell_sums(columns, table)
+        block = _cell_sums(columns, table, weights)
         if cells.inner_opening or cells.end_opening:
-            inner, end, latest = _openings(columns, cells, start, latest)
+            kinds = np.maximum(columns, cells.inner_gap - 1) - (cells.inner_gap - 1)
+            places = np.arange(start + 1, start + len(columns) + 1, dtype=np.int32)
+            # The place (from 1; 0 for none) of each row's last residue before each column.
+            previous = np.vstack([latest, (kinds == _RESIDUE) * places[:, None]])
+            np.maximum.accumulate(previous, axis=0, out=previous)
+            inner, end = count_openings(kinds, previous[:-1], places, weights)
             block -= inner.astype(exact) * cells.inner_opening
             block -= end.astype(exact) * cells.end_opening
+            latest = previous[-1]
         scores += block.tolist()
         advance(len(block))
     return scores
 
 
-def _cell_sums(columns: U8, table: NDArray[Any]) -> NDArray[Any]:
+def _weighed(values: NDArray[Any], weights: I64 | None) -> NDArray[Any]:
+    return values if weights is None else values * weights
+
+
+def _cell_sums(columns: U8, table: NDArray[Any], weights: I64 | None) -> NDArray[Any]:
     """For each column, the sum of table[upper cell, lower cell] over its pairs of cells."""
     present = np.flatnonzero(np.bincount(columns.ravel()))
     if (table != table.T).any():
         sums = np.zeros(len(columns), table.dtype)
         for state in present:
-            above = np.cumsum(columns[:, :-1] == state, axis=1)
-            sums += (above * table[state][columns[:, 1:]]).sum(axis=1)
+            above = np.cumsum(_weighed(columns == state, weights)[:, :-1], axis=1)
+            sums += (above * _weighed(table[state][columns], weights)[:, 1:]).sum(axis=1)
         return sums
-    bins = columns + np.arange(len(columns))[:, None] * len(table)
-    counts = np.bincount(bins.ravel(), minlength=len(columns) * len(table))
-    counts = counts.reshape(len(columns), len(table))[:, present]
+    bins = (columns + np.arange(len(columns))[:, None] * len(table)).ravel()
+
+    def tally(values: I64 | None) -> I64:
+        """By column and state, the number of cells, or the sum of their rows' values."""
+        totals = np.zeros(len(columns) * len(table), np.int64)
+        if values is None:
+            totals += np.bincount(bins, minlength=len(totals))
+        else:
+            np.add.at(totals, bins, np.tile(values, len(columns)))
+        return totals.reshape(len(columns), len(table))[:, present]
+
+    counts = tally(weights)
+    with_itself = counts if weights is None else tally(weights * weights)
     table = table[np.ix_(present, present)]
-    return np.asarray(((counts @ table - table.diagonal()) * counts).sum(axis=1) // 2)
+    return np.asarray(((counts @ table * counts).sum(axis=1) - with_itself @ table.diagonal()) // 2)
 
 
-def _openings(columns: U8, cells: CellScores, start: int, latest: I32) -> tuple[I64, I64, I32]:
-    """How many pairs open an inner gap, and an end gap, in each of the columns from `start` on.
+def _natural_openings(kinds: U8, previous: I32, places: I32, weights: I64 | None) -> list[I64]:
+    """How many pairs open an inner gap, and an end gap, in each column.
 
     A gap opens against a residue unless that residue's row has had another since the gap began.
     So, with a column's cells sorted by the place of the previous residue in their row, each gap
     opens against the residues that come before it.
-
-    `latest` is the place (from 1; 0 for none) of each row's last residue so far, and is returned
-    brought up to date.
     """
-    kinds = np.maximum(columns, cells.inner_gap - 1) - (cells.inner_gap - 1)
-    places = np.arange(start + 1, start + len(columns) + 1, dtype=np.int32)
-    previous = np.vstack([latest, (kinds == _RESIDUE) * places[:, None]])
-    np.maximum.accumulate(previous, axis=0, out=previous)
-    ordered = np.sort(previous[:-1] << 2 | kinds, axis=1) & 3
-    residues_before = np.cumsum(ordered == _RESIDUE, axis=1)
-    return (
-        (residues_before * (ordered == _INNER_GAP)).sum(axis=1),
-        (residues_before * (ordered == _END_GAP)).sum(axis=1),
-        previous[-1],
-    )
+    keys = previous << 2 | kinds
+    if weights is not None:
+        weights = weights[np.argsort(keys, axis=1)]
+    ordered = np.sort(keys, axis=1) & 3
+    residues_before = np.cumsum(_weighed(ordered == _RESIDUE, weights), axis=1)
+    return [
+        (residues_before * _weighed(ordered == kind, weights)).sum(axis=1)
+        for kind in (_INNER_GAP, _END_GAP)
+    ]
+
+
+def _quasi_natural_openings(
+    kinds: U8, previous: I32, places: I32, weights: I64 | None
+) -> list[I64]:
+    """The same, if every residue over a gap opens unless both rows were so a column earlier."""
+
+    def count(chosen: Bools) -> I64:
+        return np.asarray(_weighed(chosen, weights).sum(axis=1))
+
+    # Before the first column every row counts as having a residue, so no gap goes on from there.
+    after_residue = previous == places[:, None] - 1
+    residues = kinds == _RESIDUE
+    return [
+        count(residues) * count(gaps)
+        - count(residues & after_residue) * count(gaps & ~after_residue)
+        for gaps in (kinds == _INNER_GAP, kinds == _END_GAP)
+    ]

@@ -2,8 +2,32 @@
 
 import numpy as np
 
-from msa_cli.model.arrays import F64
+from msa_cli.model.arrays import F64, I64
+from msa_cli.model.job import Job
+from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
+from msa_cli.scores.objective import UNIT_WEIGHT
+from msa_cli.trees.distances import all_lcs_distances
+from msa_cli.trees.linkage import Linkage
+from msa_cli.trees.medoids import medoid_tree
+
+_UPGMA = Linkage()
+_MOST_LINKED = 1500
+
+
+def sequence_weights(sequences: Encoded, job: Job) -> I64:
+    """`tree_weights` in hundredths, at least 1. They depend on no alignment of the sequences."""
+    count = len(sequences)
+    # Sorted, so that the order of the rows does not settle ties in the tree.
+    order = sorted(range(count), key=lambda row: sequences[row].tobytes())
+    ordered = sequences.take(order)
+    if count > _MOST_LINKED:
+        tree = medoid_tree(ordered, _UPGMA, job)
+    else:
+        tree = _UPGMA.tree(all_lcs_distances(ordered, job))
+    weights = np.empty(count, np.int64)
+    weights[order] = np.maximum(np.rint(tree_weights(tree) * UNIT_WEIGHT), 1)
+    return weights
 
 
 def tree_weights(tree: Tree) -> F64:

@@ -51,6 +51,29 @@ def test_tsv_under_the_default_scheme(flags, table):
     assert score(*flags, "-f", "tsv") == table.replace(" ", "\t").replace("|", "\n")
 
 
+@pytest.mark.parametrize(
+    ("model", "pairs"), [("natural", [17, 9, 3]), ("quasi-natural", [14, 9, 3])]
+)
+def test_a_gap_inside_another_reopens_it_if_quasi_natural(model, pairs):
+    rows = fasta("TTATTTCACC-----CTTATATCA", "TCCTTTCA--------TGATATCA", "T--TTTCACCGACATCAGATAAAA")
+    flags = f"--match 2 --mismatch -1 --gap-open 4 --gap-extend 1 --gap-model {model}".split()
+    result = json.loads(score(*flags, "--pairs", "-f", "json", stdin=rows))
+    assert [pair["score"] for pair in result["pair_scores"]] == pairs
+    assert (result["score"], result["parameters"]["gap_model"]) == (sum(pairs), model)
+
+
+def test_twins_share_their_weight():
+    # The twins share a branch as long as the third's, so the weights are 0.75, 0.75 and 1.5.
+    flags = [*SCHEME, "--weights", "tree", "--pairs", "--columns"]
+    rows = fasta("AATG", "AATG", "--TG")
+    result = json.loads(score(*flags, "-f", "json", stdin=rows))
+    assert [pair["score"] for pair in result["pair_scores"]] == [9, 2.25, 2.25]
+    assert [column["score"] for column in result["column_scores"]] == [-6.75, -2.25, 11.25, 11.25]
+    assert (result["score"], result["parameters"]["weights"]) == (13.5, "tree")
+    assert "Weights       tree" in score(*flags, stdin=rows)
+    assert "Sum of pairs  0\n" in score(*flags, stdin=fasta("MKV"))
+
+
 def test_tsv_with_a_reference(reference):
     header, values = map(str.split, score("--reference", reference, "-f", "tsv").splitlines())
     assert header == ["sequences", "columns", "score", "sp", "precision", "tc"]

@@ -11,10 +11,13 @@ from msa_cli.model.alphabet import DNA, PROTEIN
 from msa_cli.model.scoring import Scoring, ScoringRequest
 from msa_cli.scores import pair_scores as pairs_module
 from msa_cli.scores import sum_of_pairs as sum_module
+from msa_cli.scores.objective import Objective
 from msa_cli.scores.pair_scores import pair_scores
-from msa_cli.scores.sum_of_pairs import column_scores, sum_of_pairs
+from msa_cli.scores.sum_of_pairs import sum_of_pairs
 
 LETTERS = 3
+gap_models = st.sampled_from(["natural", "quasi-natural"])
+weightings = st.none() | st.lists(st.sampled_from([1, 37, 100, 250, 10**6]), min_size=7, max_size=7)
 
 
 def codes_of(rows, alphabet=PROTEIN):
@@ -25,12 +28,14 @@ def all_pairs(codes, scoring):
     return np.concatenate(list(pair_scores(codes, scoring))).tolist()
 
 
-def walk_pair(upper, lower, scoring):
+def walk_pair(upper, lower, scoring, gap_model):
     """The score that each column adds to one pair, straight from the definition."""
     scores, gapped_before = [], None
     for column, (a, b) in enumerate(zip(upper, lower, strict=True)):
         if a == b == GAP_CODE:
             scores.append(0)
+            if gap_model == "quasi-natural":
+                gapped_before = None
         elif GAP_CODE not in (a, b):
             scores.append(int(scoring.matrix[a, b]))
             gapped_before = None
@@ -45,12 +50,17 @@ def walk_pair(upper, lower, scoring):
     return scores
 
 
-def check_against_walk(codes, scoring):
-    walks = [walk_pair(a, b, scoring) for a, b in combinations(codes.tolist(), 2)]
+def check_against_walk(codes, scoring, gap_model, weights):
+    objective = Objective(scoring, gap_model, weights and np.array(weights[: len(codes)]))
+    rows = zip(codes.tolist(), weights or [1] * len(codes), strict=False)
+    walks = [
+        [u * v * score for score in walk_pair(a, b, scoring, gap_model)]
+        for (a, u), (b, v) in combinations(rows, 2)
+    ]
     by_column = [sum(walk[column] for walk in walks) for column in range(codes.shape[1])]
-    assert column_scores(codes, scoring) == by_column
-    assert all_pairs(codes, scoring) == [sum(walk) for walk in walks]
-    assert sum_of_pairs(codes, scoring) == sum(by_column)
+    assert objective.column_scores(codes) == by_column
+    assert np.concatenate(list(objective.pair_scores(codes))).tolist() == list(map(sum, walks))
+    assert objective.score(codes) == sum(by_column)
 
 
 @st.composite
@@ -91,28 +101,30 @@ def test_textbook_cases(rows, scheme, pairs):
 
 
 @settings(max_examples=200)
-@given(matrices(), scorings())
-def test_scores_follow_the_definition(codes, scoring):
-    check_against_walk(codes, scoring)
+@given(matrices(), scorings(), gap_models, weightings)
+def test_scores_follow_the_definition(codes, scoring, gap_model, weights):
+    check_against_walk(codes, scoring, gap_model, weights)
 
 
 @settings(max_examples=100)
-@given(matrices(), scorings())
-def test_scores_carry_across_blocks(monkeypatch, codes, scoring):
+@given(matrices(), scorings(), gap_models, weightings)
+def test_scores_carry_across_blocks(monkeypatch, codes, scoring, gap_model, weights):
     monkeypatch.setattr(sum_module, "_BLOCK_CELLS", 15)
     monkeypatch.setattr(pairs_module, "_BAND_ROWS", 2)
     monkeypatch.setattr(pairs_module, "_CACHED_CELLS", 6)
     monkeypatch.setattr(pairs_module, "_FEW_ROWS", 2)
-    check_against_walk(codes, scoring)
+    check_against_walk(codes, scoring, gap_model, weights)
 
 
 @pytest.mark.parametrize(("rows", "width"), [(300, 40), (5, 255), (5, 256), (3, 70_000)])
-def test_pairs_and_columns_agree_on_large_alignments(rows, width):
+@pytest.mark.parametrize("gap_model", ["natural", "quasi-natural"])
+def test_pairs_and_columns_agree_on_large_alignments(rows, width, gap_model):
     random = np.random.default_rng(width)
     codes = random.integers(0, 20, (rows, width), np.uint8)
     codes[random.random(codes.shape) < 0.5] = GAP_CODE
     scoring = ScoringRequest(end_gap_open=2.5, end_gap_extend=0).resolve(PROTEIN)
-    assert sum(all_pairs(codes, scoring)) == sum_of_pairs(codes, scoring)
+    objective = Objective(scoring, gap_model, random.integers(1, 300, rows))
+    assert sum(map(np.sum, objective.pair_scores(codes))) == objective.score(codes)
 
 
 @pytest.mark.parametrize("below", [10**9, -(10**9)])

@@ -1,0 +1,51 @@
+"""What a sum of pairs counts: the scoring, when a gap opens, and how much each pair weighs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from msa_cli.model.arrays import I64, U8
+from msa_cli.model.job import Advance
+from msa_cli.model.scoring import Scoring
+from msa_cli.scores.cells import GapModel as GapModel
+from msa_cli.scores.pair_scores import pair_scores
+from msa_cli.scores.sum_of_pairs import column_scores
+
+UNIT_WEIGHT = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """Scores are exact integers, in units that `unscale` turns into the user's."""
+
+    scoring: Scoring
+    gap_model: GapModel = "natural"
+    weights: I64 | None = None
+    """Of each sequence, in hundredths and at least 1. A pair counts w_i * w_j times."""
+
+    def score(self, codes: U8) -> int:
+        return sum(self.column_scores(codes))
+
+    def column_scores(self, codes: U8, advance: Advance = lambda columns: None) -> list[int]:
+        return column_scores(codes, self.scoring, advance, self.gap_model, self.weights)
+
+    def pair_scores(self, codes: U8) -> Iterator[I64]:
+        return pair_scores(codes, self.scoring, self.gap_model, self.weights)
+
+    def unscale(self, score: int) -> int | float:
+        """A score in the user's units: an int where it is whole."""
+        scale = self.scoring.scale * (1 if self.weights is None else UNIT_WEIGHT**2)
+        whole, rest = divmod(int(score), scale)
+        return int(score) / scale if rest else whole
+
+    def pair_weights(self, count: int) -> I64:
+        """The square matrix of what each pair's scaled score is multiplied by."""
+        if self.weights is None:
+            return np.ones((count, count), np.int64)
+        return np.outer(self.weights, self.weights)
+
+    def parameters(self) -> dict[str, str | int | float]:
+        """The whole objective, scoring included, as reports give it."""
+        weights = "none" if self.weights is None else "tree"
+        return self.scoring.parameters() | {"gap_model": self.gap_model, "weights": weights}
