@@ -1,0 +1,127 @@
+"""Center star: align every sequence to one of them, and merge the pairs along it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from msa_cli.aligners.pairwise import PairAlignment
+from msa_cli.aligners.pairwise.series import Pairing, align_series, score_series
+from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout
+from msa_cli.model.arrays import I64, Bools, offsets_of
+from msa_cli.model.job import Job
+from msa_cli.model.scoring import Scoring
+from msa_cli.model.sequences import Encoded
+
+_RESIDUE_BYTES = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Star:
+    layout: Layout
+    center: int
+    sums: list[int]
+    """Of each sequence's optimal scores with all the others."""
+
+    @property
+    def bound(self) -> int:
+        """No alignment scores more than one in which every pair is optimal."""
+        return sum(self.sums) // 2
+
+
+def align_center_star(
+    sequences: Encoded, scoring: Scoring, job: Job, center: int | None = None
+) -> Star:
+    """The center, unless given, is the first sequence with the highest sum."""
+    needed = _RESIDUE_BYTES * len(sequences.codes)
+    job.require_memory(needed, f"merging {len(sequences):,} sequences", "raise --max-memory")
+    sums = _score_sums(sequences, scoring, job)
+    if center is None:
+        center = sums.index(max(sums))
+    return Star(_merge_along(center, sequences, scoring, job), center, sums)
+
+
+def why_no_guarantee(star: Star, sequences: Encoded, scoring: Scoring) -> str | None:
+    """None if the cost, which is minus the score, is sure to be within 2 - 2/k of the least.
+
+    The proof needs cost(x, y) <= cost(x, center) + cost(center, y) for the rows as merged. Letter
+    by letter, that is the triangle inequality with the gap as one more letter. Openings obey it
+    too: insertions are unbroken, so each gap between x and y has one of its own with the center.
+    """
+    letters = np.flatnonzero(np.bincount(sequences.codes))
+    costs = -scoring.matrix[np.ix_(letters, letters)].astype(np.int64)
+    if costs.diagonal().any():
+        return "a match does not score 0"
+    if (costs != costs.T).any():
+        return "the matrix is not symmetric"
+    if (costs[:, None, :] > costs[:, :, None] + costs).any():
+        return "the matrix breaks the triangle inequality"
+    if costs.max() > 2 * scoring.gap_extend:
+        return "a mismatch costs more than two gap extensions"
+    if scoring.gap_open < scoring.gap_extend:
+        return "opening a gap costs less than extending one"
+    if (scoring.end_gap_open, scoring.end_gap_extend) != (scoring.gap_open, scoring.gap_extend):
+        return "end gaps and inner gaps differ in cost"
+    if star.sums[star.center] < max(star.sums):
+        return "the center does not have the highest sum"
+    return None
+
+
+def _score_sums(sequences: Encoded, scoring: Scoring, job: Job) -> list[int]:
+    sums = np.zeros(len(sequences), np.int64)
+
+    def add(row: int, first_later: int, scores: I64) -> None:
+        sums[row] += scores.sum()
+        sums[first_later:] += scores
+
+    if len(sequences) > 1:
+        score_series(Pairing(sequences, sequences, within=True), scoring, "global", job, add)
+    return list(sums.tolist())
+
+
+def _merge_along(center: int, sequences: Encoded, scoring: Scoring, job: Job) -> Layout:
+    merge, hub = _Merge(sequences, center), sequences.take([center])
+
+    def add_earlier(pairs: I64, alignments: list[PairAlignment]) -> None:
+        for row, pair in zip(pairs[:, 0], alignments, strict=True):
+            merge.add(row, in_center=pair.path != A_ONLY, in_row=pair.path != B_ONLY)
+
+    def add_later(pairs: I64, alignments: list[PairAlignment]) -> None:
+        for row, pair in zip(center + 1 + pairs[:, 1], alignments, strict=True):
+            merge.add(row, in_center=pair.path != B_ONLY, in_row=pair.path != A_ONLY)
+
+    # The earlier of two sequences picks the matrix's row, as it does in the sum of pairs.
+    if earlier := sequences.take(range(center)):
+        align_series(Pairing(earlier, hub, within=False), scoring, "global", job, add_earlier)
+    if later := sequences.take(range(center + 1, len(sequences))):
+        align_series(Pairing(hub, later, within=False), scoring, "global", job, add_later)
+    return merge.layout()
+
+
+class _Merge:
+    """Each residue lies so many columns (its shift) from a residue of the center (its anchor).
+
+    An insertion follows its anchor, except that one before the whole center leads up to it.
+    """
+
+    def __init__(self, sequences: Encoded, center: int) -> None:
+        self._offsets = sequences.offsets
+        self._anchors = np.zeros(len(sequences.codes), np.int32)
+        self._shifts = np.zeros(len(sequences.codes), np.int32)
+        self._longest_after = np.zeros(len(sequences[center]), np.int32)
+        everywhere = np.ones(len(sequences[center]), bool)
+        self.add(center, everywhere, everywhere)
+
+    def add(self, row: int, in_center: Bools, in_row: Bools) -> None:
+        """Take in a pairwise alignment, as the columns where each of the two has a residue."""
+        center_columns = np.flatnonzero(in_center)
+        anchors = np.maximum(np.cumsum(in_center)[in_row] - 1, 0)
+        residues = slice(self._offsets[row], self._offsets[row + 1])
+        self._anchors[residues] = anchors
+        self._shifts[residues] = np.flatnonzero(in_row) - center_columns[anchors]
+        inserted = np.diff(center_columns, append=len(in_center)) - 1
+        np.maximum(self._longest_after, inserted, out=self._longest_after)
+
+    def layout(self) -> Layout:
+        starts = offsets_of(self._longest_after + 1) - self._shifts.min()
+        columns = starts.astype(np.int32)[self._anchors] + self._shifts
+        return Layout(columns, self._offsets, int(starts[-1]))
