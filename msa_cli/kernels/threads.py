@@ -1,7 +1,10 @@
 """Run tasks on plain threads (the C kernels release the GIL), and stop them promptly."""
 
+import math
 import threading
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -14,10 +17,27 @@ class _Abandoned(BaseException):
     """Unwinds a worker whose result is no longer wanted."""
 
 
+class OutOfTimeError(Exception):
+    """The `deadline` has passed."""
+
+
+@contextmanager
+def deadline(moment: float) -> Iterator[None]:
+    """From this moment of `time.monotonic` on, checkpoints in the block raise OutOfTimeError."""
+    earlier = getattr(_local, "deadline", math.inf)
+    _local.deadline = min(earlier, moment)
+    try:
+        yield
+    finally:
+        _local.deadline = earlier
+
+
 def checkpoint() -> None:
     """Long loops call this, since Ctrl-C itself reaches only the main thread."""
     if any(stop.is_set() for stop in getattr(_local, "stops", ())):
         raise _Abandoned
+    if time.monotonic() > getattr(_local, "deadline", math.inf):
+        raise OutOfTimeError
 
 
 def parallel_map(task: Callable[[T], R], items: Sequence[T], threads: int) -> list[R]:
@@ -29,9 +49,10 @@ def parallel_map(task: Callable[[T], R], items: Sequence[T], threads: int) -> li
     pending = iter(range(len(items)))
     stop = threading.Event()
     stops = (*getattr(_local, "stops", ()), stop)
+    moment = getattr(_local, "deadline", math.inf)
 
     def work() -> None:
-        _local.stops = stops
+        _local.stops, _local.deadline = stops, moment
         try:
             for index in pending:
                 checkpoint()

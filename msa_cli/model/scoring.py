@@ -69,6 +69,13 @@ class ScoringRequest:
     end_gap_open: float | None = None
     end_gap_extend: float | None = None
 
+    @classmethod
+    def of(cls, scoring: Scoring, alphabet: Alphabet) -> "ScoringRequest":
+        """A request that leaves nothing to any method's defaults."""
+        matrix = Matrix(scoring.name, alphabet.letters, (scoring.matrix / scoring.scale))
+        gaps = scoring.gap_open, scoring.gap_extend, scoring.end_gap_open, scoring.end_gap_extend
+        return cls(matrix, None, None, *map(scoring.unscale, gaps))
+
     def __bool__(self) -> bool:
         return any(getattr(self, field.name) is not None for field in fields(self))
 

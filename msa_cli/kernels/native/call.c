@@ -3,13 +3,14 @@
 #include <Python.h>
 
 #include <setjmp.h>
+#include <sys/mman.h>
 #include <time.h>
 
 #include "call.h"
 
 enum { MAX_KERNELS = 64, MAX_ARRAYS = 24, MAX_RESULTS = 8, ALIGNMENT = 64 };
 static const int64_t WORK_BETWEEN_CLOCK_READS = 1 << 20;
-static const double SECONDS_BETWEEN_CHECKS = 0.05;
+static const double SECONDS_BETWEEN_CHECKS = 0.025;
 
 static const struct {
     const char *dtype, *formats;
@@ -129,8 +130,20 @@ void poll_interrupt(Call *call, int64_t work) {
     begin_work(call);
 }
 
-static void *adopt(Call *call, char *start) {
+/* Large tables are slow to touch and to look up in small pages. */
+static void ask_for_huge_pages(char *start, int64_t bytes) {
+#ifdef MADV_HUGEPAGE
+    const int64_t huge = 2 << 20, lead = (int64_t)(-(uintptr_t)start % huge);
+    if (bytes >= 2 * huge)
+        madvise(start + lead, (size_t)((bytes - lead) / huge * huge), MADV_HUGEPAGE);
+#else
+    (void)start, (void)bytes;
+#endif
+}
+
+static void *adopt(Call *call, char *start, int64_t bytes) {
     if (!start) fail(call, PyExc_MemoryError, "%s", "a kernel ran out of memory");
+    ask_for_huge_pages(start, bytes);
     char *memory = start + sizeof(Block);
     memory += -(uintptr_t)memory % ALIGNMENT;
     Block *block = (Block *)memory - 1;
@@ -143,11 +156,11 @@ static void *adopt(Call *call, char *start) {
 static size_t padded(int64_t bytes) { return (size_t)bytes + sizeof(Block) + 2 * ALIGNMENT; }
 
 void *allocate(Call *call, int64_t bytes) {
-    return adopt(call, bytes < 0 ? NULL : malloc(padded(bytes)));
+    return adopt(call, bytes < 0 ? NULL : malloc(padded(bytes)), bytes);
 }
 
 void *allocate_zeros(Call *call, int64_t bytes) {
-    return adopt(call, bytes < 0 ? NULL : calloc(padded(bytes), 1));
+    return adopt(call, bytes < 0 ? NULL : calloc(padded(bytes), 1), bytes);
 }
 
 void release(Call *call, void *memory) {

@@ -129,4 +129,24 @@ INLINE void flush_denormals(bool flush) {
 #endif
 }
 
+/* Sixteen bytes, whatever the vector width. Sums stop at 255. */
+typedef uint8_t Bytes __attribute__((vector_size(16), may_alias, aligned(1)));
+#ifdef X86
+INLINE Bytes add_bytes(Bytes a, Bytes b) { return (Bytes)_mm_adds_epu8((__m128i)a, (__m128i)b); }
+INLINE Bytes min_bytes(Bytes a, Bytes b) { return (Bytes)_mm_min_epu8((__m128i)a, (__m128i)b); }
+#else
+INLINE Bytes add_bytes(Bytes a, Bytes b) { return (a + b) | (Bytes)(a + b < a); }
+INLINE Bytes min_bytes(Bytes a, Bytes b) { return SELECT(a < b, a, b); }
+#endif
+
+INLINE Bytes pick_bytes(Bytes from, Bytes lanes) {
+#ifdef __AVX2__
+    return (Bytes)_mm_shuffle_epi8((__m128i)from, (__m128i)lanes);
+#else
+    Bytes picked;
+    for (int lane = 0; lane < 16; lane++) picked[lane] = from[lanes[lane]];
+    return picked;
+#endif
+}
+
 #endif

@@ -1,0 +1,184 @@
+"""The alignment with the best sum-of-pairs score, and a proof that it is the best."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from msa_cli.aligners.exact.astar import OutOfMemoryError, Search
+from msa_cli.aligners.exact.divide import align_by_pieces
+from msa_cli.aligners.exact.estimate import Estimate, table_bytes
+from msa_cli.aligners.exact.problem import Problem, Standing
+from msa_cli.aligners.exact.table import align_by_table, table_size
+from msa_cli.aligners.pairwise import align_pair, all_pair_scores
+from msa_cli.aligners.progressive import Overrides, align_progressively
+from msa_cli.aligners.progressive.guide import pair_cells
+from msa_cli.kernels.search import MOST_ROWS, PLACE_BITS
+from msa_cli.kernels.threads import OutOfTimeError, deadline
+from msa_cli.model.alignment import Layout
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.errors import LimitError
+from msa_cli.model.job import Job, Monitor, format_size
+from msa_cli.model.scoring import ScoringRequest
+from msa_cli.model.sequences import Encoded
+from msa_cli.scores.objective import Objective
+
+Method = Literal["auto", "dp", "astar", "divide"]
+
+_SMALL_TABLE = 2e5
+_LONGEST_TABLE = 1e13
+_QUICK_CELLS = 5e7
+_PROCESS_BYTES = 45 << 20
+
+
+@dataclass(frozen=True)
+class Request:
+    scoring: ScoringRequest
+    """The user's flags, so that the search starts from what `progressive` gives under them."""
+    method: Method = "auto"
+    best_effort: bool = False
+    stop_at: float = math.inf
+    """A moment of `time.monotonic`."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    method: str
+    layout: Layout
+    score: int
+    bound: int
+    """No alignment scores more."""
+    stopped_by: str | None = None
+
+
+def align_exactly(
+    sequences: Encoded, alphabet: Alphabet, objective: Objective, request: Request, job: Job
+) -> Solution:
+    """Raises LimitError at a limit, unless the request is for the best effort."""
+    problem, method = Problem.of(sequences, objective), request.method
+    if method == "auto":
+        method = "dp" if table_size(problem)[0] <= _SMALL_TABLE else "astar"
+    job.monitor.note(f"method: {method}")
+    if len(sequences) == 1 or (len(sequences) == 2 and method != "dp"):
+        with deadline(request.stop_at):
+            return _align_one_or_two(problem, method, job)
+    obstacle = _obstacle(problem, method, job)
+    # A family that is too large may still be so alike that the first alignment meets the bound.
+    if obstacle and not request.best_effort and pair_cells(sequences) > _QUICK_CELLS:
+        raise _refusal(obstacle, problem, method)
+
+    standing = None
+    try:
+        with deadline(request.stop_at):
+            if method != "dp" or obstacle or request.best_effort:
+                standing = _first_standing(problem, alphabet, request.scoring, job)
+            if not obstacle:
+                spare = replace(job, memory=job.memory - _PROCESS_BYTES)
+                standing = _improve(problem, method, standing, spare)
+    except OutOfTimeError:
+        obstacle = "the time limit was reached"
+    except OutOfMemoryError:
+        obstacle = f"the search outgrew the memory budget of {format_size(job.memory)}"
+    if standing is None:
+        raise LimitError(f"{obstacle} before any alignment was found; raise the limit")
+    if not standing.gap:
+        obstacle = None
+    elif obstacle and not request.best_effort:
+        score, bound = map(objective.unscale, (standing.score, standing.bound))
+        raise _refusal(f"{obstacle} (best score {score}, bound {bound})", problem, method)
+    return Solution(method, standing.layout, standing.score, standing.bound, obstacle)
+
+
+def _align_one_or_two(problem: Problem, method: str, job: Job) -> Solution:
+    sequences = problem.sequences
+    if len(sequences) == 1:
+        layout = problem.layout(np.ones(len(sequences.codes), np.int32))
+    else:
+        try:
+            pair = align_pair(sequences[0], sequences[1], problem.objective.scoring, job=job)
+        except OutOfTimeError:
+            raise LimitError("the time limit was reached; raise --time-limit") from None
+        layout = Layout.of_path(pair.path)
+    return Solution(method, layout, problem.score(layout), problem.score(layout))
+
+
+def _obstacle(problem: Problem, method: str, job: Job) -> str | None:
+    """Why the method cannot even start, if it cannot."""
+    lengths, scoring = problem.sequences.lengths, problem.objective.scoring
+    if method == "dp":
+        steps, needed = table_size(problem)
+        if steps > _LONGEST_TABLE:
+            return f"the full table of these {len(lengths):,} sequences is far too large"
+    else:
+        if len(lengths) > MOST_ROWS:
+            return (
+                f"exact search takes at most {MOST_ROWS} sequences, and these are {len(lengths):,}"
+            )
+        largest = max(int(np.abs(scoring.matrix).max()), int(np.vstack(problem.gaps).max()))
+        bits = sum(int(length).bit_length() for length in lengths)
+        if bits > PLACE_BITS or 2 * largest * int(lengths.max()) >= 1 << 29:
+            return "these sequences are too long for exact search under this scoring"
+        needed = table_bytes(lengths, job.threads)
+    if needed + _PROCESS_BYTES > job.memory:
+        return (
+            f"the tables need about {format_size(needed + _PROCESS_BYTES)}, "
+            f"over the memory budget of {format_size(job.memory)}"
+        )
+    return None
+
+
+def _refusal(obstacle: str, problem: Problem, method: str) -> LimitError:
+    options = ["--best-effort", "`msa progressive`"]
+    if method != "divide" and len(problem.sequences) <= MOST_ROWS:
+        options.insert(0, "--method astar" if method == "dp" else "--divide")
+    return LimitError(f"{obstacle}; try {', '.join(options[:-1])} or {options[-1]}")
+
+
+def _first_standing(
+    problem: Problem, alphabet: Alphabet, flags: ScoringRequest, job: Job
+) -> Standing:
+    """The better of two progressive alignments, and the sum of the pairs' own optima."""
+    sequences, scoring = problem.sequences, problem.objective.scoring
+    quiet = replace(job, monitor=Monitor())
+    layouts = [
+        align_progressively(sequences, alphabet, "auto", Overrides(request), quiet).layout
+        for request in (flags, ScoringRequest.of(scoring, alphabet))
+    ]
+    layout = max(layouts, key=problem.score)
+    if not problem.natural:  # where opening is the cheaper, quasi-natural gaps may open throughout
+        scoring = replace(
+            scoring,
+            gap_extend=min(scoring.gap_open, scoring.gap_extend),
+            end_gap_extend=min(scoring.end_gap_open, scoring.end_gap_extend),
+        )
+    optima = all_pair_scores(sequences, scoring, "global", job)[np.triu_indices(len(sequences), 1)]
+    return Standing(layout, problem.score(layout), int(optima.astype(object) @ problem.weights))
+
+
+def _improve(problem: Problem, method: str, standing: Standing | None, job: Job) -> Standing:
+    """Keeps `standing` up to date as it goes, since it may be stopped at any point."""
+    if method == "dp":
+        with job.monitor.stage("Filling the table", 1):
+            layout = align_by_table(problem)
+        return Standing(layout, problem.score(layout), problem.score(layout))
+    assert standing is not None
+    if standing.gap and method == "divide":
+        layout = align_by_pieces(problem, job)
+        standing.offer(layout, problem.score(layout))
+    elif standing.gap:
+        _search(problem, standing, job)
+    return standing
+
+
+def _search(problem: Problem, standing: Standing, job: Job) -> None:
+    search = Search(problem, Estimate(problem, job), standing.score, job)
+    passes, first_gap, unscale = search.passes(), standing.gap, problem.objective.unscale
+    while standing.gap:
+        label = f"Best {unscale(standing.score)}, bound {unscale(standing.bound)}"
+        with job.monitor.stage(label, first_gap) as advance:
+            advance(first_gap - standing.gap)
+            next(passes, None)
+        if search.moves is not None:
+            standing.offer(problem.layout(search.moves), search.score)
+        standing.bound = search.bound

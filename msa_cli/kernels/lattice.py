@@ -1,0 +1,97 @@
+"""The full table of a multiple alignment: a cell for each place in all the sequences at once.
+
+A *move* is a column, with bit r set if row r has a residue. A *state* is all that gap costs need to
+know of the columns so far. The table is filled from the far corner back, so that each cell and
+state holds the best move from there.
+"""
+
+from itertools import combinations
+from typing import TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from msa_cli.kernels.backend import twinned
+from msa_cli.kernels.threads import checkpoint
+from msa_cli.model.arrays import I32, I64, U8
+
+_NEVER = -(1 << 61)
+_CHUNK = 1 << 20
+
+
+class Lattice(TypedDict):
+    codes: U8
+    offsets: I64
+    matrix: I32
+    weights: I64
+    """By pair of rows."""
+    after: I32
+    """By move and state, the next state. State 0 is the first."""
+    gap_costs: I64
+    """By the rows that are at one of their ends (as bits), move and state."""
+
+
+def best_moves(**lattice: Unpack[Lattice]) -> I32:
+    """The columns of an optimal alignment. Of equal moves, that with the highest number wins."""
+    if len(lattice["offsets"]) - 1 == 3:
+        return best_moves_of_three(**lattice)
+    return _by_planes(lattice)
+
+
+@twinned
+def best_moves_of_three(**lattice: Unpack[Lattice]) -> I32:
+    return _by_planes(lattice)
+
+
+def _by_planes(lattice: Lattice) -> I32:
+    """Cells with the same sum of places depend only on the next few such planes."""
+    offsets, after = lattice["offsets"], lattice["after"]
+    lengths = np.diff(offsets)
+    rows, states = len(lengths), after.shape[1]
+    bits = np.arange(1 << rows)[:, None] >> np.arange(rows) & 1
+    letters = np.append(lattice["codes"], np.uint8(0))
+    choices = np.zeros((*(lengths + 1), states), np.min_scalar_type(len(bits) - 1))
+    # A plane is indexed by the places in all rows but the first, with room for one past the end.
+    shape = tuple(lengths[1:] + 2)
+    grid = np.indices(tuple(lengths[1:] + 1)).reshape(rows - 1, -1)
+    flat, sums = np.ravel_multi_index(tuple(grid), shape), grid.sum(axis=0)
+    strides = np.ravel_multi_index(tuple(bits[:, 1:].T), shape)
+    planes = np.full((rows + 1, int(np.prod(shape)), states), _NEVER)
+    planes[lengths.sum() % len(planes), flat[-1]] = 0
+
+    for plane in range(int(lengths.sum()) - 1, -1, -1):
+        values = planes[plane % len(planes)]
+        values.fill(_NEVER)
+        inside = np.flatnonzero((sums <= plane) & (sums >= plane - lengths[0]))
+        for cells in np.array_split(inside, 1 + len(inside) * states // _CHUNK):
+            places = np.vstack([plane - sums[cells], grid[:, cells]])
+            at_ends = ((places == 0) | (places == lengths[:, None])).T @ (1 << np.arange(rows))
+            codes = letters[offsets[:-1, None] + places]
+            pairs = {
+                (a, b): weight * lattice["matrix"][codes[a], codes[b]].astype(np.int64)
+                for (a, b), weight in zip(
+                    combinations(range(rows), 2), lattice["weights"], strict=True
+                )
+            }
+            best = np.full((len(cells), states), _NEVER)
+            chosen = np.zeros(best.shape, choices.dtype)
+            for move in range(1, len(bits)):
+                checkpoint()
+                ahead = planes[(plane + move.bit_count()) % len(planes)][
+                    flat[cells] + strides[move]
+                ]
+                total = ahead[:, after[move]] - lattice["gap_costs"][at_ends, move]
+                for pair in combinations(np.flatnonzero(bits[move]).tolist(), 2):
+                    total += pairs[pair][:, None]
+                chosen[total >= best] = move
+                np.maximum(best, total, out=best)
+            values[flat[cells]], choices[tuple(places)] = best, chosen
+    return _walk(choices, after, bits)
+
+
+def _walk(choices: NDArray[np.unsignedinteger], after: I32, bits: I64) -> I32:
+    moves, places, state = [], np.zeros(bits.shape[1], np.int64), 0
+    while move := int(choices[(*places, state)]):
+        moves.append(move)
+        places, state = places + bits[move], after[move, state]
+    return np.array(moves, np.int32)
