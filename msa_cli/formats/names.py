@@ -12,9 +12,13 @@ _LISTED = 10
 def describe_duplicates(names: Sequence[str]) -> str | None:
     if len(set(names)) == len(names):
         return None
-    repeated = [f"'{shorten(name)}'" for name, count in Counter(names).items() if count > 1]
-    more = f" and {len(repeated) - _LISTED:,} more" if len(repeated) > _LISTED else ""
-    return f"duplicate names: {', '.join(repeated[:_LISTED])}{more}"
+    repeated = [name for name, count in Counter(names).items() if count > 1]
+    return f"duplicate names: {listed(repeated)}"
+
+
+def listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
+    return ", ".join(f"'{shorten(name)}'" for name in names[:_LISTED]) + more
 
 
 def require_unique(names: Sequence[str], purpose: str) -> None:

@@ -19,14 +19,18 @@ class Linkage:
 
     def joins(self, square: F64) -> tuple[I64, F64]:
         """The two children and the height of each inner node."""
-        joins, distances = link_clusters(
-            distances=condensed(square),
-            count=len(square),
+        return self.condensed_joins(condensed(square), len(square))
+
+    def condensed_joins(self, distances: F64, count: int) -> tuple[I64, F64]:
+        """`joins`, overwriting `distances`."""
+        joins, apart = link_clusters(
+            distances=distances,
+            count=count,
             nearest=self.nearest,
             farthest=self.farthest,
             by_size=self.by_size,
         )
-        return joins, distances / 2
+        return joins, apart / 2
 
     def tree(self, square: F64) -> Tree:
         return Tree.of_joins(*self.joins(square))

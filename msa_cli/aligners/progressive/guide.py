@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.pairwise import all_pair_scores
+from msa_cli.aligners.distances import local_score_distances
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64
 from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
 from msa_cli.trees.distances import all_lcs_distances
@@ -47,14 +46,3 @@ def pair_cells(sequences: Encoded) -> float:
     """The size of the tables of all pairs together."""
     lengths = sequences.lengths.astype(np.float64)
     return float(lengths.sum() ** 2 - (lengths**2).sum()) / 2
-
-
-def local_score_distances(sequences: Encoded, alphabet: Alphabet, job: Job) -> F64:
-    """One minus each pair's local score over the geometric mean of their scores with themselves."""
-    scoring = ScoringRequest().resolve(alphabet)
-    scores = all_pair_scores(sequences, scoring, "local", job)
-    by_letter = np.maximum(scoring.matrix.diagonal(), 1).astype(np.float64)
-    own = np.add.reduceat(by_letter[sequences.codes], sequences.offsets[:-1])
-    distances = np.maximum(1 - scores / np.sqrt(own[:, None] * own), 0)
-    np.fill_diagonal(distances, 0)
-    return np.asarray(distances)

@@ -1,0 +1,113 @@
+"""Every distance by name, as a square matrix of finite numbers."""
+
+import numpy as np
+
+from msa_cli.aligners.pairwise import PairAlignment, all_pair_scores
+from msa_cli.aligners.pairwise.series import Pairing, align_series
+from msa_cli.kernels.differences import TRANSITION
+from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, GAP_CODE
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import F64, I64, U8, offsets_of
+from msa_cli.model.errors import UsageError
+from msa_cli.model.job import Job
+from msa_cli.model.scoring import Scoring, ScoringRequest
+from msa_cli.model.sequences import Encoded
+from msa_cli.trees.distances import all_lcs_distances
+from msa_cli.trees.kmers import kmer_distances
+from msa_cli.trees.substitutions import COLUMN_DISTANCES, column_distances, substitution_distances
+
+DISTANCES = ("kmer", "lcs", "identity", "score", "edit", "kimura", "jc69", "k2p")
+CAPS = {"kmer": 1.0, "identity": 1.0, "kimura": 10.0, "jc69": 10.0, "k2p": 10.0}
+"""What a pair gets if it is saturated, or has nothing to compare."""
+
+_KINDS = {"kimura": ("protein",), "jc69": ("dna", "rna"), "k2p": ("dna", "rna")}
+_EDITS = ScoringRequest(match=0, mismatch=-1, gap_open=1, gap_extend=1)
+_BYTES_A_PAIR = 16
+
+
+def distances_between(
+    sequences: Encoded, alphabet: Alphabet, name: str, job: Job, scoring: Scoring | None = None
+) -> F64:
+    """Of unaligned sequences. Those that count columns use each pair's global alignment."""
+    _check(len(sequences), alphabet, name, job)
+    if name == "lcs":
+        return all_lcs_distances(sequences, job)
+    if name == "score":
+        return local_score_distances(sequences, alphabet, job, scoring)
+    if name == "edit":
+        scores = all_pair_scores(sequences, _EDITS.resolve(alphabet), "global", job)
+        return np.abs(scores, dtype=np.float64)
+    if name == "kmer":
+        return _capped(kmer_distances(sequences, alphabet, job), name, job)
+    square = np.zeros((len(sequences), len(sequences)))
+
+    def fill(pairs: I64, aligned: list[PairAlignment]) -> None:
+        a, b = pairs.T
+        counts = _differences(sequences.take(a), sequences.take(b), aligned, alphabet)
+        square[a, b] = square[b, a] = substitution_distances(counts, name)
+
+    scoring = scoring or ScoringRequest().resolve(alphabet)
+    align_series(Pairing(sequences, sequences, within=True), scoring, "global", job, fill)
+    return _capped(square, name, job)
+
+
+def distances_within(
+    codes: U8, alphabet: Alphabet, name: str, job: Job, scoring: Scoring | None = None
+) -> F64:
+    """Of an alignment's rows. Those that do not count columns drop the gaps first."""
+    if name not in COLUMN_DISTANCES:
+        filled = codes != GAP_CODE
+        sequences = Encoded(codes[filled], offsets_of(filled.sum(axis=1)))
+        return distances_between(sequences, alphabet, name, job, scoring)
+    _check(len(codes), alphabet, name, job)
+    return _capped(column_distances(codes, alphabet, name, job), name, job)
+
+
+def local_score_distances(
+    sequences: Encoded, alphabet: Alphabet, job: Job, scoring: Scoring | None = None
+) -> F64:
+    """One minus each pair's local score over the geometric mean of their scores with themselves."""
+    scoring = scoring or ScoringRequest().resolve(alphabet)
+    scores = all_pair_scores(sequences, scoring, "local", job)
+    by_letter = np.maximum(scoring.matrix.diagonal(), 1).astype(np.float64)
+    own = np.add.reduceat(by_letter[sequences.codes], sequences.offsets[:-1])
+    distances = np.maximum(1 - scores / np.sqrt(own[:, None] * own), 0)
+    np.fill_diagonal(distances, 0)
+    return np.asarray(distances)
+
+
+def _check(count: int, alphabet: Alphabet, name: str, job: Job) -> None:
+    def fits(distance: str) -> bool:
+        return distance not in _KINDS or alphabet.kind in _KINDS[distance]
+
+    if not fits(name):
+        raise UsageError(
+            f"--distance {name} is for {' and '.join(_KINDS[name])}, not {alphabet.kind}; "
+            f"choose from {', '.join(filter(fits, DISTANCES))}"
+        )
+    what = f"a matrix of the distances of {count:,} sequences"
+    job.require_memory(_BYTES_A_PAIR * count**2, what, "use fewer, or raise --max-memory")
+
+
+def _differences(a: Encoded, b: Encoded, aligned: list[PairAlignment], alphabet: Alphabet) -> I64:
+    """As `count_differences`, for the k-th sequence of A aligned with the k-th of B."""
+    steps = np.concatenate([pair.path for pair in aligned])
+    paired = steps[steps != B_ONLY] == BOTH
+    # By residue of A: its partner, or a gap.
+    partners = np.full_like(a.codes, GAP_CODE)
+    partners[paired] = b.codes[steps[steps != A_ONLY] == BOTH]
+    compared = np.maximum(a.codes, partners) < alphabet.standard
+    changes = (a.codes ^ partners) * compared
+    kinds = compared, changes > 0, changes == TRANSITION
+    return np.array([np.add.reduceat(kind, a.offsets[:-1], dtype=np.int32) for kind in kinds], int)
+
+
+def _capped(square: F64, name: str, job: Job) -> F64:
+    over = ~(square <= CAPS[name])
+    if pairs := np.count_nonzero(over) // 2:
+        square[over] = CAPS[name]
+        job.monitor.warn(
+            f"the {name} distance is capped at {CAPS[name]:g} for {pairs:,} "
+            f"{'pair' if pairs == 1 else 'pairs'} too far apart, or with nothing to compare"
+        )
+    return square

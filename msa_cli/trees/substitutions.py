@@ -1,0 +1,45 @@
+"""Distances from the columns in which two aligned sequences both have an unambiguous letter."""
+
+import numpy as np
+
+from msa_cli.kernels.differences import count_differences
+from msa_cli.kernels.threads import parallel_map
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import F64, I64, U8
+from msa_cli.model.job import Job
+
+COLUMN_DISTANCES = ("identity", "kimura", "jc69", "k2p")
+
+
+def substitution_distances(counts: I64, name: str) -> F64:
+    """From counts as `count_differences` gives them. NaN or infinite where there is no estimate."""
+    compared, differing, transitions = counts
+    with np.errstate(divide="ignore", invalid="ignore"):
+        share = differing / compared
+        if name == "kimura":
+            return np.asarray(np.log(1 / (1 - share - share**2 / 5)))
+        if name == "jc69":
+            return np.asarray(0.75 * np.log(3 * compared / (3 * compared - 4 * differing)))
+        if name == "k2p":
+            return np.asarray(
+                np.log(compared / (compared - differing - transitions)) / 2
+                + np.log(compared / (compared - 2 * (differing - transitions))) / 4
+            )
+    return np.asarray(share)
+
+
+def column_distances(codes: U8, alphabet: Alphabet, name: str, job: Job) -> F64:
+    """The square matrix of `substitution_distances` between the rows of an alignment."""
+    count, codes = len(codes), np.ascontiguousarray(codes)
+    square = np.zeros((count, count))
+    with job.monitor.stage("Distances", count * (count - 1) / 2) as advance:
+
+        def fill(row: int) -> None:
+            counts = count_differences(
+                row=codes[row], others=codes[:row], letters=alphabet.standard
+            )
+            square[row, :row] = square[:row, row] = substitution_distances(counts, name)
+            advance(row)
+
+        parallel_map(fill, range(1, count), job.threads)
+    return square
