@@ -16,18 +16,32 @@ _MOST_LINKED = 1500
 
 
 def sequence_weights(sequences: Encoded, job: Job) -> I64:
-    """`tree_weights` in hundredths, at least 1. They depend on no alignment of the sequences."""
-    count = len(sequences)
-    # Sorted, so that the order of the rows does not settle ties in the tree.
-    order = sorted(range(count), key=lambda row: sequences[row].tobytes())
+    """`rounded_weights` of `sequence_tree`. They depend on no alignment of the sequences."""
+    tree, leaf_of = _tree_of_sorted(sequences, job)
+    return rounded_weights(tree)[leaf_of]
+
+
+def sequence_tree(sequences: Encoded, job: Job) -> Tree:
+    """The UPGMA tree of the sequences' common subsequences, with its leaves in their order."""
+    tree, leaf_of = _tree_of_sorted(sequences, job)
+    nodes = np.concatenate([leaf_of, np.arange(tree.leaves, len(tree))])
+    return Tree(tree.leaves, tree.parents[nodes], tree.lengths[nodes])
+
+
+def _tree_of_sorted(sequences: Encoded, job: Job) -> tuple[Tree, I64]:
+    """A tree, and each sequence's leaf. Sorting keeps the order of the rows from settling ties."""
+    order = sorted(range(len(sequences)), key=lambda row: sequences[row].tobytes())
     ordered = sequences.take(order)
-    if count > _MOST_LINKED:
+    if len(sequences) > _MOST_LINKED:
         tree = medoid_tree(ordered, _UPGMA, job)
     else:
         tree = _UPGMA.tree(all_lcs_distances(ordered, job))
-    weights = np.empty(count, np.int64)
-    weights[order] = np.maximum(np.rint(tree_weights(tree) * UNIT_WEIGHT), 1)
-    return weights
+    return tree, np.argsort(order)
+
+
+def rounded_weights(tree: Tree) -> I64:
+    """`tree_weights` in hundredths, at least 1."""
+    return np.maximum(np.rint(tree_weights(tree) * UNIT_WEIGHT), 1).astype(np.int64)
 
 
 def tree_weights(tree: Tree) -> F64:
