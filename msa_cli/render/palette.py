@@ -30,6 +30,14 @@ _AMINO_ACIDS = {
 }
 _BASES = {"A": _GREEN, "C": _ORANGE, "G": _RED, "TU": _BLUE}
 
+_WHITE = 231
+HEAT_STYLES = [
+    Style(color=f"color({text})", bgcolor=f"color({ground})")
+    for text, grounds in ((_BLACK, (230, 193, 151, 115, 73)), (_WHITE, (31, 25, 19)))
+    for ground in grounds
+]
+"""From low to high: pale yellow to deep blue, ever darker, so that hue is not needed."""
+
 
 def residue_styles(alphabet: Alphabet) -> dict[str, Style]:
     """By upper-case letter. Ambiguity codes have no colour."""

@@ -1,0 +1,17 @@
+"""Names and shares in a fixed number of cells."""
+
+from rich.cells import cell_len, set_cell_size
+from rich.text import Text
+
+
+def label(name: str, width: int, padding: int = 2) -> str:
+    """Long names lose their middle, since related ones often differ only at the end."""
+    if cell_len(name) > width:
+        end = set_cell_size(name[::-1], width // 2)[::-1]
+        name = f"{set_cell_size(name, width - width // 2 - 1)}…{end}"
+    return set_cell_size(name, width + padding)
+
+
+def share_bar(share: float, width: int) -> Text:
+    filled = int(share * width)
+    return Text.assemble(("█" * filled, "cyan"), ("░" * (width - filled), "dim"))
