@@ -1,4 +1,4 @@
-"""`msa score`: the sum-of-pairs score of an alignment, and its agreement with a reference."""
+"""`msa score`: the score of an alignment, and its agreement with a reference."""
 
 import sys
 from collections.abc import Generator
@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 
 import click
+from click.core import ParameterSource
 
 from msa_cli.cli.options import (
     Inputs,
@@ -18,22 +19,38 @@ from msa_cli.cli.options import (
     scoring_options,
 )
 from msa_cli.cli.options.job import current_monitor
+from msa_cli.cli.score_objectives import ScoreRequest
 from msa_cli.formats.names import require_unique
 from msa_cli.formats.read import read_alignment
 from msa_cli.formats.scorecard import scorecard_json, scorecard_tsv
 from msa_cli.formats.source import STDIN, source_name
 from msa_cli.model.alignment import Alignment
-from msa_cli.model.arrays import I64, U8
+from msa_cli.model.arrays import I64
 from msa_cli.model.errors import InputError, UsageError
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.scoring import ScoringRequest
+from msa_cli.render.text import printable
 from msa_cli.scores.objective import Objective
 from msa_cli.scores.reference import Agreement, compare_alignments
-from msa_cli.scores.scorecard import Scorecard
+from msa_cli.scores.scorecard import OBJECTIVE_TITLES, Scorecard
 
 
 @click.command()
 @input_options
+@click.option(
+    "--objective",
+    "objective_name",
+    type=click.Choice(list(OBJECTIVE_TITLES), case_sensitive=False),
+    default="sp",
+    help="Sum of pairs, the same with tree weights, rows against their best consensus, "
+    "or the edges of a tree with the best ancestors.  [default: sp]",
+)
+@click.option(
+    "--guide-tree",
+    type=click.Path(readable=False, allow_dash=True),
+    metavar="FILE",
+    help="Newick tree for the tree score or the weights.  [default: UPGMA of the sequences]",
+)
 @click.option("--pairs", is_flag=True, help="List the score of every pair of rows.")
 @click.option("--columns", is_flag=True, help="List the score of every column.")
 @click.option(
@@ -49,6 +66,8 @@ from msa_cli.scores.scorecard import Scorecard
 @job_options
 def command(
     inputs: Inputs,
+    objective_name: str,
+    guide_tree: str | None,
     pairs: bool,
     columns: bool,
     reference: str | None,
@@ -60,13 +79,15 @@ def command(
 ) -> None:
     """Score an alignment, alone or against a reference.
 
-    The score is the sum over all pairs of rows, with affine gaps: by default BLOSUM62 and 11/1 for
-    protein, NUC.4.4 and 10/0.5 for nucleotides.
+    By default the score is the sum over all pairs of rows, with affine gaps: BLOSUM62 and 11/1 for
+    protein, NUC.4.4 and 10/0.5 for nucleotides. The consensus and tree scores have one penalty for
+    every gap position, --gap: by default 11 for protein and 10 for nucleotides.
 
     \b
     Examples:
       msa score family.afa
       msa score family.afa --pairs -o pairs.tsv
+      msa score family.afa --objective tree --guide-tree family.nwk
       msa score family.afa --reference trusted.afa -f json
     """
     if output.format == "tsv" and pairs + columns + (reference is not None) > 1:
@@ -74,33 +95,36 @@ def command(
             "TSV holds one table; give just one of --pairs, --columns and --reference, "
             "or use -f json"
         )
-    if reference == STDIN and STDIN in inputs.paths:
-        raise UsageError("the alignment and --reference cannot both come from stdin")
+    if [STDIN in inputs.paths, reference == STDIN, guide_tree == STDIN].count(True) > 1:
+        raise UsageError(
+            "no two of the alignment, --reference and --guide-tree can both come from stdin"
+        )
+    request = ScoreRequest(objective_name, scoring, objective, guide_tree)
+    weights_source = click.get_current_context().get_parameter_source("weights")
+    request.check(lists_pairs=pairs, weights_given=weights_source != ParameterSource.DEFAULT)
     alignment = inputs.alignment()
-    scheme = scoring.resolve(alignment.sequences.alphabet)
     if pairs:
         require_unique(alignment.sequences.names, "--pairs")
     needed = _memory_needed(alignment, pairs, compares=reference is not None)
     job.require_memory(needed, "scoring", "raise --max-memory")
     agreement = None if reference is None else _compare(alignment, reference, inputs)
 
-    measure = objective.resolve(scheme, alignment.sequences, job)
-    codes = alignment.codes()
-    with job.monitor.stage("scoring columns", alignment.width) as advance:
-        by_column = measure.column_scores(codes, advance)
+    measure, by_column = request.score_columns(alignment, job)
     # Pairs that scroll past on a terminal show their own progress.
     monitor = Monitor() if output.stream.as_text().isatty() else job.monitor
-    with closing(_watched_pairs(codes, measure, monitor)) as by_pair:
+    with closing(_watched_pairs(alignment, measure, monitor)) as by_pair:
         card = Scorecard(
             alignment,
+            objective_name,
             measure,
+            guide_tree and printable(guide_tree),
             sum(by_column),
             agreement,
             by_column if columns else None,
             by_pair if pairs else None,
         )
         _write(card, output)
-    output.write_report("sp", card.parameters(), card.facts())
+    output.write_report(objective_name, card.parameters(), card.facts())
     if show:
         output.stream.flush()
         _show(card)
@@ -120,7 +144,10 @@ def _compare(alignment: Alignment, path: str, inputs: Inputs) -> Agreement:
         raise InputError(f"--reference {source_name(path)}: {error}") from error
 
 
-def _watched_pairs(codes: U8, objective: Objective, monitor: Monitor) -> Generator[I64, None, None]:
+def _watched_pairs(
+    alignment: Alignment, objective: Objective, monitor: Monitor
+) -> Generator[I64, None, None]:
+    codes = alignment.codes()
     with monitor.stage("scoring pairs", len(codes) * (len(codes) - 1) // 2) as advance:
         for scores in objective.pair_scores(codes):
             yield scores

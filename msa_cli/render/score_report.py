@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from msa_cli.render.labels import label, share_bar
+from msa_cli.render.score_charts import draw_charts
 from msa_cli.render.text import printable
 from msa_cli.scores.reference import Agreement
-from msa_cli.scores.scorecard import Scorecard
+from msa_cli.scores.scorecard import OBJECTIVE_TITLES, Scorecard
 
 _BAR_WIDTH = 10
 _SCORE_WIDTH = 10
@@ -25,6 +27,7 @@ def draw_scorecard(console: Console, card: Scorecard) -> None:
         _draw_list(console, _column_lines(card.columns, card))
     if card.pairs is not None:
         _draw_list(console, _pair_lines(card, console.width))
+    draw_charts(console, card.alignment)
     _draw_table(console, _summary(card))
     if card.agreement:
         console.print()
@@ -49,7 +52,7 @@ def _summary(card: Scorecard) -> Table:
     alignment, scoring = card.alignment, card.objective.scoring
     rows, kind = len(alignment), alignment.sequences.alphabet.kind
     score = Text(f"{card.score:,}", "bold cyan")
-    if rows > 2:
+    if rows > 2 and card.objective_name in ("sp", "wsp"):
         mean = card.score / (rows * (rows - 1) // 2)
         score = Text.assemble(score, (f"  ({mean:,.1f} a pair)", "dim"))
     gap_share = 1 - len(alignment.layout.columns) / (rows * alignment.width)
@@ -60,7 +63,7 @@ def _summary(card: Scorecard) -> Table:
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold", no_wrap=True)
     table.add_column(overflow="fold")
-    table.add_row("Sum of pairs", score)
+    table.add_row(OBJECTIVE_TITLES[card.objective_name], score)
     table.add_row("Sequences", f"{rows:,} ({kind})")
     table.add_row("Columns", f"{alignment.width:,} ({gap_share:.1%} gaps)")
     table.add_row("Matrix", printable(scoring.name))
@@ -70,16 +73,17 @@ def _summary(card: Scorecard) -> Table:
         table.add_row("Gap model", card.objective.gap_model)
     if card.objective.weights is not None:
         table.add_row("Weights", "tree")
+    if card.guide_tree is not None:
+        table.add_row("Guide tree", card.guide_tree)
     return table
 
 
 def _agreement(found: Agreement) -> Table:
     table = Table.grid(padding=(0, 2))
 
-    def add(label: str, share: float, counts: str) -> None:
-        filled = int(share * _BAR_WIDTH)
-        bar = Text.assemble(("█" * filled, "cyan"), ("░" * (_BAR_WIDTH - filled), "dim"))
-        table.add_row(label, Text(f"{share:.4f}", "bold cyan"), bar, counts)
+    def add(measure: str, share: float, counts: str) -> None:
+        bar = share_bar(share, _BAR_WIDTH)
+        table.add_row(measure, Text(f"{share:.4f}", "bold cyan"), bar, counts)
 
     pairs, columns = f"{found.shared_pairs:,}", f"{found.shared_columns:,}"
     add("Recall (SP)", found.sp, f"{pairs} of {found.reference_pairs:,} reference pairs")
@@ -107,14 +111,6 @@ def _pair_lines(card: Scorecard, line_width: int) -> Iterator[str]:
     names = [printable(name) for name in card.alignment.sequences.names]
     room = (line_width - _SCORE_WIDTH) // 2 - 2
     width = max(len("Second"), min(room, max(map(cell_len, names))))
-    labels = [_label(name, width) for name in names]
-    yield _label("First", width) + _label("Second", width) + "Score".rjust(_SCORE_WIDTH)
+    labels = [label(name, width) for name in names]
+    yield label("First", width) + label("Second", width) + "Score".rjust(_SCORE_WIDTH)
     yield from card.pair_text(labels, labels, lambda score: f"{score:>{_SCORE_WIDTH},}\n")
-
-
-def _label(name: str, width: int) -> str:
-    """Long names lose their middle, since related ones often differ only at the end."""
-    if cell_len(name) > width:
-        end = set_cell_size(name[::-1], width // 2)[::-1]
-        name = f"{set_cell_size(name, width - width // 2 - 1)}…{end}"
-    return set_cell_size(name, width + 2)

@@ -10,13 +10,23 @@ from msa_cli.model.arrays import I64
 from msa_cli.scores.objective import Objective
 from msa_cli.scores.reference import Agreement
 
+OBJECTIVE_TITLES = {
+    "sp": "Sum of pairs",
+    "wsp": "Weighted SP",
+    "consensus": "Consensus score",
+    "tree": "Tree score",
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Scorecard:
     """Scores are held in `objective`'s scaled units. A part that was not asked for is None."""
 
     alignment: Alignment
+    objective_name: str
     objective: Objective
+    guide_tree: str | None
+    """The file of the user's tree, as printable text."""
     total: int
     agreement: Agreement | None = None
     columns: list[int] | None = None
@@ -28,7 +38,12 @@ class Scorecard:
         return self.objective.unscale(self.total)
 
     def parameters(self) -> dict[str, object]:
-        return {"type": self.alignment.sequences.alphabet.kind, **self.objective.parameters()}
+        return {
+            "type": self.alignment.sequences.alphabet.kind,
+            **self.objective.parameters(),
+            "objective": self.objective_name,
+            "guide_tree": self.guide_tree,
+        }
 
     def facts(self) -> dict[str, object]:
         """The summary, under the names that JSON gives it."""
