@@ -50,15 +50,14 @@ def _align_consistency(family: Family, values: Values) -> Layout:
 
 
 def _fast_defaults(family: Family) -> Values:
-    return tuned_scoring(family.sequences.alphabet, ScoringRequest()).parameters
+    return tuned_scoring(family.sequences.alphabet, Overrides()).parameters
 
 
 def _align_fast(family: Family, values: Values) -> Layout:
-    alphabet, penalties = family.sequences.alphabet, dict(values)
-    matrix, core_bias = named_matrix(penalties.pop("matrix")), penalties.pop("core_bias")
-    scoring = ProfileScoring.of(
-        ScoringRequest(matrix, **penalties).resolve(alphabet), alphabet, core_bias
-    )
+    alphabet = family.sequences.alphabet
+    penalties = {name: value for name, value in values.items() if "gap" in name}
+    scheme = ScoringRequest(named_matrix(values["matrix"]), **penalties).resolve(alphabet)
+    scoring = ProfileScoring(scheme, alphabet, values["core_bias"])
     return fast(family.sequences.encoded, alphabet, Overrides(), Job(), scoring).layout
 
 

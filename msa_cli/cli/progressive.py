@@ -2,7 +2,7 @@
 
 import click
 
-from msa_cli.aligners.progressive import METHODS, Overrides, align_progressively, confidence_in
+from msa_cli.aligners.progressive import METHODS, align_progressively, confidence_in
 from msa_cli.cli.options import (
     AlignmentOutput,
     Inputs,
@@ -11,7 +11,9 @@ from msa_cli.cli.options import (
     job_options,
     scoring_options,
 )
+from msa_cli.cli.options.stages import Stages, stage_options
 from msa_cli.formats.confidence import confidence_tsv
+from msa_cli.formats.newick import write_newick
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest
@@ -25,12 +27,7 @@ from msa_cli.model.scoring import ScoringRequest
     default="auto",
     help="consistency is the most accurate; auto uses it where affordable.  [default: auto]",
 )
-@click.option(
-    "--refine",
-    type=click.IntRange(min=0),
-    metavar="N",
-    help="Cut the rows in two and realign the halves, N times.",
-)
+@stage_options
 @click.option(
     "--confidence",
     "confidence_path",
@@ -44,7 +41,7 @@ from msa_cli.model.scoring import ScoringRequest
 def command(
     inputs: Inputs,
     method: str,
-    refine: int | None,
+    stages: Stages,
     confidence_path: str | None,
     scoring: ScoringRequest,
     output: AlignmentOutput,
@@ -59,13 +56,15 @@ def command(
       zcat big.fa.gz | msa progressive --method fast -o big.afa.gz
     """
     confidence_file = output.files.open(confidence_path) if confidence_path else None
+    tree_file = output.files.open(stages.tree_out) if stages.tree_out else None
     sequences = inputs.sequences()
     output.check(sequences)
     # The reported score is the one `msa score` gives, whatever scoring the method prefers.
     reported = scoring.resolve(sequences.alphabet)
-    outcome = align_progressively(
-        sequences.encoded, sequences.alphabet, method, Overrides(scoring, refine), job
-    )
+    overrides = stages.overrides(sequences, scoring)
+    outcome = align_progressively(sequences.encoded, sequences.alphabet, method, overrides, job)
+    if tree_file:
+        tree_file.writelines(write_newick(outcome.tree, sequences.names))
     confidence = None
     if confidence_file or (outcome.evidence and output.shows_confidence):
         confidence = confidence_in(outcome, sequences.encoded, sequences.alphabet, job)

@@ -54,8 +54,8 @@ def _by_planes(lattice: Lattice) -> I32:
     # A plane is indexed by the places in all rows but the first, with room for one past the end.
     shape = tuple(lengths[1:] + 2)
     grid = np.indices(tuple(lengths[1:] + 1)).reshape(rows - 1, -1)
-    flat, sums = np.ravel_multi_index(tuple(grid), shape), grid.sum(axis=0)
-    strides = np.ravel_multi_index(tuple(bits[:, 1:].T), shape)
+    flat, sums = np.asarray(np.ravel_multi_index(tuple(grid), shape)), grid.sum(axis=0)
+    strides = np.asarray(np.ravel_multi_index(tuple(bits[:, 1:].T), shape))
     planes = np.full((rows + 1, int(np.prod(shape)), states), _NEVER)
     planes[lengths.sum() % len(planes), flat[-1]] = 0
 

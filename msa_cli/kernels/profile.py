@@ -9,7 +9,7 @@ in the latter, and only lengthens a gap in the rest.
 Sums run in a fixed order, which the C twins share.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict, Unpack
 
 import numpy as np
 
@@ -23,6 +23,7 @@ ADJACENT, OUTSIDE = -2, -1
 _FROM_A_GAP, _FROM_B_GAP, _A_GAP_GOES_ON, _B_GAP_GOES_ON = 1, 2, 4, 8
 _WINDOW = np.array([0.1, 0.2, 0.2, 0.2, 0.2, 0.1], np.float32)
 _LEAST_OPENING = np.float32(0.1)
+_TINY = np.float32(1e-12)
 
 
 @twinned
@@ -43,18 +44,30 @@ def count_profile(
     return profile
 
 
+class Prices(TypedDict):
+    matrix: F32
+    log_scale: float
+    """0 to score two columns by the mean of `matrix` over their pairs of residues. Otherwise
+    `matrix` holds odds, and the score is this times the logarithm of their mean."""
+    penalties: F32
+    """Open, extend, end open and end extend."""
+    opening_bias: F32
+    """By letter. Opening a gap costs more or less by its mean over the six residues around."""
+
+
 @twinned
 def merge_profiles(
-    *, a: F32, b: F32, support: Cells, matrix: F32, penalties: F32, opening_bias: F32
+    *, a: F32, b: F32, support: Cells, **prices: Unpack[Prices]
 ) -> tuple[float, U8, F32]:
     """The best score for a pair of sequences on average, its path, and the joined profile.
 
-    `penalties` are open, extend, end open and end extend. Opening a gap costs more or less by the
-    mean `opening_bias` of the six residues around it. `support` adds to the scores of some pairs of
-    columns, counted from 0. Fastest with the smaller profile as `a`.
+    `support` adds to the scores of some pairs of columns, counted from 0. Fastest with the smaller
+    profile as `a`.
     """
-    side_a, side_b = describe(a, penalties, opening_bias), describe(b, penalties, opening_bias)
-    scores = column_scores(side_a, side_b, matrix)
+    side_a, side_b = (
+        describe(side, prices["penalties"], prices["opening_bias"]) for side in (a, b)
+    )
+    scores = column_scores(side_a, side_b, prices["matrix"], prices["log_scale"])
     scores[support["row"] + 1, support["column"] + 1] += support["value"]
     score, flags = _fill(scores, side_a, side_b)
     path = _trace_back(flags)
@@ -63,14 +76,7 @@ def merge_profiles(
 
 @twinned
 def merge_clade(
-    *,
-    codes: U8,
-    offsets: I64,
-    weights: F32,
-    joins: I64,
-    matrix: F32,
-    penalties: F32,
-    opening_bias: F32,
+    *, codes: U8, offsets: I64, weights: F32, joins: I64, **prices: Unpack[Prices]
 ) -> tuple[I32, int]:
     """Merge sequences along a small tree; returns each residue's column, and the width.
 
@@ -86,19 +92,12 @@ def merge_clade(
             offsets=np.array([0, len(row)]),
             weights=weights[leaf : leaf + 1],
             width=len(row),
-            letters=len(matrix),
+            letters=len(prices["matrix"]),
         )
         for leaf, row in enumerate(members)
     ]
     for a, b in joins.tolist():
-        _, path, joined = merge_profiles(
-            a=profiles[a],
-            b=profiles[b],
-            support=NO_CELLS,
-            matrix=matrix,
-            penalties=penalties,
-            opening_bias=opening_bias,
-        )
+        _, path, joined = merge_profiles(a=profiles[a], b=profiles[b], support=NO_CELLS, **prices)
         columns[members[a]] = np.flatnonzero(path != B_ONLY)[columns[members[a]]]
         columns[members[b]] = np.flatnonzero(path != A_ONLY)[columns[members[b]]]
         profiles.append(joined)
@@ -141,16 +140,30 @@ def describe(profile: F32, penalties: F32, opening_bias: F32) -> Side:
     )
 
 
-def column_scores(a: Side, b: Side, matrix: F32) -> F32:
+def column_scores(a: Side, b: Side, matrix: F32, log_scale: float = 0) -> F32:
     """The score of column i of A against column j of B, both counted from 1."""
-    by_letter = np.tile(-b.standing_gaps, (len(matrix), 1))
+    linear = np.float32(not log_scale)
+    by_letter = np.tile(-linear * b.standing_gaps, (len(matrix), 1))
     for letter in np.flatnonzero(b.shares.any(axis=1)):
         by_letter += matrix[:, letter, None] * b.shares[letter]
-    scores = -a.standing_gaps[:, None] * b.occupied
+    scores = -linear * a.standing_gaps[:, None] * b.occupied
     for letter in np.flatnonzero(a.shares.any(axis=1)):
         rows = np.flatnonzero(a.shares[letter])
         scores[rows] += a.shares[letter, rows, None] * by_letter[letter]
-    return scores
+    if linear:
+        return scores
+    pairs = a.occupied[:, None] * b.occupied
+    mean = np.asarray((scores + _TINY) / (pairs + _TINY), np.float32)
+    scores = np.float32(log_scale) * pairs * _logarithm(mean)
+    return scores - (a.standing_gaps[:, None] * b.occupied + a.occupied[:, None] * b.standing_gaps)
+
+
+def _logarithm(values: F32) -> F32:
+    """Good to 0.0002, in steps that round alike everywhere, which a library's need not."""
+    mantissas, exponents = np.frexp(values)
+    z = (2 * mantissas - 1) / (2 * mantissas + 1)
+    series = z * (2 + z * z * (np.float32(2 / 3) + z * z * np.float32(0.4)))
+    return np.asarray((exponents - 1).astype(np.float32) * np.float32(0.6931472) + series)
 
 
 def _fill(scores: F32, a: Side, b: Side) -> tuple[float, U8]:

@@ -15,7 +15,7 @@ from msa_cli.render.conservation import consensus_row, conservation_marks
 from msa_cli.render.palette import residue_styles
 from msa_cli.render.text import printable
 
-DOUBTFUL = 0.5
+DOUBTFUL = 0.7
 """Residues with less confidence than this are dimmed."""
 
 _DOUBT_BIT = 0x80

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from rich.text import Text
 
+from msa_cli.aligners.progressive import Overrides
 from msa_cli.aligners.progressive.merging import merge_rows
 from msa_cli.aligners.progressive.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.supported import SupportedMerger
@@ -13,7 +14,6 @@ from msa_cli.kernels.sparse import cells_of
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.tree import Tree
 from tests.support import DATA, fasta, rows_of, run_msa
 
@@ -72,7 +72,7 @@ def test_numpy_finds_nearly_the_same_alignment(tmp_path):
 
 def with_random_tails(count):
     rng = np.random.default_rng(0)
-    return [CORE + "".join(rng.choice(list("ADEGKNPQST"), 30)) for _ in range(count)]
+    return [CORE + "".join(rng.choice(list("ADEGKNPQST"), 30 + 7 * n)) for n in range(count)]
 
 
 @pytest.mark.parametrize("method", ["consistency", "fast"])
@@ -86,10 +86,14 @@ def test_confidence_is_high_in_a_shared_core_and_low_in_unrelated_tails(method, 
     assert [int(line["column"]) for line in residues] == [
         column for row in rows for column, letter in enumerate(row, 1) if letter != "-"
     ]
-    values = np.array([float(line["confidence"]) for line in residues]).reshape(6, -1)
-    assert values[:, :20].min() > 0.9
-    assert values[:, -20:].mean() < 0.75
-    assert float(table[0]["confidence"]) == pytest.approx(values[:, 0].mean(), abs=1e-3)
+    by_row = [
+        [float(line["confidence"]) for line in residues if line["name"] == f"s{number}"]
+        for number in range(1, 7)
+    ]
+    assert min(min(values[:20]) for values in by_row) > 0.9
+    assert np.mean([values[-25:] for values in by_row]) < 0.75
+    first_column = np.mean([values[0] for values in by_row])
+    assert float(table[0]["confidence"]) == pytest.approx(first_column, abs=1e-3)
 
 
 def test_the_view_shades_what_is_doubtful():
@@ -120,7 +124,7 @@ def test_the_columns_of_another_alignment_can_serve_as_evidence():
     rows = [b"AAAA--", b"--AAAA", b"-AA-AA"]
     given = Alignment.of_rows(["a", "b", "c"], rows, DNA)
     sequences = given.sequences.encoded
-    profiles = ProfileMerger(sequences, np.ones(3), tuned_scoring(DNA, ScoringRequest()), Job())
+    profiles = ProfileMerger(sequences, np.ones(3), tuned_scoring(DNA, Overrides()), Job())
     merger = SupportedMerger(lambda row: cells_of(given.layout[row], range(4), 1), profiles, 100)
     tree = Tree.of_joins(np.array([[0, 1], [2, 3]]), np.ones(2))
     layout = merge_rows(tree, sequences, merger, Job())

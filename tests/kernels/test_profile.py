@@ -72,6 +72,7 @@ def test_two_sequences_score_as_in_biopython(backend, a, b, opening, extend, end
         b=profile_of_rows(b),
         support=NO_CELLS,
         matrix=identity_matrix(4, -3),
+        log_scale=0,
         penalties=np.array(penalties, np.float32),
         opening_bias=NO_BIAS,
     )
@@ -87,6 +88,7 @@ def test_a_gap_beside_an_old_one_pays_no_opening(backend):
             b=profile_of_rows("AACCGGTT"),
             support=NO_CELLS,
             matrix=identity_matrix(4, -3),
+            log_scale=0,
             penalties=np.array([9, 1, 9, 1], np.float32),
             opening_bias=NO_BIAS,
         )[0]
@@ -96,7 +98,7 @@ def test_a_gap_beside_an_old_one_pays_no_opening(backend):
 
 
 @pytest.mark.parametrize("width", [1, 2, 3, 4, 7, 8, 15, 16, 17, 31, 32, 33, 62, 63, 64, 65, 130])
-@pytest.mark.parametrize("kind", ["weighted", "ties", "large"])
+@pytest.mark.parametrize("kind", ["weighted", "ties", "large", "odds"])
 def test_back_ends_agree_and_the_join_is_the_profile_of_the_result(width, kind):
     rng = np.random.default_rng(width)
     rows, letters = ((1, 2), 1 + width % 2) if kind == "ties" else ((3, 5), 4)
@@ -112,7 +114,8 @@ def test_back_ends_agree_and_the_join_is_the_profile_of_the_result(width, kind):
             a=profile_of(a_codes, Layout.of_mask(a_filled), weights[: rows[0]]),
             b=profile_of(b_codes, Layout.of_mask(b_filled), weights[rows[0] :]),
             support=support,
-            matrix=identity_matrix(4, -3) * size,
+            matrix=identity_matrix(3, 0.3) if kind == "odds" else identity_matrix(4, -3) * size,
+            log_scale=3 * (kind == "odds"),
             penalties=np.array([5, 1, 2, 0.5], np.float32) * size,
             opening_bias=bias,
         )
@@ -145,6 +148,7 @@ def test_back_ends_agree_on_a_clade(count):
             weights=np.linspace(1, 2, count, dtype=np.float32),
             joins=np.array(joins, np.int64).reshape(-1, 2),
             matrix=identity_matrix(4, -3),
+            log_scale=0,
             penalties=np.array([5, 1, 2, 0.5], np.float32),
             opening_bias=NO_BIAS,
         )
@@ -160,7 +164,15 @@ def test_support_outweighs_the_letters(backend):
         b=profile_of_rows("AC"),
         support=cells_of([0], [1], [30]),
         matrix=identity_matrix(4, -3),
+        log_scale=0,
         penalties=np.ones(4, np.float32),
         opening_bias=NO_BIAS,
     )
     assert path.tolist() == [B_ONLY, BOTH, A_ONLY]
+
+
+def test_log_expectation_is_as_defined():
+    odds, free = identity_matrix(3, 0.3), np.zeros(4, np.float32)
+    a, b = (describe(profile_of_rows(*rows), free, NO_BIAS) for rows in (["AT", "CT", "-T"], "AAG"))
+    expected = 2 / 3 * np.log(np.array([1, 1, 0, 0]) / 2 @ odds @ np.array([2, 0, 1, 0]) / 3)
+    assert column_scores(a, b, odds, log_scale=1)[1, 1] == pytest.approx(expected, abs=2e-4)

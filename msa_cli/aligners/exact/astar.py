@@ -17,6 +17,7 @@ _ALL = 1 << 40
 _FIRST_BEAM = 20
 _GROWTH = 4
 _WIDER = 1.4
+_CELLS_A_NODE = 20
 
 
 class OutOfMemoryError(Exception):
@@ -47,12 +48,14 @@ class Search:
         while self.bound > self.score:
             yield
             # Wider tables pay once the search has cost about as much as they do.
-            cells = len(self._estimate.space["regrets"]) or 20 * self._layers * self._triples
-            if can_sharpen and (self.nodes - sharpened_at) * self._triples > cells:
-                typical = 2.7 * (self._estimate.ideal - self.score) / self._pairs
-                reach = max(int(reach * _WIDER), int(typical / self._estimate.quantum), 8)
+            cells = len(self._estimate.space["regrets"]) or 50 * self._layers * self._triples
+            if can_sharpen and (self.nodes - sharpened_at) * _CELLS_A_NODE > cells:
+                # A triple's share of all that the pairs give up, and at most twice that.
+                lost = (self._estimate.ideal - self.score) / self._estimate.quantum
+                share = 3 * lost / self._pairs
+                reach = int(max(reach * _WIDER, 0.8 * share, 8))
                 fitted = self._estimate.sharpen(reach, self._memory // 2 // LANES)
-                can_sharpen = fitted and len(self._estimate.space["regrets"]) != cells
+                can_sharpen = fitted and reach * _WIDER < 2 * share
                 self._pass(self._loss(self.score) - 1, beam)
                 sharpened_at, before = self.nodes, 0
             elif self.nodes > 12 * _GROWTH * beam * self._layers:

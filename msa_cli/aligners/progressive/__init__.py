@@ -2,6 +2,7 @@
 
 from msa_cli.aligners.evidence.confidence import residue_confidence
 from msa_cli.aligners.progressive.choice import choose_method
+from msa_cli.aligners.progressive.clustalw import clustalw
 from msa_cli.aligners.progressive.consistency import consistency
 from msa_cli.aligners.progressive.fast import fast
 from msa_cli.aligners.progressive.gathering import (
@@ -10,13 +11,19 @@ from msa_cli.aligners.progressive.gathering import (
     settings_for,
     within_budget,
 )
+from msa_cli.aligners.progressive.muscle import muscle
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides, Recipe
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F32
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
-_RECIPES: dict[str, Recipe] = {"consistency": consistency, "fast": fast}
+_RECIPES: dict[str, Recipe] = {
+    "consistency": consistency,
+    "fast": fast,
+    "clustalw": clustalw,
+    "muscle": muscle,
+}
 METHODS = ("auto", *_RECIPES)
 
 __all__ = ["METHODS", "Outcome", "Overrides", "align_progressively", "confidence_in"]
@@ -36,6 +43,8 @@ def confidence_in(outcome: Outcome, sequences: Encoded, alphabet: Alphabet, job:
     """Each residue's confidence. Evidence is gathered now if the method had none."""
     settings = settings_for(sequences, alphabet)
     job = within_budget(sequences, settings, job)
-    evidence = outcome.evidence or gather_evidence(sequences, alphabet, settings, job)[0]
+    evidence = (
+        outcome.evidence or gather_evidence(sequences, alphabet, settings, Overrides(), job)[0]
+    )
     evidence = remembered(evidence, sequences, settings, job)
     return residue_confidence(outcome.layout, evidence, alphabet, job)

@@ -11,7 +11,9 @@ _LONGEST = 10_000
 
 
 def choose_method(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job) -> str:
-    if overrides.scoring or alphabet.kind == "text" or sequences.lengths.max() > _LONGEST:
+    if overrides.scoring or overrides.profile_score:
+        return "fast"
+    if alphabet.kind == "text" or sequences.lengths.max() > _LONGEST:
         return "fast"
     settings = settings_for(sequences, alphabet)
     if cells_needed(sequences, settings) > _MOST_CELLS:

@@ -37,17 +37,17 @@ def consistency(
         )
     settings = settings or settings_for(sequences, alphabet)
     job = within_budget(sequences, settings, job)
-    evidence, guide = gather_evidence(sequences, alphabet, settings, job)
+    evidence, guide = gather_evidence(sequences, alphabet, settings, overrides, job)
     cuts = longest_edges(guide.tree, overrides.cuts(0))
     if cuts:
         evidence = remembered(evidence, sequences, settings, job)
-    scoring = tuned_scoring(alphabet, overrides.scoring)
+    scoring = tuned_scoring(alphabet, overrides)
     profiles = ProfileMerger(sequences, np.sqrt(tree_weights(guide.tree)), scoring, job)
     merger = SupportedMerger(evidence, profiles, settings.strength)
     layout = merge_rows(guide.tree, sequences, merger, job)
     layout = refine(layout, cuts, merger, job)
     parameters = {
-        "distance": guide.distance,
+        **guide.parameters,
         "refine": len(cuts),
         "profiles": scoring.parameters,
         "evidence": asdict(settings),

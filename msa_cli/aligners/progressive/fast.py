@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from msa_cli.aligners.progressive.guide import quick_guide
+from msa_cli.aligners.progressive.guide import guide_for
 from msa_cli.aligners.progressive.profiles import ProfileMerger, ProfileScoring, tuned_scoring
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.refinement import affordable_cuts, longest_edges, refine
@@ -19,11 +19,11 @@ def fast(
     job: Job,
     scoring: ProfileScoring | None = None,
 ) -> Outcome:
-    scoring = scoring or tuned_scoring(alphabet, overrides.scoring)
-    tree, distance, _ = quick_guide(sequences, alphabet, job)
-    merger = ProfileMerger(sequences, np.sqrt(tree_weights(tree)), scoring, job)
-    layout = merger.align(tree)
-    cuts = longest_edges(tree, overrides.cuts(affordable_cuts(layout, 30)))
+    scoring = scoring or tuned_scoring(alphabet, overrides)
+    guide = guide_for(sequences, alphabet, overrides, job)
+    merger = ProfileMerger(sequences, np.sqrt(tree_weights(guide.tree)), scoring, job)
+    layout = merger.align(guide.tree)
+    cuts = longest_edges(guide.tree, overrides.cuts(affordable_cuts(layout, 30)))
     layout = refine(layout, cuts, merger, job)
-    parameters = {"distance": distance, "refine": len(cuts), "profiles": scoring.parameters}
-    return Outcome("fast", layout, tree, parameters)
+    parameters = {**guide.parameters, "refine": len(cuts), "profiles": scoring.parameters}
+    return Outcome("fast", layout, guide.tree, parameters)

@@ -14,7 +14,8 @@ from msa_cli.aligners.evidence.pair_model import (
     PairParameters,
     ProteinParameters,
 )
-from msa_cli.aligners.progressive.guide import Guide, quick_distances, quick_guide
+from msa_cli.aligners.progressive.guide import Guide, guide_for, guide_from, quick_distances
+from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.kernels.backend import active_backend
 from msa_cli.kernels.sparse import CELL
 from msa_cli.model.alphabet import Alphabet
@@ -22,10 +23,9 @@ from msa_cli.model.arrays import F64, I64
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
-from msa_cli.trees.linkage import Linkage
 from msa_cli.trees.medoids import greedy_medoids
 
-_LINKAGE = Linkage(nearest=0.9)
+_TREE_METHOD = "mostly-single"
 _FEWEST_HUBS, _MOST_HUBS = 16, 24
 _CHEAP_CELLS = 1e8
 _SAMPLE = 300
@@ -95,20 +95,20 @@ def remembered(evidence: Evidence, sequences: Encoded, settings: Settings, job: 
 
 
 def gather_evidence(
-    sequences: Encoded, alphabet: Alphabet, settings: Settings, job: Job
+    sequences: Encoded, alphabet: Alphabet, settings: Settings, overrides: Overrides, job: Job
 ) -> tuple[Evidence, Guide]:
     count = len(sequences)
     guide, hubs, shares = None, np.arange(count), np.full(count, 1 / count)
-    if settings.hubs < count:
-        guide = quick_guide(sequences, alphabet, job, _LINKAGE)
+    if settings.hubs < count or overrides.distance or overrides.guide_tree:
+        guide = guide_for(sequences, alphabet, overrides, job, tree_method=_TREE_METHOD)
         hubs, shares = _choose_hubs(sequences, alphabet, guide, settings.hubs, job)
     model = PairModel(sequences, alphabet, settings.model)
     evidence = HubEvidence(
         sequences, hubs, shares, model, settings.softening, settings.pairing, job
     )
     if guide is None:
-        square = evidence.hub_distances()
-        guide = Guide(_LINKAGE.tree(square), "expected-accuracy", square)
+        tree_method = overrides.tree_method or _TREE_METHOD
+        guide = guide_from(evidence.hub_distances(), "expected-accuracy", tree_method, job)
     return evidence, guide
 
 
@@ -118,7 +118,7 @@ def _choose_hubs(
     """Medoids, and the share of the family that is nearest to each."""
     rows, square = np.arange(len(sequences)), guide.square
     if square is None:
-        rows = guide.tree.leaf_order[np.arange(_SAMPLE) * len(rows) // _SAMPLE]
+        rows = guide.tree.leaf_order[np.unique(np.arange(_SAMPLE) * len(rows) // _SAMPLE)]
         square, _ = quick_distances(sequences.take(rows), alphabet, job)
     medoids = greedy_medoids(square, count)
     nearest = square[:, medoids].argmin(axis=1)

@@ -1,45 +1,85 @@
-"""The stage that makes a guide tree from unaligned sequences."""
+"""The stage that makes a guide tree: rooted, and binary."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.distances import local_score_distances
+from msa_cli.aligners.distances import distances_between, distances_within
+from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64
-from msa_cli.model.job import Job
+from msa_cli.model.arrays import F64, U8
+from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
-from msa_cli.trees.distances import all_lcs_distances
+from msa_cli.trees.building import build_tree
 from msa_cli.trees.linkage import Linkage
 from msa_cli.trees.medoids import medoid_tree
+from msa_cli.trees.rooting import binary, midpoint_rooted
 
-LINKAGE = Linkage(nearest=0.5)
+_BLENDS = {"half-single": Linkage(nearest=0.5), "mostly-single": Linkage(nearest=0.9)}
+"""Mixtures of single and average linkage."""
 _MOST_SCORED_CELLS = 1.5e9
 _MOST_LINKED = 1500
 
 
 class Guide(NamedTuple):
     tree: Tree
-    distance: str
-    square: F64 | None
-    """The distances of all pairs, unless the family is too large for them."""
+    distance: str | None
+    tree_method: str
+    square: F64 | None = None
+    """The distances of all pairs, if they were needed."""
+
+    @property
+    def parameters(self) -> dict[str, object]:
+        return {"distance": self.distance, "tree_method": self.tree_method}
 
 
-def quick_guide(
-    sequences: Encoded, alphabet: Alphabet, job: Job, linkage: Linkage = LINKAGE
+def guide_for(
+    sequences: Encoded,
+    alphabet: Alphabet,
+    overrides: Overrides,
+    job: Job,
+    distance: str | None = None,
+    tree_method: str = "half-single",
 ) -> Guide:
-    if len(sequences) > _MOST_LINKED:
-        return Guide(medoid_tree(sequences, linkage, job), "lcs", None)
-    square, distance = quick_distances(sequences, alphabet, job)
-    return Guide(linkage.tree(square), distance, square)
+    """What the user chose, or else the recipe. With no distance named, a quick one."""
+    if overrides.guide_tree:
+        return Guide(binary(overrides.guide_tree), None, "given")
+    distance, tree_method = overrides.distance or distance, overrides.tree_method or tree_method
+    if distance:
+        square = distances_between(sequences, alphabet, distance, job)
+    elif len(sequences) > _MOST_LINKED and tree_method in _BLENDS:
+        return Guide(medoid_tree(sequences, _BLENDS[tree_method], job), "lcs", "medoids")
+    else:
+        square, distance = quick_distances(sequences, alphabet, job)
+    return guide_from(square, distance, tree_method, job)
+
+
+def guide_within(
+    codes: U8, alphabet: Alphabet, overrides: Overrides, job: Job, distance: str, tree_method: str
+) -> Guide:
+    """From an alignment."""
+    # A capped distance is worth a warning only if the user asked for that distance.
+    measuring = job if overrides.distance else replace(job, monitor=Monitor())
+    distance = overrides.distance or distance
+    square = distances_within(codes, alphabet, distance, measuring)
+    return guide_from(square, distance, overrides.tree_method or tree_method, job)
+
+
+def guide_from(square: F64, distance: str, tree_method: str, job: Job) -> Guide:
+    if tree_method in _BLENDS:
+        tree = _BLENDS[tree_method].tree(square)
+    else:
+        tree = build_tree(square, tree_method, job)
+    tree = binary(midpoint_rooted(tree)) if tree_method == "nj" else tree
+    return Guide(tree, distance, tree_method, square)
 
 
 def quick_distances(sequences: Encoded, alphabet: Alphabet, job: Job) -> tuple[F64, str]:
     """The best distances that take a moment at this size, and their name."""
-    if len(sequences) > 2 and pair_cells(sequences) <= _MOST_SCORED_CELLS:
-        return local_score_distances(sequences, alphabet, job), "score"
-    return all_lcs_distances(sequences, job), "lcs"
+    name = "score" if len(sequences) > 2 and pair_cells(sequences) <= _MOST_SCORED_CELLS else "lcs"
+    return distances_between(sequences, alphabet, name, job), name
 
 
 def pair_cells(sequences: Encoded) -> float:

@@ -1,23 +1,27 @@
-"""Merging by profile sum of pairs."""
+"""Merging by profile sum of pairs, or by log-expectation."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from msa_cli.aligners.progressive.merging import merge_along
+from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.kernels.backend import active_backend
-from msa_cli.kernels.profile import count_profile, merge_clade, merge_profiles
+from msa_cli.kernels.profile import Prices, count_profile, merge_clade, merge_profiles
 from msa_cli.kernels.sparse import NO_CELLS, Cells
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F32, F64, I64, U8
+from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
-from msa_cli.model.scoring import Defaults, Scoring, ScoringRequest
+from msa_cli.model.scoring import Defaults, Scoring
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
 from msa_cli.trees.clades import Clade, split_off_clades
 
+PROFILE_SCORES = ("psp", "le")
 _PROTEIN = Defaults("PFASUM60", 15, 1.5, end_gap_open=4.5, end_gap_extend=0.7)
 _NUCLEOTIDE = Defaults("NUC.TS", 14, 1.3, 5, -4, end_gap_open=10, end_gap_extend=1)
 _CORE_BIAS = 0.7
@@ -27,40 +31,61 @@ _LONGEST_IN_CLADE = 3000
 
 @dataclass(frozen=True, eq=False)
 class ProfileScoring:
-    """A scoring scheme as the profile kernel takes it."""
+    scheme: Scoring
+    alphabet: Alphabet
+    core_bias: float = 0
+    """Makes gaps open less readily among a protein's water-shy residues."""
+    column_score: str = "psp"
 
-    matrix: F32
-    penalties: F32
-    opening_bias: F32
-    parameters: Mapping[str, object]
+    @property
+    def parameters(self) -> Mapping[str, object]:
+        return {**self.scheme.parameters(), "core_bias": self.core_bias, "score": self.column_score}
 
-    @classmethod
-    def of(cls, scoring: Scoring, alphabet: Alphabet, core_bias: float = 0) -> "ProfileScoring":
-        """`core_bias` makes gaps open less readily among a protein's water-shy residues."""
-        inner = scoring.gap_open, scoring.gap_extend
-        ends = scoring.end_gap_open, scoring.end_gap_extend
+    @cached_property
+    def prices(self) -> Prices:
+        scheme = self.scheme
+        gaps = scheme.gap_open, scheme.gap_extend, scheme.end_gap_open, scheme.end_gap_extend
         # Groups have no first and second, so an asymmetric matrix counts as its mean.
-        matrix = (scoring.matrix / 2 + scoring.matrix.T / 2) / scoring.scale
-        return cls(
-            matrix.astype(np.float32),
-            (np.array([*inner, *ends]) / scoring.scale).astype(np.float32),
-            (core_bias * alphabet.hydropathy).astype(np.float32),
-            {**scoring.parameters(), "core_bias": core_bias},
+        matrix, log_scale = (scheme.matrix / 2 + scheme.matrix.T / 2) / scheme.scale, 0.0
+        if self.column_score == "le":
+            log_scale = _log_scale(matrix[: self.alphabet.standard, : self.alphabet.standard])
+            matrix = np.exp(np.clip(matrix / log_scale, -20, 20))
+        return Prices(
+            matrix=matrix.astype(np.float32),
+            log_scale=log_scale,
+            penalties=(np.array(gaps) / scheme.scale).astype(np.float32),
+            opening_bias=(self.core_bias * self.alphabet.hydropathy).astype(np.float32),
         )
 
 
-def tuned_scoring(alphabet: Alphabet, request: ScoringRequest) -> ProfileScoring:
-    """Our defaults, under the user's choices. Any choice also turns the core bias off."""
-    if alphabet.kind == "protein":
-        scoring = request.resolve(alphabet, _PROTEIN)
-        return ProfileScoring.of(scoring, alphabet, 0 if request else _CORE_BIAS)
-    defaults = _NUCLEOTIDE if alphabet.is_nucleotide else None
-    return ProfileScoring.of(request.resolve(alphabet, defaults), alphabet)
+def _log_scale(scores: F64) -> float:
+    """The unit in which the scores are logarithms of odds that average 1."""
+    if not scores.mean() < 0 < scores.max():
+        raise UsageError(
+            "the log-expectation score needs scores that are negative on average, with some "
+            "positive; change them, or use --profile-score psp"
+        )
+    low, high = scores.max() / 20, scores.max() * 1000
+    for _ in range(40):
+        middle = (low * high) ** 0.5
+        low, high = (middle, high) if np.exp(scores / middle).mean() > 1 else (low, middle)
+    return float(high)
+
+
+def tuned_scoring(
+    alphabet: Alphabet, overrides: Overrides, column_score: str = "psp"
+) -> ProfileScoring:
+    """Our defaults, under the user's choices. Any scoring flag also turns the core bias off."""
+    protein, request = alphabet.kind == "protein", overrides.scoring
+    defaults = _PROTEIN if protein else _NUCLEOTIDE if alphabet.is_nucleotide else None
+    core_bias = _CORE_BIAS if protein and not request else 0
+    scheme = request.resolve(alphabet, defaults)
+    return ProfileScoring(scheme, alphabet, core_bias, overrides.profile_score or column_score)
 
 
 class ProfileMerger:
     def __init__(self, sequences: Encoded, weights: F64, scoring: ProfileScoring, job: Job) -> None:
-        self._sequences, self._scoring, self._job = sequences, scoring, job
+        self._sequences, self._prices, self._job = sequences, scoring.prices, job
         # A weight of zero would erase its sequence's columns.
         self.weights = np.maximum(weights, 1e-3 * weights.mean()).astype(np.float32)
         self._bytes_a_cell = 13 if active_backend() == "numpy" else 1
@@ -73,15 +98,13 @@ class ProfileMerger:
         return merge_along(top, rows, lambda leaf: self.align_clade(clades[leaf]), self, self._job)
 
     def align_clade(self, clade: Clade) -> Layout:
-        sequences, scoring = self._sequences.take(clade.leaves), self._scoring
+        sequences = self._sequences.take(clade.leaves)
         columns, width = merge_clade(
             codes=sequences.codes,
             offsets=sequences.offsets,
             weights=self.weights[clade.leaves],
             joins=clade.joins,
-            matrix=scoring.matrix,
-            penalties=scoring.penalties,
-            opening_bias=scoring.opening_bias,
+            **self._prices,
         )
         return Layout(columns, sequences.offsets, width)
 
@@ -92,7 +115,7 @@ class ProfileMerger:
             offsets=layout.offsets,
             weights=self.weights[rows],
             width=layout.width,
-            letters=len(self._scoring.matrix),
+            letters=len(self._prices["matrix"]),
         )
 
     def merge(self, a: F32, b: F32, support: Cells = NO_CELLS) -> tuple[U8, F32]:
@@ -101,15 +124,7 @@ class ProfileMerger:
             f"merging {a.shape[1] - 1:,} columns with {b.shape[1] - 1:,}",
             "raise --max-memory, or use `msa pairwise` for two sequences",
         )
-        scoring = self._scoring
-        _, path, joined = merge_profiles(
-            a=a,
-            b=b,
-            support=support,
-            matrix=scoring.matrix,
-            penalties=scoring.penalties,
-            opening_bias=scoring.opening_bias,
-        )
+        _, path, joined = merge_profiles(a=a, b=b, support=support, **self._prices)
         return path, joined
 
     def path(self, a: F32, b: F32) -> U8:

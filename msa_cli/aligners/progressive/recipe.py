@@ -18,6 +18,14 @@ class Overrides:
 
     scoring: ScoringRequest = field(default_factory=ScoringRequest)
     refine: int | None = None
+    distance: str | None = None
+    tree_method: str | None = None
+    profile_score: str | None = None
+    guide_tree: Tree | None = None
+
+    @property
+    def shape_the_tree(self) -> bool:
+        return bool(self.guide_tree or self.distance or self.tree_method)
 
     def cuts(self, usual: int) -> int:
         return usual if self.refine is None else self.refine

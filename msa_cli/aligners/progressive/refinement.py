@@ -1,6 +1,6 @@
 """The stage that cuts an alignment's rows in two and aligns the halves again."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -32,10 +32,22 @@ def longest_edges(tree: Tree, count: int) -> list[Bools]:
     return list(cuts)
 
 
-def refine(layout: Layout, cuts: Sequence[Bools], merger: Merger[Group], job: Job) -> Layout:
+def refine(
+    layout: Layout,
+    cuts: Sequence[Bools],
+    merger: Merger[Group],
+    job: Job,
+    merit: Callable[[Layout], int] | None = None,
+) -> Layout:
+    """With a `merit`, a change is kept only if it raises that."""
+    best = merit(layout) if merit and cuts else 0
     with job.monitor.stage("Refining", len(cuts)) as advance:
         for cut in cuts:
-            layout = _realign(layout, cut, merger)
+            trial = _realign(layout, cut, merger)
+            if merit is None:
+                layout = trial
+            elif not np.array_equal(trial.columns, layout.columns) and (now := merit(trial)) > best:
+                layout, best = trial, now
             advance(1)
     return layout
 

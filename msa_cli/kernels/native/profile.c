@@ -46,6 +46,13 @@ KERNEL(count_profile) {
     return_matrix(call, F32, profile.data, profile.shape[0], profile.shape[1]);
 }
 
+typedef struct {
+    Array matrix;
+    const float *penalties, *opening_bias;
+    int64_t letters;
+    float log_scale;
+} Scoring;
+
 /* Every row is padded with zeros to `stride`. */
 typedef struct {
     int64_t length, stride;
@@ -120,13 +127,15 @@ static void sum_terms(float *sum, const Terms *terms, int64_t size) {
 }
 
 /* Row k holds the score of A's k-th letter against each column of B. */
-static const float *letter_scores(Call *call, const Side *a, const Side *b, Array matrix) {
+static const float *letter_scores(Call *call, const Side *a, const Side *b,
+                                  const Scoring *scoring) {
+    const Array matrix = scoring->matrix;
     float *scores = NEW(float, a->letter_count * b->stride);
     for (int k = 0; k < a->letter_count; k++) {
         const float *against = (const float *)matrix.data + a->letters[k] * matrix.shape[1];
         Terms terms;
         terms.count = 0;
-        add_term(&terms, -1, b->standing_gaps);
+        if (!scoring->log_scale) add_term(&terms, -1, b->standing_gaps);
         for (int l = 0; l < b->letter_count; l++)
             add_term(&terms, against[b->letters[l]], b->shares[l]);
         sum_terms(scores + k * b->stride, &terms, b->stride);
@@ -134,11 +143,29 @@ static const float *letter_scores(Call *call, const Side *a, const Side *b, Arra
     return scores;
 }
 
+INLINE vf32 logarithm(vf32 values) {
+    vi32 bits = (vi32)values;
+    vf32 mantissas = (vf32)((bits & 0x7fffff) | 0x3f800000), z = (mantissas - 1) / (mantissas + 1);
+    vf32 series = z * (2 + z * z * (2.0f / 3 + z * z * 0.4f));
+    return __builtin_convertvector((bits >> 23) - 127, vf32) * 0.6931472f + series;
+}
+
+/* From the summed odds of A's column i against each of B's, to their log-expectation scores. */
+static void odds_to_scores(float *row, const Side *a, int64_t i, const Side *b, float log_scale) {
+    for (int64_t j = 0; j <= b->length; j += WIDTH) {
+        vf32 occupied = load_f32(b->occupied + j), pairs = a->occupied[i] * occupied;
+        vf32 gaps =
+            a->standing_gaps[i] * occupied + a->occupied[i] * load_f32(b->standing_gaps + j);
+        vf32 mean = (load_f32(row + j) + 1e-12f) / (pairs + 1e-12f);
+        store_f32(row + j, log_scale * pairs * logarithm(mean) - gaps);
+    }
+}
+
 /* Returns the best score; writes FLAGS words of lane bits for each vector of cells. */
-static float fill(Call *call, const Side *a, const Side *b, Array matrix, Array support,
+static float fill(Call *call, const Side *a, const Side *b, const Scoring *scoring, Array support,
                   LaneBits *restrict bits) {
     const int64_t m = b->length, stride = b->stride;
-    const float *scores = letter_scores(call, a, b, matrix);
+    const float *scores = letter_scores(call, a, b, scoring);
     const float *b_occupied = b->occupied, *b_half_open = b->half_open, *b_extend = b->extend;
     float *best = NEW(float, 4 * stride), *a_gap = best + stride;
     float *b_passed = a_gap + stride, *mixed = b_passed + stride, passed = 0;
@@ -152,11 +179,12 @@ static float fill(Call *call, const Side *a, const Side *b, Array matrix, Array 
     for (int64_t i = 0, supported = 0; i <= a->length; i++) {
         Terms terms;
         terms.count = 0;
-        add_term(&terms, -a->standing_gaps[i], b_occupied);
+        if (!scoring->log_scale) add_term(&terms, -a->standing_gaps[i], b_occupied);
         for (int k = 0; k < a->letter_count; k++)
             add_term(&terms, a->shares[k][i], scores + k * stride);
-        bool plain = terms.count == 1 && !support.size;
+        bool plain = terms.count == 1 && !support.size && !scoring->log_scale;
         if (!plain) sum_terms(mixed, &terms, stride);
+        if (scoring->log_scale) odds_to_scores(mixed, a, i, b, scoring->log_scale);
         for (; supported < support.size && cell[supported].row < i; supported++)
             mixed[cell[supported].column + 1] += cell[supported].value;
         const float *match = plain ? terms.rows[0] : mixed, share = plain ? terms.weights[0] : 1;
@@ -239,12 +267,6 @@ static void add_side(float *joined, Array profile, const Side *side, const uint8
     }
 }
 
-typedef struct {
-    Array matrix;
-    const float *penalties, *opening_bias;
-    int64_t letters;
-} Scoring;
-
 static Scoring scoring_arguments(Call *call) {
     Array matrix = array_argument(call, "matrix", F32, 2);
     Array penalties = array_argument(call, "penalties", F32, 1);
@@ -253,7 +275,8 @@ static Scoring scoring_arguments(Call *call) {
             bias.size <= MAX_LETTERS && matrix.size == bias.size * bias.size &&
                 penalties.size == PENALTIES,
             "the parts of the scoring differ in shape");
-    return (Scoring){matrix, penalties.data, bias.data, bias.size};
+    return (Scoring){matrix, penalties.data, bias.data, bias.size,
+                     (float)float_argument(call, "log_scale")};
 }
 
 typedef struct {
@@ -271,7 +294,7 @@ static Merge merge(Call *call, Array a, Array b, const Scoring *scoring, Array s
     describe(call, &side_a, a, scoring->penalties, scoring->opening_bias);
     describe(call, &side_b, b, scoring->penalties, scoring->opening_bias);
     LaneBits *flags = NEW(LaneBits, (n + 1) * (m / WIDTH + 1) * FLAGS);
-    Merge merged = {.score = fill(call, &side_a, &side_b, scoring->matrix, support, flags)};
+    Merge merged = {.score = fill(call, &side_a, &side_b, scoring, support, flags)};
     merged.path = trace_back(flags, n, m, end);
     merged.width = end - merged.path;
     release_since(call, scratch);
