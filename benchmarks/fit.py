@@ -37,7 +37,11 @@ class Method(NamedTuple):
 
 def _consistency_defaults(family: Family) -> Values:
     values = asdict(settings_for(family.sequences.encoded, family.sequences.alphabet))
-    return {name: value for name, value in (values.pop("model") | values).items() if name != "hubs"}
+    return {
+        name: value
+        for name, value in (values.pop("model") | values).items()
+        if name not in ("hubs", "clade")
+    }
 
 
 def _align_consistency(family: Family, values: Values) -> Layout:

@@ -2,7 +2,7 @@
 
 import click
 
-from msa_cli.aligners.progressive import METHODS, align_progressively, confidence_in
+from msa_cli.cli.family import Confidence, Plan
 from msa_cli.cli.options import (
     AlignmentOutput,
     Inputs,
@@ -11,22 +11,17 @@ from msa_cli.cli.options import (
     job_options,
     scoring_options,
 )
+from msa_cli.cli.options.plan import plan_options
 from msa_cli.cli.options.stages import Stages, stage_options
 from msa_cli.formats.confidence import confidence_tsv
 from msa_cli.formats.newick import write_newick
-from msa_cli.model.alignment import Alignment
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest
 
 
 @click.command()
 @input_options
-@click.option(
-    "--method",
-    type=click.Choice(METHODS, case_sensitive=False),
-    default="auto",
-    help="consistency is the most accurate; auto uses it where affordable.  [default: auto]",
-)
+@plan_options
 @stage_options
 @click.option(
     "--confidence",
@@ -40,7 +35,7 @@ from msa_cli.model.scoring import ScoringRequest
 @job_options
 def command(
     inputs: Inputs,
-    method: str,
+    plan: Plan,
     stages: Stages,
     confidence_path: str | None,
     scoring: ScoringRequest,
@@ -53,28 +48,29 @@ def command(
     Examples:
       msa progressive family.fa > family.afa
       msa progressive family.fa -o family.aln --show
+      msa progressive new.fa --add-to family.afa --keep-length
       zcat big.fa.gz | msa progressive --method fast -o big.afa.gz
     """
     confidence_file = output.files.open(confidence_path) if confidence_path else None
     tree_file = output.files.open(stages.tree_out) if stages.tree_out else None
-    sequences = inputs.sequences()
-    output.check(sequences)
+    family = plan.read(inputs)
+    output.check(family.sequences)
+    overrides = stages.overrides(family.sequences, scoring)
     # The reported score is the one `msa score` gives, whatever scoring the method prefers.
-    reported = scoring.resolve(sequences.alphabet)
-    overrides = stages.overrides(sequences, scoring)
-    outcome = align_progressively(sequences.encoded, sequences.alphabet, method, overrides, job)
+    reported = scoring.resolve(family.sequences.alphabet)
+    confidence: Confidence = (
+        "always" if confidence_file else "if cheap" if output.shows_confidence else "never"
+    )
+    result = plan.align(family, overrides, confidence, job)
     if tree_file:
-        tree_file.writelines(write_newick(outcome.tree, sequences.names))
-    confidence = None
-    if confidence_file or (outcome.evidence and output.shows_confidence):
-        confidence = confidence_in(outcome, sequences.encoded, sequences.alphabet, job)
-    alignment = Alignment(sequences, outcome.layout, confidence)
+        tree_file.writelines(write_newick(result.tree, family.sequences.names))
     if confidence_file:
-        confidence_file.writelines(confidence_tsv(alignment))
+        confidence_file.writelines(confidence_tsv(result.alignment))
     output.write_result(
-        alignment,
+        result.alignment,
         reported,
-        method=outcome.method,
-        parameters=outcome.parameters,
-        tree_order=outcome.tree.leaf_order if output.order == "tree" else None,
+        method=result.method,
+        parameters=result.parameters,
+        facts=result.facts,
+        tree_order=result.tree.leaf_order if output.order == "tree" else None,
     )

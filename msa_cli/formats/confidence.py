@@ -13,7 +13,8 @@ def confidence_tsv(alignment: Alignment) -> Iterator[bytes]:
     layout, confidence = alignment.layout, alignment.confidence
     assert confidence is not None
     yield b"kind\tname\tposition\tcolumn\tconfidence\n"
-    means = np.bincount(layout.columns, confidence) / np.bincount(layout.columns)
+    sizes = np.bincount(layout.columns, minlength=layout.width)
+    means = np.bincount(layout.columns, confidence, layout.width) / np.maximum(sizes, 1)
     yield "".join(
         f"column\t.\t.\t{column}\t{mean:.3f}\n" for column, mean in enumerate(means.tolist(), 1)
     ).encode()

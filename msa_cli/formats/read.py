@@ -38,26 +38,39 @@ _DEFAULT = Reading()
 
 def read_sequences(paths: Sequence[str], reading: Reading = _DEFAULT) -> Sequences:
     """All the files as one set, without gaps. The path `-` is stdin."""
-    sets = read_sequence_sets(paths, reading)
-    headers = [header for sequences in sets for header in sequences.headers]
-    residues = [letters for sequences in sets for letters in sequences.residues]
-    return Sequences(headers, residues, sets[0].alphabet)
+    return Sequences.joined(read_sequence_sets(paths, reading))
 
 
 def read_sequence_sets(paths: Sequence[str], reading: Reading = _DEFAULT) -> list[Sequences]:
     """A set for each file, without gaps, all in one alphabet."""
     files = [_read_records(path, reading) for path in paths]
     alphabet = _alphabet_of(files, reading)
-    return [
-        Sequences(records.headers, [row.translate(None, GAPS) for row in records.rows], alphabet)
-        for records in files
-    ]
+    return [_as_sequences(records, alphabet) for records in files]
 
 
 def read_alignment(paths: Sequence[str], reading: Reading = _DEFAULT) -> Alignment:
     """The rows of all the files as one alignment."""
     files = [_read_records(path, reading) for path in paths]
+    return _as_alignment(files, _alphabet_of(files, reading))
+
+
+def read_alignments_and_sequences(
+    aligned: Sequence[str], unaligned: Sequence[str], reading: Reading = _DEFAULT
+) -> tuple[list[Alignment], list[Sequences]]:
+    """One for each file, all in one alphabet."""
+    files = [_read_records(path, reading) for path in (*aligned, *unaligned)]
     alphabet = _alphabet_of(files, reading)
+    return (
+        [_as_alignment([records], alphabet) for records in files[: len(aligned)]],
+        [_as_sequences(records, alphabet) for records in files[len(aligned) :]],
+    )
+
+
+def _as_sequences(records: Records, alphabet: Alphabet) -> Sequences:
+    return Sequences(records.headers, [row.translate(None, GAPS) for row in records.rows], alphabet)
+
+
+def _as_alignment(files: list[Records], alphabet: Alphabet) -> Alignment:
     _check_widths(files)
     headers = [header for records in files for header in records.headers]
     rows = [row.translate(_TO_DASHES) for records in files for row in records.rows]

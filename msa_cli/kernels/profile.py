@@ -155,7 +155,8 @@ def column_scores(a: Side, b: Side, matrix: F32, log_scale: float = 0) -> F32:
     pairs = a.occupied[:, None] * b.occupied
     mean = np.asarray((scores + _TINY) / (pairs + _TINY), np.float32)
     scores = np.float32(log_scale) * pairs * _logarithm(mean)
-    return scores - (a.standing_gaps[:, None] * b.occupied + a.occupied[:, None] * b.standing_gaps)
+    scores -= a.standing_gaps[:, None] * b.occupied + a.occupied[:, None] * b.standing_gaps
+    return scores
 
 
 def _logarithm(values: F32) -> F32:

@@ -1,7 +1,8 @@
 """Alignments, held as the column of each residue so that gaps take no memory."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -33,6 +34,10 @@ class Layout:
         width = filled.shape[1]
         columns = np.broadcast_to(np.arange(width, dtype=np.int32), filled.shape)[filled]
         return cls(columns, offsets_of(filled.sum(axis=1)), width)
+
+    @classmethod
+    def of_one(cls, length: int) -> "Layout":
+        return cls(np.arange(length, dtype=np.int32), np.array([0, length]), length)
 
     @classmethod
     def of_path(cls, path: U8) -> "Layout":
@@ -97,6 +102,21 @@ class Alignment:
         if confidence is not None:
             confidence, _ = gather_rows(confidence, self.layout.offsets, rows)
         return Alignment(self.sequences.take(rows), self.layout.take(rows), confidence)
+
+    def only(self, columns: I64) -> "Alignment":
+        """These rising columns; the residues in the others are dropped."""
+        kept = np.isin(self.layout.columns, columns)
+        letters, bounds = (
+            self._residue_letters()[kept].tobytes(),
+            offsets_of(kept)[self.layout.offsets],
+        )
+        residues = [letters[start:stop] for start, stop in pairwise(bounds.tolist())]
+        places = np.searchsorted(columns, self.layout.columns[kept]).astype(np.int32)
+        return Alignment(
+            replace(self.sequences, residues=residues),
+            Layout(places, bounds, len(columns)),
+            None if self.confidence is None else self.confidence[kept],
+        )
 
     def blocks(self) -> Iterator[U8]:
         """`letters`, without holding all rows at once."""

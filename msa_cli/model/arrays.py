@@ -16,7 +16,7 @@ Indices = Sequence[int] | I32 | I64
 Item = TypeVar("Item", bound=np.generic)
 
 
-def offsets_of(lengths: Indices) -> I64:
+def offsets_of(lengths: Indices | Bools) -> I64:
     """Where each row starts when rows are laid end to end, then where the last one ends."""
     offsets = np.zeros(len(lengths) + 1, np.int64)
     np.cumsum(lengths, out=offsets[1:])

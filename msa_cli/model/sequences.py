@@ -48,6 +48,12 @@ class Sequences:
     residues: list[bytes]
     alphabet: Alphabet
 
+    @classmethod
+    def joined(cls, sets: "list[Sequences]") -> "Sequences":
+        """Of sets in one alphabet."""
+        headers = [header for each in sets for header in each.headers]
+        return cls(headers, [row for each in sets for row in each.residues], sets[0].alphabet)
+
     def __len__(self) -> int:
         return len(self.headers)
 

@@ -6,7 +6,6 @@ import pytest
 from rich.text import Text
 
 from msa_cli.aligners.progressive import Overrides
-from msa_cli.aligners.progressive.merging import merge_rows
 from msa_cli.aligners.progressive.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.supported import SupportedMerger
 from msa_cli.kernels.backend import available_backends
@@ -114,7 +113,8 @@ def test_an_insertion_aligns_between_relatives_that_are_not_hubs():
         swapped = rng.random(len(text)) < rate
         return "".join(np.where(swapped, rng.choice(letters, len(text)), list(text)))
 
-    rows = [mutant(CORE * 2, 0.3) for _ in range(30)] * 3
+    rows = [mutant(CORE * 2, 0.3) for _ in range(30)]
+    rows += [mutant(row, 0.05) for row in rows * 2]
     rows += [rows[0][:25] + middle + rows[0][25:] for middle in ("PGWHCMYKGP", "PGWHCYKGP")]
     aligned = rows_of(run_msa("progressive", stdin=fasta(*rows)).stdout)
     assert aligned[-2].index("PGWHCMYKGP") == aligned[-1].index("PGWHC-YKGP")
@@ -125,7 +125,9 @@ def test_the_columns_of_another_alignment_can_serve_as_evidence():
     given = Alignment.of_rows(["a", "b", "c"], rows, DNA)
     sequences = given.sequences.encoded
     profiles = ProfileMerger(sequences, np.ones(3), tuned_scoring(DNA, Overrides()), Job())
-    merger = SupportedMerger(lambda row: cells_of(given.layout[row], range(4), 1), profiles, 100)
+    merger = SupportedMerger(
+        lambda row: cells_of(given.layout[row], range(4), 1), profiles, 100, profiles.weights
+    )
     tree = Tree.of_joins(np.array([[0, 1], [2, 3]]), np.ones(2))
-    layout = merge_rows(tree, sequences, merger, Job())
+    layout = profiles.align_below(*profiles.clades_of(tree, 1), merger)
     assert list(Alignment(given.sequences, layout).rows()) == rows

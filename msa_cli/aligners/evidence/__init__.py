@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from msa_cli.kernels.sparse import Cells, add_cells
+from msa_cli.kernels.sparse import Cells, add_cells, cells_of
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import I32
 
@@ -20,7 +20,7 @@ Evidence = Callable[[int], Cells]
 
 
 def pooled(links: Iterable[Cells], layout: Layout) -> Cells:
-    """The sum of the links of a layout's rows, by its columns. It has no empty column."""
+    """The sum of the links of a layout's rows, by its columns."""
     in_place = np.arange(layout.width, dtype=np.int32)
     sums: list[tuple[Cells, I32]] = []
     for row, cells in enumerate(links):
@@ -29,4 +29,9 @@ def pooled(links: Iterable[Cells], layout: Layout) -> Cells:
         while len(sums) > ((row + 1).bit_count() if row + 1 < len(layout) else 1):
             (b, b_places), (a, a_places) = sums.pop(), sums.pop()
             sums.append((add_cells(a=a, b=b, a_places=a_places, b_places=b_places), in_place))
-    return sums[0][0]
+    total, places = sums[0]
+    return (
+        total
+        if len(places) == layout.width
+        else cells_of(total["row"], places[total["column"]], total["value"])
+    )

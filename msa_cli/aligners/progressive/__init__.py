@@ -1,9 +1,10 @@
 """Progressive alignment. A method is a short recipe over the stages in this package."""
 
 from msa_cli.aligners.evidence.confidence import residue_confidence
-from msa_cli.aligners.progressive.choice import choose_method
+from msa_cli.aligners.progressive.choice import resolve_method
 from msa_cli.aligners.progressive.clustalw import clustalw
 from msa_cli.aligners.progressive.consistency import consistency
+from msa_cli.aligners.progressive.duplicates import find_duplicates, with_duplicates
 from msa_cli.aligners.progressive.fast import fast
 from msa_cli.aligners.progressive.gathering import (
     gather_evidence,
@@ -33,10 +34,13 @@ def align_progressively(
     sequences: Encoded, alphabet: Alphabet, method: str, overrides: Overrides, job: Job
 ) -> Outcome:
     """The sequences are at least one, and none is empty."""
-    if method == "auto":
-        method = choose_method(sequences, alphabet, overrides, job)
-    job.monitor.note(f"method: {method}")
-    return _RECIPES[method](sequences, alphabet, overrides, job)
+    distinct, kinds = find_duplicates(sequences)
+    # The user's tree may set copies apart.
+    repeats = len(distinct) < len(sequences) and overrides.guide_tree is None
+    sequences = sequences.take(distinct) if repeats else sequences
+    method = resolve_method(sequences, alphabet, method, overrides, job)
+    outcome = _RECIPES[method](sequences, alphabet, overrides, job)
+    return with_duplicates(outcome, kinds) if repeats else outcome
 
 
 def confidence_in(outcome: Outcome, sequences: Encoded, alphabet: Alphabet, job: Job) -> F32:

@@ -11,13 +11,11 @@ from msa_cli.aligners.progressive.gathering import (
     settings_for,
     within_budget,
 )
-from msa_cli.aligners.progressive.merging import merge_rows
 from msa_cli.aligners.progressive.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.refinement import longest_edges, refine
-from msa_cli.aligners.progressive.supported import SupportedMerger
+from msa_cli.aligners.progressive.supported import SupportedMerger, voices_of
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 from msa_cli.trees.weights import tree_weights
@@ -30,11 +28,6 @@ def consistency(
     job: Job,
     settings: Settings | None = None,
 ) -> Outcome:
-    if overrides.scoring:
-        raise UsageError(
-            "--method consistency has a probabilistic model in place of scores; "
-            "drop the scoring flags, or use --method fast"
-        )
     settings = settings or settings_for(sequences, alphabet)
     job = within_budget(sequences, settings, job)
     evidence, guide = gather_evidence(sequences, alphabet, settings, overrides, job)
@@ -43,8 +36,10 @@ def consistency(
         evidence = remembered(evidence, sequences, settings, job)
     scoring = tuned_scoring(alphabet, overrides)
     profiles = ProfileMerger(sequences, np.sqrt(tree_weights(guide.tree)), scoring, job)
-    merger = SupportedMerger(evidence, profiles, settings.strength)
-    layout = merge_rows(guide.tree, sequences, merger, job)
+    top, clades = profiles.clades_of(guide.tree, settings.clade)
+    voices = voices_of([clade.leaves for clade in clades], sequences, profiles.weights)
+    merger = SupportedMerger(evidence, profiles, settings.strength, voices)
+    layout = profiles.align_below(top, clades, merger)
     layout = refine(layout, cuts, merger, job)
     parameters = {
         **guide.parameters,

@@ -28,6 +28,9 @@ from msa_cli.trees.medoids import greedy_medoids
 _TREE_METHOD = "mostly-single"
 _FEWEST_HUBS, _MOST_HUBS = 16, 24
 _CHEAP_CELLS = 1e8
+_EVIDENCE_CELLS = 2e9
+_CLADE_SHARE = 2
+"""The clades cut from a tree come to about half the largest size allowed."""
 _SAMPLE = 300
 _MOST_FOLDED_STEPS = 5e9
 _LINK_BYTES = 8 * CELL.itemsize
@@ -40,13 +43,15 @@ class Settings:
 
     model: PairParameters
     hubs: int
+    clade: int
+    """Clades up to this size are aligned by profiles, and one member gives their evidence."""
     softening: float
     pairing: float
     strength: float
 
 
 def settings_for(sequences: Encoded, alphabet: Alphabet) -> Settings:
-    """Small families get more hubs, and RNA is folded where that is affordable."""
+    """Small families get more hubs and large ones larger clades. RNA is folded if affordable."""
     if alphabet.kind == "text":
         raise UsageError(
             "--method consistency and --confidence need protein or nucleotides, not --type text"
@@ -54,16 +59,14 @@ def settings_for(sequences: Encoded, alphabet: Alphabet) -> Settings:
     lengths = sequences.lengths.astype(np.float64)
     cheap = int(_CHEAP_CELLS / (lengths.sum() * lengths.mean()))
     hubs = min(len(sequences), _MOST_HUBS, max(cheap, _FEWEST_HUBS))
+    clade = max(1, round(_CLADE_SHARE * lengths.sum() * lengths.mean() * hubs / _EVIDENCE_CELLS))
     if alphabet.kind == "protein":
-        return Settings(ProteinParameters(), hubs, softening=0.6, pairing=0, strength=100)
-    steps = (lengths * np.minimum(lengths, LONGEST_SPAN) ** 2).sum()
+        return Settings(ProteinParameters(), hubs, clade, softening=0.6, pairing=0, strength=100)
+    steps = (lengths * np.minimum(lengths, LONGEST_SPAN) ** 2).sum() / clade
     folds = alphabet.kind == "rna" and steps <= _MOST_FOLDED_STEPS
-    return Settings(NucleotideParameters(), hubs, softening=1, pairing=2 * folds, strength=300)
-
-
-def cells_needed(sequences: Encoded, settings: Settings) -> float:
-    """About the size of all the pair tables together."""
-    return float(sequences.lengths.sum() * sequences.lengths.mean() * settings.hubs)
+    return Settings(
+        NucleotideParameters(), hubs, clade, softening=1, pairing=2 * folds, strength=300
+    )
 
 
 def memory_needed(sequences: Encoded, settings: Settings) -> tuple[float, float]:

@@ -10,7 +10,6 @@ from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout
 from msa_cli.model.arrays import I32, I64, U8, offsets_of
 from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
 
 Group = TypeVar("Group")
@@ -20,7 +19,7 @@ class Merger(Protocol[Group]):
     """Aligns groups of aligned sequences, which it may summarise as it likes."""
 
     def group(self, rows: I64, layout: Layout) -> Group:
-        """These rows as `layout` aligns them; it has no other rows and no empty column."""
+        """These rows as `layout` aligns them; it has no other rows."""
 
     def merge(self, a: Group, b: Group) -> tuple[U8, Group]:
         """The path that aligns two groups, and their union. Quickest with the smaller first."""
@@ -65,16 +64,6 @@ def merge_along(
 
         parallel_map(climb, _larger_side_first(tree), job.threads)
     return _lay_out(rows, blocks, _final_columns(tree, sides, paths, blocks[0].width), job.threads)
-
-
-def merge_rows(tree: Tree, sequences: Encoded, merger: Merger[Group], job: Job) -> Layout:
-    """`merge_along` a tree whose leaves are single sequences."""
-
-    def unaligned(row: int) -> Layout:
-        length = int(sequences.lengths[row])
-        return Layout(np.arange(length, dtype=np.int32), np.array([0, length]), length)
-
-    return merge_along(tree, list(np.arange(len(sequences))[:, None]), unaligned, merger, job)
 
 
 def _larger_side_first(tree: Tree) -> list[int]:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from msa_cli.aligners.progressive.merging import merge_along
+from msa_cli.aligners.progressive.merging import Group, Merger, merge_along
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.kernels.backend import active_backend
 from msa_cli.kernels.profile import Prices, count_profile, merge_clade, merge_profiles
@@ -92,12 +92,23 @@ class ProfileMerger:
 
     def align(self, tree: Tree) -> Layout:
         """Merge all the sequences along a tree, its small clades a kernel call each."""
-        short = self._sequences.lengths.max() <= _LONGEST_IN_CLADE
-        top, clades = split_off_clades(tree, _LARGEST_CLADE if short else 1)
-        rows = [clade.leaves for clade in clades]
-        return merge_along(top, rows, lambda leaf: self.align_clade(clades[leaf]), self, self._job)
+        return self.align_below(*self.clades_of(tree, _LARGEST_CLADE), self)
 
-    def align_clade(self, clade: Clade) -> Layout:
+    def clades_of(self, tree: Tree, largest: int) -> tuple[Tree, list[Clade]]:
+        """No clade has long sequences, since its merges are not held to the memory budget."""
+        short = self._sequences.lengths.max() <= _LONGEST_IN_CLADE
+        return split_off_clades(tree, largest if short else 1)
+
+    def align_below(self, top: Tree, clades: list[Clade], merger: Merger[Group]) -> Layout:
+        """Align each clade by profiles, and merge them along `top` in another way."""
+        rows = [clade.leaves for clade in clades]
+        return merge_along(
+            top, rows, lambda leaf: self._align_clade(clades[leaf]), merger, self._job
+        )
+
+    def _align_clade(self, clade: Clade) -> Layout:
+        if len(clade.leaves) == 1:
+            return Layout.of_one(int(self._sequences.lengths[clade.leaves[0]]))
         sequences = self._sequences.take(clade.leaves)
         columns, width = merge_clade(
             codes=sequences.codes,

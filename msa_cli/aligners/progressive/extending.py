@@ -1,0 +1,138 @@
+"""Building on alignments that exist: adding rows to one, or merging several. No two rows of a
+given alignment ever move against each other."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from msa_cli.aligners.progressive.fast import fast
+from msa_cli.aligners.progressive.gathering import gather_evidence, settings_for, within_budget
+from msa_cli.aligners.progressive.guide import guide_for, guide_from, quick_distances
+from msa_cli.aligners.progressive.merging import Merger, merge_along
+from msa_cli.aligners.progressive.profiles import ProfileMerger, tuned_scoring
+from msa_cli.aligners.progressive.recipe import Outcome, Overrides
+from msa_cli.aligners.progressive.supported import SupportedMerger, voices_of
+from msa_cli.kernels.threads import parallel_map
+from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, Layout
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import I64, offsets_of
+from msa_cli.model.job import Job, Monitor
+from msa_cli.model.sequences import Encoded
+from msa_cli.trees.weights import tree_weights
+
+_VOICES = 48
+_SAMPLE = 8
+
+
+def add_rows(
+    sequences: Encoded,
+    given: Layout,
+    alphabet: Alphabet,
+    method: str,
+    overrides: Overrides,
+    job: Job,
+) -> tuple[Outcome, I64]:
+    """`given` aligns the first sequences, and each of the rest is fitted to it on its own.
+
+    Also returns the columns where the given ones now are.
+    """
+    old, new = np.arange(len(given)), range(len(given), len(sequences))
+    blocks = [old, *np.array(new)[:, None]]
+    merger, outcome, job = _prepare(sequences, blocks, alphabet, method, overrides, job)
+    whole = merger.group(old, given)
+
+    with job.monitor.stage("Adding", len(new)) as advance:
+
+        def fit(row: int) -> I64:
+            """Each residue's slot: 2c + 1 is column c, and 2c the place before it."""
+            single = merger.group(np.array([row]), Layout.of_one(int(sequences.lengths[row])))
+            path = merger.path(single, whole)
+            advance(1)
+            return np.asarray((2 * np.cumsum(path != A_ONLY) - (path == BOTH))[path != B_ONLY])
+
+        slots = parallel_map(fit, new, job.threads)
+
+    inserted = Encoded.of(sequences[row] for row in new)
+    widths, shifts = _align_insertions(inserted, slots, given.width, alphabet, overrides, job)
+    starts = offsets_of(widths)
+    kept = starts[1:-1:2]
+    columns = np.concatenate([kept[given.columns], starts[np.concatenate(slots)] + shifts])
+    layout = Layout(columns.astype(np.int32), sequences.offsets, int(starts[-1]))
+    return replace(outcome, layout=layout), kept
+
+
+def _align_insertions(
+    sequences: Encoded,
+    slots: list[I64],
+    width: int,
+    alphabet: Alphabet,
+    overrides: Overrides,
+    job: Job,
+) -> tuple[I64, I64]:
+    """The width of each slot, and how far into its slot each residue lies."""
+    runs = defaultdict(list)
+    for start, own in zip(sequences.offsets.tolist(), slots, strict=False):
+        for slot in np.unique(own[own % 2 == 0]).tolist():
+            runs[slot].append(slice(*start + np.searchsorted(own, [slot, slot + 1])))
+    widths, shifts = np.arange(2 * width + 1) % 2, np.zeros(len(sequences.codes), np.int64)
+    plain, quiet = Overrides(overrides.scoring, refine=0), replace(job, monitor=Monitor())
+    for slot, spans in runs.items():
+        layout = fast(
+            Encoded.of(sequences.codes[span] for span in spans), alphabet, plain, quiet
+        ).layout
+        widths[slot] = layout.width
+        for row, span in enumerate(spans):
+            shifts[span] = layout[row]
+    return widths, shifts
+
+
+def merge_alignments(
+    sequences: Encoded,
+    given: list[Layout],
+    alphabet: Alphabet,
+    method: str,
+    overrides: Overrides,
+    job: Job,
+) -> Outcome:
+    """The layouts align the sequences in turn. The most alike are merged first."""
+    blocks = np.split(np.arange(len(sequences)), np.cumsum(list(map(len, given)))[:-1])
+    merger, outcome, job = _prepare(sequences, blocks, alphabet, method, overrides, job)
+    samples = [rows[:: -(-len(rows) // _SAMPLE)] for rows in blocks]
+    square, distance = quick_distances(sequences.take(np.concatenate(samples)), alphabet, job)
+    starts = offsets_of(list(map(len, samples)))
+    sums = np.add.reduceat(np.add.reduceat(square, starts[:-1]), starts[:-1], axis=1)
+    means = sums / np.outer(np.diff(starts), np.diff(starts))
+    tree = guide_from(means, distance, "upgma", job).tree
+    return replace(outcome, layout=merge_along(tree, blocks, given.__getitem__, merger, job))
+
+
+def _prepare(
+    sequences: Encoded,
+    blocks: list[I64],
+    alphabet: Alphabet,
+    method: str,
+    overrides: Overrides,
+    job: Job,
+) -> tuple[Merger[Any], Outcome, Job]:
+    """The method's merger, its outcome but for the layout, and the job within its budget."""
+    scoring, evidence = tuned_scoring(alphabet, overrides), None
+    if method == "consistency":
+        settings = settings_for(sequences, alphabet)
+        job = within_budget(sequences, settings, job)
+        evidence, guide = gather_evidence(sequences, alphabet, settings, overrides, job)
+    else:
+        guide = guide_for(sequences, alphabet, overrides, job)
+    profiles = ProfileMerger(sequences, np.sqrt(tree_weights(guide.tree)), scoring, job)
+    merger: Merger[Any] = profiles
+    if evidence:
+        ranks = np.argsort(guide.tree.leaf_order)
+        in_order = [rows[np.argsort(ranks[rows])] for rows in blocks]
+        parts = [
+            part for rows in in_order for part in np.array_split(rows, min(len(rows), _VOICES))
+        ]
+        voices = voices_of(parts, sequences, profiles.weights)
+        merger = SupportedMerger(evidence, profiles, settings.strength, voices)
+    parameters = {**guide.parameters, "profiles": scoring.parameters}
+    return merger, Outcome(method, Layout.of_one(0), guide.tree, parameters, evidence), job
