@@ -19,10 +19,27 @@ from msa_cli.trees.substitutions import COLUMN_DISTANCES, column_distances, subs
 DISTANCES = ("kmer", "lcs", "identity", "score", "edit", "kimura", "jc69", "k2p")
 CAPS = {"kmer": 1.0, "identity": 1.0, "kimura": 10.0, "jc69": 10.0, "k2p": 10.0}
 """What a pair gets if it is saturated, or has nothing to compare."""
+BYTES_A_PAIR = 16
 
 _KINDS = {"kimura": ("protein",), "jc69": ("dna", "rna"), "k2p": ("dna", "rna")}
 _EDITS = ScoringRequest(match=0, mismatch=-1, gap_open=1, gap_extend=1)
-_BYTES_A_PAIR = 16
+_MOST_SCORED_CELLS = 1e10
+
+
+def usual_distance_within(codes: U8, alphabet: Alphabet, job: Job) -> str:
+    """Corrected for repeated changes, unless some pair is so far apart that this is noise."""
+    if alphabet.kind == "text":
+        return "identity"
+    corrected, farthest = ("k2p", 0.5) if alphabet.is_nucleotide else ("kimura", 0.7)
+    _check(len(codes), alphabet, corrected, job)
+    shares = column_distances(codes, alphabet, "identity", job)
+    return corrected if (shares <= farthest).all() else "identity"
+
+
+def usual_distance_between(sequences: Encoded) -> str:
+    """The best that takes no more than seconds."""
+    cells = Pairing(sequences, sequences, within=True).cells.sum(dtype=np.float64)
+    return "score" if cells <= _MOST_SCORED_CELLS else "kmer"
 
 
 def distances_between(
@@ -86,7 +103,7 @@ def _check(count: int, alphabet: Alphabet, name: str, job: Job) -> None:
             f"choose from {', '.join(filter(fits, DISTANCES))}"
         )
     what = f"a matrix of the distances of {count:,} sequences"
-    job.require_memory(_BYTES_A_PAIR * count**2, what, "use fewer, or raise --max-memory")
+    job.require_memory(BYTES_A_PAIR * count**2, what, "use fewer, or raise --max-memory")
 
 
 def _differences(a: Encoded, b: Encoded, aligned: list[PairAlignment], alphabet: Alphabet) -> I64:

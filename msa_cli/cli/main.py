@@ -10,7 +10,7 @@ from msa_cli import __version__
 from msa_cli.cli.boundary import exit_status
 from msa_cli.kernels.backend import active_backend
 
-SUBCOMMANDS = ("pairwise", "exact", "center-star", "progressive", "score", "view")
+SUBCOMMANDS = ("pairwise", "exact", "center-star", "progressive", "score", "tree", "view")
 """Each is the `command` of the module of that name in this package."""
 
 

@@ -66,6 +66,17 @@ def read_alignments_and_sequences(
     )
 
 
+def rows_as_given(files: list[Records], reading: Reading) -> Alignment | Sequences:
+    """An alignment if the rows are of one length, else sequences without gaps."""
+    alphabet = _alphabet_of(files, reading)
+    rows = [row for records in files for row in records.rows]
+    if len(set(map(len, rows))) == 1:
+        return _as_alignment(files, alphabet)
+    if any(b"-" in row for row in rows):
+        reading.monitor.warn("the rows differ in length, so their gaps are dropped")
+    return Sequences.joined([_as_sequences(records, alphabet) for records in files])
+
+
 def _as_sequences(records: Records, alphabet: Alphabet) -> Sequences:
     return Sequences(records.headers, [row.translate(None, GAPS) for row in records.rows], alphabet)
 
@@ -78,7 +89,10 @@ def _as_alignment(files: list[Records], alphabet: Alphabet) -> Alignment:
 
 
 def _read_records(path: str, reading: Reading) -> Records:
-    text, source = read_text(path), source_name(path)
+    return parse_records(read_text(path), source_name(path), reading)
+
+
+def parse_records(text: str, source: str, reading: Reading) -> Records:
     format_name = sniff_format(text)
     if format_name not in PARSERS:
         raise InputError(

@@ -2,7 +2,9 @@
 
 import codecs
 import importlib
+import os
 import sys
+from collections.abc import Iterator
 
 from msa_cli.model.errors import InputError
 
@@ -41,6 +43,24 @@ def read_text(path: str) -> str:
     if not text or text.isspace():
         raise InputError(f"{name}: is empty")
     return text
+
+
+def plain_start(path: str) -> str:
+    """How a regular file of uncompressed, narrow text starts. Empty for any other input."""
+    if path == STDIN or not os.path.isfile(path) or not os.access(path, os.R_OK):
+        return ""
+    with open(path, "rb") as file:
+        start = file.read(_SAMPLE)
+    if b"\0" in start or start.startswith(tuple(_ARCHIVES)):
+        return ""
+    return start.decode("utf-8-sig", "msa-cp1252").replace("\r", "\n")
+
+
+def plain_lines(path: str) -> Iterator[str]:
+    """The lines of a file that has a `plain_start`, without holding them all."""
+    with open(path, encoding="utf-8-sig", errors="msa-cp1252") as file:
+        for line in file:
+            yield line.removesuffix("\x1a")
 
 
 def _read_bytes(path: str) -> bytes:

@@ -20,6 +20,8 @@ _SUFFIXES = {
     "msf": (".msf",),
     "a3m": (".a3m",),
     "html": (".html", ".htm"),
+    "newick": (".nwk", ".newick", ".tre", ".tree", ".dnd"),
+    "svg": (".svg",),
     "json": (".json",),
     "tsv": (".tsv",),
 }

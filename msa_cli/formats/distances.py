@@ -1,0 +1,200 @@
+"""Distance matrices: Phylip's, read a row at a time, and written as Phylip or TSV."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from msa_cli.formats.names import lined_up
+from msa_cli.formats.records import shorten
+from msa_cli.kernels.numbers import parse_numbers
+from msa_cli.model.arrays import F64, I64
+from msa_cli.model.errors import InputError
+from msa_cli.model.job import Job
+from msa_cli.render.text import printable
+
+_NAME_WIDTH = 10
+_LARGEST = 1e100
+_TOLERANCE = 1e-6
+_COUNT = re.compile(r"\s*(\d{1,9})[^\S\n]*(\n|$)")
+_SPACED_NAME = re.compile(r"\S+( [^\s.]+)+ *")
+_SHAPES: tuple[Callable[[int, int], range], ...] = (
+    lambda row, count: range(count),
+    lambda row, count: range(row),
+    lambda row, count: range(row + 1),
+    lambda row, count: range(row + 1, count),
+    lambda row, count: range(row, count),
+)
+"""The columns that a row holds: all, or either triangle, without and with the diagonal."""
+
+
+class DistanceMatrix(NamedTuple):
+    names: list[str]
+    condensed: F64
+
+    def rows(self) -> Iterator[F64]:
+        count = len(self.names)
+        starts = _row_starts(count)
+        for row in range(count):
+            later = self.condensed[starts[row] + row + 1 : starts[row] + count]
+            yield np.concatenate([self.condensed[starts[:row] + row], [0], later])
+
+
+def starts_like_matrix(text: str) -> bool:
+    """Its first line is a lone number, and it has no FASTA header."""
+    return bool(_COUNT.match(text)) and "\n>" not in text
+
+
+def read_distances(lines: Iterable[str], source: str, job: Job) -> DistanceMatrix:
+    """From the lines of a text that `starts_like_matrix`."""
+
+    def error(row: _Row, problem: str) -> InputError:
+        return InputError(f"{source}, line {row.line}, row '{shorten(row.name)}': {problem}")
+
+    numbered = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
+    first_line, header = next(numbered)
+    count = int(header)
+    job.require_memory(4 * count**2, f"a matrix of {count:,} taxa", "raise --max-memory")
+    rows = _rows(numbered, count, source)
+    opening = list(islice(rows, 2))
+    shape = _shape_of(opening, count)
+    is_square = shape is _SHAPES[0]
+    names: list[str] = []
+    condensed, starts = np.empty(count * (count - 1) // 2), _row_starts(count)
+    with job.monitor.stage("Reading distances", count) as advance:
+        for index, row in enumerate(chain(opening, rows)):
+            if index == count:
+                raise error(row, f"is past the {count:,} rows that line {first_line} announces")
+            columns, values = shape(index, count), row.values
+            if problem := _problem_with(values, columns, index):
+                raise error(row, problem)
+            if columns.stop == count:
+                later = values[index + 1 - columns.start :]
+                condensed[starts[index] + index + 1 : starts[index] + count] = later
+            if is_square:
+                mirror = condensed[starts[:index] + index]
+                unequal = np.abs(values[:index] - mirror) > _TOLERANCE * (1 + mirror)
+                if unequal.any():
+                    other = int(unequal.argmax())
+                    raise error(
+                        row,
+                        f"has {values[other]:.10g} for '{shorten(names[other])}', whose own row "
+                        f"has {mirror[other]:.10g}; the matrix must be symmetric",
+                    )
+            elif columns.start == 0:
+                condensed[starts[:index] + index] = values[:index]
+            names.append(row.name)
+            advance(1)
+    if not names or len(names) < count:
+        raise InputError(
+            f"{source}, line {first_line}: announces a distance matrix of {count:,} rows, "
+            f"but {len(names) or 'none'} follow"
+        )
+    return DistanceMatrix(names, condensed)
+
+
+def write_phylip(matrix: DistanceMatrix) -> Iterator[bytes]:
+    yield f"{len(matrix.names):5}\n".encode()
+    labels = lined_up([name.replace(" ", "_") for name in matrix.names], _NAME_WIDTH + 1)
+    for label, row in zip(labels, matrix.rows(), strict=True):
+        yield label + _line_of(row, " ")
+
+
+def write_tsv(matrix: DistanceMatrix) -> Iterator[bytes]:
+    names = [printable(name) for name in matrix.names]
+    yield ("\t".join(["name", *names]) + "\n").encode()
+    for name, row in zip(names, matrix.rows(), strict=True):
+        yield f"{name}\t".encode() + _line_of(row, "\t")
+
+
+def _line_of(row: F64, separator: str) -> bytes:
+    return (separator.join(["%.10g"] * len(row)) % tuple(row.tolist()) + "\n").encode()
+
+
+def _row_starts(count: int) -> I64:
+    """The pair (i, j), with i < j, is at `starts[i] + j` of the condensed distances."""
+    rows = np.arange(count)
+    return rows * (2 * count - rows - 3) // 2 - 1
+
+
+class _Row(NamedTuple):
+    line: int
+    name: str
+    values: F64
+
+
+def _shape_of(opening: Sequence[_Row], count: int) -> Callable[[int, int], range]:
+    """The one that fits the first rows best."""
+
+    def misfit(shape: Callable[[int, int], range]) -> int:
+        return sum(
+            bool(_problem_with(row.values, shape(index, count), index))
+            + abs(len(row.values) - len(shape(index, count)))
+            for index, row in enumerate(opening)
+        )
+
+    return min(_SHAPES, key=misfit)
+
+
+def _problem_with(values: F64, columns: range, index: int) -> str | None:
+    if len(values) != len(columns):
+        return f"has {len(values):,} distances where {len(columns):,} are expected"
+    if values.min(initial=0) < 0 or values.max(initial=0) > _LARGEST:
+        stray = values[(values < 0) | (values > _LARGEST)][0]
+        return f"{stray:g} is not a distance; they lie between 0 and {_LARGEST:g}"
+    if index in columns and (own := values[index - columns.start]) > _TOLERANCE:
+        return f"has {own:g} on the diagonal, where a distance matrix has 0"
+    return None
+
+
+def _rows(lines: Iterable[tuple[int, str]], count: int, source: str) -> Iterator[_Row]:
+    """A row is a name and numbers, and may go on over more lines."""
+    start, name, size = 0, "", 0
+    parts: list[F64] = []
+    for number, line in lines:
+        word, rest = _split_name(line)
+        if start and size < count and _continues(line, word, name):
+            rest = line
+        else:
+            if start:
+                yield _Row(start, name, np.concatenate(parts))
+            start, name, size, parts = number, word, 0, []
+        values, stray = _numbers(rest)
+        if stray:
+            raise InputError(
+                f"{source}, line {number}, row '{shorten(name)}': "
+                f"'{shorten(stray)}' is not a number"
+            )
+        parts.append(values)
+        size += len(values)
+    if start:
+        yield _Row(start, name, np.concatenate(parts))
+
+
+def _continues(line: str, word: str, name: str) -> bool:
+    """Names may be numbers too; an indent or a fraction tells a distance from one."""
+    return _is_number(word) and (line[0].isspace() or not (word.isdigit() or _is_number(name)))
+
+
+def _split_name(line: str) -> tuple[str, str]:
+    """The first word, or a strict name: ten columns that may hold spaces."""
+    field, rest = line[:_NAME_WIDTH].rstrip("\n"), line[_NAME_WIDTH:]
+    if _SPACED_NAME.fullmatch(field) and not _is_number(field.split()[0]):
+        is_padded = field.endswith("  ") and rest.strip()
+        if is_padded or (field.split()[1].isalpha() and not _numbers(rest)[1]):
+            return field.strip(), rest
+    word, *others = line.split(None, 1)
+    return word, "".join(others)
+
+
+def _numbers(text: str) -> tuple[F64, str]:
+    """The numbers that start the text, and the word after them, if any."""
+    data = (text if text.isascii() else " ".join(text.split())).encode()
+    values, stop = parse_numbers(text=np.frombuffer(data, np.uint8))
+    return values, b"".join(data[stop:].split()[:1]).decode()
+
+
+def _is_number(word: str) -> bool:
+    return not _numbers(word)[1]

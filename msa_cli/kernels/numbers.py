@@ -1,0 +1,18 @@
+"""Decimal numbers from text."""
+
+import re
+
+import numpy as np
+
+from msa_cli.kernels.backend import twinned
+from msa_cli.model.arrays import F64, U8
+
+_NUMBERS = re.compile(rb"(?:\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?(?!\S))*\s*")
+
+
+@twinned
+def parse_numbers(*, text: U8) -> tuple[F64, int]:
+    """The numbers that the text starts with, and where its first other word or its end is."""
+    match = _NUMBERS.match(text.tobytes())
+    assert match
+    return np.array([float(word) for word in match[0].split()]), match.end()

@@ -1,0 +1,58 @@
+"""How often a tree's branches come back when the columns of its alignment are resampled."""
+
+from collections import Counter
+from collections.abc import Callable
+from random import Random
+
+import numpy as np
+
+from msa_cli.kernels.threads import parallel_map
+from msa_cli.model.arrays import U8
+from msa_cli.model.job import Job
+from msa_cli.model.tree import Tree
+
+
+def bootstrap_support(
+    tree: Tree,
+    codes: U8,
+    build: Callable[[U8], Tree],
+    *,
+    rooted: bool,
+    replicates: int,
+    seed: int,
+    job: Job,
+) -> dict[int, int]:
+    """By inner node, the percentage of replicates that have its clade or, unrooted, its split."""
+    count, width = codes.shape
+    bits = Random(0).getrandbits
+    marks = [bits(128) for _ in range(count)]
+    branches = _branches(tree, marks, rooted)
+    wanted = set(branches.values())
+    with job.monitor.stage("Bootstrap", replicates) as advance:
+
+        def replicate(number: int) -> set[int]:
+            rng = np.random.default_rng([seed, number])
+            # Shuffled, or ties would always fall the same way and look like support.
+            rows, columns = rng.permutation(count), rng.integers(width, size=width)
+            built = build(np.take(codes[rows], columns, axis=1))
+            advance(1)
+            return wanted.intersection(_branches(built, [marks[r] for r in rows], rooted).values())
+
+        found = parallel_map(replicate, range(replicates), job.threads)
+    times = Counter(branch for each in found for branch in each)
+    return {node: round(100 * times[branch] / replicates) for node, branch in branches.items()}
+
+
+def _branches(tree: Tree, marks: list[int], rooted: bool) -> dict[int, int]:
+    """A key for each branch that not every tree has: the exclusive or of its leaves' marks."""
+    keys = marks + [0] * (len(tree) - tree.leaves)
+    for node, parent in enumerate(tree.parents[:-1].tolist()):
+        keys[parent] ^= keys[node]
+    inner = range(tree.leaves, tree.root)
+    if rooted:
+        return {node: keys[node] for node in inner}
+    return {
+        node: min(keys[node], keys[node] ^ keys[tree.root])
+        for node in inner
+        if tree.sizes[node] < tree.leaves - 1
+    }
