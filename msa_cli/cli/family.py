@@ -1,7 +1,7 @@
 """One family's way through `progressive`, from its files to its alignment."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,8 +12,9 @@ from msa_cli.cli.options.inputs import Inputs
 from msa_cli.formats.names import listed
 from msa_cli.formats.read import read_alignments_and_sequences
 from msa_cli.model.alignment import Alignment, Layout
-from msa_cli.model.arrays import I64
-from msa_cli.model.errors import UsageError
+from msa_cli.model.arrays import F32, I64, offsets_of
+from msa_cli.model.coding import by_bases, by_codons, translated, turned_round
+from msa_cli.model.errors import InputError, UsageError
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Sequences
 from msa_cli.model.tree import Tree
@@ -22,6 +23,9 @@ Confidence = Literal["always", "if cheap", "never"]
 
 _MOST_SHADED = 100_000
 """Residues; beyond this, confidence would cost more than a picture is worth."""
+_NO_COLUMNS = np.zeros(0, np.int64)
+_Aligned = tuple[Outcome, F32 | None, I64]
+"""With each residue's confidence if wanted, and the columns of the alignment added to."""
 
 
 class Family(NamedTuple):
@@ -44,10 +48,17 @@ class Plan:
     add_to: str | None = None
     keep_length: bool = False
     profiles: bool = False
+    adjust_direction: bool = False
+    codon: bool = False
+    genetic_code: int | None = None
 
     def __post_init__(self) -> None:
         if self.keep_length and not self.add_to:
             raise UsageError("--keep-length needs --add-to")
+        if self.genetic_code is not None and not self.codon:
+            raise UsageError("--genetic-code needs --codon")
+        if self.adjust_direction and self.profiles:
+            raise UsageError("--adjust-direction cannot turn the rows of --profiles")
         if self.add_to and self.profiles:
             raise UsageError("give either --add-to or --profiles, not both")
         if (self.add_to or self.profiles) and self.method not in ("auto", "consistency", "fast"):
@@ -65,23 +76,59 @@ class Plan:
     def align(
         self, family: Family, overrides: Overrides, confidence: Confidence, job: Job
     ) -> Result:
-        sequences, facts = family.sequences, {}
-        encoded, alphabet, old_columns = sequences.encoded, sequences.alphabet, None
+        sequences = family.sequences
+        if (self.adjust_direction or self.codon) and not sequences.alphabet.is_nucleotide:
+            flag = "--codon" if self.codon else "--adjust-direction"
+            raise InputError(f"{flag} is for DNA or RNA, and this is {sequences.alphabet.kind}")
+        facts: dict[str, object] = {}
+        if self.adjust_direction:
+            sequences, facts["reversed"] = _adjust_direction(family, job)
+        align = self._align_codons if self.codon else self._align
+        outcome, values, old_columns = align(
+            Family(sequences, family.given), overrides, confidence, job
+        )
+        alignment = Alignment(sequences, outcome.layout, values)
+        if self.keep_length:
+            facts["dropped"] = _report_insertions(alignment, old_columns, job)
+            alignment = alignment.only(old_columns)
+        parameters = {**asdict(self), **outcome.parameters}
+        del parameters["method"]
+        return Result(alignment, outcome.tree, outcome.method, parameters, facts)
+
+    def _align(
+        self, family: Family, overrides: Overrides, confidence: Confidence, job: Job
+    ) -> _Aligned:
+        encoded, alphabet = family.sequences.encoded, family.sequences.alphabet
         if family.given:
             outcome, old_columns = self._extend(family, overrides, job)
         else:
             outcome = align_progressively(encoded, alphabet, self.method, overrides, job)
+            old_columns = _NO_COLUMNS
         cheap = outcome.evidence and len(encoded.codes) <= _MOST_SHADED
-        values = None
-        if confidence == "always" or (confidence == "if cheap" and cheap):
-            values = confidence_in(outcome, encoded, alphabet, job)
-        alignment = Alignment(sequences, outcome.layout, values)
-        if self.keep_length and old_columns is not None:
-            facts["dropped"] = _report_insertions(alignment, old_columns, job)
-            alignment = alignment.only(old_columns)
-        return Result(alignment, outcome.tree, outcome.method, outcome.parameters, facts)
+        wanted = confidence == "always" or (confidence == "if cheap" and cheap)
+        values = confidence_in(outcome, encoded, alphabet, job) if wanted else None
+        return outcome, values, old_columns
 
-    def _extend(self, family: Family, overrides: Overrides, job: Job) -> tuple[Outcome, I64 | None]:
+    def _align_codons(
+        self, family: Family, overrides: Overrides, confidence: Confidence, job: Job
+    ) -> _Aligned:
+        code = 1 if self.genetic_code is None else self.genetic_code
+        proteins = translated(family.sequences, code, job.monitor)
+        starts = offsets_of(list(map(len, family.given)))
+        given = [
+            by_codons(layout, proteins.names[starts[k] :]) for k, layout in enumerate(family.given)
+        ]
+        outcome, values, old_columns = self._align(
+            Family(proteins, given), overrides, confidence, job
+        )
+        parameters = {**outcome.parameters, "genetic_code": code}
+        return (
+            replace(outcome, layout=by_bases(outcome.layout), parameters=parameters),
+            None if values is None else values.repeat(3),
+            (3 * old_columns[:, None] + np.arange(3)).ravel(),
+        )
+
+    def _extend(self, family: Family, overrides: Overrides, job: Job) -> tuple[Outcome, I64]:
         from msa_cli.aligners.progressive.extending import add_rows, merge_alignments
 
         if overrides.refine or overrides.shape_the_tree:
@@ -92,8 +139,22 @@ class Plan:
         encoded, alphabet = family.sequences.encoded, family.sequences.alphabet
         method = resolve_method(encoded, alphabet, self.method, overrides, job)
         if self.profiles:
-            return merge_alignments(encoded, family.given, alphabet, method, overrides, job), None
+            return merge_alignments(
+                encoded, family.given, alphabet, method, overrides, job
+            ), _NO_COLUMNS
         return add_rows(encoded, family.given[0], alphabet, method, overrides, job)
+
+
+def _adjust_direction(family: Family, job: Job) -> tuple[Sequences, list[str]]:
+    """The sequences all on the strand of the first, and the names of those that were turned."""
+    from msa_cli.aligners.direction import find_reversed
+
+    sequences = family.sequences
+    turned = find_reversed(sequences.encoded, max(1, sum(map(len, family.given))), job)
+    names = [sequences.names[row] for row in np.flatnonzero(turned)]
+    if names:
+        job.monitor.warn(f"reverse-complemented {listed(names)}")
+    return turned_round(sequences, turned), names
 
 
 def _report_insertions(alignment: Alignment, columns: I64, job: Job) -> list[dict[str, object]]:

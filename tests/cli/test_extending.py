@@ -74,7 +74,7 @@ def test_merged_alignments_each_stay_whole(families, method):
     [("--keep-length",), ("--profiles",), ("--add-to", DATA / "made1.afa", "--refine", 3)],
 )
 def test_flags_that_do_not_apply_are_errors(flags):
-    result = run_msa("progressive", *flags, DATA / "made1.fa")
+    result = run_msa("progressive", "-q", *flags, DATA / "made1.fa")
     assert (result.returncode, len(result.stderr.splitlines())) == (2, 1)
 
 

@@ -25,4 +25,11 @@ plan_options = option_group(
         ["--keep-length"], is_flag=True, help="With --add-to, drop what would need new columns."
     ),
     click.Option(["--profiles"], is_flag=True, help="The inputs are alignments: merge them."),
+    click.Option(
+        ["--adjust-direction"], is_flag=True, help="Turn sequences of the other strand round."
+    ),
+    click.Option(["--codon"], is_flag=True, help="Align coding DNA as protein; write codons."),
+    click.Option(
+        ["--genetic-code"], type=int, metavar="N", help="NCBI table for --codon.  [default: 1]"
+    ),
 )

@@ -1,0 +1,93 @@
+"""Accuracy and time as families grow, beside FAMSA.
+
+    python -m benchmarks.scale DATA/balifam10000 docs/scale.svg
+    python -m benchmarks.scale DATA/balifam10000 --evolve 100000
+
+Each family is cut down to its reference rows and a random sample of the rest. With --evolve, the
+first family is instead made that large, and a tenth as large, by `benchmarks.simulate`.
+"""
+
+import argparse
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from benchmarks.families import Family, read_suite
+from benchmarks.plot import LABELS, OURS, PEERS, save
+from benchmarks.simulate import evolve
+from benchmarks.suite import run_aligner, run_suite
+from msa_cli.formats.read import read_sequences
+
+SIZES = (100, 300, 1000, 3000, 10_000)
+STYLES = {"msa-auto": (OURS, "-"), "msa-fast": (OURS, "--"), "famsa": (PEERS, "-")}
+
+
+def sampled(family: Family, size: int, folder: Path) -> Family:
+    judged = np.isin(family.sequences.names, family.reference.sequences.names)
+    shuffled = np.random.default_rng(0).permutation(len(judged))
+    rows = np.sort(
+        shuffled[np.argsort(~judged[shuffled], kind="stable")][: max(size, judged.sum())]
+    )
+    sequences, path = family.sequences.take(rows), folder / f"{family.name}.fa"
+    records = zip(map(str.encode, sequences.names), sequences.residues, strict=True)
+    path.write_bytes(b"".join(b">%s\n%s\n" % record for record in records))
+    return replace(family, path=path, sequences=sequences)
+
+
+def plot_sizes(families: list[Family], folder: Path, picture: Path) -> None:
+    points: dict[str, list[tuple[float, float, float]]] = {aligner: [] for aligner in STYLES}
+    for size in SIZES:
+        results = run_suite([sampled(family, size, folder) for family in families], list(STYLES))
+        for aligner, runs in results.items():
+            sp, tc = fmean(run.sp for run in runs), fmean(run.tc for run in runs)
+            cpu = sum(run.cost.cpu for run in runs)
+            points[aligner].append((sp, tc, cpu))
+            print(f"{size:>7} {aligner:<10} SP {sp:.3f}  TC {tc:.3f}  cpu {cpu:6.1f} s", flush=True)
+    figure = Figure(figsize=(9, 3), layout="constrained")
+    for index, (axes, title) in enumerate(
+        zip(figure.subplots(1, 3), ("SP", "TC", "CPU seconds"), strict=True)
+    ):
+        for aligner, (colour, dashes) in STYLES.items():
+            values = [point[index] for point in points[aligner]]
+            label = LABELS.get(aligner, aligner.replace("-", " "))
+            axes.plot(SIZES, values, dashes, color=colour, marker=".", label=label)
+        axes.set(xscale="log", xlabel="Sequences in a family", title=title)
+        axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
+    save(figure, picture)
+
+
+def time_evolved(family: Family, count: int, folder: Path) -> None:
+    for size, aligners in ((count // 10, ["msa-auto"]), (count, ["msa-auto", "famsa-medoid"])):
+        path = folder / "evolved.fa"
+        path.write_bytes(b"".join(evolve(family.path, max(size, len(family.sequences)))))
+        larger = replace(family, path=path, sequences=read_sequences([str(path)]))
+        for aligner in aligners:
+            run = run_aligner(aligner, larger)
+            print(
+                f"{len(larger.sequences):>9,} {aligner:<14}",
+                f"SP {run.sp:.3f}  TC {run.tc:.3f}  {run.cost}",
+                flush=True,
+            )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suite", type=Path)
+    parser.add_argument("picture", type=Path, nargs="?", default=Path("scale.svg"))
+    parser.add_argument("--evolve", type=int, metavar="COUNT")
+    arguments = parser.parse_args()
+    families = read_suite(arguments.suite)
+    with tempfile.TemporaryDirectory() as folder:
+        if arguments.evolve:
+            time_evolved(families[0], arguments.evolve, Path(folder))
+        else:
+            plot_sizes(families, Path(folder), arguments.picture)
+
+
+if __name__ == "__main__":
+    main()
