@@ -1,5 +1,9 @@
 """What `auto` means. It depends on the input alone, unless the memory budget is too small."""
 
+import numpy as np
+
+from msa_cli.aligners.anchored.reference import anchored_shares
+from msa_cli.aligners.progressive.anchored import can_anchor
 from msa_cli.aligners.progressive.gathering import memory_needed, settings_for
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.model.alphabet import Alphabet
@@ -9,6 +13,21 @@ from msa_cli.model.sequences import Encoded
 
 _MOST_HUB_CELLS = 4e9
 _LONGEST = 10_000
+_SHORTEST_GENOME = 5_000
+_LONG_GENOME = 30_000
+_LEAST_ANCHORED, _LEAST_ANCHORED_IF_LONG = 0.2, 0.02
+"""Shares of words that are anchors, as at about 90% and 78% identity."""
+
+
+def suits_anchors(sequences: Encoded, alphabet: Alphabet, overrides: Overrides) -> bool:
+    """Long nucleotide sequences, three in four of them close to the reference."""
+    longest = sequences.lengths.max()
+    if not alphabet.is_nucleotide or longest < _SHORTEST_GENOME or not can_anchor(overrides):
+        return False
+    # Whole tables suit diverged sequences better, for as long as they are affordable.
+    least = _LEAST_ANCHORED if longest < _LONG_GENOME else _LEAST_ANCHORED_IF_LONG
+    shares = anchored_shares(sequences, alphabet)
+    return bool(4 * np.count_nonzero(shares >= least) >= 3 * len(shares))
 
 
 def resolve_method(

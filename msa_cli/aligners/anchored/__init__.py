@@ -1,0 +1,1 @@
+"""Long similar sequences: each is fitted to one reference between exact anchors."""
