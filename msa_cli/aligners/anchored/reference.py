@@ -32,7 +32,7 @@ def anchored_shares(sequences: Encoded, alphabet: Alphabet) -> F64:
     index = Index(sequences[reference], alphabet)
     rows = [sequences[row] for row in sample_rows(len(sequences), _SAMPLE) if row != reference]
     anchored = [WORD * len(index.anchors(row)[0]) for row in rows]
-    known = [max(1, np.count_nonzero(row < alphabet.standard)) for row in rows]
+    known = [max(1, int(np.count_nonzero(row < alphabet.standard))) for row in rows]
     return np.asarray(np.divide(anchored, known))
 
 
