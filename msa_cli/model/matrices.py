@@ -1,6 +1,7 @@
 """Substitution matrices: the named ones, and fitting any one to an alphabet."""
 
-from dataclasses import dataclass
+import functools
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,10 +21,17 @@ class Matrix:
     name: str
     letters: str
     scores: F64
+    _fitted: dict[Alphabet, F64] = field(default_factory=dict, init=False, repr=False)
+    """A batch asks for the same scores for every family."""
 
     def for_alphabet(self, alphabet: Alphabet) -> F64:
         """Scores by code. An ambiguous letter that the matrix lacks scores as the mean of what it
         stands for, rounded to the matrix's own precision."""
+        if alphabet not in self._fitted:
+            self._fitted[alphabet] = self._fit(alphabet)
+        return self._fitted[alphabet].copy()
+
+    def _fit(self, alphabet: Alphabet) -> F64:
         shares = np.zeros((len(alphabet), len(self.letters)))
         for row, letter in zip(shares, alphabet.letters, strict=True):
             places = self._places(letter, alphabet)
@@ -66,6 +74,7 @@ def matrix_names() -> list[str]:
     )
 
 
+@functools.cache
 def named_matrix(name: str) -> Matrix:
     from scoring_matrices import ScoringMatrix
 
