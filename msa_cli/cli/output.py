@@ -13,6 +13,7 @@ from msa_cli.formats.names import describe_duplicates
 from msa_cli.formats.write import WRITERS
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import Indices
+from msa_cli.model.job import Monitor
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Sequences
 from msa_cli.render.monitor import TerminalMonitor
@@ -22,6 +23,43 @@ if TYPE_CHECKING:
 
 ALIGNMENT_FORMATS = (*WRITERS, "pretty")
 Facts = Mapping[str, object]
+
+
+def check_names(sequences: Sequences, format_name: str, monitor: Monitor) -> None:
+    writer = WRITERS.get(format_name)
+    if writer and writer.check_names:
+        writer.check_names(sequences.names, format_name, monitor)
+    elif duplicates := describe_duplicates(sequences.names):
+        monitor.warn(f"{duplicates}; all are kept")
+
+
+def described(
+    alignment: Alignment, scoring: Scoring, order: str, parameters: Facts, facts: Facts
+) -> tuple[Facts, Facts]:
+    """The parameters and facts, with those that every report of an alignment has."""
+    if "score" not in facts:
+        from msa_cli.scores.sum_of_pairs import sum_of_pairs
+
+        facts = {"score": scoring.unscale(sum_of_pairs(alignment.codes(), scoring)), **facts}
+    kind = alignment.sequences.alphabet.kind
+    return (
+        {"type": kind, **scoring.parameters(), "order": order, **parameters},
+        {"sequences": len(alignment), "columns": alignment.width, **facts},
+    )
+
+
+def report_json(method: str, parameters: Facts, facts: Facts) -> bytes:
+    import json
+
+    report = {
+        "version": __version__,
+        "command": click.get_current_context().info_name,
+        "method": method,
+        "parameters": parameters,
+        **facts,
+    }
+    # A file's name need not be UTF-8; what stands for its stray bytes becomes a JSON escape.
+    return f"{json.dumps(report, indent=2, ensure_ascii=False)}\n".encode(errors="backslashreplace")
 
 
 class Output:
@@ -60,18 +98,8 @@ class Output:
 
     def write_report(self, method: str, parameters: Facts, facts: Facts) -> None:
         """Write the --report file, if one was asked for. `facts` holds `score` and the rest."""
-        if self._report is None:
-            return
-        import json
-
-        report = {
-            "version": __version__,
-            "command": click.get_current_context().info_name,
-            "method": method,
-            "parameters": parameters,
-            **facts,
-        }
-        self._report.write(f"{json.dumps(report, indent=2, ensure_ascii=False)}\n".encode())
+        if self._report is not None:
+            self._report.write(report_json(method, parameters, facts))
 
     def _writing(self) -> AbstractContextManager[None]:
         return self._monitor.progress_hidden() if self.stream.is_terminal else nullcontext()
@@ -98,11 +126,7 @@ class AlignmentOutput(Output):
 
     def check(self, sequences: Sequences) -> None:
         """Call before the work: refuses names that the format cannot hold."""
-        writer = WRITERS.get(self.format)
-        if writer and writer.check_names:
-            writer.check_names(sequences.names, self.format, self._monitor)
-        elif duplicates := describe_duplicates(sequences.names):
-            self._monitor.warn(f"{duplicates}; all are kept")
+        check_names(sequences, self.format, self._monitor)
 
     def write_alignment(self, alignment: Alignment) -> None:
         """The alignment alone, in the chosen format. May be called repeatedly."""
@@ -150,15 +174,6 @@ class AlignmentOutput(Output):
         self.write_alignment(alignment)
         if not (self.wants_show or self.wants_report):
             return
-        facts = dict(facts or {})
-        if "score" not in facts:
-            from msa_cli.scores.sum_of_pairs import sum_of_pairs
-
-            facts = {"score": scoring.unscale(sum_of_pairs(alignment.codes(), scoring))} | facts
+        parameters, facts = described(alignment, scoring, self.order, parameters or {}, facts or {})
         self.show(alignment, {"method": method, "score": facts["score"], "matrix": scoring.name})
-        kind = alignment.sequences.alphabet.kind
-        self.write_report(
-            method,
-            {"type": kind, **scoring.parameters(), "order": self.order, **(parameters or {})},
-            {"sequences": len(alignment), "columns": alignment.width, **facts},
-        )
+        self.write_report(method, parameters, facts)

@@ -11,6 +11,7 @@ from msa_cli.cli.options import (
     job_options,
     scoring_options,
 )
+from msa_cli.cli.options.batch import Batch, batch_options
 from msa_cli.cli.options.plan import plan_options
 from msa_cli.cli.options.stages import Stages, stage_options
 from msa_cli.formats.confidence import confidence_tsv
@@ -20,6 +21,7 @@ from msa_cli.model.scoring import ScoringRequest
 
 
 @click.command()
+@batch_options
 @input_options
 @plan_options
 @stage_options
@@ -34,6 +36,7 @@ from msa_cli.model.scoring import ScoringRequest
 @alignment_output_options()
 @job_options
 def command(
+    batch: Batch | None,
     inputs: Inputs,
     plan: Plan,
     stages: Stages,
@@ -49,8 +52,25 @@ def command(
       msa progressive family.fa > family.afa
       msa progressive family.fa -o family.aln --show
       msa progressive new.fa --add-to family.afa --keep-length
+      msa progressive families/*.fa --out-dir aligned
       zcat big.fa.gz | msa progressive --method fast -o big.afa.gz
     """
+    if batch:
+        from msa_cli.cli.batch.run import run_batch
+        from msa_cli.cli.batch.task import Settings
+
+        settings = Settings(
+            inputs.reading.kind,
+            inputs.reading.skip_empty,
+            plan,
+            stages,
+            scoring,
+            output.format,
+            output.order,
+            wants_report=batch.report is not None,
+        )
+        run_batch(batch, inputs.paths, settings, job)
+        return
     confidence_file = output.files.open(confidence_path) if confidence_path else None
     tree_file = output.files.open(stages.tree_out) if stages.tree_out else None
     family = plan.read(inputs)

@@ -158,7 +158,7 @@ class OutputFiles:
 
     def open(self, path: str) -> Destination:
         destination = Destination(path)
-        identity = _identity_of(path)
+        identity = identity_of(path)
         if identity in self._claimed:
             raise UsageError(f"two outputs would both go to {destination.name}; name another file")
         if identity is not None:
@@ -184,7 +184,7 @@ class OutputFiles:
                 destination.discard()
 
 
-def _identity_of(path: str) -> object:
+def identity_of(path: str) -> object:
     """Equal for two names of one file; None for a device, which outputs may share."""
     is_stdout = path in _STDOUT_NAMES
     try:

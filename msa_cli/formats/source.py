@@ -29,6 +29,19 @@ _SAMPLE = 4096
 _CONTROL_BYTES = bytes([*range(1, 7), *range(14, 26)])
 
 
+class Loaded(str):
+    """A path that carries its file's bytes, so that it can be read on any machine."""
+
+    data: bytes
+
+
+def loaded(path: str, data: bytes | None = None) -> Loaded:
+    """By default the bytes are the file's, as they are now."""
+    source = Loaded(path)
+    source.data = _read_bytes(path) if data is None else data
+    return source
+
+
 def source_name(path: str) -> str:
     return "stdin" if path == STDIN else path
 
@@ -64,6 +77,8 @@ def plain_lines(path: str) -> Iterator[str]:
 
 
 def _read_bytes(path: str) -> bytes:
+    if isinstance(path, Loaded):
+        return path.data
     try:
         if path == STDIN:
             return sys.stdin.buffer.read() if sys.stdin else b""

@@ -12,7 +12,7 @@ from msa_cli.formats.destination import COMPRESSED_SUFFIXES, STDOUT, OutputFiles
 from msa_cli.model.errors import UsageError
 
 _SUFFIXES = {
-    "fasta": (".fa", ".fasta", ".afa", ".fas", ".faa", ".fna", ".mfa"),
+    "fasta": (".afa", ".fa", ".fasta", ".fas", ".faa", ".fna", ".mfa"),
     "clustal": (".aln", ".clustal", ".clw"),
     "phylip": (".phy", ".phylip"),
     "stockholm": (".sto", ".stk", ".stockholm"),
@@ -25,6 +25,11 @@ _SUFFIXES = {
     "json": (".json",),
     "tsv": (".tsv",),
 }
+
+
+def usual_suffix(format_name: str) -> str:
+    """The variants of a format, such as phylip-strict, share its suffix."""
+    return _SUFFIXES[format_name.partition("-")[0]][0]
 
 
 def output_options(formats: Sequence[str]) -> Decorator:
@@ -60,6 +65,9 @@ def alignment_output_options(
         flags = click.get_current_context().params
         usual = next((name for flag, name in (implied or {}).items() if flags[flag]), default)
         format_name = format_name or _format_for(path, formats, usual)
+        if flags.get("out_dir"):
+            # A batch opens its own files, once it has checked them and made their folder.
+            path, report = os.devnull, None
         monitor = current_monitor()
         return AlignmentOutput(_output_files(), path, format_name, report, monitor, show, order)
 

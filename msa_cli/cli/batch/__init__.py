@@ -1,0 +1,1 @@
+"""`progressive --out-dir`: many families in one run, here or on a cluster."""

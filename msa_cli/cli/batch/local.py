@@ -1,0 +1,41 @@
+"""A batch on this machine's threads."""
+
+import os
+from collections.abc import Sequence
+
+from msa_cli.cli.batch.task import Answer, Deliver, Settings, align_family
+from msa_cli.cli.boundary import OVER_LIMIT
+from msa_cli.kernels.threads import parallel_map
+from msa_cli.model.job import Job
+
+_LARGE = 1 << 18
+"""Bytes of input from which a family keeps all the threads busy by itself."""
+
+
+def align_here(paths: Sequence[str], settings: Settings, job: Job, deliver: Deliver) -> None:
+    """Small families side by side, sharing the threads and the memory; then the rest in turn."""
+    small = list(filter(_is_small, paths))
+    at_once = min(job.threads, len(small))
+    done: set[str] = set()
+
+    def try_with_a_share(path: str) -> None:
+        answer = align_family(path, settings, job.threads // at_once, job.memory // at_once)
+        if not _lacked_memory(answer):
+            deliver(path, answer)
+            done.add(path)
+
+    if at_once > 1:
+        parallel_map(try_with_a_share, small, at_once)
+    for path in paths:
+        if path not in done:
+            deliver(path, align_family(path, settings, job.threads, job.memory))
+
+
+def _is_small(path: str) -> bool:
+    """A pipe is not, since it could not be read a second time."""
+    return os.path.isfile(path) and os.path.getsize(path) < _LARGE
+
+
+def _lacked_memory(answer: Answer) -> bool:
+    """If so, the whole budget, which a separate call has, may give another answer."""
+    return answer.status == OVER_LIMIT or any("memory budget" in line for line in answer.warnings)

@@ -1,0 +1,47 @@
+"""The file that each family of a batch goes to."""
+
+import os
+import re
+from collections.abc import Sequence
+
+from msa_cli.cli.options.batch import Batch
+from msa_cli.cli.options.output import usual_suffix
+from msa_cli.formats.destination import COMPRESSED_SUFFIXES, identity_of
+from msa_cli.model.errors import UsageError
+
+_EXTENSION = re.compile(r"(?<=.)\.[A-Za-z][A-Za-z0-9]*$")
+"""Not a number, which is part of the name in PF00042.27."""
+
+
+def output_paths(paths: Sequence[str], batch: Batch, format_name: str) -> dict[str, str]:
+    """Each input's output. Refuses a batch in which one file would replace another."""
+    outputs: dict[str, str] = {}
+    owners: dict[str, str] = {}
+    for path in paths:
+        output = os.path.join(batch.folder, _stem(path) + usual_suffix(format_name))
+        # Many file systems ignore case, and results get copied to them.
+        place = os.path.realpath(output).casefold()
+        if place in owners:
+            raise UsageError(
+                f"{owners[place]} and {path} would both be written to {output}; "
+                "rename one, or align them into different folders"
+            )
+        owners[place], outputs[path] = path, output
+    written = list(outputs.values())
+    if batch.report is not None:
+        if owner := owners.get(os.path.realpath(batch.report).casefold()):
+            raise UsageError(f"--report {batch.report} is the output of {owner}; name another file")
+        written.append(batch.report)
+    inputs = {identity_of(path): path for path in paths}
+    inputs.pop(None, None)
+    for output in written:
+        if victim := inputs.get(identity_of(output)):
+            raise UsageError(f"{output} would overwrite the input {victim}; write it elsewhere")
+    return outputs
+
+
+def _stem(path: str) -> str:
+    name = os.path.basename(os.path.normpath(path))
+    if name.lower().endswith(COMPRESSED_SUFFIXES):
+        name = os.path.splitext(name)[0]
+    return _EXTENSION.sub("", name)

@@ -1,0 +1,100 @@
+"""One family of a batch, from its input's bytes to its output's. Runs on any thread or machine."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from msa_cli.cli.boundary import BAD_INPUT, BAD_USAGE, DONE, OVER_LIMIT
+from msa_cli.cli.family import Plan
+from msa_cli.cli.options.inputs import Inputs
+from msa_cli.cli.options.stages import Stages
+from msa_cli.cli.output import Facts, check_names, described
+from msa_cli.formats.read import Reading
+from msa_cli.formats.source import loaded
+from msa_cli.formats.write import WRITERS
+from msa_cli.model.alphabet import Kind
+from msa_cli.model.errors import LimitError, MsaError, UsageError
+from msa_cli.model.job import Job, Monitor
+from msa_cli.model.scoring import ScoringRequest
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What all the families share."""
+
+    kind: Kind | None
+    skip_empty: bool
+    plan: Plan
+    stages: Stages
+    scoring: ScoringRequest
+    format: str
+    order: str
+    wants_report: bool
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: int
+    """The exit status that a separate call would have."""
+    output: bytes = b""
+    error: str = ""
+    warnings: list[str] = field(default_factory=list)
+    facts: Facts = field(default_factory=dict)
+
+
+Deliver = Callable[[str, Answer], None]
+"""Takes an input's path and its answer, from any thread."""
+
+
+class _Warnings(Monitor):
+    def __init__(self) -> None:
+        self.heard: list[str] = []
+
+    def warn(self, message: str) -> None:
+        self.heard.append(message)
+
+
+def align_family(path: str, settings: Settings, threads: int, memory: int) -> Answer:
+    warnings = _Warnings()
+    try:
+        output, facts = _align(path, settings, Job(threads, memory, warnings))
+    except MemoryError:
+        return Answer(OVER_LIMIT, error="out of memory; give --max-memory what is free")
+    except MsaError as error:
+        status = {UsageError: BAD_USAGE, LimitError: OVER_LIMIT}.get(type(error), BAD_INPUT)
+        return Answer(status, error=str(error))
+    return Answer(DONE, output, warnings=warnings.heard, facts=facts)
+
+
+def check_settings(settings: Settings, memory: int) -> None:
+    """Refuse, once, flags that no family could be aligned with. Only the methods know which
+    those are, so they are tried on a tiny family."""
+    trial = loaded("trial", b">a\nATGGCTAAA\n>b\nATGGCA\n>c\nATGAAA\n")
+    kinds: list[Kind] = [settings.kind] if settings.kind else ["protein", "dna"]
+    refusal = None
+    for kind in kinds:
+        answer = align_family(trial, replace(settings, kind=kind), 1, memory)
+        if answer.status == DONE:
+            return
+        if answer.status == BAD_USAGE:
+            refusal = answer.error
+    if refusal:
+        raise UsageError(refusal)
+
+
+def _align(path: str, settings: Settings, job: Job) -> tuple[bytes, Facts]:
+    reading = Reading(settings.kind, settings.skip_empty, job.monitor)
+    family = settings.plan.read(Inputs((path,), reading))
+    check_names(family.sequences, settings.format, job.monitor)
+    overrides = settings.stages.overrides(family.sequences, settings.scoring)
+    reported = settings.scoring.resolve(family.sequences.alphabet)
+    result = settings.plan.align(family, overrides, "never", job)
+    alignment = result.alignment
+    if settings.order == "tree":
+        alignment = alignment.take(result.tree.leaf_order)
+    output = b"".join(WRITERS[settings.format].write(alignment))
+    if not settings.wants_report:
+        return output, {}
+    parameters, facts = described(
+        alignment, reported, settings.order, result.parameters, result.facts
+    )
+    return output, {"method": result.method, "parameters": parameters, **facts}
