@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from msa_cli.aligners.progressive import Outcome, Overrides, align_progressively, confidence_in
-from msa_cli.aligners.progressive.choice import resolve_method
+from msa_cli.aligners.progressive.choice import resolve_method, suits_anchors
 from msa_cli.cli.options.inputs import Inputs
 from msa_cli.formats.names import listed
 from msa_cli.formats.read import read_alignments_and_sequences
@@ -61,8 +61,10 @@ class Plan:
             raise UsageError("--adjust-direction cannot turn the rows of --profiles")
         if self.add_to and self.profiles:
             raise UsageError("give either --add-to or --profiles, not both")
-        if (self.add_to or self.profiles) and self.method not in ("auto", "consistency", "fast"):
-            raise UsageError("--add-to and --profiles take --method auto, consistency or fast")
+        if self.profiles and self.method not in ("auto", "consistency", "fast"):
+            raise UsageError("--profiles takes --method auto, consistency or fast")
+        if self.add_to and self.method not in ("auto", "consistency", "fast", "anchored"):
+            raise UsageError("--add-to takes --method auto, consistency, fast or anchored")
 
     def read(self, inputs: Inputs) -> Family:
         if self.profiles and len(inputs.paths) < 2:
@@ -137,7 +139,10 @@ class Plan:
                 "--tree-method and --guide-tree do not apply"
             )
         encoded, alphabet = family.sequences.encoded, family.sequences.alphabet
-        method = resolve_method(encoded, alphabet, self.method, overrides, job)
+        method = self.method
+        if self.add_to and method == "auto" and suits_anchors(encoded, alphabet, overrides):
+            method = "anchored"
+        method = resolve_method(encoded, alphabet, method, overrides, job)
         if self.profiles:
             return merge_alignments(
                 encoded, family.given, alphabet, method, overrides, job

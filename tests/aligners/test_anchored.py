@@ -173,3 +173,15 @@ def test_the_command_aligns_genomes_in_little_memory(tmp_path):
     result = run_msa("progressive", "--max-memory", "100M", "--tree-out", tree, stdin=text)
     assert [row.count("-") for row in rows_of(result.stdout)] == [0, 100, 40]
     assert tree.read_text().count(",") == 2
+
+
+def test_genomes_are_added_piece_by_piece_into_the_columns_there_are(tmp_path):
+    old = [GENOME[:3000] + middle + GENOME[3000:] for middle in ("------", "------", "TTGACC")]
+    new = [
+        mutant(GENOME[:3000], 0.01, seed=1, indels=0) + old[2][3000:],
+        "-" * 700 + old[0][700:1000] + "N" * 900 + old[0][1900:5000] + "-" * 1006,
+    ]
+    (tmp_path / "old.fa").write_text(fasta(*old))
+    flags = "--add-to", tmp_path / "old.fa", "--max-memory", "20M"
+    result = run_msa("progressive", *flags, stdin=fasta(*(row.replace("-", "") for row in new)))
+    assert rows_of(result.stdout) == old + new

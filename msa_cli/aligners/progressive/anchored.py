@@ -50,19 +50,25 @@ def anchored(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: 
         "raise --max-memory",
     )
     threads = max(1, min(job.threads, (job.memory - held) // (_PAIR_BYTES * longest)))
-    scoring = _with_neutral_n(tuned_scoring(alphabet, overrides))
+    scoring = with_neutral_n(tuned_scoring(alphabet, overrides))
     reference = choose_reference(sequences, alphabet)
     aligner = _Aligner(scoring, replace(job, threads=threads))
     if longest < _SHORTEST_ANCHORED:
         layout = aligner.align_window(sequences, np.ones(len(sequences), np.int64), at_end=True)
     else:
         layout = aligner.align(sequences, reference)
-    short = signatures(sequences, layout, reference, alphabet)
-    tree = medoid_tree(short, Linkage(nearest=0.5), job)
+    tree = rough_tree(sequences, layout, reference, alphabet, job)
     return Outcome("anchored", layout, tree, {"profiles": scoring.parameters})
 
 
-def _with_neutral_n(scoring: ProfileScoring) -> ProfileScoring:
+def rough_tree(
+    sequences: Encoded, layout: Layout, reference: int, alphabet: Alphabet, job: Job
+) -> Tree:
+    short = signatures(sequences, layout, reference, alphabet)
+    return medoid_tree(short, Linkage(nearest=0.5), job)
+
+
+def with_neutral_n(scoring: ProfileScoring) -> ProfileScoring:
     """At any cost for N, a long run of it would be cheaper as an insertion beside a deletion."""
     if not scoring.alphabet.is_nucleotide:
         return scoring

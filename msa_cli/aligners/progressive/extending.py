@@ -2,12 +2,16 @@
 given alignment ever move against each other."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from msa_cli.aligners.anchored.reference import choose_reference
+from msa_cli.aligners.progressive.anchored import rough_tree, with_neutral_n
 from msa_cli.aligners.progressive.fast import fast
+from msa_cli.aligners.progressive.fitting import Fitter
 from msa_cli.aligners.progressive.gathering import gather_evidence, settings_for, within_budget
 from msa_cli.aligners.progressive.guide import guide_for, guide_from, quick_distances
 from msa_cli.aligners.progressive.merging import Merger, merge_along
@@ -17,7 +21,7 @@ from msa_cli.aligners.progressive.supported import SupportedMerger, voices_of
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, Layout
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, offsets_of
+from msa_cli.model.arrays import I64, U8, offsets_of
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Encoded
 from msa_cli.trees.weights import tree_weights
@@ -38,17 +42,49 @@ def add_rows(
 
     Also returns the columns where the given ones now are.
     """
-    old, new = np.arange(len(given)), range(len(given), len(sequences))
-    blocks = [old, *np.array(new)[:, None]]
+    if method == "anchored":
+        return _add_anchored(sequences, given, alphabet, overrides, job)
+    old = np.arange(len(given))
+    blocks = [old, *np.arange(len(given), len(sequences))[:, None]]
     merger, outcome, job = _prepare(sequences, blocks, alphabet, method, overrides, job)
     whole = merger.group(old, given)
 
+    def path_of(row: int) -> U8:
+        single = merger.group(np.array([row]), Layout.of_one(int(sequences.lengths[row])))
+        return merger.path(single, whole)
+
+    layout, kept = _add_along(path_of, sequences, given, alphabet, overrides, job)
+    return replace(outcome, layout=layout), kept
+
+
+def _add_anchored(
+    sequences: Encoded, given: Layout, alphabet: Alphabet, overrides: Overrides, job: Job
+) -> tuple[Outcome, I64]:
+    scoring = with_neutral_n(tuned_scoring(alphabet, overrides))
+    reference = choose_reference(sequences.take(range(len(given))), alphabet)
+    fitter = Fitter(sequences, given, reference, scoring, job)
+    layout, kept = _add_along(
+        lambda row: fitter.path(sequences[row]), sequences, given, alphabet, overrides, job
+    )
+    tree = rough_tree(sequences, layout, reference, alphabet, job)
+    return Outcome("anchored", layout, tree, {"profiles": scoring.parameters}), kept
+
+
+def _add_along(
+    path_of: Callable[[int], U8],
+    sequences: Encoded,
+    given: Layout,
+    alphabet: Alphabet,
+    overrides: Overrides,
+    job: Job,
+) -> tuple[Layout, I64]:
+    """From each new row's path against the given alignment."""
+    new = range(len(given), len(sequences))
     with job.monitor.stage("Adding", len(new)) as advance:
 
         def fit(row: int) -> I64:
             """Each residue's slot: 2c + 1 is column c, and 2c the place before it."""
-            single = merger.group(np.array([row]), Layout.of_one(int(sequences.lengths[row])))
-            path = merger.path(single, whole)
+            path = path_of(row)
             advance(1)
             return np.asarray((2 * np.cumsum(path != A_ONLY) - (path == BOTH))[path != B_ONLY])
 
@@ -59,8 +95,7 @@ def add_rows(
     starts = offsets_of(widths)
     kept = starts[1:-1:2]
     columns = np.concatenate([kept[given.columns], starts[np.concatenate(slots)] + shifts])
-    layout = Layout(columns.astype(np.int32), sequences.offsets, int(starts[-1]))
-    return replace(outcome, layout=layout), kept
+    return Layout(columns.astype(np.int32), sequences.offsets, int(starts[-1])), kept
 
 
 def _align_insertions(
