@@ -1,4 +1,45 @@
 """Sequence alignment. Only the names listed in `__all__` are public; submodules are internal."""
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from msa_cli.api import (
+        Aligned,
+        InputError,
+        LimitError,
+        MsaError,
+        Scores,
+        UsageError,
+        center_star,
+        exact,
+        pairwise,
+        progressive,
+        score,
+        tree,
+    )
+
 __version__ = "0.1.0"
-__all__ = ["__version__"]
+__all__ = [
+    "Aligned",
+    "InputError",
+    "LimitError",
+    "MsaError",
+    "Scores",
+    "UsageError",
+    "__version__",
+    "center_star",
+    "exact",
+    "pairwise",
+    "progressive",
+    "score",
+    "tree",
+]
+
+
+def __getattr__(name: str) -> object:
+    # The command imports this package too, and must not pay for all of it.
+    if name not in __all__:
+        raise AttributeError(f"module 'msa_cli' has no attribute '{name}'")
+    from importlib import import_module
+
+    return getattr(import_module("msa_cli.api"), name)

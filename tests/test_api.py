@@ -1,0 +1,67 @@
+import doctest
+import json
+
+import pytest
+from Bio import SeqIO
+from Bio.Seq import Seq
+from Bio.SeqRecord import SeqRecord
+
+import msa_cli
+from tests.support import DATA, run_msa
+
+GLOBINS = DATA / "globins.fa"
+
+
+def test_the_examples_of_the_manual(monkeypatch):
+    monkeypatch.chdir(DATA.parent)
+    result = doctest.testfile("docs/python.md", module_relative=False)
+    assert result.attempted > 10
+    assert not result.failed
+
+
+def test_every_public_name_is_documented():
+    manual = (DATA.parent / "docs/python.md").read_text()
+    for name in set(msa_cli.__all__) - {"__version__"}:
+        assert getattr(msa_cli, name).__name__ == name
+        assert f"`{name}" in manual
+
+
+def test_the_same_results_as_the_commands():
+    with GLOBINS.open() as file:
+        records = list(SeqIO.parse(file, "fasta"))
+    aligned = msa_cli.progressive(records)
+    assert aligned.format() == run_msa("progressive", GLOBINS).stdout
+    assert msa_cli.center_star(records).format() == run_msa("center-star", GLOBINS).stdout
+    assert msa_cli.tree(records) == run_msa("tree", GLOBINS).stdout
+    assert msa_cli.tree(aligned) == run_msa("tree", stdin=aligned.format()).stdout
+    scored = run_msa("score", "-f", "json", stdin=aligned.format())
+    assert msa_cli.score(aligned.to_biopython()) == json.loads(scored.stdout)["score"]
+
+
+def test_any_kind_of_sequence_object():
+    rows = [
+        "ACGT",
+        b"ACGT",
+        Seq("ACGT"),
+        SeqRecord(Seq("ACGT")),
+        SeqRecord(Seq("ACGT"), "x", "", "y"),
+    ]
+    aligned = msa_cli.progressive(iter(rows))
+    assert aligned.rows == ["ACGT"] * 5
+    assert aligned.format().splitlines()[::2] == [">seq1", ">seq2", ">seq3", ">seq4", ">x y"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "error"),
+    [
+        ([], {}, msa_cli.InputError),
+        (["ACGT", ""], {}, msa_cli.InputError),
+        ([">a\nACGT"], {}, msa_cli.InputError),
+        ("ACGT", {}, msa_cli.UsageError),
+        (["ACGT"], {"method": "best"}, msa_cli.UsageError),
+        (["ACGT", "AGT"], {"method": "consistency", "max_memory": 10}, msa_cli.LimitError),
+    ],
+)
+def test_mistakes_raise_our_errors(rows, options, error):
+    with pytest.raises(error):
+        msa_cli.progressive(rows, **options)
