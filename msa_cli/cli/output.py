@@ -122,7 +122,7 @@ class AlignmentOutput(Output):
 
     @property
     def shows_confidence(self) -> bool:
-        return self.wants_show or self.format == "pretty"
+        return self.wants_show or self.format == "pretty" or WRITERS[self.format].holds_confidence
 
     def check(self, sequences: Sequences) -> None:
         """Call before the work: refuses names that the format cannot hold."""

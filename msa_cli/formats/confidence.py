@@ -5,16 +5,23 @@ from collections.abc import Iterator
 import numpy as np
 
 from msa_cli.model.alignment import Alignment
+from msa_cli.model.arrays import F64
 from msa_cli.render.text import printable
 
 
+def column_confidence(alignment: Alignment) -> F64:
+    """The mean of each column's residues; 0 where it has none."""
+    columns, width = alignment.layout.columns, alignment.width
+    sizes = np.bincount(columns, minlength=width)
+    return np.bincount(columns, alignment.confidence, width) / np.maximum(sizes, 1)
+
+
 def confidence_tsv(alignment: Alignment) -> Iterator[bytes]:
-    """A column's confidence is the mean of its residues'. Numbers count from 1."""
+    """Numbers count from 1."""
     layout, confidence = alignment.layout, alignment.confidence
     assert confidence is not None
     yield b"kind\tname\tposition\tcolumn\tconfidence\n"
-    sizes = np.bincount(layout.columns, minlength=layout.width)
-    means = np.bincount(layout.columns, confidence, layout.width) / np.maximum(sizes, 1)
+    means = column_confidence(alignment)
     yield "".join(
         f"column\t.\t.\t{column}\t{mean:.3f}\n" for column, mean in enumerate(means.tolist(), 1)
     ).encode()

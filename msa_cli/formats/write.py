@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from msa_cli.formats import clustal, fasta, phylip
-from msa_cli.formats.names import require_unique
+from msa_cli.formats.names import listed, require_unique
 from msa_cli.formats.records import shorten
+from msa_cli.formats.writers import a3m, msf, nexus, stockholm
 from msa_cli.model.alignment import Alignment
+from msa_cli.model.errors import InputError
 from msa_cli.model.job import Monitor
 
 
@@ -15,6 +17,7 @@ class Writer:
     write: Callable[[Alignment], Iterator[bytes]]
     check_names: Callable[[Sequence[str], str, Monitor], None] | None = None
     """Given the names and the format's own; None if any names will do."""
+    holds_confidence: bool = False
 
 
 def _check_unique(names: Sequence[str], format_name: str, _: Monitor) -> None:
@@ -30,10 +33,22 @@ def _check_strict(names: Sequence[str], format_name: str, monitor: Monitor) -> N
         monitor.warn(f"{format_name} writes '{shorten(name)}' as '{short}'{others}")
 
 
+def _check_stockholm(names: Sequence[str], format_name: str, monitor: Monitor) -> None:
+    _check_unique(names, format_name, monitor)
+    if reserved := [name for name in names if name.startswith(stockholm.RESERVED_STARTS)]:
+        raise InputError(
+            f"a {format_name} name cannot start with # or //; rename {listed(reserved)}"
+        )
+
+
 WRITERS = {
     "fasta": Writer(fasta.write_fasta),
     "clustal": Writer(clustal.write_clustal, _check_unique),
     "phylip": Writer(phylip.write_interleaved, _check_unique),
     "phylip-sequential": Writer(phylip.write_sequential, _check_unique),
     "phylip-strict": Writer(phylip.write_strict, _check_strict),
+    "stockholm": Writer(stockholm.write_stockholm, _check_stockholm, holds_confidence=True),
+    "nexus": Writer(nexus.write_nexus, _check_unique),
+    "msf": Writer(msf.write_msf, _check_unique),
+    "a3m": Writer(a3m.write_a3m),
 }

@@ -1,7 +1,11 @@
 import io
+import re
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from Bio import AlignIO
+from Bio.SeqUtils.CheckSum import gcg
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -9,6 +13,8 @@ from msa_cli.formats.phylip import strict_names
 from msa_cli.formats.write import WRITERS
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import PROTEIN
+from msa_cli.model.errors import InputError
+from msa_cli.model.job import Monitor
 
 BIOPYTHON_NAMES = {
     "fasta": "fasta",
@@ -16,6 +22,9 @@ BIOPYTHON_NAMES = {
     "phylip": "phylip-relaxed",
     "phylip-sequential": "phylip-relaxed",
     "phylip-strict": "phylip",
+    "stockholm": "stockholm",
+    "nexus": "nexus",
+    "msf": "msf",
 }
 
 
@@ -33,7 +42,7 @@ def named_rows(draw):
     return names, [draw(row) for _ in names]
 
 
-@pytest.mark.parametrize("format_name", WRITERS)
+@pytest.mark.parametrize("format_name", BIOPYTHON_NAMES)
 @given(named_rows())
 def test_biopython_reads_what_we_write(format_name, drawn):
     names, rows = drawn
@@ -70,3 +79,46 @@ def test_strict_names_are_never_equal(endings, shared):
     names = strict_names(["a" * shared + ending for ending in endings])
     assert len(set(names)) == len(endings)
     assert all(name.isascii() and 0 < len(name) <= 10 for name in names)
+
+
+def test_stockholm_holds_descriptions_and_confidence():
+    alignment = Alignment.of_rows(["a first  one", "b"], [b"MK-V", b"M--V"], PROTEIN)
+    confidence = np.array([1, 0.04, 0.94, 0.96, 0.26], np.float32)
+    text = b"".join(WRITERS["stockholm"].write(replace(alignment, confidence=confidence)))
+    records = AlignIO.read(io.StringIO(text.decode()), "stockholm")
+    assert records[0].description == "first  one"
+    assert [each.letter_annotations["posterior_probability"] for each in records] == [
+        "*0.9",
+        "*..3",
+    ]
+    assert records.column_annotations["posterior_probability"] == "*0.6"
+
+
+@pytest.mark.parametrize("name", ["#1", "//"])
+def test_stockholm_refuses_a_name_that_would_read_as_markup(name):
+    with pytest.raises(InputError, match=f"rename '{name}'"):
+        WRITERS["stockholm"].check_names(["a#", name], "stockholm", Monitor())
+
+
+def test_nexus_quotes_names_that_need_it():
+    text = written("nexus", ["plain_1", "5'UTR", "a;[b]"], ["M", "K", "V"])
+    assert text.split("matrix")[1].split()[:6:2] == ["plain_1", "'5''UTR'", "'a;[b]'"]
+
+
+def test_msf_checksums_are_gcgs():
+    rows = ["MKv-W" * 30, "-ACDE" * 30]
+    total, *each = map(int, re.findall(r"Check: +(\d+)", written("msf", ["a", "b"], rows)))
+    assert each == [gcg(row.replace("-", ".")) for row in rows]
+    assert total == sum(each) % 10_000
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        (["-mK--V", "AM-C-v"], ["MKV", "aM-cV"]),
+        (["MK--", "MKV*"], ["MK-", "MKv*"]),
+        (["--", "MK"], ["--", "MK"]),
+    ],
+)
+def test_a3m_writes_insertions_into_the_first_row_in_lower_case(rows, expected):
+    assert written("a3m", ["a x", "b"], rows) == ">a x\n{}\n>b\n{}\n".format(*expected)

@@ -87,11 +87,14 @@ def _align(path: str, settings: Settings, job: Job) -> tuple[bytes, Facts]:
     check_names(family.sequences, settings.format, job.monitor)
     overrides = settings.stages.overrides(family.sequences, settings.scoring)
     reported = settings.scoring.resolve(family.sequences.alphabet)
-    result = settings.plan.align(family, overrides, "never", job)
+    writer = WRITERS[settings.format]
+    result = settings.plan.align(
+        family, overrides, "if cheap" if writer.holds_confidence else "never", job
+    )
     alignment = result.alignment
     if settings.order == "tree":
         alignment = alignment.take(result.tree.leaf_order)
-    output = b"".join(WRITERS[settings.format].write(alignment))
+    output = b"".join(writer.write(alignment))
     if not settings.wants_report:
         return output, {}
     parameters, facts = described(
