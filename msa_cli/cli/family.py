@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from msa_cli.aligners.progressive import Outcome, Overrides, align_progressively, confidence_in
-from msa_cli.aligners.progressive.choice import resolve_method, suits_anchors
+from msa_cli.aligners.progressive.choice import resolve_method
 from msa_cli.cli.options.inputs import Inputs
 from msa_cli.formats.names import listed
 from msa_cli.formats.read import read_alignments_and_sequences
@@ -139,14 +139,10 @@ class Plan:
                 "--tree-method and --guide-tree do not apply"
             )
         encoded, alphabet = family.sequences.encoded, family.sequences.alphabet
-        method = self.method
-        if self.add_to and method == "auto" and suits_anchors(encoded, alphabet, overrides):
-            method = "anchored"
-        method = resolve_method(encoded, alphabet, method, overrides, job)
+        method = resolve_method(encoded, alphabet, self.method, overrides, job, not self.profiles)
         if self.profiles:
-            return merge_alignments(
-                encoded, family.given, alphabet, method, overrides, job
-            ), _NO_COLUMNS
+            merged = merge_alignments(encoded, family.given, alphabet, method, overrides, job)
+            return merged, _NO_COLUMNS
         return add_rows(encoded, family.given[0], alphabet, method, overrides, job)
 
 

@@ -23,6 +23,10 @@ class Monitor:
     def warn(self, message: str) -> None:
         """Something every user should see."""
 
+    def warn_of_leaner_method(self, message: str) -> None:
+        """The result is not what a larger memory budget would give."""
+        self.warn(message)
+
 
 @dataclass(frozen=True)
 class Job:

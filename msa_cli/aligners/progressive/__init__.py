@@ -2,7 +2,7 @@
 
 from msa_cli.aligners.evidence.confidence import residue_confidence
 from msa_cli.aligners.progressive.anchored import anchored
-from msa_cli.aligners.progressive.choice import resolve_method, suits_anchors
+from msa_cli.aligners.progressive.choice import resolve_method
 from msa_cli.aligners.progressive.clustalw import clustalw
 from msa_cli.aligners.progressive.consistency import consistency
 from msa_cli.aligners.progressive.duplicates import find_duplicates, with_duplicates
@@ -40,8 +40,6 @@ def align_progressively(
     # The user's tree may set copies apart.
     repeats = len(distinct) < len(sequences) and overrides.guide_tree is None
     sequences = sequences.take(distinct) if repeats else sequences
-    if method == "auto" and suits_anchors(sequences, alphabet, overrides):
-        method = "anchored"
     method = resolve_method(sequences, alphabet, method, overrides, job)
     outcome = _RECIPES[method](sequences, alphabet, overrides, job)
     return with_duplicates(outcome, kinds) if repeats else outcome

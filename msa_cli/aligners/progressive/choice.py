@@ -19,7 +19,7 @@ _LEAST_ANCHORED, _LEAST_ANCHORED_IF_LONG = 0.2, 0.02
 """Shares of words that are anchors, as at about 90% and 78% identity."""
 
 
-def suits_anchors(sequences: Encoded, alphabet: Alphabet, overrides: Overrides) -> bool:
+def _suits_anchors(sequences: Encoded, alphabet: Alphabet, overrides: Overrides) -> bool:
     """Long nucleotide sequences, three in four of them close to the reference."""
     longest = sequences.lengths.max()
     if not alphabet.is_nucleotide or longest < _SHORTEST_GENOME or not can_anchor(overrides):
@@ -31,14 +31,22 @@ def suits_anchors(sequences: Encoded, alphabet: Alphabet, overrides: Overrides) 
 
 
 def resolve_method(
-    sequences: Encoded, alphabet: Alphabet, method: str, overrides: Overrides, job: Job
+    sequences: Encoded,
+    alphabet: Alphabet,
+    method: str,
+    overrides: Overrides,
+    job: Job,
+    anchors: bool = True,
 ) -> str:
+    """The method to run. `anchors` says whether `anchored` can do this kind of work."""
     if method == "consistency" and overrides.scoring:
         raise UsageError(
             "--method consistency has a probabilistic model in place of scores; "
             "drop the scoring flags, or use --method fast"
         )
-    method = _choose(sequences, alphabet, overrides, job) if method == "auto" else method
+    if method == "auto":
+        anchored = anchors and _suits_anchors(sequences, alphabet, overrides)
+        method = "anchored" if anchored else _choose(sequences, alphabet, overrides, job)
     job.monitor.note(f"method: {method}")
     return method
 
@@ -53,7 +61,7 @@ def _choose(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: J
         return "fast"
     needed = sum(memory_needed(sequences, settings))
     if needed > job.memory:
-        job.monitor.warn(
+        job.monitor.warn_of_leaner_method(
             f"using --method fast, since consistency needs about {format_size(needed)}, "
             f"over the memory budget of {format_size(job.memory)}"
         )

@@ -133,7 +133,7 @@ class ProfileMerger:
         self._job.require_memory(
             a.shape[1] * b.shape[1] * self._bytes_a_cell,
             f"merging {a.shape[1] - 1:,} columns with {b.shape[1] - 1:,}",
-            "raise --max-memory, or use `msa pairwise` for two sequences",
+            "raise --max-memory, or use --method anchored, or `msa pairwise` for two sequences",
         )
         _, path, joined = merge_profiles(a=a, b=b, support=support, **self._prices)
         return path, joined

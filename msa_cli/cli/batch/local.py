@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 
-from msa_cli.cli.batch.task import Answer, Deliver, Settings, align_family
+from msa_cli.cli.batch.task import Deliver, Settings, align_family
 from msa_cli.cli.boundary import OVER_LIMIT
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.job import Job
@@ -20,7 +20,8 @@ def align_here(paths: Sequence[str], settings: Settings, job: Job, deliver: Deli
 
     def try_with_a_share(path: str) -> None:
         answer = align_family(path, settings, job.threads // at_once, job.memory // at_once)
-        if not _lacked_memory(answer):
+        # Otherwise the whole budget, which a separate call has, may give another answer.
+        if answer.status != OVER_LIMIT and not answer.leaner:
             deliver(path, answer)
             done.add(path)
 
@@ -34,8 +35,3 @@ def align_here(paths: Sequence[str], settings: Settings, job: Job, deliver: Deli
 def _is_small(path: str) -> bool:
     """A pipe is not, since it could not be read a second time."""
     return os.path.isfile(path) and os.path.getsize(path) < _LARGE
-
-
-def _lacked_memory(answer: Answer) -> bool:
-    """If so, the whole budget, which a separate call has, may give another answer."""
-    return answer.status == OVER_LIMIT or any("memory budget" in line for line in answer.warnings)

@@ -39,6 +39,8 @@ class Answer:
     error: str = ""
     warnings: list[str] = field(default_factory=list)
     facts: Facts = field(default_factory=dict)
+    leaner: bool = False
+    """Whether the memory budget changed the method."""
 
 
 Deliver = Callable[[str, Answer], None]
@@ -48,9 +50,14 @@ Deliver = Callable[[str, Answer], None]
 class _Warnings(Monitor):
     def __init__(self) -> None:
         self.heard: list[str] = []
+        self.leaner = False
 
     def warn(self, message: str) -> None:
         self.heard.append(message)
+
+    def warn_of_leaner_method(self, message: str) -> None:
+        self.warn(message)
+        self.leaner = True
 
 
 def align_family(path: str, settings: Settings, threads: int, memory: int) -> Answer:
@@ -62,7 +69,7 @@ def align_family(path: str, settings: Settings, threads: int, memory: int) -> An
     except MsaError as error:
         status = {UsageError: BAD_USAGE, LimitError: OVER_LIMIT}.get(type(error), BAD_INPUT)
         return Answer(status, error=str(error))
-    return Answer(DONE, output, warnings=warnings.heard, facts=facts)
+    return Answer(DONE, output, warnings=warnings.heard, facts=facts, leaner=warnings.leaner)
 
 
 def check_settings(settings: Settings, memory: int) -> None:
