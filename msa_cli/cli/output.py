@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from typing import TYPE_CHECKING
 
 import click
+import numpy as np
 
 from msa_cli import __version__
 from msa_cli.formats.destination import OutputFiles
@@ -59,7 +60,9 @@ def report_json(method: str, parameters: Facts, facts: Facts) -> bytes:
         **facts,
     }
     # A file's name need not be UTF-8; what stands for its stray bytes becomes a JSON escape.
-    return f"{json.dumps(report, indent=2, ensure_ascii=False)}\n".encode(errors="backslashreplace")
+    return f"{json.dumps(report, indent=2, ensure_ascii=False, default=np.generic.item)}\n".encode(
+        errors="backslashreplace"
+    )
 
 
 class Output:

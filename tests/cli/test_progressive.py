@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from msa_cli.aligners.progressive import METHODS, Overrides, align_progressively
+from msa_cli.cli.main import run
 from msa_cli.kernels.backend import available_backends
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import DNA, PROTEIN
@@ -85,6 +86,15 @@ def test_report_scores_as_msa_score_does(tmp_path):
     assert facts["method"] == "fast"
     assert facts["parameters"]["refine"] == 3
     assert facts["parameters"]["profiles"]["matrix"] == "PAM250"
+
+
+@every_method
+@pytest.mark.parametrize("letters", ["ACGT", "ACGU", "MKVL"])
+def test_every_kind_of_input_can_be_reported(method, letters, tmp_path):
+    (tmp_path / "in.fa").write_text(fasta(letters * 3, letters * 2, letters[::-1] * 2))
+    flags = "--method", method, "-o", tmp_path / "out.fa", "--report", tmp_path / "report.json"
+    assert run(list(map(str, ["progressive", tmp_path / "in.fa", *flags]))) == 0
+    assert json.loads((tmp_path / "report.json").read_text())["sequences"] == 3
 
 
 def test_tree_order_brings_relatives_together():

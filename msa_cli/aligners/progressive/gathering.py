@@ -65,7 +65,7 @@ def settings_for(sequences: Encoded, alphabet: Alphabet) -> Settings:
     steps = (lengths * np.minimum(lengths, LONGEST_SPAN) ** 2).sum() / clade
     folds = alphabet.kind == "rna" and steps <= _MOST_FOLDED_STEPS
     return Settings(
-        NucleotideParameters(), hubs, clade, softening=1, pairing=2 * folds, strength=300
+        NucleotideParameters(), hubs, clade, softening=1, pairing=2 if folds else 0, strength=300
     )
 
 
