@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import click
 
 from msa_cli.model.errors import LimitError, MsaError, UsageError
+from msa_cli.model.spelling import did_you_mean
 from msa_cli.render.text import print_message
 
 DONE, BAD_INPUT, BAD_USAGE, OVER_LIMIT = 0, 1, 2, 3
@@ -28,9 +29,8 @@ def exit_status(action: Callable[[], None]) -> int:
         error.show()
         return BAD_USAGE
     except click.UsageError as error:
-        message = " ".join(error.format_message().split()).removesuffix(".")
         command = error.ctx.command_path if error.ctx else "msa"
-        return _fail(BAD_USAGE, f"{message} (see '{command} --help')")
+        return _fail(BAD_USAGE, f"{_usage_message(error)} (see '{command} --help')")
     except UsageError as error:
         return _fail(BAD_USAGE, str(error))
     except LimitError as error:
@@ -49,6 +49,25 @@ def exit_status(action: Callable[[], None]) -> int:
     except _Terminated as stop:
         return _SIGNALLED + stop.number
     return DONE
+
+
+class UnknownCommand(click.UsageError):
+    def __init__(self, name: str, known: list[str], ctx: click.Context) -> None:
+        super().__init__(f"No such command {name!r}", ctx)
+        self.name, self.known = name, known
+
+
+def _usage_message(error: click.UsageError) -> str:
+    """On one line, with a guess at what was meant. Click guesses options by itself."""
+    message = " ".join(error.format_message().split()).removesuffix(".")
+    guess = ""
+    if isinstance(error, UnknownCommand):
+        guess = did_you_mean(error.name, error.known)
+    elif isinstance(error, click.BadParameter) and error.param:
+        # Click keeps the refused value only in its message: "'value' is not one of ...".
+        typed = error.message.rpartition(" is not ")[0].strip("'")
+        guess = did_you_mean(typed, getattr(error.param.type, "choices", ()))
+    return f"{message}; {guess}" if guess else message
 
 
 def _fail(status: int, message: str) -> int:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import click
 
 from msa_cli import __version__
-from msa_cli.cli.boundary import exit_status
+from msa_cli.cli.boundary import UnknownCommand, exit_status
 from msa_cli.kernels.backend import active_backend
 
 SUBCOMMANDS = ("pairwise", "exact", "center-star", "progressive", "score", "tree", "view")
@@ -20,7 +20,9 @@ class LazyGroup(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in SUBCOMMANDS:
-            return None
+            if ctx.resilient_parsing:
+                return None
+            raise UnknownCommand(cmd_name, self.list_commands(ctx), ctx)
         module = importlib.import_module(f"msa_cli.cli.{cmd_name.replace('-', '_')}")
         command: click.Command = module.command
         command.name = cmd_name
@@ -53,6 +55,10 @@ def msa() -> None:
       msa progressive family.fa -o family.aln
       msa pairwise a.fa b.fa --mode local -f pretty
       msa view family.afa
+
+    \b
+    Tab completion (for zsh or fish, put its name in place of bash):
+      _MSA_COMPLETE=bash_source msa > msa-completion && source ./msa-completion
     """
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64
 from msa_cli.model.errors import InputError, UsageError
+from msa_cli.model.spelling import did_you_mean
 
 DECIMALS = 4
 """Scores and penalties are exact to this many decimal places."""
@@ -90,10 +91,7 @@ def named_matrix(name: str) -> Matrix:
             letters, scores = letters[:20], scores[:20, :20]
         return Matrix(key, letters, scores)
     if key not in matrix_names():
-        from difflib import get_close_matches
-
-        close = get_close_matches(key, matrix_names(), n=1)
-        advice = f"did you mean {close[0]}?" if close else "try BLOSUM62, PAM250 or NUC.4.4"
+        advice = did_you_mean(key, matrix_names()) or "try BLOSUM62, PAM250 or NUC.4.4"
         raise UsageError(f"no matrix or file is named '{name}'; {advice}")
     from Bio.Align import substitution_matrices
 

@@ -6,7 +6,7 @@ import os
 import click
 
 from msa_cli.cli.options.group import option_group
-from msa_cli.model.matrices import Matrix, named_matrix
+from msa_cli.model.matrices import Matrix, matrix_names, named_matrix
 from msa_cli.model.scoring import ScoringRequest
 
 
@@ -28,6 +28,10 @@ def _find_matrix(name: str) -> Matrix:
     return named_matrix(name)
 
 
+def _complete_matrix(_: click.Context, __: click.Parameter, typed: str) -> list[str]:
+    return [name for name in matrix_names() if name.startswith(typed.upper())]
+
+
 def _number(flag: str, description: str) -> click.Option:
     return click.Option([flag], type=float, metavar="N", help=description)
 
@@ -38,6 +42,7 @@ scoring_options = option_group(
     click.Option(
         ["--matrix"],
         metavar="NAME|FILE",
+        shell_complete=_complete_matrix,
         help="Substitution matrix, such as BLOSUM62, PAM250 or NUC.4.4, or a file of one.",
     ),
     _number("--match", "Score of two equal letters, in place of a matrix."),

@@ -1,0 +1,14 @@
+"""What a mistyped word was meant to be."""
+
+from collections.abc import Iterable
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A question that names the closest known word, or nothing if none is close."""
+    from difflib import get_close_matches
+
+    spellings = {name.casefold(): name for name in known}
+    word = word.casefold()
+    completions = [name for name in spellings if word and name.startswith(word)]
+    close = get_close_matches(word, spellings, n=1) or completions
+    return f"did you mean {spellings[close[0]]}?" if close else ""
