@@ -53,6 +53,15 @@ class Layout:
         """The chosen rows, in all the same columns."""
         return Layout(*gather_rows(self.columns, self.offsets, rows), self.width)
 
+    def residues_before(self, column: int) -> I64:
+        """For each row, how many it has to the left of a column: a binary search in all at once."""
+        low, high = self.offsets[:-1], self.offsets[1:]
+        while (searching := low < high).any():
+            middle = (low + high) // 2
+            is_left = searching & (self.columns.take(middle, mode="clip") < column)
+            low, high = np.where(is_left, middle + 1, low), np.where(is_left, high, middle)
+        return low - self.offsets[:-1]
+
     def compact(self) -> "Layout":
         """Without the columns that hold no residue."""
         used = np.zeros(self.width, bool)
@@ -115,6 +124,19 @@ class Alignment:
         return Alignment(
             replace(self.sequences, residues=residues),
             Layout(places, bounds, len(columns)),
+            None if self.confidence is None else self.confidence[kept],
+        )
+
+    def between(self, start: int, stop: int) -> "Alignment":
+        """Like `only` for a run of columns, in time that depends on that run alone."""
+        firsts, lasts = self.layout.residues_before(start), self.layout.residues_before(stop)
+        bounds = offsets_of(lasts - firsts)
+        shifts = self.layout.offsets[:-1] + firsts - bounds[:-1]
+        kept = np.arange(bounds[-1]) + shifts.repeat(lasts - firsts)
+        spans = zip(self.sequences.residues, firsts.tolist(), lasts.tolist(), strict=True)
+        return Alignment(
+            replace(self.sequences, residues=[row[first:last] for row, first, last in spans]),
+            Layout(self.layout.columns[kept] - np.int32(start), bounds, stop - start),
             None if self.confidence is None else self.confidence[kept],
         )
 

@@ -1,9 +1,10 @@
 """The coloured alignment, in blocks that fit the terminal."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 from rich.color import ColorSystem
 from rich.console import Console
 from rich.style import Style
@@ -12,7 +13,8 @@ from rich.text import Text
 from msa_cli.model.alignment import GAP, Alignment
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.render.conservation import consensus_row, conservation_marks
-from msa_cli.render.palette import residue_styles
+from msa_cli.render.labels import label
+from msa_cli.render.schemes import residue_colors
 from msa_cli.render.text import printable
 
 DOUBTFUL = 0.7
@@ -21,6 +23,7 @@ DOUBTFUL = 0.7
 _DOUBT_BIT = 0x80
 """Marks a doubtful letter. Letters are ASCII, so the bit is free."""
 _TICK = 10
+_CELLS_AT_ONCE = 1 << 18
 _CONSENSUS = "consensus"
 _DIM, _BOLD = Style(dim=True), Style(bold=True)
 
@@ -32,6 +35,7 @@ def draw_alignment(
     columns: range | None = None,
     starts: Sequence[int] | None = None,
     consensus: bool = False,
+    scheme: str = "auto",
 ) -> None:
     """Draw a ruler, the rows with the number of their latest residue, and Clustal's marks.
 
@@ -39,34 +43,28 @@ def draw_alignment(
     as in a local alignment.
     """
     columns = range(alignment.width) if columns is None else columns
-    painter = _Painter(console, alignment.sequences.alphabet)
-    rows = _cells_of(alignment)
-    counts = [columns.start - row.count(GAP, 0, columns.start) for row in rows]
-    if starts is not None:
-        counts = [count + start for count, start in zip(counts, starts, strict=True)]
-    marks = conservation_marks(alignment).decode()
-    common = consensus_row(alignment) if consensus else b""
+    painter = _Painter(console, alignment.sequences.alphabet, scheme)
+    before = alignment.layout.residues_before(columns.start)
+    counts = (before if starts is None else before + starts).tolist()
 
     names = [printable(name) for name in alignment.sequences.names]
     longest = max(map(cell_len, [*names, _CONSENSUS if consensus else ""]))
     name_width = min(longest, max(_TICK, console.width // 3))
-    labels = [_fit(name, name_width) for name in names]
-    margin = _fit("", name_width)
+    labels = [label(name, name_width) for name in names]
+    margin = label("", name_width)
     room = console.width - len(margin) - 1 - len(str(max(counts) + len(columns)))
     step = max(_TICK, room // _TICK * _TICK)
 
-    for start in range(columns.start, columns.stop, step):
-        stop = min(start + step, columns.stop)
-        lines = [margin + painter.styled(_ruler(start, stop), _DIM)]
-        for index, row in enumerate(rows):
-            cells = row[start:stop]
+    for block in _blocks(alignment, columns, step, consensus):
+        lines = [margin + painter.styled(_ruler(block.start, block.start + len(block.marks)), _DIM)]
+        for index, cells in enumerate(block.rows):
             counts[index] += len(cells) - cells.count(GAP)
             count = painter.styled(str(counts[index]), _DIM)
             lines.append(f"{labels[index]}{painter.cells(cells)} {count}")
         if consensus:
-            label = painter.styled(_fit(_CONSENSUS, name_width), _BOLD)
-            lines.append(label + painter.cells(common[start:stop]))
-        lines.append(margin + marks[start:stop])
+            title = painter.styled(label(_CONSENSUS, name_width), _BOLD)
+            lines.append(title + painter.cells(block.consensus))
+        lines.append(margin + block.marks)
         console.file.write("".join(f"{line.rstrip()}\n" for line in lines) + "\n")
 
 
@@ -87,9 +85,12 @@ def draw_summary(console: Console, alignment: Alignment, facts: Mapping[str, obj
 class _Painter:
     """Asks Rich for each letter's escape codes once: styling cell by cell is far too slow."""
 
-    def __init__(self, console: Console, alphabet: Alphabet) -> None:
+    def __init__(self, console: Console, alphabet: Alphabet, scheme: str) -> None:
         self._color_system = ColorSystem.EIGHT_BIT if console.color_system else None
-        styles = residue_styles(alphabet) | {chr(GAP): _DIM}
+        styles = {
+            letter: Style(color=ink, bgcolor=ground)
+            for letter, (ink, ground) in residue_colors(scheme, alphabet).items()
+        } | {chr(GAP): _DIM}
         letters = [chr(byte) for byte in range(_DOUBT_BIT)]
         self._table = [
             *(self.styled(letter, styles.get(letter.upper(), Style.null())) for letter in letters),
@@ -111,10 +112,23 @@ def _cells_of(alignment: Alignment) -> list[bytes]:
     return [row.tobytes() for block in alignment.layout.blocks(letters, GAP) for row in block]
 
 
-def _fit(name: str, width: int) -> str:
-    if cell_len(name) > width:
-        name = set_cell_size(name, width - 1) + "…"
-    return set_cell_size(name, width + 2)
+class _Block(NamedTuple):
+    start: int
+    rows: list[bytes]
+    consensus: bytes
+    marks: str
+
+
+def _blocks(alignment: Alignment, columns: range, step: int, consensus: bool) -> Iterator[_Block]:
+    """Worked out a few at a time, so that the first is drawn at once however many follow."""
+    stride = step * max(1, _CELLS_AT_ONCE // (step * len(alignment)))
+    for first in range(columns.start, columns.stop, stride):
+        part = alignment.between(first, min(first + stride, columns.stop))
+        rows, marks = _cells_of(part), conservation_marks(part).decode()
+        common = consensus_row(part) if consensus else b""
+        for start in range(0, part.width, step):
+            cut = slice(start, start + step)
+            yield _Block(first + start, [row[cut] for row in rows], common[cut], marks[cut])
 
 
 def _ruler(start: int, stop: int) -> str:

@@ -7,8 +7,8 @@ from rich.text import Text
 def label(name: str, width: int, padding: int = 2) -> str:
     """Long names lose their middle, since related ones often differ only at the end."""
     if cell_len(name) > width:
-        end = set_cell_size(name[::-1], width // 2)[::-1]
-        name = f"{set_cell_size(name, width - width // 2 - 1)}…{end}"
+        end = set_cell_size(name[::-1], width // 2).rstrip()[::-1]
+        name = f"{set_cell_size(name, width - width // 2 - 1).rstrip()}…{end}"
     return set_cell_size(name, width + padding)
 
 

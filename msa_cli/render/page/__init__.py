@@ -1,0 +1,68 @@
+"""Alignments as one HTML page that needs no other file.
+
+The page is a head and then an element of data for each alignment. HTML needs no closing tags after
+them, so any number can be written as they come.
+"""
+
+import json
+from collections.abc import Iterator, Sequence
+from importlib.resources import files
+
+import numpy as np
+
+from msa_cli.model.alignment import GAP, Alignment
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.render.conservation import column_agreement, consensus_row, conservation_marks
+from msa_cli.render.schemes import residue_colors, schemes_for
+from msa_cli.render.text import printable
+
+
+def whole_page(alignment: Alignment) -> Iterator[bytes]:
+    yield page_head(alignment.sequences.alphabet, "auto")
+    yield page_entry(alignment)
+
+
+def page_head(alphabet: Alphabet, scheme: str) -> bytes:
+    """`scheme` is the one that the page opens in."""
+    names = schemes_for(alphabet) if scheme == "auto" else [scheme, *schemes_for(alphabet)]
+    schemes = {name: residue_colors(name, alphabet) for name in names}
+    page, style, *scripts = (
+        files(__name__).joinpath(name).read_text("utf-8")
+        for name in ("page.html", "page.css", "drawing.js", "controls.js")
+    )
+    return page.format(style=style, script="\n".join(scripts), schemes=_json(schemes)).encode()
+
+
+def page_entry(
+    alignment: Alignment, columns: range | None = None, starts: Sequence[int] | None = None
+) -> bytes:
+    """`columns` and `starts` are as for `draw_alignment`."""
+    columns = range(alignment.width) if columns is None else columns
+    before = alignment.layout.residues_before(columns.start)
+    part = alignment.between(columns.start, columns.stop)
+    entry = {
+        "names": list(map(printable, part.sequences.names)),
+        "headers": list(map(printable, part.sequences.headers)),
+        "rows": [row.decode() for row in part.rows()],
+        "firstColumn": columns.start + 1,
+        "residuesBefore": (before if starts is None else before + starts).tolist(),
+        "consensus": consensus_row(part).decode(),
+        "marks": conservation_marks(part).decode(),
+        "agreement": column_agreement(part).round(2).tolist(),
+        "confidence": _confidence_rows(part),
+    }
+    return f'<script type="application/json" class="alignment">{_json(entry)}</script>\n'.encode()
+
+
+def _confidence_rows(alignment: Alignment) -> list[str] | None:
+    """A digit for each residue: its confidence in whole tenths, up to 9."""
+    if alignment.confidence is None:
+        return None
+    digits = (alignment.confidence * 10).clip(0, 9).astype(np.uint8) + ord("0")
+    blocks = alignment.layout.blocks(digits, GAP)
+    return [row.tobytes().decode() for block in blocks for row in block]
+
+
+def _json(value: object) -> str:
+    """Without `<`, nothing in a name can end the element that holds it."""
+    return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")

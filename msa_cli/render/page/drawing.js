@@ -1,0 +1,209 @@
+// Draws an alignment on canvases. Lengths are in device pixels, so that cells stay sharp.
+
+const FONTS = 'ui-monospace, Menlo, Consolas, "DejaVu Sans Mono", monospace';
+const SURE = 9; // the highest level of confidence
+const LETTERS = 128;
+const LONGEST_NAME = 32;
+const TRACK_ROWS = 4; // two of conservation, Clustal's marks and the consensus
+
+function newCanvas(width, height) {
+  return Object.assign(document.createElement("canvas"), { width, height });
+}
+
+class Picture {
+  constructor(alignment, colors, shaded, pageWidth) {
+    const style = getComputedStyle(document.documentElement);
+    for (const name of ["ground", "panel", "ink", "faint", "accent"]) {
+      this[name] = style.getPropertyValue(`--${name}`);
+    }
+    this.alignment = alignment;
+    this.confidence = shaded ? alignment.confidence : null;
+    this.rows = alignment.rows.length;
+    this.columns = alignment.consensus.length;
+    this.cellWidth = Math.round(13 * devicePixelRatio);
+    this.cellHeight = Math.round(18 * devicePixelRatio);
+    this.font = `${13 * devicePixelRatio}px ${FONTS}`;
+    const longest = alignment.names.reduce((most, name) => Math.max(most, name.length), 12);
+    const nameWidth = (Math.min(longest, LONGEST_NAME) * 8 + 24) * devicePixelRatio;
+    this.left = Math.round(Math.min(nameWidth, pageWidth / 3));
+    this.top = this.cellHeight + Math.round(6 * devicePixelRatio);
+    this.bottom = TRACK_ROWS * this.cellHeight + Math.round(6 * devicePixelRatio);
+    this.tiles = this.paintTiles(colors);
+  }
+
+  // Every letter at every level of confidence: copying a tile is far faster than setting text.
+  paintTiles(colors) {
+    const { cellWidth, cellHeight } = this;
+    const tiles = newCanvas(LETTERS * cellWidth, (SURE + 1) * cellHeight);
+    const pen = this.penOf(tiles, "center");
+    pen.fillStyle = this.ground;
+    pen.fillRect(0, 0, tiles.width, tiles.height);
+    for (let code = 33; code < LETTERS - 1; code++) {
+      const letter = String.fromCharCode(code);
+      const plain = letter === "-" ? this.faint : this.ink;
+      const [ink, ground] = colors[letter.toUpperCase()] ?? [plain, this.ground];
+      for (let level = 0; level <= SURE; level++) {
+        const [x, y] = [code * cellWidth, level * cellHeight];
+        const strength = 0.1 + 0.9 * (level / SURE) ** 2;
+        pen.globalAlpha = strength;
+        pen.fillStyle = ground;
+        pen.fillRect(x, y, cellWidth, cellHeight);
+        pen.globalAlpha = 0.6 + 0.4 * strength;
+        pen.fillStyle = strength > 0.6 ? ink : plain;
+        pen.fillText(letter, x + cellWidth / 2, y + cellHeight * 0.55, cellWidth);
+      }
+    }
+    return tiles;
+  }
+
+  penOf(canvas, textAlign) {
+    const pen = canvas.getContext("2d");
+    return Object.assign(pen, { font: this.font, textAlign, textBaseline: "middle" });
+  }
+
+  levelAt(row, column) {
+    const digit = this.confidence?.[row][column] ?? "-";
+    return digit === "-" ? SURE : Number(digit);
+  }
+
+  // The size of the part of a canvas that shows residues.
+  windowOf(canvas) {
+    return {
+      width: canvas.width - this.left,
+      height: Math.min(canvas.height - this.top - this.bottom, this.rows * this.cellHeight),
+    };
+  }
+
+  // Only the cells in view, with (x, y) of the whole alignment at the window's corner.
+  draw(canvas, x, y, foundRow) {
+    const { width, height } = this.windowOf(canvas);
+    const columns = visible(x, width, this.cellWidth, this.columns, this.left);
+    const rows = visible(y, height, this.cellHeight, this.rows, this.top);
+    const pen = this.penOf(canvas, "center");
+    pen.clearRect(0, 0, canvas.width, canvas.height);
+    for (const [row, top] of rows) {
+      const letters = this.alignment.rows[row];
+      for (const [column, left] of columns) {
+        this.drawTile(pen, letters.charCodeAt(column), this.levelAt(row, column), left, top);
+      }
+    }
+    this.drawRuler(pen, columns);
+    this.drawTracks(pen, columns, this.top + height);
+    this.drawNames(pen, rows, this.top + height, foundRow);
+  }
+
+  drawTile(pen, code, level, x, y) {
+    const { cellWidth: width, cellHeight: height } = this;
+    pen.drawImage(this.tiles, code * width, level * height, width, height, x, y, width, height);
+  }
+
+  drawRuler(pen, columns) {
+    pen.clearRect(0, 0, pen.canvas.width, this.top);
+    pen.fillStyle = this.faint;
+    for (const [column, left] of columns) {
+      const number = column + this.alignment.firstColumn;
+      if (number % 10 && number !== 1) continue;
+      const middle = left + Math.floor(this.cellWidth / 2);
+      pen.fillText(number, middle, this.cellHeight / 2);
+      pen.fillRect(middle, this.cellHeight, devicePixelRatio, this.top - this.cellHeight);
+    }
+  }
+
+  drawTracks(pen, columns, top) {
+    const { agreement, marks, consensus } = this.alignment;
+    const { cellWidth, cellHeight } = this;
+    const base = top + this.bottom - 2 * cellHeight;
+    pen.clearRect(0, top, pen.canvas.width, this.bottom);
+    pen.fillStyle = this.accent;
+    for (const [column, left] of columns) {
+      const bar = Math.round(agreement[column] * 2 * cellHeight);
+      pen.fillRect(left + 1, base - bar, cellWidth - 2, bar);
+      pen.fillText(marks[column], left + cellWidth / 2, base + cellHeight / 2);
+      this.drawTile(pen, consensus.charCodeAt(column), SURE, left, base + cellHeight);
+    }
+  }
+
+  drawNames(pen, rows, tracksTop, foundRow) {
+    const { cellHeight, left } = this;
+    const margin = 12 * devicePixelRatio;
+    const write = (text, top, color) => {
+      pen.fillStyle = color;
+      pen.fillText(shortened(pen, text, left - 1.5 * margin), margin, top + cellHeight * 0.55);
+    };
+    pen.textAlign = "left";
+    pen.clearRect(0, 0, left, pen.canvas.height);
+    for (const [row, top] of rows) {
+      if (row === foundRow) {
+        pen.fillStyle = this.accent;
+        pen.fillRect(0, top, left, cellHeight);
+      }
+      write(this.alignment.names[row], top, row === foundRow ? this.ground : this.ink);
+    }
+    pen.clearRect(0, 0, left, this.top);
+    pen.clearRect(0, tracksTop, left, this.bottom);
+    write("conservation", tracksTop + this.bottom - 3 * cellHeight, this.faint);
+    write("consensus", tracksTop + this.bottom - cellHeight, this.faint);
+  }
+
+  // The whole alignment, sampled down to at most this size: a pixel has its cell's ground.
+  miniature(mostColumns, mostRows) {
+    const width = Math.max(1, Math.min(this.columns, mostColumns));
+    const height = Math.min(this.rows, mostRows);
+    const corners = newCanvas(LETTERS, SURE + 1).getContext("2d");
+    for (let code = 0; code < LETTERS; code++) {
+      for (let level = 0; level <= SURE; level++) {
+        const [x, y] = [code * this.cellWidth, level * this.cellHeight];
+        corners.drawImage(this.tiles, x, y, 1, 1, code, level, 1, 1);
+      }
+    }
+    const grounds = new Uint32Array(corners.getImageData(0, 0, LETTERS, SURE + 1).data.buffer);
+    const image = new ImageData(width, height);
+    const pixels = new Uint32Array(image.data.buffer);
+    for (let y = 0; y < height; y++) {
+      const row = Math.floor((y * this.rows) / height);
+      for (let x = 0; x < width; x++) {
+        const column = Math.floor((x * this.columns) / width);
+        const code = this.alignment.rows[row].charCodeAt(column);
+        pixels[y * width + x] = grounds[this.levelAt(row, column) * LETTERS + code];
+      }
+    }
+    const canvas = newCanvas(width, height);
+    canvas.getContext("2d").putImageData(image, 0, 0);
+    return canvas;
+  }
+
+  // The miniature, with a frame round what `view` shows.
+  drawOverview(canvas, miniature, view, x, y) {
+    const pen = canvas.getContext("2d");
+    const { width, height } = this.windowOf(view);
+    const across = canvas.width / (this.columns * this.cellWidth);
+    const down = canvas.height / (this.rows * this.cellHeight);
+    const frame = [x * across, y * down, Math.min(width * across, canvas.width), height * down];
+    pen.imageSmoothingEnabled = false;
+    pen.drawImage(miniature, 0, 0, canvas.width, canvas.height);
+    for (const [color, thickness] of [[this.ground, 5], [this.ink, 2]]) {
+      pen.strokeStyle = color;
+      pen.lineWidth = thickness * devicePixelRatio;
+      pen.strokeRect(...frame);
+    }
+  }
+}
+
+// Each cell that shows in a window, as its number and its place on the canvas.
+function visible(offset, length, cell, count, origin) {
+  const cells = [];
+  const stop = Math.min(count, Math.ceil((offset + length) / cell));
+  for (let index = Math.floor(offset / cell); index < stop; index++) {
+    cells.push([index, origin + index * cell - offset]);
+  }
+  return cells;
+}
+
+// Long names lose their middle, since related ones often differ only at the end.
+function shortened(pen, text, width) {
+  const share = width / pen.measureText(text).width;
+  if (share >= 1) return text;
+  const letters = [...text];
+  const half = Math.max(1, Math.floor((letters.length * share - 1) / 2));
+  return [...letters.slice(0, half), "…", ...letters.slice(-half)].join("");
+}
