@@ -18,11 +18,13 @@ from msa_cli.model.job import Monitor
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Sequences
 from msa_cli.render.monitor import TerminalMonitor
+from msa_cli.render.schemes import check_scheme
 
 if TYPE_CHECKING:
     from rich.console import Console
 
 ALIGNMENT_FORMATS = (*WRITERS, "pretty")
+DRAWN_FORMATS = ("pretty", "html")
 Facts = Mapping[str, object]
 
 
@@ -118,29 +120,60 @@ class AlignmentOutput(Output):
         monitor: TerminalMonitor,
         wants_show: bool,
         order: str,
+        scheme: str,
     ) -> None:
         super().__init__(files, path, format_name, report_path, monitor)
         self.wants_show = wants_show
         self.order = order
+        self._scheme = scheme
+        self._page_started = False
 
     @property
     def shows_confidence(self) -> bool:
         return self.wants_show or self.format == "pretty" or WRITERS[self.format].holds_confidence
 
     def check(self, sequences: Sequences) -> None:
-        """Call before the work: refuses names that the format cannot hold."""
+        """Call before the work: refuses names that the format cannot hold, and a colour
+        scheme for another type of sequence."""
+        check_scheme(self._scheme, sequences.alphabet)
         check_names(sequences, self.format, self._monitor)
 
     def write_alignment(self, alignment: Alignment) -> None:
         """The alignment alone, in the chosen format. May be called repeatedly."""
-        if self.format == "pretty":
-            from msa_cli.render.alignment import draw_alignment
-
-            with self.console() as console:
-                draw_alignment(console, alignment)
+        if self.format in DRAWN_FORMATS:
+            self.draw(alignment)
         else:
             with self._writing():
                 self.stream.writelines(WRITERS[self.format].write(alignment))
+
+    def draw(
+        self,
+        alignment: Alignment,
+        columns: range | None = None,
+        starts: Sequence[int] | None = None,
+        consensus: bool = False,
+    ) -> None:
+        """In one of DRAWN_FORMATS; see `draw_alignment`. Repeated calls fill one HTML page."""
+        if self.format == "html":
+            from msa_cli.render.page import page_entry, page_head
+
+            with self._writing():
+                if not self._page_started:
+                    self.stream.write(page_head(alignment.sequences.alphabet, self._scheme))
+                    self._page_started = True
+                self.stream.write(page_entry(alignment, columns, starts))
+        else:
+            from msa_cli.render.alignment import draw_alignment
+
+            with self.console() as console:
+                draw_alignment(
+                    console,
+                    alignment,
+                    columns=columns,
+                    starts=starts,
+                    consensus=consensus,
+                    scheme=self._scheme,
+                )
 
     def show(
         self, alignment: Alignment, summary: Facts, starts: Sequence[int] | None = None
@@ -155,7 +188,7 @@ class AlignmentOutput(Output):
         # Whoever stops reading the picture still wants the files.
         with self._monitor.progress_hidden(), suppress(BrokenPipeError):
             console = console_on(sys.stderr, self._monitor.color)
-            draw_alignment(console, alignment, starts=starts)
+            draw_alignment(console, alignment, starts=starts, scheme=self._scheme)
             draw_summary(console, alignment, summary)
 
     def write_result(

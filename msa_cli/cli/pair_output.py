@@ -8,7 +8,7 @@ import numpy as np
 from msa_cli.aligners.pairwise import Mode, PairAlignment
 from msa_cli.aligners.pairwise.table import Table
 from msa_cli.cli.options.job import current_monitor
-from msa_cli.cli.output import AlignmentOutput, Facts
+from msa_cli.cli.output import DRAWN_FORMATS, AlignmentOutput, Facts
 from msa_cli.formats.pair_table import FIELDS, SCORE_FIELDS, PairTable, header
 from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.arrays import I64
@@ -109,14 +109,15 @@ class PairOutput:
         summary = {"mode": self._mode, "score": score, "matrix": self._scoring.name}
         if self._started and output.format in ("pretty", "clustal"):
             output.write_text("\n")
-        if output.format == "pretty":
-            from msa_cli.render.alignment import draw_alignment, draw_summary
-
-            with output.console() as console:
-                draw_alignment(console, alignment, starts=starts)
-                draw_summary(console, alignment, summary)
+        if output.format in DRAWN_FORMATS:
+            output.draw(alignment, starts=starts)
         elif output.format != "tsv":
             output.write_alignment(alignment)
+        if output.format == "pretty":
+            from msa_cli.render.alignment import draw_summary
+
+            with output.console() as console:
+                draw_summary(console, alignment, summary)
         self._started = True
         output.show(alignment, summary, starts)
 

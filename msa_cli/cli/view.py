@@ -11,6 +11,7 @@ from msa_cli.cli.options import (
     input_options,
     job_options,
 )
+from msa_cli.cli.output import DRAWN_FORMATS
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
@@ -46,28 +47,27 @@ def command(
     \b
     Examples:
       msa view family.afa --columns 100-160 --consensus
-      msa view family.afa --color always | less -R
+      msa view family.afa --scheme zappo --color always | less -R
+      msa view family.afa -o family.html
       msa view family.afa -o family.phy
     """
     alignment = inputs.alignment()
     window = range(alignment.width)[columns or slice(None)]
     if not window:
         raise UsageError(f"--columns starts past the last column, which is {alignment.width:,}")
-    if output.format == "pretty":
-        from msa_cli.render.alignment import draw_alignment
-
-        with output.console() as console:
-            draw_alignment(console, alignment, columns=window, consensus=consensus)
+    if output.format in DRAWN_FORMATS:
+        output.check(alignment.sequences)
+        output.draw(alignment, window, consensus=consensus)
         return
-    if columns or consensus:
-        alignment = _excerpt(alignment, window, consensus)
+    if columns:
+        alignment = alignment.between(window.start, window.stop)
+    if consensus:
+        alignment = _with_consensus(alignment)
     output.check(alignment.sequences)
     output.write_alignment(alignment)
 
 
-def _excerpt(alignment: Alignment, window: range, consensus: bool) -> Alignment:
-    headers, rows = alignment.sequences.headers, list(alignment.rows())
-    if consensus:
-        headers, rows = [*headers, "consensus"], [*rows, consensus_row(alignment)]
-    rows = [row[window.start : window.stop] for row in rows]
+def _with_consensus(alignment: Alignment) -> Alignment:
+    headers = [*alignment.sequences.headers, "consensus"]
+    rows = [*alignment.rows(), consensus_row(alignment)]
     return Alignment.of_rows(headers, rows, alignment.sequences.alphabet)

@@ -41,6 +41,12 @@ def _check_stockholm(names: Sequence[str], format_name: str, monitor: Monitor) -
         )
 
 
+def _write_html(alignment: Alignment) -> Iterator[bytes]:
+    from msa_cli.render.page import whole_page
+
+    return whole_page(alignment)
+
+
 WRITERS = {
     "fasta": Writer(fasta.write_fasta),
     "clustal": Writer(clustal.write_clustal, _check_unique),
@@ -51,4 +57,5 @@ WRITERS = {
     "nexus": Writer(nexus.write_nexus, _check_unique),
     "msf": Writer(msf.write_msf, _check_unique),
     "a3m": Writer(a3m.write_a3m),
+    "html": Writer(_write_html, holds_confidence=True),
 }

@@ -1,6 +1,7 @@
 """The field's colour schemes for residues, shared by every view."""
 
 from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.errors import UsageError
 
 _BLACK, _WHITE = "#000000", "#ffffff"
 
@@ -51,6 +52,14 @@ def schemes_for(alphabet: Alphabet) -> list[str]:
     if alphabet.kind == "text":
         return ["auto", "none"]
     return [*(_FOR_BASES if alphabet.is_nucleotide else _FOR_PROTEIN), "none"]
+
+
+def check_scheme(scheme: str, alphabet: Alphabet) -> None:
+    if scheme not in ("auto", *(fitting := schemes_for(alphabet))):
+        raise UsageError(
+            f"--scheme {scheme} is not for {alphabet.kind} sequences; "
+            f"choose from {', '.join(fitting)}"
+        )
 
 
 def residue_colors(scheme: str, alphabet: Alphabet) -> dict[str, tuple[str, str]]:

@@ -11,6 +11,7 @@ from msa_cli.model.errors import UsageError
 _FOR_ONE_FAMILY = {
     "path": "-o",
     "show": "--show",
+    "scheme": "--scheme",
     "confidence_path": "--confidence",
     "guide_tree": "--guide-tree",
     "tree_out": "--tree-out",

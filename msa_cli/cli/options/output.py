@@ -7,9 +7,10 @@ import click
 
 from msa_cli.cli.options.group import Decorator, option_group
 from msa_cli.cli.options.job import current_monitor
-from msa_cli.cli.output import ALIGNMENT_FORMATS, AlignmentOutput, Output
+from msa_cli.cli.output import ALIGNMENT_FORMATS, DRAWN_FORMATS, AlignmentOutput, Output
 from msa_cli.formats.destination import COMPRESSED_SUFFIXES, STDOUT, OutputFiles
 from msa_cli.model.errors import UsageError
+from msa_cli.render.schemes import SCHEMES
 
 _SUFFIXES = {
     "fasta": (".afa", ".fa", ".fasta", ".fas", ".faa", ".fna", ".mfa"),
@@ -58,6 +59,7 @@ def alignment_output_options(
     def build(
         path: str,
         format_name: str | None,
+        scheme: str,
         report: str | None = None,
         show: bool = False,
         order: str = "input",
@@ -65,13 +67,17 @@ def alignment_output_options(
         flags = click.get_current_context().params
         usual = next((name for flag, name in (implied or {}).items() if flags[flag]), default)
         format_name = format_name or _format_for(path, formats, usual)
+        if scheme != "auto" and not show and format_name not in DRAWN_FORMATS:
+            raise UsageError(f"{format_name} has no colours; --scheme needs -f pretty or -f html")
         if flags.get("out_dir"):
             # A batch opens its own files, once it has checked them and made their folder.
             path, report = os.devnull, None
         monitor = current_monitor()
-        return AlignmentOutput(_output_files(), path, format_name, report, monitor, show, order)
+        return AlignmentOutput(
+            _output_files(), path, format_name, report, monitor, show, order, scheme
+        )
 
-    options = _common_options(formats, default)
+    options = [*_common_options(formats, default), _scheme_option()]
     if order:
         options.append(
             click.Option(
@@ -121,6 +127,16 @@ def _common_options(formats: Sequence[str], default: str) -> list[click.Option]:
             help=f"One of {', '.join(formats)}.  [default: by -o's extension, else {default}]",
         ),
     ]
+
+
+def _scheme_option() -> click.Option:
+    return click.Option(
+        ["--scheme"],
+        type=click.Choice(SCHEMES, case_sensitive=False),
+        default="auto",
+        metavar="NAME",
+        help=f"Colours of the residues: {', '.join(SCHEMES)}.  [default: auto]",
+    )
 
 
 def _report_option() -> click.Option:
