@@ -7,15 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from msa_cli.formats.biopython import simple_fasta_parser
-from msa_cli.formats.records import Records
+from msa_cli.formats.records import Records, clutter_pattern, first_stray, require_allowed
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import U8
 from msa_cli.model.errors import InputError
 
 LINE_WIDTH = 60
 
-_POSITION = r"(?<!\S)\d+(?!\S)|^\d+(?=[A-Za-z]{10})"
-_BLANK = r"[\s\u200b\u00ad]+"
 _BARE_SEQUENCE = r"[A-Za-z*.-]{30,}|[A-Z*-]{15,}|[ACGTUN-]{8,}"
 
 
@@ -23,21 +21,13 @@ def parse_fasta(text: str, source: str, allowed: bytes) -> Records:
     """Records whose rows hold only `allowed` characters."""
     lines = text.split("\n")
     records = _parse(lines, source)
-    if text.startswith(">") and _first_stray(records, allowed) is None:
+    if text.startswith(">") and first_stray(records, allowed) is None:
         return records
     # Most files are clean, so only the others pay for a look at each line.
-    lines = _tidy(lines, drop_numbers=b"0" not in allowed)
+    lines = _tidy(lines, clutter_pattern(allowed))
     _check_preamble(lines, source)
     records = _parse(lines, source)
-    if stray := _first_stray(records, allowed):
-        index, character = stray
-        if character == ">":
-            problem = "'>' inside a sequence; a header must start its own line"
-        else:
-            problem = f"{character!r} is not a residue or a gap; remove it"
-            if character.isascii() and character.isprintable() and character not in ";#":
-                problem += ", or use --type text"
-        raise records.error(index, problem, character)
+    require_allowed(records, allowed)
     return records
 
 
@@ -79,16 +69,8 @@ def _parse(lines: list[str], source: str) -> Records:
     return Records(source, headers, rows, line_of)
 
 
-def _first_stray(records: Records, allowed: bytes) -> tuple[int, str] | None:
-    for index, row in enumerate(records.rows):
-        if strays := row.translate(None, allowed):
-            return index, strays.decode()[0]
-    return None
-
-
-def _tidy(lines: list[str], drop_numbers: bool) -> list[str]:
+def _tidy(lines: list[str], clutter: re.Pattern[str]) -> list[str]:
     """The same number of lines, without comments, indents, spaces or position numbers."""
-    clutter = re.compile(f"{_POSITION}|{_BLANK}" if drop_numbers else _BLANK)
     tidied, in_records = [], False
     for line in map(str.strip, lines):
         if line.startswith(">"):
@@ -110,4 +92,6 @@ def _check_preamble(lines: list[str], source: str) -> None:
             raise InputError(
                 f"{source}, line {number}: a sequence with no header; put a '>name' line above it"
             )
-    raise InputError(f"{source}: no FASTA records; each must start with a '>name' line")
+    raise InputError(
+        f"{source}: no FASTA records, which start with a '>name' line, and no other known format"
+    )

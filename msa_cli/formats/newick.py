@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from msa_cli.formats.limits import MOST_TREE_DEPTH
 from msa_cli.formats.names import describe_duplicates, listed, require_unique
 from msa_cli.formats.records import shorten
 from msa_cli.formats.source import read_text, source_name
-from msa_cli.model.errors import InputError
+from msa_cli.model.errors import InputError, LimitError
 from msa_cli.model.sequences import Sequences
 from msa_cli.model.tree import Tree
 
@@ -95,6 +96,8 @@ def _parse(text: str, source: str) -> _Nodes:
             raise error("there is more after the ';'; give one tree")
         if state == "start" and token == "(":
             unclosed.append([])
+            if len(unclosed) > MOST_TREE_DEPTH:
+                raise LimitError(f"{source}: the tree is nested over {MOST_TREE_DEPTH:,} deep")
         elif state == "start" and is_word:
             state, node = "label", nodes.add()
             nodes.labels[node] = token[1:-1].replace("''", "'") if token[0] == "'" else token

@@ -1,5 +1,6 @@
 """Files to sequences and alignments, with the checks that hold for every format."""
 
+import importlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -17,11 +18,9 @@ from msa_cli.model.errors import InputError
 from msa_cli.model.job import Monitor
 from msa_cli.model.sequences import Sequences
 
-PARSERS: dict[str, Callable[[str, str, bytes], Records]] = {"FASTA": parse_fasta}
-"""By the names that `sniff_format` gives. Each takes the text, its source and the characters
-that rows may hold."""
-
 _ALPHABETS = {"protein": PROTEIN, "dna": DNA, "rna": RNA}
+_ANNOTATIONS = ("ss_pred", "ss_conf", "ss_dssp", "sa_dssp")
+"""Records that HH-suite puts above the sequences of an A3M file."""
 _TO_DASHES = bytes.maketrans(GAPS, b"-" * len(GAPS))
 
 
@@ -50,7 +49,7 @@ def read_sequence_sets(paths: Sequence[str], reading: Reading = _DEFAULT) -> lis
 
 def read_alignment(paths: Sequence[str], reading: Reading = _DEFAULT) -> Alignment:
     """The rows of all the files as one alignment."""
-    files = [_read_records(path, reading) for path in paths]
+    files = [_lined_up(_read_records(path, reading), reading) for path in paths]
     return _as_alignment(files, _alphabet_of(files, reading))
 
 
@@ -61,13 +60,17 @@ def read_alignments_and_sequences(
     files = [_read_records(path, reading) for path in (*aligned, *unaligned)]
     alphabet = _alphabet_of(files, reading)
     return (
-        [_as_alignment([records], alphabet) for records in files[: len(aligned)]],
+        [
+            _as_alignment([_lined_up(records, reading)], alphabet)
+            for records in files[: len(aligned)]
+        ],
         [_as_sequences(records, alphabet) for records in files[len(aligned) :]],
     )
 
 
 def rows_as_given(files: list[Records], reading: Reading) -> Alignment | Sequences:
     """An alignment if the rows are of one length, else sequences without gaps."""
+    files = [_lined_up(records, reading) for records in files]
     alphabet = _alphabet_of(files, reading)
     rows = [row for records in files for row in records.rows]
     if len(set(map(len, rows))) == 1:
@@ -88,18 +91,40 @@ def _as_alignment(files: list[Records], alphabet: Alphabet) -> Alignment:
     return Alignment.of_rows(headers, rows, alphabet)
 
 
+def _lined_up(records: Records, reading: Reading) -> Records:
+    """Ragged rows are still an alignment if they are A3M."""
+    if len(set(map(len, records.rows))) == 1:
+        return records
+    from msa_cli.formats.readers.a3m import is_a3m, with_insertions_aligned
+
+    if not is_a3m(records):
+        return records
+    # Without a gap, these could be unaligned sequences that happen to fit.
+    is_sure = ".a3m" in records.source.lower() or any(b"-" in row for row in records.rows)
+    say = reading.monitor.note if is_sure else reading.monitor.warn
+    say(f"{records.source}: read as A3M, in which lower-case letters are insertions")
+    return with_insertions_aligned(records)
+
+
 def _read_records(path: str, reading: Reading) -> Records:
     return parse_records(read_text(path), source_name(path), reading)
 
 
 def parse_records(text: str, source: str, reading: Reading) -> Records:
     format_name = sniff_format(text)
-    if format_name not in PARSERS:
-        raise InputError(
-            f"{source}: looks like {format_name}, which msa does not read; convert it to FASTA"
-        )
+    parse: Callable[[str, str, bytes], Records] = parse_fasta
+    if format_name != "fasta":
+        parse = importlib.import_module(f"msa_cli.formats.readers.{format_name}").parse
     allowed = TEXT_CHARACTERS if reading.kind == "text" else SEQUENCE_CHARACTERS
-    return _without_empty(PARSERS[format_name](text, source, allowed), reading)
+    return _without_empty(_without_annotations(parse(text, source, allowed), reading), reading)
+
+
+def _without_annotations(records: Records, reading: Reading) -> Records:
+    count = 0
+    while count < len(records.rows) - 1 and records.headers[count].startswith(_ANNOTATIONS):
+        reading.monitor.warn(f"{records.place(count)}: is annotation, not a sequence; dropped")
+        count += 1
+    return records.only(list(range(count, len(records.rows)))) if count else records
 
 
 def _without_empty(records: Records, reading: Reading) -> Records:
@@ -112,13 +137,7 @@ def _without_empty(records: Records, reading: Reading) -> Records:
     if not reading.skip_empty:
         raise records.error(empty[0], f"has no residues{others}; --skip-empty drops such records")
     reading.monitor.warn(f"{records.place(empty[0])}: has no residues{others}; dropped")
-    kept = sorted(set(range(len(records.rows))).difference(empty))
-    return Records(
-        records.source,
-        [records.headers[index] for index in kept],
-        [records.rows[index] for index in kept],
-        lambda index, character: records.line_of(kept[index], character),
-    )
+    return records.only(sorted(set(range(len(records.rows))).difference(empty)))
 
 
 def _each_row(files: list[Records]) -> Iterator[tuple[Records, int, bytes]]:

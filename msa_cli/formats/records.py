@@ -1,5 +1,6 @@
 """What every parser returns: a file's records, and the means to point at one."""
 
+import re
 import string
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,6 +11,9 @@ GAPS = b"-.~"
 SEQUENCE_CHARACTERS = string.ascii_letters.encode() + b"*?" + GAPS
 TEXT_CHARACTERS = bytes(range(ord("!"), ord("~") + 1)).translate(None, b">;#")
 """What rows may hold under `--type text`."""
+
+_POSITION = r"(?<!\S)\d+(?!\S)|^\d+(?=[A-Za-z]{10})"
+_BLANK = r"[\s\u200b\u00ad]+"
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,38 @@ class Records:
 
     def error(self, index: int, problem: str, character: str | None = None) -> InputError:
         return InputError(f"{self.place(index, character)}: {problem}")
+
+    def only(self, kept: list[int]) -> "Records":
+        return Records(
+            self.source,
+            [self.headers[index] for index in kept],
+            [self.rows[index] for index in kept],
+            lambda index, character: self.line_of(kept[index], character),
+        )
+
+
+def clutter_pattern(allowed: bytes) -> re.Pattern[str]:
+    """What a line of residues may hold besides them: spaces, and numbers unless those count."""
+    return re.compile(_BLANK if b"0" in allowed else f"{_POSITION}|{_BLANK}")
+
+
+def first_stray(records: Records, allowed: bytes) -> tuple[int, str] | None:
+    for index, row in enumerate(records.rows):
+        if strays := row.translate(None, allowed):
+            return index, strays.decode()[0]
+    return None
+
+
+def require_allowed(records: Records, allowed: bytes) -> None:
+    if stray := first_stray(records, allowed):
+        index, character = stray
+        if character == ">":
+            problem = "'>' inside a sequence; a header must start its own line"
+        else:
+            problem = f"{character!r} is not a residue or a gap; remove it"
+            if character.isascii() and character.isprintable() and character not in ";#":
+                problem += ", or use --type text"
+        raise records.error(index, problem, character)
 
 
 def shorten(name: str, limit: int = 60) -> str:

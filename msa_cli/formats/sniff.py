@@ -2,25 +2,41 @@
 
 import re
 
-# These have lines that start with '>' too.
-_LIKE_FASTA = {
-    "PIR": r">(P1|F1|D[LC13]|R[LC]|N[13]|XX);.*\n[^*]*\*",
-    "FASTQ": r"@.*\n([A-Za-z.*-]+\n)+\+",
+_SAMPLE = 1 << 16
+_PIR = r">(P1|F1|D[LC13]|R[LC]|N[13]|XX);.*\n"
+_FASTQ = r"@.*\n[A-Za-z\s.*?~-]*\n[^\S\n]*\+"
+# A FASTA file may have any of these as its title.
+_SIGNATURES = {
+    "stockholm": r"#\s*STOCKHOLM",
+    "nexus": r"(?i)#NEXUS",
+    "msf": r"!![AN]A_MULTIPLE_ALIGNMENT|PileUp|(?s:.*)\bMSF: *\d+\s+Type:",
+    "genbank": r"(?s:.*\n)?LOCUS\s",
+    "embl": r"ID   ",
+    "phylip": r"[0-9]+[^\S\n]+[0-9]+([^\S\n]+[A-Za-z]{1,3})*[^\S\n]*(\n|$)",
+    "clustal": r"(?i)CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign|T-?COFFEE|MAFFT|.*alignment",
 }
-_UNLIKE_FASTA = {
-    "Clustal": r"CLUSTAL|.*multiple sequence alignment",
-    "Stockholm": r"# ?STOCKHOLM",
-    "Nexus": r"(?i)#NEXUS",
-    "MSF": r"!![AN]A_MULTIPLE_ALIGNMENT|PileUp|(?s:.*)\bMSF: *\d+",
-    "Phylip": r"\d+[ \t]+\d+\b",
-    "GenBank": r"LOCUS ",
-    "EMBL": r"ID   ",
-}
+_CLUSTAL_BLOCK = r".*\n\s*\n(\S+[^\S\n]+[A-Za-z*?.~-]+([^\S\n]+\d+)?[^\S\n]*(\n|$)){2}"
 
 
 def sniff_format(text: str) -> str:
-    """The format's name. Anything unknown is left for the FASTA parser to explain."""
+    """The name of the format's reader. Anything unknown is left for FASTA's to explain."""
     text = text.lstrip()
-    has_header = text.startswith(">") or "\n>" in text
-    signatures = _LIKE_FASTA if has_header else _LIKE_FASTA | _UNLIKE_FASTA
-    return next((name for name, start in signatures.items() if re.match(start, text)), "FASTA")
+    if text.startswith(">"):
+        return "pir" if _is_pir(text) else "fasta"
+    if text.startswith("@") and re.match(_FASTQ, text):
+        return "fastq"
+    if header := re.search(r"\n[^\S\n]*(?=>)", text):
+        return "pir" if _is_pir(text[header.end() :]) else "fasta"
+    start = text[:_SAMPLE]
+    for name, signature in _SIGNATURES.items():
+        if re.match(signature, start):
+            return name
+    return "clustal" if re.match(_CLUSTAL_BLOCK, start) else "fasta"
+
+
+def _is_pir(text: str) -> bool:
+    """FASTA converted from PIR may keep the header, but has neither a title nor a last `*`."""
+    if not (header := re.match(_PIR, text)):
+        return False
+    title, _, rest = text[header.end() :].partition("\n")
+    return not re.fullmatch(r"[A-Z*.-]+|[a-z*.-]+", title.strip()) or "*" in rest.partition(">")[0]

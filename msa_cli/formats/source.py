@@ -2,11 +2,14 @@
 
 import codecs
 import importlib
+import io
 import os
 import sys
 from collections.abc import Iterator
+from typing import IO
 
-from msa_cli.model.errors import InputError
+from msa_cli.formats.limits import MOST_ARCHIVE_DEPTH, require_modest_expansion, require_room
+from msa_cli.model.errors import InputError, LimitError
 
 STDIN = "-"
 
@@ -26,6 +29,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SAMPLE = 4096
+_CHUNK = 8 << 20
 _CONTROL_BYTES = bytes([*range(1, 7), *range(14, 26)])
 
 
@@ -81,9 +85,9 @@ def _read_bytes(path: str) -> bytes:
         return path.data
     try:
         if path == STDIN:
-            return sys.stdin.buffer.read() if sys.stdin else b""
+            return _read_all(sys.stdin.buffer, source_name(path)) if sys.stdin else b""
         with open(path, "rb") as file:
-            return file.read()
+            return _read_all(file, path, os.fstat(file.fileno()).st_size)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except IsADirectoryError:
@@ -92,30 +96,64 @@ def _read_bytes(path: str) -> bytes:
         raise InputError(f"{source_name(path)}: cannot read: {error.strerror}") from None
 
 
+def _read_all(file: IO[bytes], name: str, known_size: int = 0) -> bytes:
+    """A chunk at a time where the size is unknown, since a pipe or a device may never end."""
+    require_room(known_size, name)
+    chunks, size, wanted = [], 0, known_size + 1 if known_size else _CHUNK
+    while True:
+        chunks.append(file.read(wanted))
+        size += len(chunks[-1])
+        require_room(size, name)
+        if len(chunks[-1]) < wanted:
+            return b"".join(chunks)
+        wanted = _CHUNK
+
+
 def _decompress(data: bytes, name: str) -> bytes:
-    module = next((module for magic, module in _ARCHIVES.items() if data.startswith(magic)), None)
-    if module is None:
-        return data
+    """A download may have been compressed again on its way."""
+    depth, original_size = 0, len(data)
+    while module := next((each for magic, each in _ARCHIVES.items() if data.startswith(magic)), ""):
+        depth += 1
+        if depth > MOST_ARCHIVE_DEPTH:
+            raise LimitError(
+                f"{name}: has archives inside archives over {MOST_ARCHIVE_DEPTH} deep; "
+                "unpack it first"
+            )
+        data = _unpack(module, data, name, original_size)
+    return data
+
+
+def _unpack(module: str, data: bytes, name: str, original_size: int) -> bytes:
     import lzma
     import zlib
 
+    packed, unpacked = io.BytesIO(data), io.BytesIO()
     try:
-        return bytes(importlib.import_module(module).decompress(data))
+        with importlib.import_module(module).open(packed) as archive:
+            while unpacked.write(archive.read(_CHUNK)):
+                used = original_size * packed.tell() // len(data)
+                require_modest_expansion(used, unpacked.tell(), name)
+                require_room(unpacked.tell(), name)
     except (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError):
         raise InputError(
             f"{name}: the compressed data is cut off or damaged; copy or download it again"
         ) from None
+    return unpacked.getvalue()
 
 
 def _decode(data: bytes, name: str) -> str:
     for magic, what in _UNREADABLE.items():
         if data.startswith(magic):
             raise InputError(f"{name}: is {what}; unpack it, or save it as plain text")
+    if data[257:262] == b"ustar" and b"\0" in data[:257]:
+        raise InputError(f"{name}: is a tar archive; unpack it, and name the files in it")
     if encoding := _wide_encoding(data):
         try:
             return data.decode(encoding)
         except UnicodeDecodeError:
             raise InputError(f"{name}: is binary, or damaged {encoding.upper()} text") from None
+    if data.endswith(b"\n\0"):  # as MMseqs2 ends its A3M
+        data = data[:-1]
     sample = data[:_SAMPLE]
     if b"\0" in data or len(sample.translate(None, _CONTROL_BYTES)) < 0.97 * len(sample) - 2:
         raise InputError(f"{name}: is a binary file, not text")

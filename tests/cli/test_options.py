@@ -5,7 +5,6 @@ import json
 import click
 import pytest
 
-from msa_cli.cli import machine
 from msa_cli.cli.boundary import exit_status
 from msa_cli.cli.options import (
     alignment_output_options,
@@ -14,6 +13,7 @@ from msa_cli.cli.options import (
     scoring_options,
 )
 from msa_cli.cli.options.job import parse_size
+from msa_cli.model import machine
 from msa_cli.model.errors import LimitError
 from tests.support import fasta
 

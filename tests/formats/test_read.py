@@ -82,14 +82,6 @@ def test_reads_as_the_clean_file(saved, variant):
         (">a\nACGT>b\nACGT\n", "line 2, record 'a': '>' inside a sequence"),
         (">a\nACGTACGTACGT\nACGTEACGT\n", "line 3, record 'a': 'E' is not a nucleotide"),
         (fasta("MKVLEEFP", "ACGTACGT"), "line 3, record 's2' looks like nucleotides, .* 's1'"),
-        ("CLUSTAL W (1.83) multiple sequence alignment\n\na  AC\n", "looks like Clustal"),
-        ("# STOCKHOLM 1.0\na AC\n//\n", "looks like Stockholm"),
-        (" 2 2\na         AC\nb         AC\n", "looks like Phylip"),
-        ("#NEXUS\nbegin data;\n", "looks like Nexus"),
-        ("x.msf  MSF: 2  Type: P  Check: 1 ..\n", "looks like MSF"),
-        (">P1;a\nA title in letters\nMKV*\n", "looks like PIR"),
-        ("@read\nACGT\n+\n>III\n", "looks like FASTQ"),
-        ("LOCUS       X\nORIGIN\n 1 acgt\n//\n", "looks like GenBank"),
     ],
 )
 def test_bad_input_is_explained(saved, content, message):

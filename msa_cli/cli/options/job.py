@@ -4,9 +4,9 @@ import re
 
 import click
 
-from msa_cli.cli.machine import default_memory_budget, usable_cores
 from msa_cli.cli.options.group import option_group
 from msa_cli.model.job import Job
+from msa_cli.model.machine import default_memory_budget, usable_cores
 from msa_cli.render.monitor import TerminalMonitor
 
 _SIZE = re.compile(r"(\d+\.?\d*|\.\d+) *(?:([kmgt])i?)?b?", re.IGNORECASE)

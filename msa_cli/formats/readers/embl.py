@@ -1,0 +1,40 @@
+"""EMBL and UniProt flat files: each entry's accession, description and sequence."""
+
+import re
+
+from msa_cli.formats.readers.rows import Rows, filled_lines, first_word, require_length
+from msa_cli.formats.records import Records
+
+_LENGTH = re.compile(r"\s([0-9]{1,18}) (?:BP|AA)\b")
+
+
+def parse(text: str, source: str, allowed: bytes) -> Records:
+    # Lines of residues end in a number, so digits are never letters here.
+    rows = Rows(source, allowed.translate(None, b"0123456789"))
+    lengths = []
+    fields: dict[str, list[str]] = {}
+    for number, line in filled_lines(text):
+        code, rest = first_word(line)
+        if not fields:
+            if code != "ID":
+                raise rows.error(number, "an entry must start with an ID line")
+            rows.start(number, first_word(rest)[0].removesuffix(";"))
+            lengths.append(_LENGTH.search(line))
+            fields["ID"] = [rows.headers[-1]]
+        elif code == "//":
+            name = (fields.get("AC") or fields["ID"])[0].removesuffix(";")
+            rows.headers[-1] = " ".join([name, *fields.get("DE", [])])
+            fields = {}
+        elif line.startswith("ID   "):
+            raise rows.error(number, "does not end with '//' before the next ID", -1)
+        elif "SQ" in fields:
+            rows.extend(number, line)
+        else:
+            fields.setdefault(code, []).extend(rest.split())
+    if fields:
+        raise rows.error(number, "does not end with '//'; is the file cut off?", -1)
+    records = rows.records()
+    for index, length in enumerate(lengths):
+        if length and records.rows[index]:
+            require_length(records, index, int(length[1]))
+    return records

@@ -1,0 +1,50 @@
+"""GenBank and GenPept flat files: each entry's accession, definition and sequence."""
+
+import re
+from collections.abc import Iterator
+
+from msa_cli.formats.readers.rows import Rows, filled_lines, first_word, require_length
+from msa_cli.formats.records import Records
+
+_LENGTH = re.compile(r"\s([0-9]{1,18}) (?:bp|aa)\b")
+
+
+def parse(text: str, source: str, allowed: bytes) -> Records:
+    # Every line of residues starts with a number, so digits are never letters here.
+    rows = Rows(source, allowed.translate(None, b"0123456789"))
+    lines, lengths = filled_lines(text), []
+    for number, line in lines:
+        keyword, locus = first_word(line)
+        if keyword == "LOCUS":
+            rows.start(number, first_word(locus)[0])
+            lengths.append(_LENGTH.search(line))
+            _read_entry(rows, lines, number)
+        elif keyword == "ORIGIN":
+            raise rows.error(number, "a sequence with no LOCUS line above it")
+    records = rows.records()
+    for index, length in enumerate(lengths):
+        if length and records.rows[index]:
+            require_length(records, index, int(length[1]))
+    return records
+
+
+def _read_entry(rows: Rows, lines: Iterator[tuple[int, str]], number: int) -> None:
+    fields: dict[str, list[str]] = {}
+    keyword = ""
+    for number, line in lines:
+        word, rest = first_word(line)
+        if word == "//" and not rest:
+            break
+        if line.startswith("LOCUS "):
+            raise rows.error(number, "does not end with '//' before the next LOCUS", -1)
+        if keyword == "ORIGIN":
+            rows.extend(number, line)
+        elif not line[0].isspace() or line.strip() == "ORIGIN":
+            keyword, fields[word] = word, rest.split()
+        elif keyword == "DEFINITION":
+            fields[keyword] += line.split()
+    else:
+        raise rows.error(number, "does not end with '//'; is the file cut off?", -1)
+    names = [*fields.get("VERSION", []), *fields.get("ACCESSION", []), rows.headers[-1]]
+    definition = " ".join(fields.get("DEFINITION", [])).removesuffix(".")
+    rows.headers[-1] = f"{names[0]} {definition}".strip()

@@ -1,0 +1,112 @@
+"""Phylip. A file does not say which of four layouts it has, so each is tried against its counts."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from msa_cli.formats.readers.rows import (
+    SECOND_ALIGNMENT,
+    Rows,
+    filled_lines,
+    first_word,
+    require_length,
+)
+from msa_cli.formats.records import Records
+from msa_cli.model.errors import InputError
+
+_NAME_WIDTH = 10
+_COUNTS = re.compile(r"\s*[0-9]+\s+[0-9]+")
+_MOST_DIGITS = 18
+
+_Lines = Sequence[tuple[int, str]]
+_Split = Callable[[str], tuple[str, str]]
+
+
+def parse(text: str, source: str, allowed: bytes) -> Records:
+    (first, heading), *lines = filled_lines(text)
+    *counts, options = [*heading.upper().split(None, 2), ""][:3]
+    if max(map(len, counts)) > _MOST_DIGITS or not 0 < int(counts[0]) <= len(lines):
+        raise InputError(
+            f"{source}, line {first}: announces {counts[0][:_MOST_DIGITS]} Phylip rows of "
+            f"{counts[1][:_MOST_DIGITS]}, but {len(lines):,} lines follow"
+        )
+    count, width = map(int, counts)
+    attempts: list[Rows] = []
+    fitting: list[Records] = []
+    for layout in _layouts(lines, count, options):
+        for split in (first_word, _strict_name):
+            rows = Rows(source, allowed)
+            layout(rows, lines, split, count, width)
+            rows.keep_names_apart()
+            attempts.append(rows)
+            if records := _if_fitting(rows, count, width):
+                fitting.append(records)
+                break
+        # A blank line after the first block shows that the file is interleaved.
+        if fitting and len(lines) > count and _only_break_is_after(lines, count):
+            break
+    if not fitting:
+        raise _misfit(attempts, lines, count, width)
+    if fitting[0].rows != fitting[-1].rows:
+        raise InputError(
+            f"{source}, line {first}: reads both as interleaved and as sequential Phylip; "
+            "put I or S at the end of this line"
+        )
+    return fitting[0]
+
+
+def _layouts(
+    lines: _Lines, count: int, options: str
+) -> list[Callable[[Rows, _Lines, _Split, int, int], None]]:
+    if len(lines) == count or options == "I":
+        return [_interleaved]
+    return [_sequential] if options == "S" else [_interleaved, _sequential]
+
+
+def _only_break_is_after(lines: _Lines, count: int) -> bool:
+    return lines[count - 1][0] - lines[0][0] == count - 1 < lines[count][0] - lines[0][0] - 1
+
+
+def _strict_name(line: str) -> tuple[str, str]:
+    return line[:_NAME_WIDTH].strip(), line[_NAME_WIDTH:]
+
+
+def _interleaved(rows: Rows, lines: _Lines, split: _Split, count: int, width: int) -> None:
+    for number, line in lines[:count]:
+        name, letters = split(line)
+        rows.start(number, name)
+        rows.extend(number, letters)
+    later = [(number, line, at % count) for at, (number, line) in enumerate(lines[count:])]
+    # Some programs name the rows in every block.
+    are_named = all(split(line)[0] == rows.headers[index] for _, line, index in later)
+    for number, line, index in later:
+        rows.extend(number, split(line)[1] if are_named else line, index)
+
+
+def _sequential(rows: Rows, lines: _Lines, split: _Split, count: int, width: int) -> None:
+    for number, line in lines:
+        if not rows or (rows.lengths[-1] >= width and len(rows) < count):
+            name, line = split(line)
+            rows.start(number, name)
+        rows.extend(number, line)
+
+
+def _if_fitting(rows: Rows, count: int, width: int) -> Records | None:
+    try:
+        return rows.records() if rows.lengths == [width] * count else None
+    except InputError:
+        return None
+
+
+def _misfit(attempts: list[Rows], lines: _Lines, count: int, width: int) -> InputError:
+    """What is wrong with the file, in the layout that it comes closest to."""
+    rows = max(attempts, key=lambda rows: rows.lengths.count(width))
+    for number, line in lines:
+        if _COUNTS.fullmatch(line):
+            return rows.error(number, SECOND_ALIGNMENT)
+    try:
+        records = rows.records()
+        for index in range(len(rows)):
+            require_length(records, index, width)
+    except InputError as error:
+        return error
+    return rows.error(lines[-1][0], f"ends after {len(rows):,} of {count:,} rows; is it cut off?")

@@ -1,0 +1,126 @@
+"""Records gathered a line at a time, and the checks that several formats share."""
+
+import re
+import statistics
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from msa_cli.formats.records import Records, clutter_pattern, require_allowed, shorten
+from msa_cli.model.errors import InputError
+
+SECOND_ALIGNMENT = "a second alignment starts here; split the file, and give one at a time"
+
+_MAY_BE_CLUTTER = re.compile(r"[\d\u200b\u00ad]")
+
+
+class NamedLine(NamedTuple):
+    number: int
+    name: str
+    letters: str
+
+
+def filled_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, with their numbers."""
+    lines = enumerate(map(str.rstrip, text.split("\n")), 1)
+    return ((number, line) for number, line in lines if line)
+
+
+def first_word(line: str) -> tuple[str, str]:
+    """And the rest of the line."""
+    word, *rest = line.split(None, 1) or [""]
+    return word, "".join(rest)
+
+
+class Rows:
+    def __init__(self, source: str, allowed: bytes) -> None:
+        self.source, self.allowed = source, allowed
+        self.headers: list[str] = []
+        self.lengths: list[int] = []
+        self._pieces: list[list[str]] = []
+        self._lines: list[list[int]] = []
+        self._clutter = clutter_pattern(allowed)
+
+    def __len__(self) -> int:
+        return len(self.headers)
+
+    def start(self, line: int, header: str) -> None:
+        self.headers.append(header)
+        self.lengths.append(0)
+        self._pieces.append([""])
+        self._lines.append([line])
+
+    def extend(self, line: int, letters: str, index: int = -1) -> None:
+        """Add to a row, by default the latest, all but spaces and position numbers."""
+        piece = "".join(letters.split())
+        if _MAY_BE_CLUTTER.search(piece):
+            piece = self._clutter.sub("", letters)
+        self.lengths[index] += len(piece)
+        self._pieces[index].append(piece)
+        self._lines[index].append(line)
+
+    def add_blocks(self, lines: Sequence[NamedLine]) -> None:
+        """From blocks that each name every row, in the same order."""
+        count = _block_height(lines)
+        for position, (number, name, letters) in enumerate(lines):
+            index = position % count
+            if position < count:
+                self.start(number, name)
+            elif name != self.headers[index]:
+                problem = f"is missing from this block, which has '{shorten(name)}' in its place"
+                raise self.error(number, problem, index)
+            self.extend(number, letters, index)
+        if lines and (index := len(lines) % count):
+            problem = "is missing from the last block; is the file cut off?"
+            raise self.error(lines[-1].number, problem, index)
+
+    def keep_names_apart(self) -> None:
+        """Join the words of names such as 'Homo sapiens' if the first alone would not do."""
+        if len({first_word(header)[0] for header in self.headers}) < len(set(self.headers)):
+            self.headers = ["_".join(header.split()) for header in self.headers]
+
+    def error(self, line: int, problem: str, index: int | None = None) -> InputError:
+        record = "" if index is None else f", record '{shorten(self.headers[index])}'"
+        return InputError(f"{self.source}, line {line}{record}: {problem}")
+
+    def records(self) -> Records:
+        if not self.headers:
+            raise InputError(f"{self.source}: has a heading but no sequences; is it cut off?")
+        rows = ["".join(pieces).encode() for pieces in self._pieces]
+        records = Records(self.source, self.headers, rows, self._line_of)
+        require_allowed(records, self.allowed)
+        return records
+
+    def _line_of(self, index: int, character: str | None) -> int:
+        lines = self._lines[index]
+        pieces = zip(lines, self._pieces[index], strict=True)
+        return next((line for line, piece in pieces if (character or "") in piece), lines[0])
+
+
+def require_length(records: Records, index: int, length: int) -> None:
+    if (found := len(records.rows[index])) != length:
+        raise records.error(
+            index,
+            f"has length {found:,} where the file announces {length:,}; is it cut off or edited?",
+        )
+
+
+def require_one_length(records: Records) -> Records:
+    """Uneven rows in a format for alignments have lost something."""
+    lengths = [len(row) for row in records.rows]
+    usual = statistics.mode(lengths)
+    for index, length in enumerate(lengths):
+        if length != usual:
+            problem = f"has length {length:,} where another row has {usual:,}"
+            raise records.error(index, f"{problem}; is the file cut off or edited?")
+    return records
+
+
+def _block_height(lines: Sequence[NamedLine]) -> int:
+    """The first name starts the second block, unless it is just a name that two rows share."""
+    for index in range(1, len(lines)):
+        if lines[index].name == lines[0].name:
+            after_break = lines[index].number > lines[index - 1].number + 1
+            second_follows = 1 < index < len(lines) - 1 and lines[index + 1].name == lines[1].name
+            if after_break or (second_follows and lines[1].name != lines[0].name):
+                return index
+    return len(lines)
