@@ -28,7 +28,7 @@ from msa_cli.trees.medoids import greedy_medoids
 _TREE_METHOD = "mostly-single"
 _FEWEST_HUBS, _MOST_HUBS = 16, 24
 _CHEAP_CELLS = 1e8
-_EVIDENCE_CELLS = 2e9
+_EVIDENCE_CELLS = 1e9
 _CLADE_SHARE = 2
 """The clades cut from a tree come to about half the largest size allowed."""
 _SAMPLE = 300
