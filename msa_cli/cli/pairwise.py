@@ -91,6 +91,8 @@ def command(
         raise InputError(
             f"{source_name(inputs.paths[0])}: has only one sequence; add another, or a second file"
         )
+    if len(pairing) > 1 or (all_optimal or 0) > 1:
+        _check_holds_several(output.format)
     _check_names(sets, output)
     if dp_table:
         _check_drawable(sets)
@@ -103,6 +105,13 @@ def command(
     else:
         align_series(pairing, scheme, mode, job, results.write_alignments)
     results.finish(len(pairing), {"score_only": score_only, "all_optimal": all_optimal})
+
+
+def _check_holds_several(format_name: str) -> None:
+    if format_name in WRITERS and WRITERS[format_name].stands_alone:
+        raise UsageError(
+            f"{format_name} holds one alignment; for several, use -f stockholm, fasta or tsv"
+        )
 
 
 def _check_names(sets: list[Sequences], output: AlignmentOutput) -> None:

@@ -18,6 +18,8 @@ class Writer:
     check_names: Callable[[Sequence[str], str, Monitor], None] | None = None
     """Given the names and the format's own; None if any names will do."""
     holds_confidence: bool = False
+    stands_alone: bool = False
+    """If so, readers would miss or misread a second alignment in the file."""
 
 
 def _check_unique(names: Sequence[str], format_name: str, _: Monitor) -> None:
@@ -54,8 +56,8 @@ WRITERS = {
     "phylip-sequential": Writer(phylip.write_sequential, _check_unique),
     "phylip-strict": Writer(phylip.write_strict, _check_strict),
     "stockholm": Writer(stockholm.write_stockholm, _check_stockholm, holds_confidence=True),
-    "nexus": Writer(nexus.write_nexus, _check_unique),
-    "msf": Writer(msf.write_msf, _check_unique),
-    "a3m": Writer(a3m.write_a3m),
+    "nexus": Writer(nexus.write_nexus, _check_unique, stands_alone=True),
+    "msf": Writer(msf.write_msf, _check_unique, stands_alone=True),
+    "a3m": Writer(a3m.write_a3m, stands_alone=True),
     "html": Writer(_write_html, holds_confidence=True),
 }
