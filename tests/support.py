@@ -10,6 +10,16 @@ from msa_cli.kernels.backend import available_backends, use_backend
 
 DATA = Path(__file__).parent.parent / "data"
 COMMAND = [sys.executable, "-m", "msa_cli"]
+BIOPYTHON_NAMES = {
+    "fasta": "fasta",
+    "clustal": "clustal",
+    "phylip": "phylip-relaxed",
+    "phylip-sequential": "phylip-relaxed",
+    "phylip-strict": "phylip",
+    "stockholm": "stockholm",
+    "nexus": "nexus",
+    "msf": "msf",
+}
 
 
 def environment(**extra):

@@ -15,17 +15,7 @@ from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import PROTEIN
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Monitor
-
-BIOPYTHON_NAMES = {
-    "fasta": "fasta",
-    "clustal": "clustal",
-    "phylip": "phylip-relaxed",
-    "phylip-sequential": "phylip-relaxed",
-    "phylip-strict": "phylip",
-    "stockholm": "stockholm",
-    "nexus": "nexus",
-    "msf": "msf",
-}
+from tests.support import BIOPYTHON_NAMES
 
 
 def written(format_name, headers, rows):

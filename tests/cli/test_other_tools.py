@@ -1,0 +1,221 @@
+"""Our output, opened in the programs that users pass it to."""
+
+import re
+import shutil
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from Bio import Align, AlignIO, Phylo, SeqIO
+
+from msa_cli.cli.main import run
+from msa_cli.formats.phylip import strict_names
+from tests.support import BIOPYTHON_NAMES, DATA, rows_of
+
+PLAIN = ["a", "b2", "C_3", "d.4", "e-5", "eight_ch"]
+AWKWARD = ["sp|P69905|HBA_HUMAN", "sp|P69905|HBA_HORSE", "a:b(c),d", "it's", "<b>[x];", "Müller"]
+FAMILIES = {
+    "protein": ("globins.fa", PLAIN),
+    "protein-awkward": ("globins.fa", AWKWARD),
+    "dna": ("made1.fa", PLAIN),
+    "dna-awkward": ("made1.fa", AWKWARD),
+}
+with_plain_names = pytest.mark.parametrize("family", ["protein", "dna"], indirect=True)
+"""These programs cannot match a quoted Newick name to its row."""
+RELAXED = ["phylip", "phylip-sequential"]
+PHYLIP_FORMATS = [*RELAXED, "phylip-strict"]
+
+
+@dataclass
+class Family:
+    folder: Path
+    """Has the alignment in each format, under the format's name, and its tree as `newick`."""
+    is_dna: bool
+    names: list[str]
+    rows: list[str]
+
+    def names_in(self, format_name):
+        return strict_names(self.names) if format_name == "phylip-strict" else self.names
+
+    def for_strict_readers(self, formats):
+        """PHYLIP and EMBOSS take ten characters as a Phylip name, whatever its length."""
+        return [name for name in formats if self.names == PLAIN or name not in RELAXED]
+
+
+@pytest.fixture(scope="module", params=FAMILIES)
+def family(request, tmp_path_factory):
+    source, names = FAMILIES[request.param]
+    folder = tmp_path_factory.mktemp("family")
+    records = zip(names, rows_of((DATA / source).read_text()), strict=False)
+    text = "".join(f">{name} a description\n{row}\n" for name, row in records)
+    (folder / "input").write_text(text, "utf-8")
+    for name in [*BIOPYTHON_NAMES, "a3m"]:
+        assert run(["progressive", f"{folder}/input", "-q", "-f", name, f"-o{folder}/{name}"]) == 0
+    assert run(["tree", f"{folder}/fasta", f"-o{folder}/newick"]) == 0
+    rows = rows_of((folder / "fasta").read_text("utf-8"))
+    return Family(folder, source == "made1.fa", names, rows)
+
+
+@pytest.fixture
+def tool(tmp_path):
+    """Runs a program in `tmp_path` for its stdout, or skips the test if it is missing."""
+
+    def call(program, *arguments, stdin=""):
+        if not shutil.which(program):
+            pytest.skip(f"{program} is not installed")
+        result = subprocess.run(
+            [program, *map(str, arguments)],
+            input=stdin,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            cwd=tmp_path,
+            timeout=300,
+        )
+        assert result.returncode == 0, result.stdout[-1000:] + result.stderr
+        return result.stdout
+
+    return call
+
+
+def leaves(path):
+    with open(path, encoding="utf-8") as file:
+        return sorted(leaf.name for leaf in Phylo.read(file, "newick").get_terminals())
+
+
+def as_iqtree_renames(names):
+    return sorted(re.sub(rb"[^\w.|/-]", b"_", name.encode()).decode() for name in names)
+
+
+@pytest.mark.parametrize("format_name", BIOPYTHON_NAMES)
+def test_biopython_reads_the_alignment(family, format_name):
+    with open(family.folder / format_name, encoding="utf-8") as file:
+        records = AlignIO.read(file, BIOPYTHON_NAMES[format_name])
+    assert [record.id for record in records] == family.names_in(format_name)
+    assert [str(record.seq) for record in records] == family.rows
+
+
+def test_biopython_reads_the_confidence(family):
+    with open(family.folder / "stockholm", encoding="utf-8") as file:
+        alignment = Align.read(file, "stockholm")
+    for record in alignment.sequences:
+        assert len(record.letter_annotations["posterior probability"]) == len(record)
+
+
+def test_biopython_reads_the_tree(family):
+    assert leaves(family.folder / "newick") == sorted(family.names)
+
+
+@pytest.mark.parametrize("format_name", ["fasta", "clustal", *PHYLIP_FORMATS, "stockholm", "a3m"])
+def test_hmmbuild(family, format_name, tool, tmp_path):
+    if family.names == AWKWARD and format_name in ("clustal", *RELAXED):
+        # HMMER counts these formats' columns in bytes, where Biopython counts characters.
+        text = (family.folder / format_name).read_text("utf-8").replace("ü", "u")
+        path = tmp_path / "unaccented"
+        path.write_text(text)
+    else:
+        path = family.folder / format_name
+    options = ["--informat", "a2m"] if format_name == "a3m" else []
+    tool(
+        "hmmbuild",
+        "--cpu",
+        0,
+        "--EmN",
+        5,
+        "--EvN",
+        5,
+        "--EfN",
+        5,
+        *options,
+        "-O",
+        "seen",
+        "hmm",
+        path,
+    )
+    assert f"ALPH  {'DNA' if family.is_dna else 'amino'}" in (tmp_path / "hmm").read_text()
+    with open(tmp_path / "seen", encoding="utf-8") as file:
+        seen = [
+            re.sub("[-.~]", "", str(row.seq)).upper() for row in AlignIO.read(file, "stockholm")
+        ]
+    assert seen == [row.replace("-", "") for row in family.rows]
+
+
+@pytest.mark.parametrize("format_name", ["fasta", "clustal", *PHYLIP_FORMATS, "nexus", "msf"])
+def test_iqtree(family, format_name, tool, tmp_path):
+    model = "JC" if family.is_dna else "LG"
+    options = "-m", model, "-n", 0, "-t", "PARS", "-nt", 1, "-pre", "out"
+    log = tool("iqtree2", "-s", family.folder / format_name, *options)
+    assert f"{len(family.rows)} sequences with {len(family.rows[0])} columns" in log
+    assert leaves(tmp_path / "out.treefile") == as_iqtree_renames(family.names_in(format_name))
+
+
+@with_plain_names
+def test_iqtree_takes_the_tree(family, tool, tmp_path):
+    options = "-m", "JC" if family.is_dna else "LG", "-nt", 1, "-pre", "out"
+    tool("iqtree2", "-s", family.folder / "fasta", "-te", family.folder / "newick", *options)
+    assert leaves(tmp_path / "out.treefile") == sorted(family.names)
+
+
+@pytest.mark.parametrize("format_name", ["fasta", *PHYLIP_FORMATS])
+def test_fasttree(family, format_name, tool):
+    options = ["-nt"] if family.is_dna else []
+    tree = tool("FastTree", *options, "-noml", "-quote", family.folder / format_name)
+    assert tree.count("':") == len(family.rows)
+    assert f"'{family.names_in(format_name)[1]}" in tree
+
+
+@with_plain_names
+def test_fasttree_takes_the_tree(family, tool, tmp_path):
+    options = ["-nt"] if family.is_dna else []
+    tool(
+        "FastTree",
+        *options,
+        "-noml",
+        "-intree",
+        family.folder / "newick",
+        "-out",
+        "out",
+        family.folder / "phylip",
+    )
+    assert leaves(tmp_path / "out") == sorted(family.names)
+
+
+def test_phylip(family, tool, tmp_path):
+    for format_name in family.for_strict_readers(PHYLIP_FORMATS):
+        shutil.copy(family.folder / format_name, tmp_path / "infile")
+        tool("phylip", "dnadist" if family.is_dna else "protdist", stdin="Y\n")
+        table = (tmp_path / "outfile").read_text().splitlines()[1:]
+        assert [line[:10].strip() for line in table] == strict_names(family.names)
+        (tmp_path / "outfile").unlink()
+
+
+@with_plain_names
+def test_phylip_takes_the_tree(family, tool, tmp_path):
+    shutil.copy(family.folder / "phylip-strict", tmp_path / "infile")
+    shutil.copy(family.folder / "newick", tmp_path / "intree")
+    tool("phylip", "dnaml" if family.is_dna else "proml", stdin="U\nY\n")
+    assert leaves(tmp_path / "outtree") == sorted(family.names)
+
+
+def test_emboss(family, tool, tmp_path):
+    for format_name in family.for_strict_readers(BIOPYTHON_NAMES):
+        tool("seqret", "-auto", family.folder / format_name, "-outseq", format_name)
+        with open(tmp_path / format_name, encoding="utf-8") as file:
+            records = list(SeqIO.parse(file, "fasta"))
+        assert [str(record.seq) for record in records] == family.rows, format_name
+        # In FASTA, EMBOSS takes `|` and `:` to separate a database from the name.
+        if format_name != "fasta" or family.names == PLAIN:
+            assert [record.id for record in records] == family.names_in(format_name)
+
+
+@pytest.mark.parametrize("format_name", ["nexus", "msf", "a3m"])
+def test_pairs_are_not_piled_into_a_file_that_holds_one(format_name, capfd):
+    assert run(["pairwise", f"{DATA}/globins.fa", "-f", format_name]) == 2
+    assert "holds one alignment" in capfd.readouterr().err
+
+
+def test_a_batch_writes_the_same_stockholm(family, tmp_path):
+    arguments = f"{family.folder}/input", "-f", "stockholm", "--out-dir", str(tmp_path)
+    assert run(["progressive", *arguments]) == 0
+    assert (tmp_path / "input.sto").read_bytes() == (family.folder / "stockholm").read_bytes()
