@@ -49,6 +49,9 @@ def command(
     sequences = inputs.sequences()
     output.check(sequences)
     scheme = scoring.resolve(sequences.alphabet)
+    if center is not None:
+        # In an ASCII locale, Python leaves the UTF-8 of an argument undecoded.
+        center = center.encode(errors="surrogateescape").decode(errors="replace")
     row = None if center is None else _row_named(center, sequences.names)
     star = align_center_star(sequences.encoded, scheme, job, row)
     alignment = Alignment(sequences, star.layout)

@@ -107,7 +107,11 @@ class Destination:
         if mode is not None and not os.access(self._target, os.W_OK):
             raise OSError(errno.EACCES, os.strerror(errno.EACCES))
         self._draft = os.path.join(os.path.dirname(self._target), f".msa-{os.urandom(6).hex()}")
-        draft = open(self._draft, "xb", _BUFFER)  # noqa: SIM115
+        try:
+            draft = open(self._draft, "xb", _BUFFER)  # noqa: SIM115
+        except PermissionError as error:
+            # The file itself may well be writable, so say what is not.
+            raise OSError(error.errno, "its folder is read-only") from error
         if mode is not None:
             with suppress(OSError):  # Some file systems have no modes.
                 os.chmod(self._draft, stat.S_IMODE(mode))

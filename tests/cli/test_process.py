@@ -65,10 +65,14 @@ def terminal():
     os.close(theirs)
 
 
-def test_does_not_wait_for_typing(terminal):
-    with start("view", stdin=terminal[1]) as child:
+@pytest.mark.parametrize(
+    "command", ["pairwise", "exact", "center-star", "progressive", "score", "tree", "view"]
+)
+def test_does_not_wait_for_typing(terminal, tmp_path, command):
+    with start(command, "-o", tmp_path / "out", stdin=terminal[1]) as child:
         assert child.wait(60) == 2
         assert b"no input" in child.stderr.read()
+    assert not os.listdir(tmp_path)
 
 
 @pytest.mark.parametrize(("no_color", "is_colored"), [("", True), ("1", False)])
