@@ -10,7 +10,7 @@ import pytest
 from Bio import Align, AlignIO, Phylo, SeqIO
 
 from msa_cli.cli.main import run
-from msa_cli.formats.phylip import strict_names
+from msa_cli.formats.writers.phylip import strict_names
 from tests.support import BIOPYTHON_NAMES, DATA, rows_of
 
 PLAIN = ["a", "b2", "C_3", "d.4", "e-5", "eight_ch"]

@@ -9,8 +9,8 @@ from Bio.SeqUtils.CheckSum import gcg
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msa_cli.formats.phylip import strict_names
 from msa_cli.formats.write import WRITERS
+from msa_cli.formats.writers.phylip import strict_names
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import PROTEIN
 from msa_cli.model.errors import InputError

@@ -1,1 +1,1 @@
-"""One module for each alignment format that msa writes; `formats.write` lists them."""
+"""Writers of alignment formats; `formats.write` lists them."""
