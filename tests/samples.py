@@ -1,0 +1,196 @@
+"""One small alignment in every input format, for the readers' tests and as the fuzzer's seeds."""
+
+NAMES = ["alpha", "beta", "gamma"]
+ROWS = [b"MKVLAAGIVE-LLQ", b"MKI--AGLVEFLLQ", b"-RVLSAGIVE-LIE"]
+RESIDUES = [row.replace(b"-", b"") for row in ROWS]
+
+ALIGNED = {
+    "clustal": """\
+CLUSTAL W (1.83) multiple sequence alignment
+
+alpha   MKVLAAGIVE 10
+beta    MKI--AGLVE 8
+gamma   -RVLSAGIVE 9
+         ::  **:**
+
+alpha   -LLQ 13
+beta    FLLQ 12
+gamma   -LIE 12
+         *::
+""",
+    "phylip interleaved": """\
+ 3 14
+alpha     MKVLA AGIVE
+beta      MKI-- AGLVE
+gamma     -RVLS AGIVE
+
+          -LLQ
+          FLLQ
+          -LIE
+""",
+    "phylip sequential": """\
+3 14
+alpha MKVLAAGIVE
+-LLQ
+beta MKI--AGLVE
+FLLQ
+gamma -RVLSAGIVE
+-LIE
+""",
+    "phylip named in every block": """\
+3 14 I
+alpha MKVLAAGIVE
+beta  MKI--AGLVE
+gamma -RVLSAGIVE
+
+alpha -LLQ
+beta  FLLQ
+gamma -LIE
+""",
+    "phylip of PAML": "3 14\nalpha\nMKVLAAGIVE-LLQ\nbeta\nMKI--AGLVEFLLQ\ngamma\n-RVLSAGIVE-LIE\n",
+    "stockholm": """\
+# STOCKHOLM 1.0
+#=GF ID   sample
+#=GS alpha DE the café one
+
+alpha         MKVLAAGIVE
+#=GR alpha PP 99********
+beta          MKI..AGLVE
+gamma         -RVLSAGIVE
+#=GC SS_cons  <<<....>>>
+
+alpha         .LLQ
+beta          FLLQ
+gamma         .LIE
+//
+""",
+    "msf": """\
+PileUp
+
+ x.msf  MSF: 14  Type: P  Check: 0 ..
+
+ Name: alpha oo  Len: 14  Check: 0  Weight: 1.00
+ Name: beta      Len: 14  Check: 0  Weight: 1.00
+ Name: gamma     Len: 14  Check: 0  Weight: 1.00
+
+//
+
+       1        10
+alpha  MKVLA AGIVE
+ beta  MKI.. AGLVE
+gamma  ~RVLS AGIVE
+
+alpha  .LLQ
+ beta  FLLQ
+gamma  .LIE
+""",
+    "nexus": """\
+#NEXUS
+[ it's a [nested] comment;
+  of two lines ]
+BEGIN TAXA; DIMENSIONS NTAX=3; TAXLABELS alpha beta gamma; END;
+BEGIN CHARACTERS;
+  DIMENSIONS NCHAR = 14;
+  FORMAT DATATYPE=protein GAP=_ MATCHCHAR=. INTERLEAVE=no;
+  MATRIX
+    'alpha' MKVLA[5]AGIVE
+            _LLQ
+    beta    ..I__..L..F...
+    gamma   _R..S....._.IE;
+END;
+BEGIN TREES; TREE one = (alpha,(beta,gamma)); END;
+""",
+    "nexus interleaved": """\
+#nexus
+begin data;
+dimensions ntax=3 nchar=14;
+format datatype=protein missing=? gap=- interleave;
+matrix
+alpha MKVLAAGIVE
+beta  MKI--AGLVE
+gamma -RVLSAGIVE
+alpha -LLQ
+beta  FLLQ
+gamma -LIE
+;
+end;
+""",
+    "pir": """\
+>P1;alpha
+A title in letters
+MKVLAAGIVE
+-LLQ*
+C;a note
+>P1;beta
+
+MKI--AGLVEFLLQ
+*
+>P1;gamma
+sequence:gamma:::::::0.00: 0.00
+-RVLSAGIVE-LIE*
+""",
+    "a2m": ">alpha\nMKVLAAGIVE.LLQ\n>beta\nMKI--AGLVEFLLQ\n>gamma\n-RVLSAGIVE.LIE\n",
+}
+
+UNALIGNED = {
+    "genbank": """\
+LOCUS       ONE   13 aa            linear   PRI 01-JAN-2020
+DEFINITION  A definition on
+            two lines.
+ACCESSION   other
+VERSION     alpha
+FEATURES             Location/Qualifiers
+     source          1..13
+ORIGIN
+        1 MKVLAAGIVE LLQ
+//
+LOCUS       TWO   12 aa
+ACCESSION   beta
+ORIGIN
+        1 MKIAGLVEFL LQ
+//
+LOCUS       gamma
+ORIGIN
+        1 RVLSAGIVEL
+       11 IE
+//
+""",
+    "embl": """\
+ID   ONE_HUMAN   Reviewed;   13 AA.
+AC   alpha; other;
+DE   A description
+SQ   SEQUENCE   13 AA;
+     MKVLAAGIVE LLQ        13
+//
+ID   beta; SV 1; 12 AA.
+SQ   Sequence
+     MKIAGLVEFL LQ
+//
+ID   gamma
+SQ
+     RVLSAGIVEL IE
+//
+""",
+    "fastq": """\
+@alpha first
+MKVLAAGIVELLQ
++
+>IIIIIIIIIIII
+@beta
+MKIAGL
+VEFLLQ
++beta
+@IIIII
++IIIII
+@gamma
+RVLSAGIVELIE
++
+@@@@@@@@@@@@
+""",
+}
+SAMPLES = ALIGNED | UNALIGNED
+
+A3M = "#A3M#\n>ss_pred\nCHHC\n>ss_conf\n9876\n>a\nMKVL\n>b\nwMKaaV-\n>c\n-KgVLe\n"
+TREE = "((alpha:0.1,\n'beta':2e-1)90:0.3,[a comment]\ngamma:0.4);\n"
+DISTANCES = "3\nalpha 0 0.2 0.5\nbeta 0.2 0 0.6\ngamma 0.5 0.6 0\n"
+MATRIX = "# scores\n  A C G T\nA 2 -1 0 -1\nC -1 3 -1 0.5\nG 0 -1 2 -1\nT -1 0.5 -1 2\n"
