@@ -6,7 +6,7 @@ import numpy as np
 
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import F64
-from msa_cli.render.text import printable
+from msa_cli.render.text import tsv_cell
 
 
 def column_confidence(alignment: Alignment) -> F64:
@@ -25,7 +25,7 @@ def confidence_tsv(alignment: Alignment) -> Iterator[bytes]:
     yield "".join(
         f"column\t.\t.\t{column}\t{mean:.3f}\n" for column, mean in enumerate(means.tolist(), 1)
     ).encode()
-    for row, name in enumerate(map(printable, alignment.sequences.names)):
+    for row, name in enumerate(map(tsv_cell, alignment.sequences.names)):
         values = confidence[layout.offsets[row] : layout.offsets[row + 1]].tolist()
         yield "".join(
             f"residue\t{name}\t{position}\t{column + 1}\t{value:.3f}\n"

@@ -13,7 +13,7 @@ from msa_cli.kernels.numbers import parse_numbers
 from msa_cli.model.arrays import F64, I64
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Job
-from msa_cli.render.text import printable
+from msa_cli.render.text import tsv_cell
 
 _NAME_WIDTH = 10
 _LARGEST = 1e100
@@ -103,7 +103,7 @@ def write_phylip(matrix: DistanceMatrix) -> Iterator[bytes]:
 
 
 def write_tsv(matrix: DistanceMatrix) -> Iterator[bytes]:
-    names = [printable(name) for name in matrix.names]
+    names = [tsv_cell(name) for name in matrix.names]
     yield ("\t".join(["name", *names]) + "\n").encode()
     for name, row in zip(names, matrix.rows(), strict=True):
         yield f"{name}\t".encode() + _line_of(row, "\t")

@@ -10,7 +10,7 @@ from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.arrays import I64, U8, offsets_of
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Sequences
-from msa_cli.render.text import printable
+from msa_cli.render.text import tsv_cell
 
 SCORE_FIELDS = ("query", "target", "score")
 FIELDS = (
@@ -30,8 +30,8 @@ class PairTable:
     ) -> None:
         """With `free_ends`, the fields describe the overlap and leave the overhangs out."""
         self._queries, self._targets = queries.encoded, targets.encoded
-        self._query_names = list(map(printable, queries.names))
-        self._target_names = list(map(printable, targets.names))
+        self._query_names = list(map(tsv_cell, queries.names))
+        self._target_names = list(map(tsv_cell, targets.names))
         self._scoring, self._free_ends = scoring, free_ends
 
     def score_lines(self, query: int, first_target: int, scores: I64) -> str:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 
-from msa_cli.render.text import printable
+from msa_cli.render.text import tsv_cell
 from msa_cli.scores.scorecard import Scorecard
 
 
@@ -29,7 +29,7 @@ def scorecard_json(card: Scorecard) -> Iterator[str]:
 def scorecard_tsv(card: Scorecard) -> Iterator[str]:
     """One table: the pairs or the columns if the card has them, else a row of totals."""
     if card.pairs is not None:
-        names = [printable(name) + "\t" for name in card.alignment.sequences.names]
+        names = [tsv_cell(name) + "\t" for name in card.alignment.sequences.names]
         yield "first\tsecond\tscore\n"
         yield from card.pair_text(names, names, "{}\n".format)
     elif card.columns is not None:

@@ -11,6 +11,12 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
+def tsv_cell(text: str) -> str:
+    """Quoted if it has a quote, which R, pandas and spreadsheets would read on past the tab."""
+    text = printable(text)
+    return '"' + text.replace('"', '""') + '"' if '"' in text else text
+
+
 def print_message(message: str) -> None:
     """One line on stderr. If nobody can hear it, that is no reason to stop."""
     if sys.stderr is not None:
