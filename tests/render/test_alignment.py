@@ -13,6 +13,7 @@ from msa_cli.model.alphabet import DNA, PROTEIN, RNA
 from msa_cli.render.alignment import draw_alignment
 from msa_cli.render.conservation import consensus_row, conservation_marks
 from msa_cli.render.console import console_on
+from msa_cli.render.schemes import schemes_for
 
 
 def aligned(*rows, alphabet=PROTEIN, names=None):
@@ -91,3 +92,43 @@ def test_column_summaries(rows, alphabet, marks, consensus):
     alignment = aligned(*rows, alphabet=alphabet)
     assert conservation_marks(alignment) == marks
     assert consensus_row(alignment) == consensus
+
+
+def test_the_first_block_is_drawn_before_the_last_is_worked_out(monkeypatch):
+    alignment = aligned("MKV-" * 100, "-RVL" * 100)
+    whole = drawn(alignment, consensus=True)
+    console = console_on(io.StringIO(), "never")
+    console.width, written, between = 80, [], Alignment.between
+
+    def watched(self, start, stop):
+        written.append(console.file.tell())
+        return between(self, start, stop)
+
+    monkeypatch.setattr("msa_cli.render.alignment._CELLS_AT_ONCE", 1)
+    monkeypatch.setattr(Alignment, "between", watched)
+    draw_alignment(console, alignment, consensus=True)
+    assert console.file.getvalue() == whole
+    assert len(set(written)) == whole.count("consensus") > 1
+
+
+@given(st.lists(st.text("MK-", min_size=9, max_size=9), min_size=1), st.integers(0, 9), st.data())
+def test_a_run_of_columns_is_a_slice_of_each_row(rows, start, data):
+    stop = data.draw(st.integers(start, 9))
+    part = aligned(*rows).between(start, stop)
+    assert [row.decode() for row in part.rows()] == [row[start:stop] for row in rows]
+
+
+@pytest.mark.parametrize("alphabet", [PROTEIN, DNA])
+def test_each_scheme_colours_every_residue_its_own_way(alphabet):
+    letters = alphabet.letters[: alphabet.standard]
+    *schemes, none = schemes_for(alphabet)
+    pictures = {
+        scheme: drawn(aligned(letters, alphabet=alphabet), color="always", scheme=scheme)
+        for scheme in (*schemes, none)
+    }
+    assert len(set(pictures.values())) == len(pictures) and "48;5" not in pictures[none]
+    for scheme in schemes:
+        styles = [span.style for span in Text.from_ansi(pictures[scheme]).spans]
+        # The terminal's theme changes the first 16 colours, and could hide a letter.
+        fixed = [s for s in styles if s.bgcolor and min(s.color.number, s.bgcolor.number) >= 16]
+        assert len(fixed) == len(letters)

@@ -31,10 +31,11 @@ class Picture {
     this.tiles = this.paintTiles(colors);
   }
 
-  // Every letter at every level of confidence: copying a tile is far faster than setting text.
+  // The pixels of every letter at every level of confidence, a row of tiles to a letter.
+  // Copying them is far faster than a call to the canvas for each cell.
   paintTiles(colors) {
     const { cellWidth, cellHeight } = this;
-    const tiles = newCanvas(LETTERS * cellWidth, (SURE + 1) * cellHeight);
+    const tiles = newCanvas((SURE + 1) * cellWidth, LETTERS * cellHeight);
     const pen = this.penOf(tiles, "center");
     pen.fillStyle = this.ground;
     pen.fillRect(0, 0, tiles.width, tiles.height);
@@ -43,7 +44,7 @@ class Picture {
       const plain = letter === "-" ? this.faint : this.ink;
       const [ink, ground] = colors[letter.toUpperCase()] ?? [plain, this.ground];
       for (let level = 0; level <= SURE; level++) {
-        const [x, y] = [code * cellWidth, level * cellHeight];
+        const [x, y] = [level * cellWidth, code * cellHeight];
         const strength = 0.1 + 0.9 * (level / SURE) ** 2;
         pen.globalAlpha = strength;
         pen.fillStyle = ground;
@@ -53,7 +54,12 @@ class Picture {
         pen.fillText(letter, x + cellWidth / 2, y + cellHeight * 0.55, cellWidth);
       }
     }
-    return tiles;
+    return new Uint32Array(pen.getImageData(0, 0, tiles.width, tiles.height).data.buffer);
+  }
+
+  // Where in `tiles` the tile starts.
+  tileOf(code, level) {
+    return (code * this.cellHeight * (SURE + 1) + level) * this.cellWidth;
   }
 
   penOf(canvas, textAlign) {
@@ -61,9 +67,10 @@ class Picture {
     return Object.assign(pen, { font: this.font, textAlign, textBaseline: "middle" });
   }
 
-  levelAt(row, column) {
+  tileAt(row, column) {
     const digit = this.confidence?.[row][column] ?? "-";
-    return digit === "-" ? SURE : Number(digit);
+    const level = digit === "-" ? SURE : Number(digit);
+    return this.tileOf(this.alignment.rows[row].charCodeAt(column), level);
   }
 
   // The size of the part of a canvas that shows residues.
@@ -81,20 +88,27 @@ class Picture {
     const rows = visible(y, height, this.cellHeight, this.rows, this.top);
     const pen = this.penOf(canvas, "center");
     pen.clearRect(0, 0, canvas.width, canvas.height);
-    for (const [row, top] of rows) {
-      const letters = this.alignment.rows[row];
-      for (const [column, left] of columns) {
-        this.drawTile(pen, letters.charCodeAt(column), this.levelAt(row, column), left, top);
-      }
-    }
+    this.drawCells(pen, rows, columns, (row, column) => this.tileAt(row, column));
     this.drawRuler(pen, columns);
     this.drawTracks(pen, columns, this.top + height);
     this.drawNames(pen, rows, this.top + height, foundRow);
   }
 
-  drawTile(pen, code, level, x, y) {
-    const { cellWidth: width, cellHeight: height } = this;
-    pen.drawImage(this.tiles, code * width, level * height, width, height, x, y, width, height);
+  drawCells(pen, rows, columns, tileAt) {
+    if (!columns.length) return;
+    const { cellWidth, cellHeight, tiles } = this;
+    const strip = new ImageData(columns.length * cellWidth, cellHeight);
+    const pixels = new Uint32Array(strip.data.buffer);
+    for (const [row, top] of rows) {
+      const starts = columns.map(([column]) => tileAt(row, column));
+      for (let y = 0, filled = 0; y < cellHeight; y++) {
+        for (const start of starts) {
+          const line = start + y * (SURE + 1) * cellWidth;
+          for (let x = 0; x < cellWidth; x++) pixels[filled++] = tiles[line + x];
+        }
+      }
+      pen.putImageData(strip, columns[0][1], top);
+    }
   }
 
   drawRuler(pen, columns) {
@@ -119,8 +133,9 @@ class Picture {
       const bar = Math.round(agreement[column] * 2 * cellHeight);
       pen.fillRect(left + 1, base - bar, cellWidth - 2, bar);
       pen.fillText(marks[column], left + cellWidth / 2, base + cellHeight / 2);
-      this.drawTile(pen, consensus.charCodeAt(column), SURE, left, base + cellHeight);
     }
+    const tileAt = (_, column) => this.tileOf(consensus.charCodeAt(column), SURE);
+    this.drawCells(pen, [[0, base + cellHeight]], columns, tileAt);
   }
 
   drawNames(pen, rows, tracksTop, foundRow) {
@@ -149,22 +164,13 @@ class Picture {
   miniature(mostColumns, mostRows) {
     const width = Math.max(1, Math.min(this.columns, mostColumns));
     const height = Math.min(this.rows, mostRows);
-    const corners = newCanvas(LETTERS, SURE + 1).getContext("2d");
-    for (let code = 0; code < LETTERS; code++) {
-      for (let level = 0; level <= SURE; level++) {
-        const [x, y] = [code * this.cellWidth, level * this.cellHeight];
-        corners.drawImage(this.tiles, x, y, 1, 1, code, level, 1, 1);
-      }
-    }
-    const grounds = new Uint32Array(corners.getImageData(0, 0, LETTERS, SURE + 1).data.buffer);
     const image = new ImageData(width, height);
     const pixels = new Uint32Array(image.data.buffer);
     for (let y = 0; y < height; y++) {
       const row = Math.floor((y * this.rows) / height);
       for (let x = 0; x < width; x++) {
         const column = Math.floor((x * this.columns) / width);
-        const code = this.alignment.rows[row].charCodeAt(column);
-        pixels[y * width + x] = grounds[this.levelAt(row, column) * LETTERS + code];
+        pixels[y * width + x] = this.tiles[this.tileAt(row, column)];
       }
     }
     const canvas = newCanvas(width, height);
