@@ -58,11 +58,14 @@ class UnknownCommand(click.UsageError):
 
 
 def _usage_message(error: click.UsageError) -> str:
-    """On one line, with a guess at what was meant. Click guesses options by itself."""
+    """On one line, with a guess at what was meant."""
     message = " ".join(error.format_message().split()).removesuffix(".")
     guess = ""
     if isinstance(error, UnknownCommand):
         guess = did_you_mean(error.name, error.known)
+    elif isinstance(error, click.NoSuchOption):
+        message = error.message.removesuffix(".")
+        guess = did_you_mean(error.option_name, error.possibilities or ())
     elif isinstance(error, click.BadParameter) and error.param:
         # Click keeps the refused value only in its message: "'value' is not one of ...".
         typed = error.message.rpartition(" is not ")[0].strip("'")

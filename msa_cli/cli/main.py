@@ -57,8 +57,8 @@ def msa() -> None:
       msa view family.afa
 
     \b
-    Tab completion (for zsh or fish, put its name in place of bash):
-      _MSA_COMPLETE=bash_source msa > msa-completion && source ./msa-completion
+    Tab completion, for ~/.bashrc (zsh_source and fish_source exist too):
+      eval "$(_MSA_COMPLETE=bash_source msa)"
     """
 
 

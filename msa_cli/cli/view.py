@@ -46,7 +46,7 @@ def command(
 
     \b
     Examples:
-      msa view family.afa --columns 100-160 --consensus
+      msa view family.afa --columns 1-60 --consensus
       msa view family.afa --scheme zappo --color always | less -R
       msa view family.afa -o family.html
       msa view family.afa -o family.phy

@@ -76,6 +76,8 @@ def test_a_file_can_replace_itself(msa):
         ("veiw", ROWS, 2, "No such command 'veiw'"),
         ("view in.fa --nope", ROWS, 2, "(see 'msa view --help')"),
         ("view in.fa -f nope", ROWS, 2, "'nope' is not one of"),
+        ("view in.fa --scheme nucleotide", ROWS, 2, "not for protein sequences"),
+        ("view in.fa --scheme zappo -o out.fa", ROWS, 2, "fasta has no colours"),
         ("view in.fa -t 0", ROWS, 2, "--threads"),
         ("view in.fa --max-memory lots", ROWS, 2, "not a size"),
         ("view in.fa --columns 5-2", ROWS, 2, "not a range of columns"),
