@@ -43,7 +43,7 @@ _FOR_BASES = {
     "nucleotide": {"A": "#87d787", "C": "#ffaf5f", "G": "#ff8787", "TU": "#87afff"},
     "purine-pyrimidine": {"AGR": "#ff87ff", "CTUY": "#5fd7d7"},
 }
-_GROUPS = _FOR_PROTEIN | _FOR_BASES | {"none": {}}
+_GROUPS: dict[str, dict[str, str]] = _FOR_PROTEIN | _FOR_BASES | {"none": {}}
 SCHEMES = ("auto", *_GROUPS)
 
 
