@@ -96,6 +96,11 @@ def test_strict_names_may_hold_spaces_and_touch_the_row():
     assert list(alignment.rows()) == [b"ACGT", b"AC-T"]
 
 
+def test_a_number_in_a_strict_name_is_kept():
+    sequences = read_sequences(file("2 4\nStrain 1  ACGT\nStrain 12 ACTT\n"))
+    assert (sequences.names, sequences.residues) == (["Strain_1", "Strain_12"], [b"ACGT", b"ACTT"])
+
+
 def test_phylip_that_reads_two_ways_needs_its_option():
     body = "\nA CC\nD E\nF G\nH IK\n"
     with pytest.raises(InputError, match="line 1: reads both as interleaved and as sequential"):

@@ -15,6 +15,7 @@ from msa_cli.model.errors import InputError
 
 _NAME_WIDTH = 10
 _COUNTS = re.compile(r"\s*[0-9]+\s+[0-9]+")
+_NUMBERED_NAME = re.compile(r"\S+( \d+)+ *")
 _MOST_DIGITS = 18
 
 _Lines = Sequence[tuple[int, str]]
@@ -33,7 +34,7 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
     attempts: list[Rows] = []
     fitting: list[Records] = []
     for layout in _layouts(lines, count, options):
-        for split in (first_word, _strict_name):
+        for split in (_relaxed_name, _strict_name):
             rows = Rows(source, allowed)
             layout(rows, lines, split, count, width)
             rows.keep_names_apart()
@@ -64,6 +65,14 @@ def _layouts(
 
 def _only_break_is_after(lines: _Lines, count: int) -> bool:
     return lines[count - 1][0] - lines[0][0] == count - 1 < lines[count][0] - lines[0][0] - 1
+
+
+def _relaxed_name(line: str) -> tuple[str, str]:
+    """The number in a strict name such as 'Strain 12' must not be dropped as a position."""
+    is_strict = (
+        _NUMBERED_NAME.fullmatch(line[:_NAME_WIDTH]) and not line[_NAME_WIDTH:][:1].isdigit()
+    )
+    return _strict_name(line) if is_strict else first_word(line)
 
 
 def _strict_name(line: str) -> tuple[str, str]:
