@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from msa_cli.version import __version__
+
 if TYPE_CHECKING:
     from msa_cli.api import (
         Aligned,
@@ -18,7 +20,6 @@ if TYPE_CHECKING:
         tree,
     )
 
-__version__ = "0.1.0"
 __all__ = [
     "Aligned",
     "InputError",

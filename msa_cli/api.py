@@ -22,6 +22,7 @@ from msa_cli.model.job import Job, Monitor
 from msa_cli.model.matrices import named_matrix
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Sequences
+from msa_cli.model.spelling import did_you_mean
 from msa_cli.scores.objective import Objective
 from msa_cli.trees.building import TREE_METHODS, build_tree
 
@@ -216,7 +217,8 @@ def _job(threads: int, max_memory: int) -> Job:
 
 def _one_of(what: str, value: str, choices: Iterable[str]) -> str:
     if value not in choices:
-        raise UsageError(f"{what} must be one of {', '.join(choices)}, not {value!r}")
+        advice = did_you_mean(value, choices) or f"choose from {', '.join(choices)}"
+        raise UsageError(f"there is no {what} {value!r}; {advice}")
     return value
 
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import click
 
-from msa_cli import __version__
 from msa_cli.cli.boundary import UnknownCommand, exit_status
 from msa_cli.kernels.backend import active_backend
+from msa_cli.version import __version__
 
 SUBCOMMANDS = ("pairwise", "exact", "center-star", "progressive", "score", "tree", "view")
 """Each is the `command` of the module of that name in this package."""

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import click
 import numpy as np
 
-from msa_cli import __version__
 from msa_cli.formats.destination import OutputFiles
 from msa_cli.formats.names import describe_duplicates
 from msa_cli.formats.write import WRITERS
@@ -19,6 +18,7 @@ from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Sequences
 from msa_cli.render.monitor import TerminalMonitor
 from msa_cli.render.schemes import check_scheme
+from msa_cli.version import __version__
 
 if TYPE_CHECKING:
     from rich.console import Console

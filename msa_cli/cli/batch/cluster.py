@@ -10,12 +10,12 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 
-from msa_cli import __version__
 from msa_cli.cli.batch.task import Answer, Deliver, Settings, align_family
 from msa_cli.cli.boundary import BAD_INPUT
 from msa_cli.formats.source import loaded
 from msa_cli.kernels.backend import active_backend
 from msa_cli.model.errors import InputError, UsageError
+from msa_cli.version import __version__
 
 try:
     from distributed import Client, Future, KilledWorker
@@ -169,8 +169,8 @@ def _portable_functions() -> tuple[
 
     def build_of() -> _Build:
         try:
-            from msa_cli import __version__ as version
             from msa_cli.kernels import backend
+            from msa_cli.version import __version__ as version
         except ImportError:
             return None
         return version, backend.active_backend() != "numpy"
