@@ -1,7 +1,7 @@
 """Scoring schemes, held as integers so that fractions such as 0.5 stay exact."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -29,6 +29,10 @@ class Scoring:
         """A scaled score in the user's units: an int where it is whole."""
         whole, rest = divmod(int(score), self.scale)
         return int(score) / self.scale if rest else whole
+
+    def without_ends(self) -> "Scoring":
+        """End gaps cost what inner ones do, as in a piece from the middle of the sequences."""
+        return replace(self, end_gap_open=self.gap_open, end_gap_extend=self.gap_extend)
 
     def parameters(self) -> dict[str, str | int | float]:
         """The scheme as reports give it."""

@@ -3,8 +3,6 @@
 Slot 2c + 1 is the reference's letter c, and slot 2c the place before it.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from msa_cli.aligners.anchored.anchors import Index
@@ -17,11 +15,6 @@ from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Encoded
 
 _END_SLACK = 64
-
-
-def without_ends(scoring: Scoring) -> Scoring:
-    """For a piece from the middle, whose ends are not the sequences' ends."""
-    return replace(scoring, end_gap_open=scoring.gap_open, end_gap_extend=scoring.gap_extend)
 
 
 class Placer:
@@ -46,7 +39,7 @@ class Placer:
             for number in np.flatnonzero(at_end):
                 _trim_overhang(boxes[number], stretches[number] == 0, slots)
         self._align(codes, boxes[at_end], self._scoring, slots)
-        self._align(codes, boxes[~at_end], without_ends(self._scoring), slots)
+        self._align(codes, boxes[~at_end], self._scoring.without_ends(), slots)
         _shift_gaps_left(slots, codes, self._reference)
         return slots
 

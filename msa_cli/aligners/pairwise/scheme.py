@@ -44,7 +44,7 @@ def scoring_in_mode(scoring: Scoring, mode: Mode) -> Scoring:
     if mode == "semiglobal":
         return replace(scoring, end_gap_open=0, end_gap_extend=0)
     if mode == "local":
-        return replace(scoring, end_gap_open=scoring.gap_open, end_gap_extend=scoring.gap_extend)
+        return scoring.without_ends()
     return scoring
 
 

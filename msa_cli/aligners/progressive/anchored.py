@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from msa_cli.aligners.anchored.placing import Placer, without_ends
+from msa_cli.aligners.anchored.placing import Placer
 from msa_cli.aligners.anchored.reference import choose_reference
 from msa_cli.aligners.anchored.signatures import signatures
 from msa_cli.aligners.anchored.windows import lay_out
@@ -108,7 +108,7 @@ class _Aligner:
         """The commonest first. Long ones, which the reference lacks, get their own reference."""
         scoring = self.scoring
         if not at_end:
-            scoring = replace(scoring, scheme=without_ends(scoring.scheme))
+            scoring = replace(scoring, scheme=scoring.scheme.without_ends())
         if variants.lengths.max() > _LONGEST_MERGED and self.depth < _DEEPEST:
             inner = _Aligner(scoring, self._inner_job, self.depth + 1)
             return inner.align(variants, int(variants.lengths.argmax()))

@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 
 from msa_cli.aligners.anchored.anchors import Index
-from msa_cli.aligners.anchored.placing import without_ends
 from msa_cli.aligners.progressive.profiles import ProfileMerger, ProfileScoring
 from msa_cli.kernels.profile import count_profile
 from msa_cli.model.alignment import Layout
@@ -24,7 +23,7 @@ class Fitter:
         self, sequences: Encoded, given: Layout, reference: int, scoring: ProfileScoring, job: Job
     ) -> None:
         weights = np.ones(len(sequences))
-        inner = replace(scoring, scheme=without_ends(scoring.scheme))
+        inner = replace(scoring, scheme=scoring.scheme.without_ends())
         self._at_end = ProfileMerger(sequences, weights, scoring, job)
         self._inside = ProfileMerger(sequences, weights, inner, job)
         self._whole = self._at_end.group(np.arange(len(given)), given)
