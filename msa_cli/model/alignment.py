@@ -20,6 +20,11 @@ BOTH, A_ONLY, B_ONLY = 0, 1, 2
 _BLOCK_CELLS = 1 << 19
 
 
+def slots_along(path: U8) -> I64:
+    """Where each item of A lies in B: slot 2c + 1 is B's item c, and 2c the place before it."""
+    return np.asarray((2 * np.cumsum(path != A_ONLY) - (path == BOTH))[path != B_ONLY])
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     """Where the gaps go. Row i's residues lie in `columns[offsets[i]:offsets[i + 1]]`, rising."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from msa_cli.aligners.anchored.anchors import Index
 from msa_cli.aligners.pairwise import align_pairs
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model.alignment import slots_along
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I32, I64, U8, Bools
 from msa_cli.model.job import Job
@@ -63,8 +63,7 @@ class Placer:
         pairs = np.arange(len(spans)).repeat(2)
         found = align_pairs(own, other, pairs, scoring, "global", self._job)
         for (start, stop, origin, _), pair in zip(spans, found, strict=True):
-            passed = origin + np.cumsum(pair.path != A_ONLY)
-            slots[start:stop] = (2 * passed - (pair.path == BOTH))[pair.path != B_ONLY]
+            slots[start:stop] = 2 * origin + slots_along(pair.path)
 
 
 def _trim_overhang(box: I64, is_first: bool, slots: I32) -> None:

@@ -19,7 +19,7 @@ from msa_cli.aligners.progressive.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.supported import SupportedMerger, voices_of
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, Layout
+from msa_cli.model.alignment import Layout, slots_along
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8, offsets_of
 from msa_cli.model.job import Job, Monitor
@@ -83,10 +83,9 @@ def _add_along(
     with job.monitor.stage("Adding", len(new)) as advance:
 
         def fit(row: int) -> I64:
-            """Each residue's slot: 2c + 1 is column c, and 2c the place before it."""
             path = path_of(row)
             advance(1)
-            return np.asarray((2 * np.cumsum(path != A_ONLY) - (path == BOTH))[path != B_ONLY])
+            return slots_along(path)
 
         slots = parallel_map(fit, new, job.threads)
 
