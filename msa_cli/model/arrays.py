@@ -29,3 +29,9 @@ def gather_rows(items: NDArray[Item], offsets: I64, rows: Indices) -> tuple[NDAr
     starts, stops = offsets[chosen], offsets[chosen + 1]
     pieces = map(items.__getitem__, map(slice, starts.tolist(), stops.tolist()))
     return np.concatenate([items[:0], *pieces]), offsets_of(stops - starts)
+
+
+def evenly_spaced(count: int, most: int) -> I64:
+    """A rising sample of `range(count)` that starts at 0: all of it, or `most` numbers."""
+    size = min(count, most)
+    return np.arange(size) * count // size

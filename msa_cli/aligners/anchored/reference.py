@@ -4,7 +4,7 @@ import numpy as np
 
 from msa_cli.aligners.anchored.anchors import WORD, Index, plain_words, words_of
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, U8
+from msa_cli.model.arrays import F64, I64, U8, evenly_spaced
 from msa_cli.model.sequences import Encoded
 
 _SAMPLE = 24
@@ -17,7 +17,8 @@ def choose_reference(sequences: Encoded, alphabet: Alphabet) -> int:
 
     That is a typical and complete one: what is truncated, unknown or its own earns a row nothing.
     """
-    rows = sorted({*sample_rows(len(sequences), _SAMPLE), int(sequences.lengths.argmax())})
+    sample = evenly_spaced(len(sequences), _SAMPLE).tolist()
+    rows: list[int] = sorted({*sample, int(sequences.lengths.argmax())})
     share = min(1, _SKETCH / int(sequences.lengths.max()))
     sketches = [_sketch(sequences[row], alphabet, share) for row in rows]
     _, kinds, counts = np.unique(np.concatenate(sketches), return_inverse=True, return_counts=True)
@@ -30,15 +31,11 @@ def anchored_shares(sequences: Encoded, alphabet: Alphabet) -> F64:
     """For a sample of the rows but the reference, the share of their words that are anchors."""
     reference = choose_reference(sequences, alphabet)
     index = Index(sequences[reference], alphabet)
-    rows = [sequences[row] for row in sample_rows(len(sequences), _SAMPLE) if row != reference]
+    sample = evenly_spaced(len(sequences), _SAMPLE).tolist()
+    rows = [sequences[row] for row in sample if row != reference]
     anchored = [WORD * len(index.anchors(row)[0]) for row in rows]
     known = [max(1, int(np.count_nonzero(row < alphabet.standard))) for row in rows]
     return np.asarray(np.divide(anchored, known))
-
-
-def sample_rows(count: int, most: int) -> list[int]:
-    size = min(count, most)
-    return [number * count // size for number in range(size)]
 
 
 def _sketch(codes: U8, alphabet: Alphabet, share: float) -> I64:

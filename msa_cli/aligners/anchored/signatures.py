@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from msa_cli.aligners.anchored.reference import sample_rows
 from msa_cli.model.alignment import GAP_CODE, Layout
 from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import evenly_spaced
 from msa_cli.model.sequences import Encoded
 
 _COLUMNS = 256
@@ -18,7 +18,7 @@ def signatures(sequences: Encoded, layout: Layout, reference: int, alphabet: Alp
     """
     usual = layout.take([reference]).spread(sequences[reference], GAP_CODE)[0]
     differences = np.where(usual == GAP_CODE, -_SAMPLE - 1, 0)
-    for row in sample_rows(len(sequences), _SAMPLE):
+    for row in evenly_spaced(len(sequences), _SAMPLE).tolist():
         codes, columns = sequences[row], layout[row]
         differences[columns[(codes != usual.take(columns)) & (codes < alphabet.standard)]] += 1
     count = min(_COLUMNS, len(sequences[reference]))

@@ -19,7 +19,7 @@ from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.kernels.backend import active_backend
 from msa_cli.kernels.sparse import CELL
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64
+from msa_cli.model.arrays import F64, I64, evenly_spaced
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
@@ -121,7 +121,7 @@ def _choose_hubs(
     """Medoids, and the share of the family that is nearest to each."""
     rows, square = np.arange(len(sequences)), guide.square
     if square is None:
-        rows = guide.tree.leaf_order[np.unique(np.arange(_SAMPLE) * len(rows) // _SAMPLE)]
+        rows = guide.tree.leaf_order[evenly_spaced(len(rows), _SAMPLE)]
         square, _ = quick_distances(sequences.take(rows), alphabet, job)
     medoids = greedy_medoids(square, count)
     nearest = square[:, medoids].argmin(axis=1)
