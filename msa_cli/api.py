@@ -22,7 +22,7 @@ from msa_cli.model.job import Job, Monitor
 from msa_cli.model.matrices import named_matrix
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Sequences
-from msa_cli.model.spelling import did_you_mean
+from msa_cli.model.wording import did_you_mean
 from msa_cli.scores.objective import Objective
 from msa_cli.trees.building import TREE_METHODS, build_tree
 

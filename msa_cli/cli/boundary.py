@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import click
 
 from msa_cli.model.errors import LimitError, MsaError, UsageError
-from msa_cli.model.spelling import did_you_mean
+from msa_cli.model.wording import did_you_mean
 from msa_cli.render.text import print_message
 
 DONE, BAD_INPUT, BAD_USAGE, OVER_LIMIT = 0, 1, 2, 3

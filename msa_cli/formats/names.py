@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from msa_cli.formats.records import shorten
 from msa_cli.model.errors import InputError
+from msa_cli.model.wording import first_few
 
 _LISTED = 10
 
@@ -17,8 +18,7 @@ def describe_duplicates(names: Sequence[str]) -> str | None:
 
 
 def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
-    return ", ".join(f"'{shorten(name)}'" for name in names[:_LISTED]) + more
+    return first_few([f"'{shorten(name)}'" for name in names], _LISTED)
 
 
 def require_unique(names: Sequence[str], purpose: str) -> None:

@@ -11,6 +11,7 @@ from msa_cli.model.arrays import Bools
 from msa_cli.model.errors import InputError, UsageError
 from msa_cli.model.job import Monitor
 from msa_cli.model.sequences import Sequences
+from msa_cli.model.wording import first_few
 
 _AMBIGUOUS, _THEIR_COMPLEMENTS = b"RYKMBVDH", b"YRMKVBHD"
 _STOPS_NAMED = 5
@@ -56,9 +57,8 @@ def translated(sequences: Sequences, genetic_code: int, monitor: Monitor) -> Seq
         if b"*" in protein[:-1]
     ]
     if stops:
-        more = f" and {len(stops) - _STOPS_NAMED:,} more" if len(stops) > _STOPS_NAMED else ""
         monitor.warn(
-            f"a stop codon interrupts {', '.join(stops[:_STOPS_NAMED])}{more}; "
+            f"a stop codon interrupts {first_few(stops, _STOPS_NAMED)}; "
             "check the reading frame and --genetic-code"
         )
     return Sequences(sequences.headers, proteins, PROTEIN)

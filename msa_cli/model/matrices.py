@@ -8,7 +8,7 @@ import numpy as np
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64
 from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.spelling import did_you_mean
+from msa_cli.model.wording import did_you_mean
 
 DECIMALS = 4
 """Scores and penalties are exact to this many decimal places."""

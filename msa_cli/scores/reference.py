@@ -9,6 +9,7 @@ from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.arrays import I64, Bools
 from msa_cli.model.errors import InputError
 from msa_cli.model.sequences import Sequences
+from msa_cli.model.wording import first_few
 
 _NAMES_LISTED = 5
 
@@ -122,8 +123,7 @@ def _require_unique(names: list[str], where: str) -> None:
 
 
 def _listed(names: list[str]) -> str:
-    rest = len(names) - _NAMES_LISTED
-    return ", ".join(map(repr, names[:_NAMES_LISTED])) + (f" and {rest} more" if rest > 0 else "")
+    return first_few(list(map(repr, names)), _NAMES_LISTED)
 
 
 def _pairs_within(sizes: I64) -> int:

@@ -1,6 +1,6 @@
-"""What a mistyped word was meant to be."""
+"""Phrases that messages share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
@@ -12,3 +12,9 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     completions = [name for name in spellings if word and name.startswith(word)]
     close = get_close_matches(word, spellings, n=1) or completions
     return f"did you mean {spellings[close[0]]}?" if close else ""
+
+
+def first_few(items: Sequence[str], most: int) -> str:
+    """Up to `most` of them with commas between, and a count of the rest."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
