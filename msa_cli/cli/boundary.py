@@ -31,12 +31,8 @@ def exit_status(action: Callable[[], None]) -> int:
     except click.UsageError as error:
         command = error.ctx.command_path if error.ctx else "msa"
         return _fail(BAD_USAGE, f"{_usage_message(error)} (see '{command} --help')")
-    except UsageError as error:
-        return _fail(BAD_USAGE, str(error))
-    except LimitError as error:
-        return _fail(OVER_LIMIT, str(error))
     except MsaError as error:
-        return _fail(BAD_INPUT, str(error))
+        return _fail(status_of(error), str(error))
     except MemoryError:
         return _fail(OVER_LIMIT, "out of memory; give --max-memory what is free, or use less input")
     except BrokenPipeError:
@@ -49,6 +45,12 @@ def exit_status(action: Callable[[], None]) -> int:
     except _Terminated as stop:
         return _SIGNALLED + stop.number
     return DONE
+
+
+def status_of(error: MsaError) -> int:
+    if isinstance(error, UsageError):
+        return BAD_USAGE
+    return OVER_LIMIT if isinstance(error, LimitError) else BAD_INPUT
 
 
 class UnknownCommand(click.UsageError):

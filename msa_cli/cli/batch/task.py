@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from msa_cli.cli.boundary import BAD_INPUT, BAD_USAGE, DONE, OVER_LIMIT
+from msa_cli.cli.boundary import BAD_USAGE, DONE, OVER_LIMIT, status_of
 from msa_cli.cli.family import Plan
 from msa_cli.cli.options.inputs import Inputs
 from msa_cli.cli.options.stages import Stages
@@ -12,7 +12,7 @@ from msa_cli.formats.read import Reading
 from msa_cli.formats.source import loaded
 from msa_cli.formats.write import WRITERS
 from msa_cli.model.alphabet import Kind
-from msa_cli.model.errors import LimitError, MsaError, UsageError
+from msa_cli.model.errors import MsaError, UsageError
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.scoring import ScoringRequest
 
@@ -67,8 +67,7 @@ def align_family(path: str, settings: Settings, threads: int, memory: int) -> An
     except MemoryError:
         return Answer(OVER_LIMIT, error="out of memory; give --max-memory what is free")
     except MsaError as error:
-        status = {UsageError: BAD_USAGE, LimitError: OVER_LIMIT}.get(type(error), BAD_INPUT)
-        return Answer(status, error=str(error))
+        return Answer(status_of(error), error=str(error))
     return Answer(DONE, output, warnings=warnings.heard, facts=facts, leaner=warnings.leaner)
 
 
