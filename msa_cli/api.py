@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from msa_cli.aligners import distances
 from msa_cli.aligners.center_star import align_center_star
+from msa_cli.aligners.distances import DISTANCES, distances_of, usual_distance
 from msa_cli.aligners.exact import Request, align_exactly
 from msa_cli.aligners.pairwise import MODES, align_pair
 from msa_cli.aligners.progressive import METHODS, Overrides, align_progressively
@@ -188,19 +188,14 @@ def tree(
 ) -> str:
     """A tree in Newick. Rows of equal length are taken as an alignment."""
     _one_of("method", method, TREE_METHODS)
-    _one_of("distance", distance, ("auto", *distances.DISTANCES))
+    _one_of("distance", distance, ("auto", *DISTANCES))
     given, job = _read(sequences, type), _job(threads, max_memory)
     family = given.sequences if isinstance(given, Alignment) else given
     require_unique(family.names, "a tree")
-    if isinstance(given, Alignment):
-        codes = given.codes()
-        if distance == "auto":
-            distance = distances.usual_distance_within(codes, family.alphabet, job)
-        square = distances.distances_within(codes, family.alphabet, distance, job)
-    else:
-        if distance == "auto":
-            distance = distances.usual_distance_between(family.encoded)
-        square = distances.distances_between(family.encoded, family.alphabet, distance, job)
+    rows = given.codes() if isinstance(given, Alignment) else given.encoded
+    if distance == "auto":
+        distance = usual_distance(rows, family.alphabet, job)
+    square = distances_of(rows, family.alphabet, distance, job)
     return b"".join(write_newick(build_tree(square, method, job), family.names)).decode()
 
 

@@ -26,20 +26,20 @@ _EDITS = ScoringRequest(match=0, mismatch=-1, gap_open=1, gap_extend=1)
 _MOST_SCORED_CELLS = 1e10
 
 
-def usual_distance_within(codes: U8, alphabet: Alphabet, job: Job) -> str:
-    """Corrected for repeated changes, unless some pair is so far apart that this is noise."""
-    if alphabet.kind == "text":
-        return "identity"
-    corrected, farthest = ("k2p", 0.5) if alphabet.is_nucleotide else ("kimura", 0.7)
-    _check(len(codes), alphabet, corrected, job)
-    shares = column_distances(codes, alphabet, "identity", job)
-    return corrected if (shares <= farthest).all() else "identity"
+def usual_distance(rows: U8 | Encoded, alphabet: Alphabet, job: Job) -> str:
+    """What `auto` means, for an alignment's matrix of codes or for unaligned sequences."""
+    if isinstance(rows, Encoded):
+        return _usual_between(rows)
+    return _usual_within(rows, alphabet, job)
 
 
-def usual_distance_between(sequences: Encoded) -> str:
-    """The best that takes no more than seconds."""
-    cells = Pairing(sequences, sequences, within=True).cells.sum(dtype=np.float64)
-    return "score" if cells <= _MOST_SCORED_CELLS else "kmer"
+def distances_of(
+    rows: U8 | Encoded, alphabet: Alphabet, name: str, job: Job, scoring: Scoring | None = None
+) -> F64:
+    """Of an alignment's matrix of codes, or of unaligned sequences."""
+    if isinstance(rows, Encoded):
+        return distances_between(rows, alphabet, name, job, scoring)
+    return distances_within(rows, alphabet, name, job, scoring)
 
 
 def distances_between(
@@ -91,6 +91,22 @@ def local_score_distances(
     distances = np.maximum(1 - scores / np.sqrt(own[:, None] * own), 0)
     np.fill_diagonal(distances, 0)
     return np.asarray(distances)
+
+
+def _usual_within(codes: U8, alphabet: Alphabet, job: Job) -> str:
+    """Corrected for repeated changes, unless some pair is so far apart that this is noise."""
+    if alphabet.kind == "text":
+        return "identity"
+    corrected, farthest = ("k2p", 0.5) if alphabet.is_nucleotide else ("kimura", 0.7)
+    _check(len(codes), alphabet, corrected, job)
+    shares = column_distances(codes, alphabet, "identity", job)
+    return corrected if (shares <= farthest).all() else "identity"
+
+
+def _usual_between(sequences: Encoded) -> str:
+    """The best that takes no more than seconds."""
+    cells = Pairing(sequences, sequences, within=True).cells.sum(dtype=np.float64)
+    return "score" if cells <= _MOST_SCORED_CELLS else "kmer"
 
 
 def _check(count: int, alphabet: Alphabet, name: str, job: Job) -> None:

@@ -9,10 +9,9 @@ from click.core import ParameterSource
 from msa_cli.aligners.distances import (
     BYTES_A_PAIR,
     DISTANCES,
-    distances_between,
+    distances_of,
     distances_within,
-    usual_distance_between,
-    usual_distance_within,
+    usual_distance,
 )
 from msa_cli.cli.options import (
     Inputs,
@@ -159,12 +158,9 @@ def _distances(
         return taxa, {"input": "distances"}
     sequences = taxa.sequences if isinstance(taxa, Alignment) else taxa
     alphabet, aligned = sequences.alphabet, isinstance(taxa, Alignment)
-    if name == "auto" and request:
-        name = "score"
-    elif name == "auto" and isinstance(taxa, Alignment):
-        name = usual_distance_within(taxa.codes(), alphabet, job)
-    elif name == "auto":
-        name = usual_distance_between(sequences.encoded)
+    rows = taxa.codes() if isinstance(taxa, Alignment) else taxa.encoded
+    if name == "auto":
+        name = "score" if request else usual_distance(rows, alphabet, job)
     is_scored = name == "score" or (name in COLUMN_DISTANCES and not aligned)
     if request and not is_scored:
         raise UsageError(
@@ -173,10 +169,7 @@ def _distances(
         )
     scoring = request.resolve(alphabet) if is_scored else None
     job.monitor.note(f"{name} distances of {'aligned' if aligned else 'unaligned'} sequences")
-    if isinstance(taxa, Alignment):
-        square = distances_within(taxa.codes(), alphabet, name, job, scoring)
-    else:
-        square = distances_between(sequences.encoded, alphabet, name, job, scoring)
+    square = distances_of(rows, alphabet, name, job, scoring)
     return DistanceMatrix(sequences.names, condensed(square)), {
         "input": "alignment" if aligned else "sequences",
         "type": alphabet.kind,
