@@ -3,15 +3,11 @@
 import click
 
 from msa_cli.aligners.center_star import Star, align_center_star, why_no_guarantee
-from msa_cli.cli.options import (
-    AlignmentOutput,
-    Inputs,
-    alignment_output_options,
-    input_options,
-    job_options,
-    scoring_options,
-)
-from msa_cli.cli.output import Facts
+from msa_cli.cli.options.inputs import Inputs, input_options
+from msa_cli.cli.options.job import job_options
+from msa_cli.cli.options.output import alignment_output_options
+from msa_cli.cli.options.scoring import scoring_options
+from msa_cli.cli.output import AlignmentOutput, Facts
 from msa_cli.formats.records import shorten
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.errors import InputError

@@ -6,16 +6,12 @@ import time
 import click
 
 from msa_cli.aligners.exact import Method, Request, align_exactly
-from msa_cli.cli.options import (
-    AlignmentOutput,
-    Inputs,
-    ObjectiveRequest,
-    alignment_output_options,
-    input_options,
-    job_options,
-    objective_options,
-    scoring_options,
-)
+from msa_cli.cli.options.inputs import Inputs, input_options
+from msa_cli.cli.options.job import job_options
+from msa_cli.cli.options.objective import ObjectiveRequest, objective_options
+from msa_cli.cli.options.output import alignment_output_options
+from msa_cli.cli.options.scoring import scoring_options
+from msa_cli.cli.output import AlignmentOutput
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest

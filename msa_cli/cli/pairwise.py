@@ -9,14 +9,11 @@ from msa_cli.aligners.pairwise import MODES, Mode, PairAlignment
 from msa_cli.aligners.pairwise.scheme import scoring_in_mode
 from msa_cli.aligners.pairwise.series import Pairing, align_series, score_series
 from msa_cli.aligners.pairwise.table import Optima, Table
-from msa_cli.cli.options import (
-    AlignmentOutput,
-    Inputs,
-    alignment_output_options,
-    input_options,
-    job_options,
-    scoring_options,
-)
+from msa_cli.cli.options.inputs import Inputs, input_options
+from msa_cli.cli.options.job import job_options
+from msa_cli.cli.options.output import alignment_output_options
+from msa_cli.cli.options.scoring import scoring_options
+from msa_cli.cli.output import AlignmentOutput
 from msa_cli.cli.pair_output import PairOutput
 from msa_cli.formats.source import source_name
 from msa_cli.formats.write import WRITERS

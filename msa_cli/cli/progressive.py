@@ -3,17 +3,14 @@
 import click
 
 from msa_cli.cli.family import Confidence, Plan
-from msa_cli.cli.options import (
-    AlignmentOutput,
-    Inputs,
-    alignment_output_options,
-    input_options,
-    job_options,
-    scoring_options,
-)
 from msa_cli.cli.options.batch import Batch, batch_options
+from msa_cli.cli.options.inputs import Inputs, input_options
+from msa_cli.cli.options.job import job_options
+from msa_cli.cli.options.output import alignment_output_options
 from msa_cli.cli.options.plan import plan_options
+from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.options.stages import Stages, stage_options
+from msa_cli.cli.output import AlignmentOutput
 from msa_cli.formats.confidence import confidence_tsv
 from msa_cli.formats.newick import write_newick
 from msa_cli.model.job import Job

@@ -8,17 +8,12 @@ from dataclasses import replace
 import click
 from click.core import ParameterSource
 
-from msa_cli.cli.options import (
-    Inputs,
-    ObjectiveRequest,
-    Output,
-    input_options,
-    job_options,
-    objective_options,
-    output_options,
-    scoring_options,
-)
-from msa_cli.cli.options.job import current_monitor
+from msa_cli.cli.options.inputs import Inputs, input_options
+from msa_cli.cli.options.job import current_monitor, job_options
+from msa_cli.cli.options.objective import ObjectiveRequest, objective_options
+from msa_cli.cli.options.output import output_options
+from msa_cli.cli.options.scoring import scoring_options
+from msa_cli.cli.output import Output
 from msa_cli.cli.score_objectives import ScoreRequest
 from msa_cli.formats.names import require_unique
 from msa_cli.formats.read import read_alignment

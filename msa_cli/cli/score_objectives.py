@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from msa_cli.cli.options import ObjectiveRequest
+from msa_cli.cli.options.objective import ObjectiveRequest
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.errors import UsageError

@@ -13,15 +13,11 @@ from msa_cli.aligners.distances import (
     distances_within,
     usual_distance,
 )
-from msa_cli.cli.options import (
-    Inputs,
-    Output,
-    input_options,
-    job_options,
-    output_options,
-    scoring_options,
-)
-from msa_cli.cli.output import Facts
+from msa_cli.cli.options.inputs import Inputs, input_options
+from msa_cli.cli.options.job import job_options
+from msa_cli.cli.options.output import output_options
+from msa_cli.cli.options.scoring import scoring_options
+from msa_cli.cli.output import Facts, Output
 from msa_cli.formats.distances import DistanceMatrix, write_phylip, write_tsv
 from msa_cli.formats.names import require_unique
 from msa_cli.formats.newick import write_newick

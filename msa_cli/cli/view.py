@@ -4,14 +4,10 @@ import re
 
 import click
 
-from msa_cli.cli.options import (
-    AlignmentOutput,
-    Inputs,
-    alignment_output_options,
-    input_options,
-    job_options,
-)
-from msa_cli.cli.output import DRAWN_FORMATS
+from msa_cli.cli.options.inputs import Inputs, input_options
+from msa_cli.cli.options.job import job_options
+from msa_cli.cli.options.output import alignment_output_options
+from msa_cli.cli.output import DRAWN_FORMATS, AlignmentOutput
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job

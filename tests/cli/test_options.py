@@ -6,13 +6,10 @@ import click
 import pytest
 
 from msa_cli.cli.boundary import exit_status
-from msa_cli.cli.options import (
-    alignment_output_options,
-    input_options,
-    job_options,
-    scoring_options,
-)
-from msa_cli.cli.options.job import parse_size
+from msa_cli.cli.options.inputs import input_options
+from msa_cli.cli.options.job import job_options, parse_size
+from msa_cli.cli.options.output import alignment_output_options
+from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.model import machine
 from msa_cli.model.errors import LimitError
 from tests.support import fasta

@@ -14,23 +14,3 @@ def command(inputs, scoring, output, job):
 
 Every command takes `job_options`, since the other groups report through its monitor.
 """
-
-from msa_cli.cli.options.inputs import Inputs, input_options
-from msa_cli.cli.options.job import job_options
-from msa_cli.cli.options.objective import ObjectiveRequest, objective_options
-from msa_cli.cli.options.output import alignment_output_options, output_options
-from msa_cli.cli.options.scoring import scoring_options
-from msa_cli.cli.output import AlignmentOutput, Output
-
-__all__ = [
-    "AlignmentOutput",
-    "Inputs",
-    "ObjectiveRequest",
-    "Output",
-    "alignment_output_options",
-    "input_options",
-    "job_options",
-    "objective_options",
-    "output_options",
-    "scoring_options",
-]
