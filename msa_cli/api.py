@@ -5,18 +5,19 @@ import time
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, get_args
 
 from msa_cli.aligners.center_star import align_center_star
 from msa_cli.aligners.distances import DISTANCES, distances_of, usual_distance
 from msa_cli.aligners.exact import Request, align_exactly
-from msa_cli.aligners.pairwise import MODES, align_pair
+from msa_cli.aligners.pairwise import MODES, Mode, align_pair
 from msa_cli.aligners.progressive import METHODS, Overrides, align_progressively
 from msa_cli.formats.names import require_unique
 from msa_cli.formats.newick import write_newick
 from msa_cli.formats.read import Reading, parse_records, rows_as_given
 from msa_cli.formats.write import WRITERS
 from msa_cli.model.alignment import Alignment, Layout
+from msa_cli.model.alphabet import Kind
 from msa_cli.model.errors import InputError, LimitError, MsaError, UsageError
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.matrices import named_matrix
@@ -36,9 +37,9 @@ __all__ = [
 
 Rows = Mapping[str, Any] | Iterable[Any]
 """Strings, Biopython `Seq`s or `SeqRecord`s; a mapping from names to those; or an `Aligned`."""
-Type = Literal["protein", "dna", "rna", "text"] | None
+Type = Kind | None
 
-_BUDGET = 4 << 30
+_BUDGET = Job.memory
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,7 +115,7 @@ def pairwise(
     a: Any,
     b: Any,
     *,
-    mode: Literal["global", "local", "semiglobal"] = "global",
+    mode: Mode = "global",
     scores: Scores | None = None,
     type: Type = None,
     threads: int = 1,
@@ -228,7 +229,7 @@ def _read(rows: Rows, kind: Type) -> Alignment | Sequences:
     if isinstance(rows, str | bytes):
         raise UsageError("give a list of sequences, not one string")
     if kind is not None:
-        _one_of("type", kind, ("protein", "dna", "rna", "text"))
+        _one_of("type", kind, get_args(Kind))
     named = rows.items() if isinstance(rows, Mapping) else map(_with_header, rows)
     lines = []
     for number, (header, row) in enumerate(named, 1):

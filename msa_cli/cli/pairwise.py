@@ -114,9 +114,7 @@ def _check_holds_several(format_name: str) -> None:
 def _check_names(sets: list[Sequences], output: AlignmentOutput) -> None:
     """A name may be in both files, unless the format tells a pair's rows apart by name."""
     if output.format in WRITERS and WRITERS[output.format].check_names:
-        headers = [header for sequences in sets for header in sequences.headers]
-        residues = [letters for sequences in sets for letters in sequences.residues]
-        sets = [Sequences(headers, residues, sets[0].alphabet)]
+        sets = [Sequences.joined(sets)]
     for sequences in sets:
         output.check(sequences)
 

@@ -13,6 +13,12 @@ from msa_cli.model.matrices import DECIMALS, Matrix, named_matrix
 _LARGEST_VALUE = 100_000
 
 
+def quotient(score: int, scale: int) -> int | float:
+    """An int where it is whole."""
+    whole, rest = divmod(int(score), scale)
+    return int(score) / scale if rest else whole
+
+
 @dataclass(frozen=True, eq=False)
 class Scoring:
     """All values are the user's times `scale`. A gap of k costs open + (k - 1) * extend."""
@@ -26,9 +32,8 @@ class Scoring:
     scale: int = 1
 
     def unscale(self, score: int) -> int | float:
-        """A scaled score in the user's units: an int where it is whole."""
-        whole, rest = divmod(int(score), self.scale)
-        return int(score) / self.scale if rest else whole
+        """A scaled score in the user's units."""
+        return quotient(score, self.scale)
 
     def without_ends(self) -> "Scoring":
         """End gaps cost what inner ones do, as in a piece from the middle of the sequences."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from msa_cli.model.arrays import I64, U8
 from msa_cli.model.job import Advance
-from msa_cli.model.scoring import Scoring
+from msa_cli.model.scoring import Scoring, quotient
 from msa_cli.scores.cells import GapModel as GapModel
 from msa_cli.scores.pair_scores import pair_scores
 from msa_cli.scores.sum_of_pairs import column_scores
@@ -36,8 +36,7 @@ class Objective:
     def unscale(self, score: int) -> int | float:
         """A score in the user's units: an int where it is whole."""
         scale = self.scoring.scale * (1 if self.weights is None else UNIT_WEIGHT**2)
-        whole, rest = divmod(int(score), scale)
-        return int(score) / scale if rest else whole
+        return quotient(score, scale)
 
     def pair_weights(self, count: int) -> I64:
         """The square matrix of what each pair's scaled score is multiplied by."""
