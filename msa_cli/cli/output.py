@@ -1,5 +1,6 @@
 """What a command writes its results through."""
 
+import io
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
@@ -101,6 +102,14 @@ class Output:
         with self._writing():
             yield console_on(self.stream.as_text(), self._monitor.color)
 
+    @contextmanager
+    def console_on_stderr(self) -> Iterator["Console"]:
+        """For a picture beside the output. Whoever stops reading it still wants the files."""
+        from msa_cli.render.console import console_on
+
+        with self._monitor.progress_hidden(), suppress(BrokenPipeError):
+            yield console_on(sys.stderr or io.StringIO(), self._monitor.color)
+
     def write_report(self, method: str, parameters: Facts, facts: Facts) -> None:
         """Write the --report file, if one was asked for. `facts` holds `score` and the rest."""
         if self._report is not None:
@@ -179,15 +188,12 @@ class AlignmentOutput(Output):
         self, alignment: Alignment, summary: Facts, starts: Sequence[int] | None = None
     ) -> None:
         """Draw the alignment and a line of `summary` on stderr, if --show was given."""
-        if not self.wants_show or sys.stderr is None:
+        if not self.wants_show:
             return
         from msa_cli.render.alignment import draw_alignment, draw_summary
-        from msa_cli.render.console import console_on
 
         self.stream.flush()
-        # Whoever stops reading the picture still wants the files.
-        with self._monitor.progress_hidden(), suppress(BrokenPipeError):
-            console = console_on(sys.stderr, self._monitor.color)
+        with self.console_on_stderr() as console:
             draw_alignment(console, alignment, starts=starts, scheme=self._scheme)
             draw_summary(console, alignment, summary)
 

@@ -1,6 +1,5 @@
 """Writes the results of `msa pairwise` as they come, and keeps what the report needs."""
 
-import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -55,13 +54,12 @@ class PairOutput:
 
     def draw_table(self, pair: I64, table: Table, chosen: PairAlignment) -> None:
         """With the pretty format; else on stderr, where it cannot spoil a file."""
-        from msa_cli.render.console import console_on
         from msa_cli.render.dp_table import draw_dp_table
 
         a, b = self._queries.residues[pair[0]].decode(), self._targets.residues[pair[1]].decode()
-        with self._output.console() as console:
-            if self._output.format != "pretty":
-                console = console_on(sys.stderr, self._monitor.color)
+        output = self._output
+        opened = output.console() if output.format == "pretty" else output.console_on_stderr()
+        with opened as console:
             draw_dp_table(console, a, b, table, chosen, self._scoring)
 
     def finish(self, pair_count: int, parameters: Facts) -> None:

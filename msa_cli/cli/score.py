@@ -1,6 +1,5 @@
 """`msa score`: the score of an alignment, and its agreement with a reference."""
 
-import sys
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
@@ -121,8 +120,7 @@ def command(
         _write(card, output)
     output.write_report(objective_name, card.parameters(), card.facts())
     if show:
-        output.stream.flush()
-        _show(card)
+        _show(card, output)
 
 
 def _memory_needed(alignment: Alignment, pairs: bool, compares: bool) -> int:
@@ -161,12 +159,11 @@ def _write(card: Scorecard, output: Output) -> None:
         output.stream.writelines(map(str.encode, pieces))
 
 
-def _show(card: Scorecard) -> None:
+def _show(card: Scorecard, output: Output) -> None:
     from msa_cli.render.alignment import draw_alignment, draw_summary
-    from msa_cli.render.console import console_on
 
-    console = console_on(sys.stderr, current_monitor().color)
-    draw_alignment(console, card.alignment)
-    draw_summary(
-        console, card.alignment, {"score": card.score, "matrix": card.objective.scoring.name}
-    )
+    summary = {"score": card.score, "matrix": card.objective.scoring.name}
+    output.stream.flush()
+    with output.console_on_stderr() as console:
+        draw_alignment(console, card.alignment)
+        draw_summary(console, card.alignment, summary)

@@ -63,6 +63,15 @@ def test_closed_pipes_do_not_cost_the_files(tmp_path, closed_pipe):
     assert (tmp_path / "tree").read_text().endswith(";\n")
 
 
+@pytest.mark.parametrize("line", ["score --show", "pairwise --dp-table -f fasta", "exact --show"])
+@pytest.mark.parametrize("prefix", [(), ("sh", "-c", '"$@" 2>&-', "sh")], ids=["pipe", "closed"])
+def test_a_picture_that_nobody_reads_does_not_cost_the_file(tmp_path, closed_pipe, line, prefix):
+    (tmp_path / "in.fa").write_text(fasta("MKV", "MKI"))
+    arguments = *line.split(), "in.fa"
+    status, _ = finish(*arguments, "-o", "out", cwd=tmp_path, prefix=prefix, stderr=closed_pipe)
+    assert (status, (tmp_path / "out").read_text()) == (0, run_msa(*arguments, cwd=tmp_path).stdout)
+
+
 @pytest.mark.parametrize(
     ("options", "output"),
     [
