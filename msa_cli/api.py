@@ -79,6 +79,10 @@ class Aligned:
         return iter(self.to_biopython())
 
     def format(self, name: str = "fasta") -> str:
+        if name == "html":  # The one format that numbers the residues.
+            from msa_cli.render.page import whole_page
+
+            return b"".join(whole_page(self._alignment, self.starts)).decode()
         writer = WRITERS[_one_of("format", name, WRITERS)]
         if writer.check_names:
             writer.check_names(self.names, name, _Warnings())
@@ -221,7 +225,7 @@ def _one_of(what: str, value: str, choices: Iterable[str]) -> str:
 def _request(scores: Scores | None) -> ScoringRequest:
     numbers = asdict(scores or Scores())
     matrix = numbers.pop("matrix")
-    return ScoringRequest(matrix and named_matrix(matrix), **numbers)
+    return ScoringRequest(None if matrix is None else named_matrix(matrix), **numbers)
 
 
 def _read(rows: Rows, kind: Type) -> Alignment | Sequences:

@@ -7,7 +7,7 @@ from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
 
 import msa_cli
-from tests.support import DATA, run_msa
+from tests.support import DATA, fasta, run_msa
 
 GLOBINS = DATA / "globins.fa"
 
@@ -38,6 +38,15 @@ def test_the_same_results_as_the_commands():
     assert msa_cli.score(aligned.to_biopython()) == json.loads(scored.stdout)["score"]
 
 
+def test_a_local_alignment_is_numbered_in_html_as_by_the_command():
+    rows = "PPPPMKVLWAAGW", "GGMKVLWAAGW"
+    aligned = msa_cli.pairwise(*rows, mode="local")
+    text = fasta(*rows).replace(">s", ">seq")
+    page = run_msa("pairwise", "--mode", "local", "-f", "html", stdin=text).stdout
+    assert '"residuesBefore":[4,2]' in page
+    assert aligned.format("html") == page
+
+
 def test_any_kind_of_sequence_object():
     rows = [
         "ACGT",
@@ -59,6 +68,7 @@ def test_any_kind_of_sequence_object():
         ([">a\nACGT"], {}, msa_cli.InputError),
         ("ACGT", {}, msa_cli.UsageError),
         (["ACGT"], {"method": "best"}, msa_cli.UsageError),
+        (["ACGT"], {"scores": msa_cli.Scores(matrix="")}, msa_cli.UsageError),
         (["ACGT", "AGT"], {"method": "consistency", "max_memory": 10}, msa_cli.LimitError),
     ],
 )

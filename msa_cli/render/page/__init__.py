@@ -17,9 +17,9 @@ from msa_cli.render.schemes import residue_colors, schemes_for
 from msa_cli.render.text import printable
 
 
-def whole_page(alignment: Alignment) -> Iterator[bytes]:
+def whole_page(alignment: Alignment, starts: Sequence[int] | None = None) -> Iterator[bytes]:
     yield page_head(alignment.sequences.alphabet, "auto")
-    yield page_entry(alignment)
+    yield page_entry(alignment, starts=starts)
 
 
 def page_head(alphabet: Alphabet, scheme: str) -> bytes:
