@@ -46,7 +46,8 @@ class Job:
 
 def format_size(size: float) -> str:
     for unit in ("bytes", "kB", "MB", "GB", "TB"):
-        if size < 1000 or unit == "TB":
+        # From here on, three digits would round to 1e+03.
+        if size < 999.5 or unit == "TB":
             break
         size /= 1024
     return f"{size:.3g} {unit}"
