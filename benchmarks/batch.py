@@ -6,14 +6,12 @@ The families are simulated: each is a real globin and mutants of it.
 """
 
 import argparse
-import compileall
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
-import msa_cli
-from benchmarks.measure import MSA, Cost, measure
+from benchmarks.measure import MSA, Cost, compile_package, measure
 from benchmarks.simulate import mutate
 from msa_cli.formats.read import read_sequences
 
@@ -38,8 +36,7 @@ def main() -> None:
     parser.add_argument("--size", type=int, default=8, help="sequences a family")
     parser.add_argument("--calls", type=int, help="make only so many separate calls, and scale up")
     arguments = parser.parse_args()
-    # As pip does on installing; else every separate call might pay for compiling.
-    compileall.compile_dir(Path(msa_cli.__file__).parent, quiet=1)
+    compile_package()
     command = [*MSA, "progressive", "-t", "1"]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

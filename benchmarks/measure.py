@@ -59,3 +59,13 @@ def race(commands: Mapping[str, Command], repeats: int = 3) -> dict[str, Cost]:
         )
         print(f"  {name:<28}{medians[name]}", flush=True)
     return medians
+
+
+def compile_package() -> None:
+    """As pip does on installing. Under PYTHONDONTWRITEBYTECODE, a checkout never gets bytecode."""
+    # Imported here, since `isolated` needs this module small.
+    import compileall
+
+    import msa_cli
+
+    compileall.compile_dir(Path(msa_cli.__file__).parent, quiet=1)

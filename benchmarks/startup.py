@@ -4,13 +4,11 @@ python -m benchmarks.startup
 """
 
 import argparse
-import compileall
 import sys
 import tempfile
 from pathlib import Path
 
-import msa_cli
-from benchmarks.measure import MSA, Command, race
+from benchmarks.measure import MSA, Command, compile_package, race
 
 BASELINE = "import click, numpy, Bio.SeqIO"
 
@@ -19,8 +17,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=21)
     repeats = parser.parse_args().repeats
-    # As pip does on installing. Under PYTHONDONTWRITEBYTECODE, a checkout never gets bytecode.
-    compileall.compile_dir(Path(msa_cli.__file__).parent, quiet=1)
+    compile_package()
     with tempfile.TemporaryDirectory() as folder:
         family = Path(folder, "three.fa")
         family.write_text(">a\nMKVLAAGIVGLE\n>b\nMKILAGIVELLE\n>c\nMRVLSAGLVGQE\n")
