@@ -64,7 +64,7 @@ def _usage_message(error: click.UsageError) -> str:
     message = " ".join(error.format_message().split()).removesuffix(".")
     guess = ""
     if isinstance(error, UnknownCommand):
-        guess = did_you_mean(error.name, error.known)
+        guess = did_you_mean(error.name, error.known) or "`msa progressive FILE` aligns a family"
     elif isinstance(error, click.NoSuchOption):
         message = error.message.removesuffix(".")
         guess = did_you_mean(error.option_name, error.possibilities or ())

@@ -82,7 +82,7 @@ class Output:
         self.format = format_name
         self.files = files
         """Any further file of the run is opened here, to share the fate of the rest."""
-        self.stream = files.open(path)
+        self.stream = files.open(path, holds_the_sequences=self._holds_the_sequences())
         self._report = None if report_path is None else files.open(report_path)
         self._monitor = monitor
 
@@ -115,6 +115,9 @@ class Output:
         if self._report is not None:
             self._report.write(report_json(method, parameters, facts))
 
+    def _holds_the_sequences(self) -> bool:
+        return False
+
     def _writing(self) -> AbstractContextManager[None]:
         return self._monitor.progress_hidden() if self.stream.is_terminal else nullcontext()
 
@@ -136,6 +139,9 @@ class AlignmentOutput(Output):
         self.order = order
         self._scheme = scheme
         self._page_started = False
+
+    def _holds_the_sequences(self) -> bool:
+        return self.format in WRITERS
 
     @property
     def shows_confidence(self) -> bool:

@@ -4,9 +4,10 @@ import click
 
 from msa_cli.cli.family import Confidence, Plan
 from msa_cli.cli.options.batch import Batch, batch_options
+from msa_cli.cli.options.group import option_group
 from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
-from msa_cli.cli.options.output import alignment_output_options
+from msa_cli.cli.options.output import alignment_output_options, side_file_option
 from msa_cli.cli.options.plan import plan_options
 from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.options.stages import Stages, stage_options
@@ -22,12 +23,10 @@ from msa_cli.model.scoring import ScoringRequest
 @input_options
 @plan_options
 @stage_options
-@click.option(
-    "--confidence",
+@option_group(
     "confidence_path",
-    type=click.Path(readable=False, allow_dash=True),
-    metavar="FILE",
-    help="Write each column's and each residue's confidence as TSV.",
+    lambda confidence: confidence,
+    side_file_option("--confidence", "tsv", "Write each column's and residue's confidence as TSV."),
 )
 @scoring_options
 @alignment_output_options()

@@ -99,6 +99,8 @@ def command(
             f"-f {output.format} prints distances, not the tree that "
             f"{'--bootstrap' if bootstrap else '--midpoint'} is for; use -f newick, text or svg"
         )
+    if output.format in _MATRIX_WRITERS and method != "nj":
+        raise UsageError(f"-f {output.format} prints distances, and builds no tree; drop --method")
     seed_source = click.get_current_context().get_parameter_source("seed")
     if not bootstrap and seed_source is not ParameterSource.DEFAULT:
         job.monitor.warn("--seed changes nothing without --bootstrap")
@@ -158,6 +160,10 @@ def _distances(
     if name == "auto":
         name = "score" if request else usual_distance(rows, alphabet, job)
     is_scored = name == "score" or (name in COLUMN_DISTANCES and not aligned)
+    if name == "score" and (request.end_gap_open, request.end_gap_extend) != (None, None):
+        raise UsageError(
+            "--distance score is a local score, which has no end gaps; drop their options"
+        )
     if request and not is_scored:
         raise UsageError(
             f"--distance {name} uses no scores on this input; drop the scoring options, "

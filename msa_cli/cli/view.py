@@ -8,6 +8,7 @@ from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_output_options
 from msa_cli.cli.output import DRAWN_FORMATS, AlignmentOutput
+from msa_cli.formats.names import listed
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
@@ -57,6 +58,14 @@ def command(
         return
     if columns:
         alignment = alignment.between(window.start, window.stop)
+        sequences = alignment.sequences
+        if empty := [
+            name for name, row in zip(sequences.names, sequences.residues, strict=True) if not row
+        ]:
+            job.monitor.warn(
+                f"these columns hold no residue of {listed(empty)}; "
+                "reading them back needs --skip-empty"
+            )
     if consensus:
         alignment = _with_consensus(alignment)
     output.check(alignment.sequences)

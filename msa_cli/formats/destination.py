@@ -4,6 +4,7 @@ import errno
 import importlib
 import io
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterable, Iterator
@@ -17,6 +18,10 @@ _COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 COMPRESSED_SUFFIXES = tuple(_COMPRESSORS)
 _BUFFER = 1 << 16
 _STDOUT_NAMES = (STDOUT, "/dev/stdout", "/dev/fd/1")
+
+
+def _spelled_out(data: bytes) -> bytes:
+    return re.sub(rb"[\0-\x08\x0b-\x1f\x7f]|\xc2[\x80-\x9f]", lambda c: b"\\x%02x" % c[0][-1], data)
 
 
 class Destination:
@@ -48,6 +53,10 @@ class Destination:
         self.writelines([data])
 
     def writelines(self, chunks: Iterable[bytes]) -> None:
+        """Data. On a terminal its control characters, which only a name can bring, are spelled."""
+        self.pass_on(map(_spelled_out, chunks) if self.is_terminal else chunks)
+
+    def pass_on(self, chunks: Iterable[bytes]) -> None:
         with self._naming_errors():
             self._stream.writelines(chunks)
             if self.is_terminal:
@@ -138,7 +147,7 @@ class _TextView(io.TextIOBase):
         self._destination = destination
 
     def write(self, text: str) -> int:
-        self._destination.write(text.encode())
+        self._destination.pass_on([text.encode()])
         return len(text)
 
     def isatty(self) -> bool:
@@ -156,13 +165,20 @@ def _compressing(file: BinaryIO, module: str) -> BinaryIO:
 class OutputFiles:
     """The outputs of one run. They appear together when the `with` block ends without error."""
 
-    def __init__(self) -> None:
+    def __init__(self, inputs: Iterable[str] = ()) -> None:
+        self._inputs = {identity_of(path): path for path in inputs if os.path.isfile(path)}
         self._destinations: list[Destination] = []
         self._claimed: set[object] = set()
 
-    def open(self, path: str) -> Destination:
+    def open(self, path: str, *, holds_the_sequences: bool = False) -> Destination:
+        """Only an output that holds the sequences may replace an input."""
         destination = Destination(path)
         identity = identity_of(path)
+        if identity in self._inputs and not holds_the_sequences:
+            raise UsageError(
+                f"{destination.name} would overwrite the input {self._inputs[identity]}; "
+                "write it elsewhere"
+            )
         if identity in self._claimed:
             raise UsageError(f"two outputs would both go to {destination.name}; name another file")
         if identity is not None:

@@ -88,7 +88,9 @@ def _check_preamble(lines: list[str], source: str) -> None:
     for number, line in enumerate(lines, 1):
         if line.startswith(">"):
             return
-        if re.fullmatch(_BARE_SEQUENCE, line):
+        # Under what could be its name, a short word of capitals is a peptide, not more title.
+        named = number > 1 and lines[number - 2] and re.fullmatch("[A-Z*-]{5,}", line)
+        if named or re.fullmatch(_BARE_SEQUENCE, line):
             raise InputError(
                 f"{source}, line {number}: a sequence with no header; put a '>name' line above it"
             )

@@ -70,7 +70,9 @@ def read_alignments_and_sequences(
 
 def rows_as_given(files: list[Records], reading: Reading) -> Alignment | Sequences:
     """An alignment if the rows are of one length, else sequences without gaps."""
-    files = [_lined_up(records, reading) for records in files]
+    files = [
+        _lined_up(records, reading) if _has_a3m_marks(records) else records for records in files
+    ]
     alphabet = _alphabet_of(files, reading)
     rows = [row for records in files for row in records.rows]
     if len(set(map(len, rows))) == 1:
@@ -91,6 +93,11 @@ def _as_alignment(files: list[Records], alphabet: Alphabet) -> Alignment:
     return Alignment.of_rows(headers, rows, alphabet)
 
 
+def _has_a3m_marks(records: Records) -> bool:
+    """Without its name or a gap, A3M could be unaligned sequences that happen to fit."""
+    return ".a3m" in records.source.lower() or any(b"-" in row for row in records.rows)
+
+
 def _lined_up(records: Records, reading: Reading) -> Records:
     """Ragged rows are still an alignment if they are A3M."""
     if len(set(map(len, records.rows))) == 1:
@@ -99,9 +106,7 @@ def _lined_up(records: Records, reading: Reading) -> Records:
 
     if not is_a3m(records):
         return records
-    # Without a gap, these could be unaligned sequences that happen to fit.
-    is_sure = ".a3m" in records.source.lower() or any(b"-" in row for row in records.rows)
-    say = reading.monitor.note if is_sure else reading.monitor.warn
+    say = reading.monitor.note if _has_a3m_marks(records) else reading.monitor.warn
     say(f"{records.source}: read as A3M, in which lower-case letters are insertions")
     return with_insertions_aligned(records)
 

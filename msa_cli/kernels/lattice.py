@@ -56,12 +56,13 @@ def _by_planes(lattice: Lattice) -> I32:
     grid = np.indices(tuple(lengths[1:] + 1)).reshape(rows - 1, -1)
     flat, sums = np.asarray(np.ravel_multi_index(tuple(grid), shape)), grid.sum(axis=0)
     strides = np.asarray(np.ravel_multi_index(tuple(bits[:, 1:].T), shape))
-    planes = np.full((rows + 1, int(np.prod(shape)), states), _NEVER)
+    planes = np.empty((rows + 1, int(np.prod(shape)), states), np.int64)
+    _bar(planes)
     planes[lengths.sum() % len(planes), flat[-1]] = 0
 
     for plane in range(int(lengths.sum()) - 1, -1, -1):
         values = planes[plane % len(planes)]
-        values.fill(_NEVER)
+        _bar(values)
         inside = np.flatnonzero((sums <= plane) & (sums >= plane - lengths[0]))
         for cells in np.array_split(inside, 1 + len(inside) * states // _CHUNK):
             places = np.vstack([plane - sums[cells], grid[:, cells]])
@@ -87,6 +88,13 @@ def _by_planes(lattice: Lattice) -> I32:
                 np.maximum(best, total, out=best)
             values[flat[cells]], choices[tuple(places)] = best, chosen
     return _walk(choices, after, bits)
+
+
+def _bar(values: I64) -> None:
+    """In pieces, since gigabytes take long enough to miss a time limit."""
+    for start in range(0, values.size, _CHUNK):
+        checkpoint()
+        values.reshape(-1)[start : start + _CHUNK] = _NEVER
 
 
 def _walk(choices: NDArray[np.unsignedinteger], after: I32, bits: I64) -> I32:

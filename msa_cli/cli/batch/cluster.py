@@ -169,8 +169,8 @@ def _portable_functions() -> tuple[
 
     def build_of() -> _Build:
         try:
+            from msa_cli import __version__ as version
             from msa_cli.kernels import backend
-            from msa_cli.version import __version__ as version
         except ImportError:
             return None
         return version, backend.active_backend() != "numpy"

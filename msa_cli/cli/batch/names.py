@@ -27,14 +27,9 @@ def output_paths(paths: Sequence[str], batch: Batch, format_name: str) -> dict[s
                 "rename one, or align them into different folders"
             )
         owners[place], outputs[path] = path, output
-    written = list(outputs.values())
-    if batch.report is not None:
-        if owner := owners.get(os.path.realpath(batch.report).casefold()):
-            raise UsageError(f"--report {batch.report} is the output of {owner}; name another file")
-        written.append(batch.report)
     inputs = {identity_of(path): path for path in paths}
     inputs.pop(None, None)
-    for output in written:
+    for output in [*outputs.values(), *filter(None, [batch.report])]:
         if victim := inputs.get(identity_of(output)):
             raise UsageError(f"{output} would overwrite the input {victim}; write it elsewhere")
     return outputs

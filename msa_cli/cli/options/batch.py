@@ -12,7 +12,7 @@ _FOR_ONE_FAMILY = {
     "path": "-o",
     "show": "--show",
     "scheme": "--scheme",
-    "confidence_path": "--confidence",
+    "confidence": "--confidence",
     "guide_tree": "--guide-tree",
     "tree_out": "--tree-out",
     "add_to": "--add-to",

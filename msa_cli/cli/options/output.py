@@ -13,10 +13,10 @@ from msa_cli.model.errors import UsageError
 from msa_cli.render.schemes import SCHEMES
 
 _SUFFIXES = {
-    "fasta": (".afa", ".fa", ".fasta", ".fas", ".faa", ".fna", ".mfa"),
+    "fasta": (".afa", ".fa", ".fasta", ".fas", ".faa", ".fna", ".mfa", ".fsa", ".fst", ".a2m"),
     "clustal": (".aln", ".clustal", ".clw"),
     "phylip": (".phy", ".phylip"),
-    "stockholm": (".sto", ".stk", ".stockholm"),
+    "stockholm": (".sto", ".stk", ".sth", ".stockholm"),
     "nexus": (".nex", ".nexus", ".nxs"),
     "msf": (".msf",),
     "a3m": (".a3m",),
@@ -25,7 +25,13 @@ _SUFFIXES = {
     "svg": (".svg",),
     "json": (".json",),
     "tsv": (".tsv",),
+    # None of ours, so a file of that name would mislead.
+    **{
+        suffix[1:]: (suffix,)
+        for suffix in (".csv", ".gb", ".jpg", ".pdf", ".pir", ".png", ".xlsx", ".zip")
+    },
 }
+_INPUT_FLAGS = ("add_to", "guide_tree", "matrix", "reference")
 
 
 def usual_suffix(format_name: str) -> str:
@@ -66,6 +72,8 @@ def alignment_output_options(
     ) -> AlignmentOutput:
         flags = click.get_current_context().params
         usual = next((name for flag, name in (implied or {}).items() if flags[flag]), default)
+        if usual == default == "pretty" and path != STDOUT and not path.startswith("/dev/"):
+            usual = "fasta"  # a file is for keeping, and a drawing cannot be read back
         format_name = format_name or _format_for(path, formats, usual)
         if scheme != "auto" and not show and format_name not in DRAWN_FORMATS:
             raise UsageError(f"{format_name} has no colours; --scheme needs -f pretty or -f html")
@@ -95,14 +103,32 @@ def alignment_output_options(
 
 def _output_files() -> OutputFiles:
     """Files that appear when the running command ends, if it ends well."""
-    return click.get_current_context().with_resource(OutputFiles())
+    context = click.get_current_context()
+    named = [context.params.get(flag) for flag in _INPUT_FLAGS]
+    return context.with_resource(OutputFiles([*context.params["files"], *filter(None, named)]))
 
 
-def _format_for(path: str, formats: Sequence[str], default: str) -> str:
+def _named_format(path: str) -> str | None:
     stem, suffix = os.path.splitext(path.lower())
     if suffix in COMPRESSED_SUFFIXES:
         suffix = os.path.splitext(stem)[1]
-    named = next((name for name, suffixes in _SUFFIXES.items() if suffix in suffixes), default)
+    return next((name for name, suffixes in _SUFFIXES.items() if suffix in suffixes), None)
+
+
+def side_file_option(flag: str, format_name: str, description: str) -> click.Option:
+    """A further output. Taken for a switch, it would swallow a file of sequences and replace it."""
+
+    def check(_: click.Context, __: click.Parameter, path: str | None) -> str | None:
+        if path and (named := _named_format(path)) not in (None, format_name):
+            raise UsageError(f"{flag} writes {format_name}, but {path} is a name for {named}")
+        return path
+
+    path_type = click.Path(readable=False, allow_dash=True)
+    return click.Option([flag], type=path_type, metavar="FILE", callback=check, help=description)
+
+
+def _format_for(path: str, formats: Sequence[str], default: str) -> str:
+    named = _named_format(path) or default
     if named not in formats:
         raise UsageError(
             f"{path}: this command does not write {named}; name the file otherwise, "
@@ -140,9 +166,6 @@ def _scheme_option() -> click.Option:
 
 
 def _report_option() -> click.Option:
-    return click.Option(
-        ["--report"],
-        type=click.Path(readable=False, allow_dash=True),
-        metavar="FILE",
-        help="Write the method, its parameters and the score as JSON.",
+    return side_file_option(
+        "--report", "json", "Write the method, its parameters and the score as JSON."
     )

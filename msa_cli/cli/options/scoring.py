@@ -6,6 +6,7 @@ import os
 import click
 
 from msa_cli.cli.options.group import option_group
+from msa_cli.cli.options.job import current_monitor
 from msa_cli.model.matrices import Matrix, matrix_names, named_matrix
 from msa_cli.model.scoring import ScoringRequest
 
@@ -17,6 +18,11 @@ def _build(matrix: str | None, gap: float | None, **numbers: float | None) -> Sc
         numbers |= {"gap_open": gap, "gap_extend": gap}
     if not all(math.isfinite(number) for number in numbers.values() if number is not None):
         raise click.UsageError("scores and penalties must be finite numbers")
+    match, mismatch = numbers["match"], numbers["mismatch"]
+    if match is not None and mismatch is not None and mismatch > max(match, 0):
+        current_monitor().warn(
+            f"--mismatch is a score, so {mismatch:g} rewards a mismatch above a match"
+        )
     return ScoringRequest(None if matrix is None else _find_matrix(matrix), **numbers)
 
 

@@ -8,6 +8,7 @@ from msa_cli.aligners.distances import DISTANCES
 from msa_cli.aligners.progressive import Overrides
 from msa_cli.aligners.progressive.profiles import PROFILE_SCORES
 from msa_cli.cli.options.group import option_group
+from msa_cli.cli.options.output import side_file_option
 from msa_cli.formats.names import require_unique
 from msa_cli.formats.newick import read_guide_tree
 from msa_cli.model.scoring import ScoringRequest
@@ -58,5 +59,5 @@ stage_options = option_group(
         help="Cut the rows in two and realign the halves, N times.",
     ),
     _file("--guide-tree", "Merge along this Newick tree."),
-    _file("--tree-out", "Write the guide tree that was used, as Newick."),
+    side_file_option("--tree-out", "newick", "Write the guide tree that was used, as Newick."),
 )
