@@ -1,18 +1,11 @@
-"""FASTA, in and out."""
+"""The FASTA parser. Unlike those in `readers`, it is always loaded: it takes any unknown text."""
 
 import functools
 import re
-from collections.abc import Iterator
-
-import numpy as np
 
 from msa_cli.formats.biopython import simple_fasta_parser
 from msa_cli.formats.records import Records, clutter_pattern, first_stray, require_allowed
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.arrays import U8
 from msa_cli.model.errors import InputError
-
-LINE_WIDTH = 60
 
 _BARE_SEQUENCE = r"[A-Za-z*.-]{30,}|[A-Z*-]{15,}|[ACGTUN-]{8,}"
 
@@ -29,25 +22,6 @@ def parse_fasta(text: str, source: str, allowed: bytes) -> Records:
     records = _parse(lines, source)
     require_allowed(records, allowed)
     return records
-
-
-def write_fasta(alignment: Alignment) -> Iterator[bytes]:
-    headers = iter(alignment.sequences.headers)
-    for block in alignment.blocks():
-        pieces = []
-        for row, header in zip(_wrapped(block), headers, strict=False):
-            pieces += [f">{header}\n".encode(), row]
-        yield b"".join(pieces)
-
-
-def _wrapped(block: U8) -> U8:
-    """The rows with a line end after every LINE_WIDTH letters, and after the last."""
-    rows, width = block.shape
-    lines, rest = divmod(width, LINE_WIDTH)
-    wrapped = np.full((rows, lines + 1, LINE_WIDTH + 1), ord("\n"), np.uint8)
-    wrapped[:, :lines, :-1] = block[:, : width - rest].reshape(rows, lines, LINE_WIDTH)
-    wrapped[:, lines, :rest] = block[:, width - rest :]
-    return wrapped.reshape(rows, -1)[:, : width + lines + bool(rest)]
 
 
 def _parse(lines: list[str], source: str) -> Records:

@@ -3,10 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from msa_cli.formats import fasta
 from msa_cli.formats.names import listed, require_unique
 from msa_cli.formats.records import shorten
-from msa_cli.formats.writers import a3m, clustal, msf, nexus, phylip, stockholm
+from msa_cli.formats.writers import a3m, clustal, fasta, msf, nexus, phylip, stockholm
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Monitor
