@@ -8,11 +8,11 @@ from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_output_options
 from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.output import AlignmentOutput, Facts
-from msa_cli.formats.records import shorten
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring, ScoringRequest
+from msa_cli.model.wording import shorten
 from msa_cli.scores.sum_of_pairs import sum_of_pairs
 
 _SCORED_CELL_BYTES = 4

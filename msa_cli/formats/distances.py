@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.formats.names import lined_up
-from msa_cli.formats.records import shorten
 from msa_cli.kernels.numbers import parse_numbers
 from msa_cli.model.arrays import F64, I64
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Job
+from msa_cli.model.wording import shorten
 from msa_cli.render.text import tsv_cell
 
 _NAME_WIDTH = 10

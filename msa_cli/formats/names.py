@@ -3,9 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from msa_cli.formats.records import shorten
 from msa_cli.model.errors import InputError
-from msa_cli.model.wording import first_few
+from msa_cli.model.wording import first_few, shorten
 
 _LISTED = 10
 

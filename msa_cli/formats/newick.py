@@ -9,11 +9,11 @@ import numpy as np
 
 from msa_cli.formats.limits import MOST_TREE_DEPTH
 from msa_cli.formats.names import describe_duplicates, listed, require_unique
-from msa_cli.formats.records import shorten
 from msa_cli.formats.source import read_text, source_name
 from msa_cli.model.errors import InputError, LimitError
 from msa_cli.model.sequences import Sequences
 from msa_cli.model.tree import Tree
+from msa_cli.model.wording import shorten
 
 _PLAIN = r"[^][(),:;'\s]"
 _TOKEN = re.compile(rf"\[[^]]*\]|'[^']*(?:''[^']*)*'|{_PLAIN}+(?:[ ']+{_PLAIN}+)*|\S")

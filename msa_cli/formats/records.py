@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from msa_cli.model.errors import InputError
+from msa_cli.model.wording import shorten
 
 GAPS = b"-.~"
 SEQUENCE_CHARACTERS = string.ascii_letters.encode() + b"*?" + GAPS
@@ -64,7 +65,3 @@ def require_allowed(records: Records, allowed: bytes) -> None:
             if character.isascii() and character.isprintable() and character not in ";#":
                 problem += ", or use --type text"
         raise records.error(index, problem, character)
-
-
-def shorten(name: str, limit: int = 60) -> str:
-    return name if len(name) <= limit else f"{name[: limit - 3]}..."

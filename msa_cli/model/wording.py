@@ -18,3 +18,7 @@ def first_few(items: Sequence[str], most: int) -> str:
     """Up to `most` of them with commas between, and a count of the rest."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more
+
+
+def shorten(name: str, limit: int = 60) -> str:
+    return name if len(name) <= limit else f"{name[: limit - 3]}..."

@@ -12,7 +12,8 @@ from msa_cli.formats.readers.rows import (
     first_word,
     require_length,
 )
-from msa_cli.formats.records import GAPS, Records, shorten
+from msa_cli.formats.records import GAPS, Records
+from msa_cli.model.wording import shorten
 
 _ENTRY = re.compile(r"\s*Name:\s*(\S+)\s.*?Len:\s*([0-9]{1,18})")
 _HEADING = re.compile(r"!![AN]A_MULTIPLE|PileUp$|.*\bMSF:\s")

@@ -5,8 +5,9 @@ import statistics
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from msa_cli.formats.records import Records, clutter_pattern, require_allowed, shorten
+from msa_cli.formats.records import Records, clutter_pattern, require_allowed
 from msa_cli.model.errors import InputError
+from msa_cli.model.wording import shorten
 
 SECOND_ALIGNMENT = "a second alignment starts here; split the file, and give one at a time"
 
