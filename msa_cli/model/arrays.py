@@ -27,7 +27,13 @@ def gather_rows(items: NDArray[Item], offsets: I64, rows: Indices) -> tuple[NDAr
     """The chosen rows, end to end, and their offsets."""
     chosen = np.asarray(rows, np.int64)
     starts, stops = offsets[chosen], offsets[chosen + 1]
-    pieces = map(items.__getitem__, map(slice, starts.tolist(), stops.tolist()))
+    # Rows that follow each other are copied as one piece.
+    breaks = np.flatnonzero(starts[1:] != stops[:-1])
+    firsts, lasts = (
+        [*starts[:1], *starts[breaks + 1].tolist()],
+        [*stops[breaks].tolist(), *stops[-1:]],
+    )
+    pieces = map(items.__getitem__, map(slice, firsts, lasts))
     return np.concatenate([items[:0], *pieces]), offsets_of(stops - starts)
 
 

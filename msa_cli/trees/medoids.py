@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model.arrays import F64, I64
+from msa_cli.model.arrays import F64, I64, evenly_spaced
 from msa_cli.model.job import Advance, Job, Monitor
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
@@ -80,7 +80,7 @@ def _link(
 
 def _split(sequences: Encoded, members: I64, job: Job) -> tuple[I64, list[I64]]:
     """Medoids, and the members nearest to each. Members are, and stay, in order of length."""
-    sample = members[np.arange(_SAMPLE) * len(members) // _SAMPLE]
+    sample = members[evenly_spaced(len(members), _SAMPLE)]
     medoids = sample[greedy_medoids(all_lcs_distances(sequences.take(sample), job), _MEDOIDS)]
 
     def assign(start: int) -> I64:
