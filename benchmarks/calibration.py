@@ -14,8 +14,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from benchmarks.families import HALVES, Family, read_suite
-from msa_cli.aligners.evidence.confidence import Calibration, calibration_for, residue_support
 from msa_cli.aligners.progressive import Overrides, align_progressively
+from msa_cli.library.confidence import Calibration, calibration_for, residue_support
 from msa_cli.model.arrays import F64, gather_rows
 from msa_cli.model.job import Job
 from msa_cli.scores.reference import judged_residues, matching_rows
@@ -29,9 +29,9 @@ def observe(family: Family) -> F64:
     outcome = align_progressively(
         sequences.encoded, sequences.alphabet, "consistency", Overrides(), job
     )
-    assert outcome.evidence
+    assert outcome.library
     rows = matching_rows(sequences, reference.sequences)
-    support = residue_support(outcome.layout, outcome.evidence, job)
+    support = residue_support(outcome.layout, outcome.library, job)
     support, _ = gather_rows(support, outcome.layout.offsets, rows)
     columns = outcome.layout.take(rows).columns
     both = columns.astype(np.int64) * reference.width + reference.layout.columns

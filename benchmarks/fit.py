@@ -1,9 +1,9 @@
 """Refit a method's parameters on the tuning half of a suite, and check them on the other.
 
-    python -m benchmarks.fit SUITE_FOLDER consistency softening short_open
+    python -m benchmarks.fit SUITE_FOLDER consistency temperature short_open
 
 Each parameter in turn is moved up or down while SP + TC / 2 gains more than chance usually does.
-With no names, all are fitted. `fast` has the four gap penalties and the core bias.
+With no names, all are fitted. `fast` has the four gap penalties and the hydrophobic gap penalty.
 """
 
 import argparse
@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 
 from benchmarks.families import HALVES, Family, read_suite
 from msa_cli.aligners.progressive import Overrides
-from msa_cli.aligners.progressive.consistency import consistency
-from msa_cli.aligners.progressive.fast import fast
-from msa_cli.aligners.progressive.gathering import settings_for
-from msa_cli.aligners.progressive.profiles import ProfileScoring, tuned_scoring
+from msa_cli.aligners.progressive.methods.consistency import consistency
+from msa_cli.aligners.progressive.methods.fast import fast
+from msa_cli.aligners.progressive.stages.profiles import ProfileScoring, tuned_scoring
+from msa_cli.aligners.progressive.stages.representatives import settings_for
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.job import Job
@@ -40,7 +40,7 @@ def _consistency_defaults(family: Family) -> Values:
     return {
         name: value
         for name, value in (values.pop("model") | values).items()
-        if name not in ("hubs", "clade")
+        if name not in ("representatives", "clade")
     }
 
 

@@ -9,8 +9,8 @@ from msa_cli.aligners.progressive import Overrides, align_progressively
 from msa_cli.formats.read import Reading, read_sequences
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.job import Job, Monitor
-from msa_cli.render.conservation import conservation_marks
 from msa_cli.render.schemes import residue_colors
+from msa_cli.scores.conservation import conservation_marks
 
 GLOBINS = Path(__file__).parent.parent / "data" / "globins.fa"
 COLUMNS = range(20, 84)

@@ -56,16 +56,16 @@ def distances_between(
         return np.abs(scores, dtype=np.float64)
     if name == "kmer":
         return _capped(kmer_distances(sequences, alphabet, job), name, job)
-    square = np.zeros((len(sequences), len(sequences)))
+    distance_matrix = np.zeros((len(sequences), len(sequences)))
 
     def fill(pairs: I64, aligned: list[PairAlignment]) -> None:
         a, b = pairs.T
         counts = _differences(sequences.take(a), sequences.take(b), aligned, alphabet)
-        square[a, b] = square[b, a] = substitution_distances(counts, name)
+        distance_matrix[a, b] = distance_matrix[b, a] = substitution_distances(counts, name)
 
     scoring = scoring or ScoringRequest().resolve(alphabet)
     align_series(Pairing(sequences, sequences, within=True), scoring, "global", job, fill)
-    return _capped(square, name, job)
+    return _capped(distance_matrix, name, job)
 
 
 def distances_within(
@@ -135,12 +135,12 @@ def _differences(a: Encoded, b: Encoded, aligned: list[PairAlignment], alphabet:
     return np.array([np.add.reduceat(kind, a.offsets[:-1], dtype=np.int32) for kind in kinds], int)
 
 
-def _capped(square: F64, name: str, job: Job) -> F64:
-    over = ~(square <= CAPS[name])
+def _capped(distance_matrix: F64, name: str, job: Job) -> F64:
+    over = ~(distance_matrix <= CAPS[name])
     if pairs := np.count_nonzero(over) // 2:
-        square[over] = CAPS[name]
+        distance_matrix[over] = CAPS[name]
         job.monitor.warn(
             f"the {name} distance is capped at {CAPS[name]:g} for {pairs:,} "
             f"{'pair' if pairs == 1 else 'pairs'} too far apart, or with nothing to compare"
         )
-    return square
+    return distance_matrix

@@ -2,7 +2,7 @@
 
 import io
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import TYPE_CHECKING
 
@@ -10,23 +10,20 @@ import click
 import numpy as np
 
 from msa_cli.formats.destination import OutputFiles
-from msa_cli.formats.names import describe_duplicates
 from msa_cli.formats.write import WRITERS
 from msa_cli.model.alignment import Alignment
-from msa_cli.model.arrays import Indices
 from msa_cli.model.job import Monitor
-from msa_cli.model.scoring import Scoring
+from msa_cli.model.names import describe_duplicates
 from msa_cli.model.sequences import Sequences
 from msa_cli.render.monitor import TerminalMonitor
 from msa_cli.render.schemes import check_scheme
-from msa_cli.version import __version__
+from msa_cli.workflows.result import Facts, Report, Result
 
 if TYPE_CHECKING:
     from rich.console import Console
 
 ALIGNMENT_FORMATS = (*WRITERS, "pretty")
 DRAWN_FORMATS = ("pretty", "html")
-Facts = Mapping[str, object]
 
 
 def check_names(sequences: Sequences, format_name: str, monitor: Monitor) -> None:
@@ -37,33 +34,12 @@ def check_names(sequences: Sequences, format_name: str, monitor: Monitor) -> Non
         monitor.warn(f"{duplicates}; all are kept")
 
 
-def described(
-    alignment: Alignment, scoring: Scoring, order: str, parameters: Facts, facts: Facts
-) -> tuple[Facts, Facts]:
-    """The parameters and facts, with those that every report of an alignment has."""
-    if "score" not in facts:
-        from msa_cli.scores.sum_of_pairs import sum_of_pairs
-
-        facts = {"score": scoring.unscale(sum_of_pairs(alignment.codes(), scoring)), **facts}
-    kind = alignment.sequences.alphabet.kind
-    return (
-        {"type": kind, **scoring.parameters(), "order": order, **parameters},
-        {"sequences": len(alignment), "columns": alignment.width, **facts},
-    )
-
-
-def report_json(method: str, parameters: Facts, facts: Facts) -> bytes:
+def report_json(report: Report) -> bytes:
     import json
 
-    report = {
-        "version": __version__,
-        "command": click.get_current_context().info_name,
-        "method": method,
-        "parameters": parameters,
-        **facts,
-    }
+    keys = report.of_command(click.get_current_context().info_name)
     # A file's name need not be UTF-8; what stands for its stray bytes becomes a JSON escape.
-    return f"{json.dumps(report, indent=2, ensure_ascii=False, default=np.generic.item)}\n".encode(
+    return f"{json.dumps(keys, indent=2, ensure_ascii=False, default=np.generic.item)}\n".encode(
         errors="backslashreplace"
     )
 
@@ -110,10 +86,10 @@ class Output:
         with self._monitor.progress_hidden(), suppress(BrokenPipeError):
             yield console_on(sys.stderr or io.StringIO(), self._monitor.color)
 
-    def write_report(self, method: str, parameters: Facts, facts: Facts) -> None:
-        """Write the --report file, if one was asked for. `facts` holds `score` and the rest."""
+    def write_report(self, report: Report) -> None:
+        """Write the --report file, if one was asked for."""
         if self._report is not None:
-            self._report.write(report_json(method, parameters, facts))
+            self._report.write(report_json(report))
 
     def _holds_the_sequences(self) -> bool:
         return False
@@ -131,12 +107,10 @@ class AlignmentOutput(Output):
         report_path: str | None,
         monitor: TerminalMonitor,
         wants_show: bool,
-        order: str,
         scheme: str,
     ) -> None:
         super().__init__(files, path, format_name, report_path, monitor)
         self.wants_show = wants_show
-        self.order = order
         self._scheme = scheme
         self._page_started = False
 
@@ -203,25 +177,11 @@ class AlignmentOutput(Output):
             draw_alignment(console, alignment, starts=starts, scheme=self._scheme)
             draw_summary(console, alignment, summary)
 
-    def write_result(
-        self,
-        alignment: Alignment,
-        scoring: Scoring,
-        *,
-        method: str,
-        parameters: Facts | None = None,
-        facts: Facts | None = None,
-        tree_order: Indices | None = None,
-    ) -> None:
-        """Everything asked for: the alignment, --show and --report, in the --order chosen.
-
-        The score is the sum of pairs under `scoring`, unless `facts` has a `score` of its own.
-        """
-        if self.order == "tree" and tree_order is not None:
-            alignment = alignment.take(tree_order)
-        self.write_alignment(alignment)
-        if not (self.wants_show or self.wants_report):
-            return
-        parameters, facts = described(alignment, scoring, self.order, parameters or {}, facts or {})
-        self.show(alignment, {"method": method, "score": facts["score"], "matrix": scoring.name})
-        self.write_report(method, parameters, facts)
+    def write_result(self, result: Result) -> None:
+        """Everything asked for: the alignment, --show and --report."""
+        self.write_alignment(result.alignment)
+        if self.wants_show or self.wants_report:
+            report = result.report()
+            summary = {"method": result.method, "score": report.facts["score"]}
+            self.show(result.alignment, {**summary, "matrix": result.scoring.name})
+            self.write_report(report)

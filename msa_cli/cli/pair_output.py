@@ -4,46 +4,37 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from msa_cli.aligners.pairwise import Mode, PairAlignment
-from msa_cli.aligners.pairwise.table import Table
 from msa_cli.cli.options.job import current_monitor
-from msa_cli.cli.output import DRAWN_FORMATS, AlignmentOutput, Facts
+from msa_cli.cli.output import DRAWN_FORMATS, AlignmentOutput
 from msa_cli.formats.pair_table import FIELDS, SCORE_FIELDS, PairTable, header
-from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.arrays import I64
-from msa_cli.model.scoring import Scoring
-from msa_cli.model.sequences import Sequences
+from msa_cli.workflows.pairwise import PairAlignment, Pairs, Table
+from msa_cli.workflows.result import Facts, Report
 
 
 class PairOutput:
-    def __init__(
-        self,
-        output: AlignmentOutput,
-        queries: Sequences,
-        targets: Sequences,
-        scoring: Scoring,
-        mode: Mode,
-    ) -> None:
-        self._output, self._queries, self._targets = output, queries, targets
-        self._scoring, self._mode = scoring, mode
-        self._table = PairTable(queries, targets, scoring, free_ends=mode == "semiglobal")
+    def __init__(self, output: AlignmentOutput, pairs: Pairs) -> None:
+        self._output, self._pairs = output, pairs
+        self._queries, self._targets = pairs.queries, pairs.targets
+        self._scoring, self._mode = pairs.scoring, pairs.request.mode
+        self._table = PairTable(
+            pairs.queries, pairs.targets, pairs.scoring, free_ends=self._mode == "semiglobal"
+        )
         self._monitor = current_monitor()
         self._started = False
         self._total = self._unaligned = 0
         self._first: tuple[I64, PairAlignment] | None = None
         self._optimal_count: int | None = None
 
-    def write_scores(self, query: int, first_target: int, scores: I64) -> None:
+    def take_scores(self, query: int, first_target: int, scores: I64) -> None:
         self._total += sum(scores.tolist())
         self._write_lines(SCORE_FIELDS, self._table.score_lines(query, first_target, scores))
 
-    def write_alignments(self, pairs: I64, alignments: Sequence[PairAlignment]) -> None:
-        """One alignment for each pair."""
+    def take_alignments(self, pairs: I64, alignments: Sequence[PairAlignment]) -> None:
         self._total += sum(found.score for found in alignments)
         self._write(pairs, alignments)
 
-    def write_optima(self, pair: I64, listed: Sequence[PairAlignment], count: int) -> None:
-        """Some of the `count` optimal alignments of one pair."""
+    def take_optima(self, pair: I64, listed: Sequence[PairAlignment], count: int) -> None:
         self._total += listed[0].score
         self._optimal_count = (self._optimal_count or 0) + count
         self._write(np.tile(pair, (len(listed), 1)), listed)
@@ -52,7 +43,7 @@ class PairOutput:
         shown = f"; listed {len(listed)}" if len(listed) < count else ""
         self._monitor.tell(f"{names} have {found}{shown}")
 
-    def draw_table(self, pair: I64, table: Table, chosen: PairAlignment) -> None:
+    def take_table(self, pair: I64, table: Table, chosen: PairAlignment) -> None:
         """With the pretty format; else on stderr, where it cannot spoil a file."""
         from msa_cli.render.dp_table import draw_dp_table
 
@@ -62,7 +53,8 @@ class PairOutput:
         with opened as console:
             draw_dp_table(console, a, b, table, chosen, self._scoring)
 
-    def finish(self, pair_count: int, parameters: Facts) -> None:
+    def finish(self) -> None:
+        pair_count = len(self._pairs)
         if self._unaligned and self._output.format != "tsv":
             which = "the pair" if pair_count == 1 else f"{self._unaligned:,} of the pairs"
             self._monitor.warn(f"no part of {which} scores above 0, so the alignment is empty")
@@ -76,8 +68,7 @@ class PairOutput:
             facts |= self._facts_of(*self._first)
         if self._optimal_count is not None:
             facts["optimal_count"] = self._optimal_count
-        scheme = {"type": self._queries.alphabet.kind, **self._scoring.parameters()}
-        self._output.write_report(self._mode, {"mode": self._mode, **scheme, **parameters}, facts)
+        self._output.write_report(Report(self._mode, self._pairs.parameters(), facts))
 
     def _write_lines(self, fields: Sequence[str], lines: str) -> None:
         with self._monitor.progress_hidden():
@@ -98,11 +89,7 @@ class PairOutput:
             self._output.stream.flush()
 
     def _write_rows(self, pair: I64, found: PairAlignment) -> None:
-        output, (i, j) = self._output, pair.tolist()
-        headers = [self._queries.headers[i], self._targets.headers[j]]
-        letters = [self._queries.residues[i][found.a_span], self._targets.residues[j][found.b_span]]
-        rows = Sequences(headers, letters, self._queries.alphabet)
-        alignment, starts = Alignment(rows, Layout.of_path(found.path)), found[2:]
+        output, alignment, starts = self._output, self._pairs.alignment(pair, found), found[2:]
         score = self._scoring.unscale(found.score)
         summary = {"mode": self._mode, "score": score, "matrix": self._scoring.name}
         if self._started and output.format in ("pretty", "clustal"):

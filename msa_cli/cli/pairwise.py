@@ -1,14 +1,7 @@
 """`msa pairwise`: optimal alignments of two sequences at a time."""
 
-from itertools import islice
-
 import click
-import numpy as np
 
-from msa_cli.aligners.pairwise import MODES, Mode, PairAlignment
-from msa_cli.aligners.pairwise.scheme import scoring_in_mode
-from msa_cli.aligners.pairwise.series import Pairing, align_series, score_series
-from msa_cli.aligners.pairwise.table import Optima, Table
 from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_output_options
@@ -19,8 +12,9 @@ from msa_cli.formats.source import source_name
 from msa_cli.formats.write import WRITERS
 from msa_cli.model.errors import InputError, UsageError
 from msa_cli.model.job import Job
-from msa_cli.model.scoring import Scoring, ScoringRequest
+from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Sequences
+from msa_cli.workflows.pairwise import MODES, Mode, Pairs, PairwiseRequest
 
 _LONGEST_DRAWN = 60
 
@@ -47,7 +41,7 @@ _LONGEST_DRAWN = 60
     is_flag=True,
     help=f"Draw the table of scores with its arrows (up to {_LONGEST_DRAWN} letters a side).",
 )
-@alignment_output_options(["tsv"], order=False, implied={"score_only": "tsv", "dp_table": "pretty"})
+@alignment_output_options(["tsv"], implied={"score_only": "tsv", "dp_table": "pretty"})
 @job_options
 def command(
     inputs: Inputs,
@@ -72,36 +66,26 @@ def command(
     """
     if len(inputs.paths) > 2:
         raise UsageError(f"pairwise takes one file or two, not {len(inputs.paths)}")
-    if mode != "global" and (scoring.end_gap_open, scoring.end_gap_extend) != (None, None):
-        raise UsageError(f"--mode {mode} charges no end gaps; use --mode global to set their cost")
-    if score_only and (all_optimal or dp_table or output.wants_show):
-        raise UsageError(
-            "--score-only finds no alignment, which --all-optimal, --dp-table and --show need"
-        )
+    request = PairwiseRequest(scoring, mode, score_only, all_optimal, dp_table)
+    if score_only and output.wants_show:
+        raise UsageError("--score-only finds no alignment, which --show needs")
     if score_only and output.format != "tsv":
         raise UsageError(f"--score-only writes tsv, not {output.format}")
 
     sets = inputs.sequence_sets()
-    queries, targets = sets[0], sets[-1]
-    pairing = Pairing(queries.encoded, targets.encoded, within=len(sets) == 1)
-    if not pairing:
+    pairs = Pairs(request, sets, job)
+    if not pairs:
         raise InputError(
             f"{source_name(inputs.paths[0])}: has only one sequence; add another, or a second file"
         )
-    if len(pairing) > 1 or (all_optimal or 0) > 1:
+    if len(pairs) > 1 or (all_optimal or 0) > 1:
         _check_holds_several(output.format)
     _check_names(sets, output)
     if dp_table:
         _check_drawable(sets)
-    scheme = scoring_in_mode(scoring.resolve(queries.alphabet), mode)
-    results = PairOutput(output, queries, targets, scheme, mode)
-    if score_only:
-        score_series(pairing, scheme, mode, job, results.write_scores)
-    elif all_optimal or dp_table:
-        _use_whole_tables(pairing, scheme, mode, job, results, all_optimal, dp_table)
-    else:
-        align_series(pairing, scheme, mode, job, results.write_alignments)
-    results.finish(len(pairing), {"score_only": score_only, "all_optimal": all_optimal})
+    results = PairOutput(output, pairs)
+    pairs.align(results)
+    results.finish()
 
 
 def _check_holds_several(format_name: str) -> None:
@@ -127,31 +111,3 @@ def _check_drawable(sets: list[Sequences]) -> None:
                     f"--dp-table draws sequences of up to {_LONGEST_DRAWN} letters, and '{name}' "
                     f"has {len(letters):,}; use -f pretty to see the alignment alone"
                 )
-
-
-def _use_whole_tables(
-    pairing: Pairing,
-    scoring: Scoring,
-    mode: Mode,
-    job: Job,
-    results: PairOutput,
-    limit: int | None,
-    draw: bool,
-) -> None:
-    for number in range(len(pairing)):
-        [pair] = pairing.pairs(number, number + 1)
-        table = Table(pairing.queries[pair[0]], pairing.targets[pair[1]], scoring, mode, job)
-        optima = Optima(table, job)
-        wanted = min(limit or 1, optima.count)
-        job.require_memory(
-            wanted * (1024 + 8 * sum(table.best.shape)),
-            f"listing {wanted:,} alignments",
-            "lower --all-optimal",
-        )
-        listed = list(islice(optima, wanted)) or [PairAlignment(0, np.zeros(0, np.uint8))]
-        if draw:
-            results.draw_table(pair, table, listed[0])
-        if limit:
-            results.write_optima(pair, listed, optima.count)
-        else:
-            results.write_alignments(pair[None], listed)

@@ -1,31 +1,39 @@
 """`msa progressive`: align a family of sequences."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import click
 
-from msa_cli.cli.family import Confidence, Plan
 from msa_cli.cli.options.batch import Batch, batch_options
 from msa_cli.cli.options.group import option_group
 from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_output_options, side_file_option
-from msa_cli.cli.options.plan import plan_options
+from msa_cli.cli.options.progressive import progressive_options, read_family
 from msa_cli.cli.options.scoring import scoring_options
-from msa_cli.cli.options.stages import Stages, stage_options
 from msa_cli.cli.output import AlignmentOutput
 from msa_cli.formats.confidence import confidence_tsv
 from msa_cli.formats.newick import write_newick
-from msa_cli.model.job import Job
+from msa_cli.model.job import Job, Monitor
+from msa_cli.model.names import require_unique
 from msa_cli.model.scoring import ScoringRequest
+from msa_cli.workflows.progressive import Confidence, ProgressiveRequest, align_family
+
+
+class SideFiles(NamedTuple):
+    tree_out: str | None
+    confidence: str | None
 
 
 @click.command()
 @batch_options
 @input_options
-@plan_options
-@stage_options
+@progressive_options
 @option_group(
-    "confidence_path",
-    lambda confidence: confidence,
+    "side_files",
+    SideFiles,
+    side_file_option("--tree-out", "newick", "Write the guide tree that was used, as Newick."),
     side_file_option("--confidence", "tsv", "Write each column's and residue's confidence as TSV."),
 )
 @scoring_options
@@ -34,9 +42,8 @@ from msa_cli.model.scoring import ScoringRequest
 def command(
     batch: Batch | None,
     inputs: Inputs,
-    plan: Plan,
-    stages: Stages,
-    confidence_path: str | None,
+    request: ProgressiveRequest,
+    side_files: SideFiles,
     scoring: ScoringRequest,
     output: AlignmentOutput,
     job: Job,
@@ -51,42 +58,30 @@ def command(
       msa progressive families/*.fa --out-dir aligned
       zcat big.fa.gz | msa progressive --method fast -o big.afa.gz
     """
+    confidence: Confidence = (
+        "always" if side_files.confidence else "if cheap" if output.shows_confidence else "never"
+    )
+    request = replace(request, scoring=scoring, confidence=confidence)
     if batch:
         from msa_cli.cli.batch.run import run_batch
         from msa_cli.cli.batch.task import Settings
 
-        settings = Settings(
-            inputs.reading.kind,
-            inputs.reading.skip_empty,
-            plan,
-            stages,
-            scoring,
-            output.format,
-            output.order,
-            wants_report=batch.report is not None,
-        )
+        reading = replace(inputs.reading, monitor=Monitor())
+        settings = Settings(reading, request, output.format, wants_report=batch.report is not None)
         run_batch(batch, inputs.paths, settings, job)
         return
-    confidence_file = output.files.open(confidence_path) if confidence_path else None
-    tree_file = output.files.open(stages.tree_out) if stages.tree_out else None
-    family = plan.read(inputs)
+    confidence_file = output.files.open(side_files.confidence) if side_files.confidence else None
+    tree_file = output.files.open(side_files.tree_out) if side_files.tree_out else None
+    family = read_family(request, inputs)
     output.check(family.sequences)
-    overrides = stages.overrides(family.sequences, scoring)
-    # The reported score is the one `msa score` gives, whatever scoring the method prefers.
-    reported = scoring.resolve(family.sequences.alphabet)
-    confidence: Confidence = (
-        "always" if confidence_file else "if cheap" if output.shows_confidence else "never"
-    )
-    result = plan.align(family, overrides, confidence, job)
     if tree_file:
-        tree_file.writelines(write_newick(result.tree, family.sequences.names))
+        require_unique(family.sequences.names, "--tree-out")
+    result, tree = align_family(request, family, job)
+    if tree_file:
+        tree_file.writelines(write_newick(tree, family.sequences.names))
     if confidence_file:
-        confidence_file.writelines(confidence_tsv(result.alignment))
-    output.write_result(
-        result.alignment,
-        reported,
-        method=result.method,
-        parameters=result.parameters,
-        facts=result.facts,
-        tree_order=result.tree.leaf_order if output.order == "tree" else None,
-    )
+        in_input_order = result.alignment
+        if request.order == "tree":
+            in_input_order = in_input_order.take(tree.leaf_order.argsort())
+        confidence_file.writelines(confidence_tsv(in_input_order))
+    output.write_result(result)

@@ -1,32 +1,36 @@
 """`msa score`: the score of an alignment, and its agreement with a reference."""
 
-from collections.abc import Generator
-from contextlib import closing
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import click
-from click.core import ParameterSource
 
 from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import current_monitor, job_options
-from msa_cli.cli.options.objective import ObjectiveRequest, objective_options
+from msa_cli.cli.options.objective import objective_options
 from msa_cli.cli.options.output import output_options
 from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.output import Output
-from msa_cli.cli.score_objectives import ScoreRequest
-from msa_cli.formats.names import require_unique
 from msa_cli.formats.read import read_alignment
 from msa_cli.formats.scorecard import scorecard_json, scorecard_tsv
 from msa_cli.formats.source import STDIN, source_name
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.arrays import I64
-from msa_cli.model.errors import InputError, UsageError
+from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.scoring import ScoringRequest
+from msa_cli.model.sequences import Sequences
+from msa_cli.model.tree import Tree
 from msa_cli.render.text import printable
-from msa_cli.scores.objective import Objective
-from msa_cli.scores.reference import Agreement, compare_alignments
-from msa_cli.scores.scorecard import OBJECTIVE_TITLES, Scorecard
+from msa_cli.workflows.objective import ObjectiveRequest
+from msa_cli.workflows.result import Report
+from msa_cli.workflows.score import (
+    OBJECTIVE_TITLES,
+    GuideTree,
+    Reference,
+    Scorecard,
+    ScoreRequest,
+    scorecard,
+)
 
 
 @click.command()
@@ -93,58 +97,26 @@ def command(
         raise UsageError(
             "no two of the alignment, --reference and --guide-tree can both come from stdin"
         )
-    request = ScoreRequest(objective_name, scoring, objective, guide_tree)
-    weights_source = click.get_current_context().get_parameter_source("weights")
-    request.check(lists_pairs=pairs, weights_given=weights_source != ParameterSource.DEFAULT)
-    alignment = inputs.alignment()
-    if pairs:
-        require_unique(alignment.sequences.names, "--pairs")
-    needed = _memory_needed(alignment, pairs, compares=reference is not None)
-    job.require_memory(needed, "scoring", "raise --max-memory")
-    agreement = None if reference is None else _compare(alignment, reference, inputs)
-
-    measure, by_column = request.score_columns(alignment, job)
+    tree = None if guide_tree is None else GuideTree(printable(guide_tree), _reader(guide_tree))
+    request = ScoreRequest(scoring, objective, objective_name, tree, pairs, columns)
+    alignment, trusted = inputs.alignment(), None
+    if reference is not None:
+        reading = replace(inputs.reading, kind=alignment.sequences.alphabet.kind)
+        name = f"--reference {source_name(reference)}"
+        trusted = Reference(name, read_alignment([reference], reading))
     # Pairs that scroll past on a terminal show their own progress.
     monitor = Monitor() if output.stream.as_text().isatty() else job.monitor
-    with closing(_watched_pairs(alignment, measure, monitor)) as by_pair:
-        card = Scorecard(
-            alignment,
-            objective_name,
-            measure,
-            guide_tree and printable(guide_tree),
-            sum(by_column),
-            agreement,
-            by_column if columns else None,
-            by_pair if pairs else None,
-        )
+    with scorecard(request, alignment, trusted, job, monitor) as card:
         _write(card, output)
-    output.write_report(objective_name, card.parameters(), card.facts())
+    output.write_report(Report(objective_name, card.parameters(), card.facts()))
     if show:
         _show(card, output)
 
 
-def _memory_needed(alignment: Alignment, pairs: bool, compares: bool) -> int:
-    cells, residues = len(alignment) * alignment.width, len(alignment.layout.columns)
-    return cells * (12 if pairs else 4) + residues * (44 if compares else 24)
+def _reader(path: str) -> Callable[[Sequences], Tree]:
+    from msa_cli.formats.newick import read_guide_tree
 
-
-def _compare(alignment: Alignment, path: str, inputs: Inputs) -> Agreement:
-    reading = replace(inputs.reading, kind=alignment.sequences.alphabet.kind)
-    reference = read_alignment([path], reading)
-    try:
-        return compare_alignments(alignment, reference)
-    except InputError as error:
-        raise InputError(f"--reference {source_name(path)}: {error}") from error
-
-
-def _watched_pairs(
-    alignment: Alignment, objective: Objective, monitor: Monitor
-) -> Generator[I64, None, None]:
-    codes = alignment.codes()
-    with monitor.stage("scoring pairs", len(codes) * (len(codes) - 1) // 2) as advance:
-        for scores in objective.pair_scores(codes):
-            yield scores
-            advance(len(scores))
+    return partial(read_guide_tree, path)
 
 
 def _write(card: Scorecard, output: Output) -> None:

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.formats.names import lined_up
 from msa_cli.kernels.numbers import parse_numbers
-from msa_cli.model.arrays import F64, I64
+from msa_cli.model.arrays import F64
+from msa_cli.model.distances import DistanceMatrix, row_starts
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Job
+from msa_cli.model.names import lined_up
 from msa_cli.model.wording import shorten
 from msa_cli.render.text import tsv_cell
 
@@ -28,18 +29,6 @@ _SHAPES: tuple[Callable[[int, int], range], ...] = (
     lambda row, count: range(row, count),
 )
 """The columns that a row holds: all, or either triangle, without and with the diagonal."""
-
-
-class DistanceMatrix(NamedTuple):
-    names: list[str]
-    condensed: F64
-
-    def rows(self) -> Iterator[F64]:
-        count = len(self.names)
-        starts = _row_starts(count)
-        for row in range(count):
-            later = self.condensed[starts[row] + row + 1 : starts[row] + count]
-            yield np.concatenate([self.condensed[starts[:row] + row], [0], later])
 
 
 def starts_like_matrix(text: str) -> bool:
@@ -62,7 +51,7 @@ def read_distances(lines: Iterable[str], source: str, job: Job) -> DistanceMatri
     shape = _shape_of(opening, count)
     is_square = shape is _SHAPES[0]
     names: list[str] = []
-    condensed, starts = np.empty(count * (count - 1) // 2), _row_starts(count)
+    condensed, starts = np.empty(count * (count - 1) // 2), row_starts(count)
     with job.monitor.stage("Reading distances", count) as advance:
         for index, row in enumerate(chain(opening, rows)):
             if index == count:
@@ -111,12 +100,6 @@ def write_tsv(matrix: DistanceMatrix) -> Iterator[bytes]:
 
 def _line_of(row: F64, separator: str) -> bytes:
     return (separator.join(["%.10g"] * len(row)) % tuple(row.tolist()) + "\n").encode()
-
-
-def _row_starts(count: int) -> I64:
-    """The pair (i, j), with i < j, is at `starts[i] + j` of the condensed distances."""
-    rows = np.arange(count)
-    return rows * (2 * count - rows - 3) // 2 - 1
 
 
 class _Row(NamedTuple):
@@ -198,3 +181,6 @@ def _numbers(text: str) -> tuple[F64, str]:
 
 def _is_number(word: str) -> bool:
     return not _numbers(word)[1]
+
+
+MATRIX_WRITERS = {"phylip": write_phylip, "tsv": write_tsv}

@@ -1,14 +1,20 @@
 """Substitution matrices in the layout of NCBI and EMBOSS: a line of letters, then a row each."""
 
 import math
+import os
 
 import numpy as np
 
 from msa_cli.formats.source import read_text, source_name
 from msa_cli.model.errors import InputError
-from msa_cli.model.matrices import DECIMALS, Matrix
+from msa_cli.model.matrices import DECIMALS, Matrix, named_matrix
 
 _SPELLINGS = str.maketrans({",": " ", ";": " ", '"': " ", "\N{MINUS SIGN}": "-"})
+
+
+def find_matrix(name: str) -> Matrix:
+    """By its name, or from a file."""
+    return read_matrix(name) if os.sep in name or os.path.isfile(name) else named_matrix(name)
 
 
 def read_matrix(path: str) -> Matrix:

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from msa_cli.formats.limits import MOST_TREE_DEPTH
-from msa_cli.formats.names import describe_duplicates, listed, require_unique
 from msa_cli.formats.source import read_text, source_name
 from msa_cli.model.errors import InputError, LimitError
+from msa_cli.model.names import describe_duplicates, listed, require_unique
 from msa_cli.model.sequences import Sequences
 from msa_cli.model.tree import Tree
 from msa_cli.model.wording import shorten
@@ -42,10 +42,13 @@ def write_newick(
 
 
 def read_guide_tree(path: str, sequences: Sequences) -> Tree:
-    """The file's tree, with its leaves numbered as the rows. A missing length counts as 1."""
+    return parse_guide_tree(read_text(path), source_name(path), sequences)
+
+
+def parse_guide_tree(text: str, source: str, sequences: Sequences) -> Tree:
+    """With its leaves numbered as the rows. A missing length counts as 1."""
     require_unique(sequences.names, "a guide tree")
-    source = source_name(path)
-    nodes = _parse(read_text(path), source)
+    nodes = _parse(text, source)
     rows = _rows_of(list(nodes.labels.values()), sequences, source)
     numbers = np.full(len(nodes.parents), -1)
     numbers[list(nodes.labels)] = rows

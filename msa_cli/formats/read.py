@@ -42,9 +42,7 @@ def read_sequences(paths: Sequence[str], reading: Reading = _DEFAULT) -> Sequenc
 
 def read_sequence_sets(paths: Sequence[str], reading: Reading = _DEFAULT) -> list[Sequences]:
     """A set for each file, without gaps, all in one alphabet."""
-    files = [_read_records(path, reading) for path in paths]
-    alphabet = _alphabet_of(files, reading)
-    return [_as_sequences(records, alphabet) for records in files]
+    return read_alignments_and_sequences((), paths, reading)[1]
 
 
 def read_alignment(paths: Sequence[str], reading: Reading = _DEFAULT) -> Alignment:
@@ -58,13 +56,16 @@ def read_alignments_and_sequences(
 ) -> tuple[list[Alignment], list[Sequences]]:
     """One for each file, all in one alphabet."""
     files = [_read_records(path, reading) for path in (*aligned, *unaligned)]
-    alphabet = _alphabet_of(files, reading)
+    return alignments_and_sequences(files[: len(aligned)], files[len(aligned) :], reading)
+
+
+def alignments_and_sequences(
+    aligned: list[Records], unaligned: list[Records], reading: Reading
+) -> tuple[list[Alignment], list[Sequences]]:
+    alphabet = _alphabet_of(aligned + unaligned, reading)
     return (
-        [
-            _as_alignment([_lined_up(records, reading)], alphabet)
-            for records in files[: len(aligned)]
-        ],
-        [_as_sequences(records, alphabet) for records in files[len(aligned) :]],
+        [_as_alignment([_lined_up(records, reading)], alphabet) for records in aligned],
+        [_as_sequences(records, alphabet) for records in unaligned],
     )
 
 

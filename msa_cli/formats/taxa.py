@@ -2,15 +2,12 @@
 
 from collections.abc import Sequence
 
-from msa_cli.formats.distances import DistanceMatrix, read_distances, starts_like_matrix
+from msa_cli.formats.distances import read_distances, starts_like_matrix
 from msa_cli.formats.read import Reading, parse_records, rows_as_given
 from msa_cli.formats.source import plain_lines, plain_start, read_text, source_name
-from msa_cli.model.alignment import Alignment
+from msa_cli.model.distances import Taxa
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
-from msa_cli.model.sequences import Sequences
-
-Taxa = Sequences | Alignment | DistanceMatrix
 
 
 def read_taxa(paths: Sequence[str], reading: Reading, job: Job) -> Taxa:

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from msa_cli.formats.names import listed, require_unique
 from msa_cli.formats.writers import a3m, clustal, fasta, msf, nexus, phylip, stockholm
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Monitor
+from msa_cli.model.names import listed, require_unique
 from msa_cli.model.wording import shorten
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple, TypedDict, Unpack
 import numpy as np
 
 from msa_cli.kernels.backend import twinned
-from msa_cli.kernels.sparse import NO_CELLS, Cells, cells_of, in_row_order
+from msa_cli.kernels.sparse import EMPTY, Coo, coo_matrix, in_row_order
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import F32, F64, I64, U8
 
@@ -29,7 +29,7 @@ class Pairs(TypedDict):
     offsets: I64
     second_codes: U8
     second_opening: F32
-    boosts: Cells
+    boosts: Coo
     """Rows are places in `codes`, columns places in `second_codes`; so too in the result."""
     odds: F32
     gaps: F32
@@ -38,7 +38,7 @@ class Pairs(TypedDict):
     cutoff: float
 
 
-def pair_posteriors(firsts: I64, **pairs: Unpack[Pairs]) -> Cells:
+def pair_posteriors(firsts: I64, **pairs: Unpack[Pairs]) -> Coo:
     """The posteriors above the cutoff, for the first sequences with these rising numbers."""
     cells, trusted = quick_posteriors(firsts=firsts, **pairs)
     if trusted.all():
@@ -47,7 +47,7 @@ def pair_posteriors(firsts: I64, **pairs: Unpack[Pairs]) -> Cells:
 
 
 @twinned
-def quick_posteriors(*, firsts: I64, **pairs: Unpack[Pairs]) -> tuple[Cells, U8]:
+def quick_posteriors(*, firsts: I64, **pairs: Unpack[Pairs]) -> tuple[Coo, U8]:
     """Also says which pairs it could do: the C twin leaves out one that is beyond its range."""
     return _in_logarithms(firsts, pairs), np.ones(len(firsts), np.uint8)
 
@@ -64,7 +64,7 @@ class _Table(NamedTuple):
         return _Table(self.odds[::-1, ::-1], *openings)
 
 
-def _in_logarithms(firsts: I64, pairs: Pairs) -> Cells:
+def _in_logarithms(firsts: I64, pairs: Pairs) -> Coo:
     offsets, boosts = pairs["offsets"], pairs["boosts"]
     size = int(np.diff(offsets).max()) * len(pairs["second_codes"])
     batch = max(1, _BATCH_CELLS // size)
@@ -73,7 +73,7 @@ def _in_logarithms(firsts: I64, pairs: Pairs) -> Cells:
             np.log(pairs[name].astype(np.float64))
             for name in ("odds", "gaps", "overhangs", "flush", "opening", "second_opening")
         )
-    found = [NO_CELLS]
+    found = [EMPTY]
     for chosen in np.split(firsts, range(batch, len(firsts), batch)) if len(firsts) else ():
         tables = []
         for start, stop in zip(offsets[chosen], offsets[chosen + 1], strict=True):
@@ -92,7 +92,7 @@ def _in_logarithms(firsts: I64, pairs: Pairs) -> Cells:
             last_pairs = [through[:, -1] + end[:n][::-1], through[-1, :-1] + end[1:m][::-1]]
             through += after[::-1, ::-1] - np.logaddexp.reduce(np.concatenate(last_pairs))
             rows, columns = np.nonzero(through > np.log(pairs["cutoff"]))
-            found.append(cells_of(offsets[first] + rows, columns, np.exp(through[rows, columns])))
+            found.append(coo_matrix(offsets[first] + rows, columns, np.exp(through[rows, columns])))
     return np.concatenate(found)
 
 

@@ -14,14 +14,13 @@ from typing import NamedTuple, TypedDict, Unpack
 import numpy as np
 
 from msa_cli.kernels.backend import twinned
-from msa_cli.kernels.sparse import NO_CELLS, Cells
+from msa_cli.kernels.sparse import EMPTY, Coo
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.arrays import F32, I32, I64, U8
 
 ADJACENT, OUTSIDE = -2, -1
 _FROM_A_GAP, _FROM_B_GAP, _A_GAP_GOES_ON, _B_GAP_GOES_ON = 1, 2, 4, 8
-_WINDOW = np.array([0.1, 0.2, 0.2, 0.2, 0.2, 0.1], np.float32)
 _LEAST_OPENING = np.float32(0.1)
 _TINY = np.float32(1e-12)
 
@@ -44,7 +43,7 @@ def count_profile(
     return profile
 
 
-class Prices(TypedDict):
+class ScoringParameters(TypedDict):
     matrix: F32
     log_scale: float
     """0 to score two columns by the mean of `matrix` over their pairs of residues. Otherwise
@@ -52,12 +51,14 @@ class Prices(TypedDict):
     penalties: F32
     """Open, extend, end open and end extend."""
     opening_bias: F32
-    """By letter. Opening a gap costs more or less by its mean over the six residues around."""
+    """By letter. Opening a gap costs more or less by its mean over the residues around."""
+    window: F32
+    """The weights of that mean, for as many residues before the gap as after it."""
 
 
 @twinned
 def merge_profiles(
-    *, a: F32, b: F32, support: Cells, **prices: Unpack[Prices]
+    *, a: F32, b: F32, support: Coo, **scoring: Unpack[ScoringParameters]
 ) -> tuple[float, U8, F32]:
     """The best score for a pair of sequences on average, its path, and the joined profile.
 
@@ -65,9 +66,10 @@ def merge_profiles(
     profile as `a`.
     """
     side_a, side_b = (
-        describe(side, prices["penalties"], prices["opening_bias"]) for side in (a, b)
+        describe(side, scoring["penalties"], scoring["opening_bias"], scoring["window"])
+        for side in (a, b)
     )
-    scores = column_scores(side_a, side_b, prices["matrix"], prices["log_scale"])
+    scores = column_scores(side_a, side_b, scoring["matrix"], scoring["log_scale"])
     scores[support["row"] + 1, support["column"] + 1] += support["value"]
     score, flags = _fill(scores, side_a, side_b)
     path = _trace_back(flags)
@@ -76,7 +78,7 @@ def merge_profiles(
 
 @twinned
 def merge_clade(
-    *, codes: U8, offsets: I64, weights: F32, joins: I64, **prices: Unpack[Prices]
+    *, codes: U8, offsets: I64, weights: F32, joins: I64, **scoring: Unpack[ScoringParameters]
 ) -> tuple[I32, int]:
     """Merge sequences along a small tree; returns each residue's column, and the width.
 
@@ -92,12 +94,12 @@ def merge_clade(
             offsets=np.array([0, len(row)]),
             weights=weights[leaf : leaf + 1],
             width=len(row),
-            letters=len(prices["matrix"]),
+            letters=len(scoring["matrix"]),
         )
         for leaf, row in enumerate(members)
     ]
     for a, b in joins.tolist():
-        _, path, joined = merge_profiles(a=profiles[a], b=profiles[b], support=NO_CELLS, **prices)
+        _, path, joined = merge_profiles(a=profiles[a], b=profiles[b], support=EMPTY, **scoring)
         columns[members[a]] = np.flatnonzero(path != B_ONLY)[columns[members[a]]]
         columns[members[b]] = np.flatnonzero(path != A_ONLY)[columns[members[b]]]
         profiles.append(joined)
@@ -117,7 +119,7 @@ class Side(NamedTuple):
     extend: F32
 
 
-def describe(profile: F32, penalties: F32, opening_bias: F32) -> Side:
+def describe(profile: F32, penalties: F32, opening_bias: F32, window: F32) -> Side:
     gap_open, extend, end_open, end_extend = penalties
     shares = profile * (1 / profile[OUTSIDE, 0])
     adjacent, outside = shares[ADJACENT], shares[OUTSIDE]
@@ -125,8 +127,8 @@ def describe(profile: F32, penalties: F32, opening_bias: F32) -> Side:
     for letter_shares, letter_bias in zip(shares, opening_bias, strict=False):
         occupied += letter_shares
         bias += letter_bias * letter_shares
-    padded, factor = np.pad(bias, (2, 3)), np.ones_like(bias)
-    for shift, weight in enumerate(_WINDOW):
+    padded, factor = np.pad(bias, (len(window) // 2 - 1, len(window) // 2)), np.ones_like(bias)
+    for shift, weight in enumerate(window):
         factor += weight * padded[shift : shift + len(bias)]
     opening = adjacent * (gap_open - extend) * np.maximum(factor, _LEAST_OPENING)
     gaps = np.maximum(1 - occupied, 0)

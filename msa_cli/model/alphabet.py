@@ -59,6 +59,8 @@ _HYDROPATHY = (
     1.8, -4.5, -3.5, -3.5, 2.5, -3.5, -3.5, -2.5, -3.2, 4.5,
     3.8, -3.9, 1.9, 2.8, -3.6, -1.8, -0.7, 1.5, 1.3, 4.2,
 )  # fmt: skip
+HYDROPATHY_WINDOW = (0.1, 0.2, 0.2, 0.2, 0.2, 0.1)
+"""What the three residues on each side of a gap count in its hydrophobic penalty."""
 PROTEIN = Alphabet(
     "protein",
     _AMINO_ACIDS + "BZJUOX*",

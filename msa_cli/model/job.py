@@ -1,5 +1,6 @@
 """What a piece of work may use, and where it reports to."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -28,12 +29,20 @@ class Monitor:
         self.warn(message)
 
 
+@dataclass
+class _Held:
+    size: int = 0
+    changed: threading.Condition = field(default_factory=threading.Condition)
+
+
 @dataclass(frozen=True)
 class Job:
     threads: int = 1
     memory: int = 4 << 30
     """The budget, in bytes."""
     monitor: Monitor = field(default_factory=Monitor)
+    _held: _Held = field(default_factory=_Held, repr=False, compare=False)
+    """Shared with the jobs that `replace` makes from this one."""
 
     def require_memory(self, needed: float, what: str, advice: str) -> None:
         """Refuse work before it starts, if its estimate is over the budget."""
@@ -42,6 +51,20 @@ class Job:
                 f"{what} needs about {format_size(needed)}, over the memory budget of "
                 f"{format_size(self.memory)}; {advice}"
             )
+
+    @contextmanager
+    def holding(self, size: int) -> Iterator[None]:
+        """Wait until these bytes fit the budget beside those that other threads hold."""
+        held = self._held
+        with held.changed:
+            held.changed.wait_for(lambda: not held.size or held.size + size <= self.memory)
+            held.size += size
+        try:
+            yield
+        finally:
+            with held.changed:
+                held.size -= size
+                held.changed.notify_all()
 
 
 def format_size(size: float) -> str:

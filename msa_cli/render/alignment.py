@@ -12,10 +12,10 @@ from rich.text import Text
 
 from msa_cli.model.alignment import GAP, Alignment
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.render.conservation import consensus_row, conservation_marks
 from msa_cli.render.labels import label
 from msa_cli.render.schemes import residue_colors
 from msa_cli.render.text import printable
+from msa_cli.scores.conservation import consensus_row, conservation_marks
 
 DOUBTFUL = 0.7
 """Residues with less confidence than this are dimmed."""

@@ -16,9 +16,9 @@ LINKAGES = {
 TREE_METHODS = ("nj", *LINKAGES)
 
 
-def build_tree(square: F64, method: str, job: Job) -> Tree:
+def build_tree(distance_matrix: F64, method: str, job: Job) -> Tree:
     """Neighbour joining gives a root of three children, and may give negative lengths."""
-    return build_from_condensed(condensed(square), len(square), method, job)
+    return build_from_condensed(condensed(distance_matrix), len(distance_matrix), method, job)
 
 
 def build_from_condensed(distances: F64, count: int, method: str, job: Job) -> Tree:

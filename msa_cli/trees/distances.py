@@ -14,8 +14,8 @@ from msa_cli.model.sequences import Encoded
 _BLOCK = 64
 
 
-def condensed(square: F64) -> F64:
-    return np.asarray(square[~np.tri(len(square), dtype=bool)])
+def condensed(distance_matrix: F64) -> F64:
+    return np.asarray(distance_matrix[~np.tri(len(distance_matrix), dtype=bool)])
 
 
 def lcs_distances(sequences: Encoded, rows: I64, columns: I64) -> F64:
@@ -31,15 +31,15 @@ def all_lcs_distances(sequences: Encoded, job: Job) -> F64:
     """The square matrix of `lcs_distances`."""
     count = len(sequences)
     order = np.argsort(sequences.lengths, kind="stable")
-    square = np.empty((count, count))
+    distance_matrix = np.empty((count, count))
     with job.monitor.stage("Distances", count * (count + _BLOCK) / 2) as advance:
 
         def fill(start: int) -> None:
             stop = start + _BLOCK
             block = lcs_distances(sequences, order[start:stop], order[:stop])
-            square[start:stop, :stop], square[:stop, start:stop] = block, block.T
+            distance_matrix[start:stop, :stop], distance_matrix[:stop, start:stop] = block, block.T
             advance(block.size)
 
         parallel_map(fill, range(0, count, _BLOCK)[::-1], job.threads)
     rank = np.argsort(order)
-    return square.take(rank, axis=0).take(rank, axis=1)
+    return distance_matrix.take(rank, axis=0).take(rank, axis=1)

@@ -32,16 +32,18 @@ def kmer_distances(sequences: Encoded, alphabet: Alphabet, job: Job) -> F64:
     holders, places = owners[by_token], np.argsort(by_token)
     firsts = _run_starts(words[by_token], copies[by_token])[places]
 
-    square = np.zeros((count, count))
+    distance_matrix = np.zeros((count, count))
     with job.monitor.stage("Distances", count) as advance, np.errstate(invalid="ignore"):
         for row in range(count):
             own = slice(offsets[row], offsets[row + 1])
             earlier = places[own] - firsts[own]
             shifts = np.repeat(firsts[own] - offsets_of(earlier)[:-1], earlier)
             shared = np.bincount(holders[shifts + np.arange(len(shifts))], minlength=row)
-            square[row, :row] = square[:row, row] = 1 - shared / totals[:row].clip(max=totals[row])
+            distance_matrix[row, :row] = distance_matrix[:row, row] = 1 - shared / totals[
+                :row
+            ].clip(max=totals[row])
             advance(1)
-    return square
+    return distance_matrix
 
 
 def _groups(alphabet: Alphabet) -> I64:

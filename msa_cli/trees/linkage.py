@@ -17,9 +17,9 @@ class Linkage:
     by_size: bool = True
     """The rest is their mean: weighted by size, or plain."""
 
-    def joins(self, square: F64) -> tuple[I64, F64]:
+    def joins(self, distance_matrix: F64) -> tuple[I64, F64]:
         """The two children and the height of each inner node."""
-        return self.condensed_joins(condensed(square), len(square))
+        return self.condensed_joins(condensed(distance_matrix), len(distance_matrix))
 
     def condensed_joins(self, distances: F64, count: int) -> tuple[I64, F64]:
         """`joins`, overwriting `distances`."""
@@ -32,5 +32,5 @@ class Linkage:
         )
         return joins, apart / 2
 
-    def tree(self, square: F64) -> Tree:
-        return Tree.of_joins(*self.joins(square))
+    def tree(self, distance_matrix: F64) -> Tree:
+        return Tree.of_joins(*self.joins(distance_matrix))

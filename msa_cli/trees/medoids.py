@@ -20,17 +20,19 @@ _LARGEST_CLUSTER = 500
 _BLOCK = 1024
 
 
-def greedy_medoids(square: F64, count: int) -> I64:
+def greedy_medoids(distance_matrix: F64, count: int) -> I64:
     """Items chosen one by one, each to cut most the summed distance to the nearest one chosen."""
-    nearest = np.full(len(square), square.max())
-    gains = (nearest - square).sum(axis=1)
+    nearest = np.full(len(distance_matrix), distance_matrix.max())
+    gains = (nearest - distance_matrix).sum(axis=1)
     chosen: list[int] = []
-    for _ in range(min(count, len(square))):
+    for _ in range(min(count, len(distance_matrix))):
         chosen.append(int(gains.argmax()))
         gains[chosen[-1]] = -np.inf
-        moved = np.flatnonzero(square[chosen[-1]] < nearest)
-        closer = square[chosen[-1], moved]
-        gains -= (nearest[moved] - np.clip(square[:, moved], closer, nearest[moved])).sum(axis=1)
+        moved = np.flatnonzero(distance_matrix[chosen[-1]] < nearest)
+        closer = distance_matrix[chosen[-1], moved]
+        gains -= (nearest[moved] - np.clip(distance_matrix[:, moved], closer, nearest[moved])).sum(
+            axis=1
+        )
         nearest[moved] = closer
     return np.array(chosen, np.int64)
 

@@ -31,15 +31,17 @@ def substitution_distances(counts: I64, name: str) -> F64:
 def column_distances(codes: U8, alphabet: Alphabet, name: str, job: Job) -> F64:
     """The square matrix of `substitution_distances` between the rows of an alignment."""
     count, codes = len(codes), np.ascontiguousarray(codes)
-    square = np.zeros((count, count))
+    distance_matrix = np.zeros((count, count))
     with job.monitor.stage("Distances", count * (count - 1) / 2) as advance:
 
         def fill(row: int) -> None:
             counts = count_differences(
                 row=codes[row], others=codes[:row], letters=alphabet.standard
             )
-            square[row, :row] = square[:row, row] = substitution_distances(counts, name)
+            distance_matrix[row, :row] = distance_matrix[:row, row] = substitution_distances(
+                counts, name
+            )
             advance(row)
 
         parallel_map(fill, range(1, count), job.threads)
-    return square
+    return distance_matrix

@@ -6,10 +6,11 @@ import pytest
 from rich.text import Text
 
 from msa_cli.aligners.progressive import Overrides
-from msa_cli.aligners.progressive.profiles import ProfileMerger, tuned_scoring
-from msa_cli.aligners.progressive.supported import SupportedMerger
+from msa_cli.aligners.progressive.stages.expected_accuracy import AccuracyMerger
+from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
+from msa_cli.aligners.progressive.stages.representatives import settings_for
 from msa_cli.kernels.backend import available_backends
-from msa_cli.kernels.sparse import cells_of
+from msa_cli.kernels.sparse import coo_matrix
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.job import Job
@@ -105,7 +106,7 @@ def test_the_view_shades_what_is_doubtful():
     assert min(dimmed) > line.plain.index(CORE) + 20
 
 
-def test_an_insertion_aligns_between_relatives_that_are_not_hubs():
+def test_an_insertion_aligns_between_relatives_that_are_not_representatives():
     rng = np.random.default_rng(1)
     letters = np.array(list("ARNDCQEGHILKMFPSTWYV"))
 
@@ -120,13 +121,16 @@ def test_an_insertion_aligns_between_relatives_that_are_not_hubs():
     assert aligned[-2].index("PGWHCMYKGP") == aligned[-1].index("PGWHC-YKGP")
 
 
-def test_the_columns_of_another_alignment_can_serve_as_evidence():
+def test_the_columns_of_another_alignment_can_serve_as_library():
     rows = [b"AAAA--", b"--AAAA", b"-AA-AA"]
     given = Alignment.of_rows(["a", "b", "c"], rows, DNA)
     sequences = given.sequences.encoded
     profiles = ProfileMerger(sequences, np.ones(3), tuned_scoring(DNA, Overrides()), Job())
-    merger = SupportedMerger(
-        lambda row: cells_of(given.layout[row], range(4), 1), profiles, 100, profiles.weights
+    merger = AccuracyMerger(
+        lambda row: coo_matrix(given.layout[row], range(4), 1),
+        profiles,
+        settings_for(sequences, DNA),
+        profiles.weights,
     )
     tree = Tree.of_joins(np.array([[0, 1], [2, 3]]), np.ones(2))
     layout = profiles.align_below(*profiles.clades_of(tree, 1), merger)

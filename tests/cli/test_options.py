@@ -12,6 +12,7 @@ from msa_cli.cli.options.output import alignment_output_options
 from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.model import machine
 from msa_cli.model.errors import LimitError
+from msa_cli.workflows.result import Result
 from tests.support import fasta
 
 
@@ -24,7 +25,7 @@ def echo(inputs, scoring, output, job):
     alignment = inputs.alignment()
     scheme = scoring.resolve(alignment.sequences.alphabet)
     parameters = {"threads": job.threads, "memory": job.memory}
-    output.write_result(alignment, scheme, method="echo", parameters=parameters, tree_order=[1, 0])
+    output.write_result(Result(alignment, scheme, "echo", parameters))
 
 
 @pytest.fixture
@@ -57,10 +58,10 @@ def test_the_report_has_every_parameter_as_resolved(call):
     }
 
 
-def test_show_draws_on_stderr_and_order_follows_the_tree(call, tmp_path):
+def test_show_draws_on_stderr(call, tmp_path):
     (tmp_path / "m").write_text("A C G T\nA 7\nC 0 7\nG 0 0 7\nT 1 0 0 7\n")
-    status, out, err = call("--show --order tree --matrix m --gap 2")
-    assert (status, out) == (0, ">s2\nACCGA\n>s1\nAC-GT\n")
+    status, out, err = call("--show --matrix m --gap 2")
+    assert (status, out) == (0, ">s1\nAC-GT\n>s2\nACCGA\n")
     assert "s1  AC-GT 4" in err and "score 20" in err
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from msa_cli.kernels.backend import available_backends, use_backend
 from msa_cli.kernels.posterior import pair_posteriors, quick_posteriors
-from msa_cli.kernels.sparse import NO_CELLS, cells_of
+from msa_cli.kernels.sparse import EMPTY, coo_matrix
 from msa_cli.model.sequences import Encoded
 from tests.support import assert_compiled_agree
 
@@ -17,10 +17,10 @@ CUTOFF = 0.01
 def problem(firsts, second, letters=20, seed=0, boosted=False):
     rng = np.random.default_rng(seed)
     panel = Encoded.of(np.array(first, np.uint8) for first in firsts)
-    boosts = NO_CELLS
+    boosts = EMPTY
     if boosted:
         places = np.nonzero(rng.random((len(panel.codes), len(second))) < 0.2)
-        boosts = cells_of(*places, 2 * rng.random(len(places[0])))
+        boosts = coo_matrix(*places, 2 * rng.random(len(places[0])))
     overhangs = np.arange(max(len(second), panel.lengths.max()) + 1)
     return {
         "firsts": np.arange(len(firsts)),
@@ -47,7 +47,7 @@ def dense(cells, given):
 
 
 def assert_close(found, expected):
-    """Cells near the cutoff may fall on either side of it."""
+    """Coo near the cutoff may fall on either side of it."""
     assert np.abs(found - expected)[found * expected > 0].max(initial=0) < 2e-3
     assert np.maximum(found, expected)[found * expected == 0].max(initial=0) < CUTOFF * 1.01
 

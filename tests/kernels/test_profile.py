@@ -11,12 +11,13 @@ from msa_cli.kernels.profile import (
     merge_clade,
     merge_profiles,
 )
-from msa_cli.kernels.sparse import NO_CELLS, cells_of
+from msa_cli.kernels.sparse import EMPTY, coo_matrix
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, Alignment, Layout
-from msa_cli.model.alphabet import DNA
+from msa_cli.model.alphabet import DNA, HYDROPATHY_WINDOW
 from msa_cli.model.arrays import offsets_of
 from tests.support import on_every_backend
 
+WINDOW = np.array(HYDROPATHY_WINDOW, np.float32)
 NO_BIAS = np.zeros(4, np.float32)
 
 
@@ -50,8 +51,8 @@ def random_group(rng, rows, width, letters=4):
 
 def test_worked_example_scores_columns_by_frequencies():
     penalties = np.full(4, 2, np.float32)
-    one = describe(profile_of_rows("A-CCA"), penalties, NO_BIAS)
-    four = describe(profile_of_rows("AG-CT", "AG-CC", "A--CA", "CG-CA"), penalties, NO_BIAS)
+    one = describe(profile_of_rows("A-CCA"), penalties, NO_BIAS, WINDOW)
+    four = describe(profile_of_rows("AG-CT", "AG-CC", "A--CA", "CG-CA"), penalties, NO_BIAS, WINDOW)
     scores = column_scores(one, four, identity_matrix(4, -3)).diagonal()[1:]
     assert scores.tolist() == [2.25, -1.5, -2, 4, 0.5]
 
@@ -70,11 +71,12 @@ def test_two_sequences_score_as_in_biopython(backend, a, b, opening, extend, end
     score, path, _ = merge_profiles(
         a=profile_of_rows(a),
         b=profile_of_rows(b),
-        support=NO_CELLS,
+        support=EMPTY,
         matrix=identity_matrix(4, -3),
         log_scale=0,
         penalties=np.array(penalties, np.float32),
         opening_bias=NO_BIAS,
+        window=WINDOW,
     )
     assert score == aligner.score(a, b)
     steps = np.pad(np.cumsum([path != B_ONLY, path != A_ONLY], axis=1), ((0, 0), (1, 0)))
@@ -86,11 +88,12 @@ def test_a_gap_beside_an_old_one_pays_no_opening(backend):
         return merge_profiles(
             a=profile_of_rows(*rows),
             b=profile_of_rows("AACCGGTT"),
-            support=NO_CELLS,
+            support=EMPTY,
             matrix=identity_matrix(4, -3),
             log_scale=0,
             penalties=np.array([9, 1, 9, 1], np.float32),
             opening_bias=NO_BIAS,
+            window=WINDOW,
         )[0]
 
     assert score("AACCGTT", "AACCGTT") == 7 * 4 - 9
@@ -107,7 +110,7 @@ def test_back_ends_agree_and_the_join_is_the_profile_of_the_result(width, kind):
     weights = np.ones(3) if kind == "ties" else rng.random(8) + 0.1
     bias = NO_BIAS if kind == "ties" else rng.normal(size=4).astype(np.float32)
     supported = rng.random((a_filled.shape[1], width)) < 0.1 * (kind == "weighted")
-    support = cells_of(*np.nonzero(supported), 9 * rng.random(supported.sum()))
+    support = coo_matrix(*np.nonzero(supported), 9 * rng.random(supported.sum()))
     size = 30_000 if kind == "large" else 1
     results = on_every_backend(
         lambda: merge_profiles(
@@ -118,6 +121,7 @@ def test_back_ends_agree_and_the_join_is_the_profile_of_the_result(width, kind):
             log_scale=3 * (kind == "odds"),
             penalties=np.array([5, 1, 2, 0.5], np.float32) * size,
             opening_bias=bias,
+            window=WINDOW,
         )
     )
     score, path, joined = results["numpy"]
@@ -151,6 +155,7 @@ def test_back_ends_agree_on_a_clade(count):
             log_scale=0,
             penalties=np.array([5, 1, 2, 0.5], np.float32),
             opening_bias=NO_BIAS,
+            window=WINDOW,
         )
     )
     for columns, width in results.values():
@@ -162,17 +167,21 @@ def test_support_outweighs_the_letters(backend):
     _, path, _ = merge_profiles(
         a=profile_of_rows("AC"),
         b=profile_of_rows("AC"),
-        support=cells_of([0], [1], [30]),
+        support=coo_matrix([0], [1], [30]),
         matrix=identity_matrix(4, -3),
         log_scale=0,
         penalties=np.ones(4, np.float32),
         opening_bias=NO_BIAS,
+        window=WINDOW,
     )
     assert path.tolist() == [B_ONLY, BOTH, A_ONLY]
 
 
 def test_log_expectation_is_as_defined():
     odds, free = identity_matrix(3, 0.3), np.zeros(4, np.float32)
-    a, b = (describe(profile_of_rows(*rows), free, NO_BIAS) for rows in (["AT", "CT", "-T"], "AAG"))
+    a, b = (
+        describe(profile_of_rows(*rows), free, NO_BIAS, WINDOW)
+        for rows in (["AT", "CT", "-T"], "AAG")
+    )
     expected = 2 / 3 * np.log(np.array([1, 1, 0, 0]) / 2 @ odds @ np.array([2, 0, 1, 0]) / 3)
     assert column_scores(a, b, odds, log_scale=1)[1, 1] == pytest.approx(expected, abs=2e-4)

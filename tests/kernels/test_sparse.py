@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from msa_cli.kernels.sparse import (
-    add_cells,
-    cells_of,
+    add_sparse,
+    coo_matrix,
     multiply_columns,
     multiply_masked,
     row_starts,
@@ -19,25 +19,25 @@ def random_matrix(rng, *shape):
 
 
 def sparse(matrix):
-    return cells_of(*np.nonzero(matrix), matrix[matrix != 0])
+    return coo_matrix(*np.nonzero(matrix), matrix[matrix != 0])
 
 
-def assert_cells_are(cells, matrix):
-    assert cells[["row", "column"]].tolist() == sparse(matrix)[["row", "column"]].tolist()
-    np.testing.assert_allclose(cells["value"], matrix[matrix != 0], rtol=1e-5)
+def assert_cells_are(entries, matrix):
+    assert entries[["row", "column"]].tolist() == sparse(matrix)[["row", "column"]].tolist()
+    np.testing.assert_allclose(entries["value"], matrix[matrix != 0], rtol=1e-5)
 
 
 @widths
 def test_masked_product(width):
     rng = np.random.default_rng(width)
-    square, matrix = random_matrix(rng, 30, 30), random_matrix(rng, 30, width)
-    starts = row_starts(sparse(square), 30)
+    left, matrix = random_matrix(rng, 30, 30), random_matrix(rng, 30, width)
+    starts = row_starts(sparse(left), 30)
     for found in assert_compiled_agree(
         lambda: multiply_masked(
-            square=sparse(square), square_starts=starts, cells=sparse(matrix), width=width
+            left=sparse(left), left_starts=starts, entries=sparse(matrix), width=width
         )
     ):
-        np.testing.assert_allclose(found, (square @ matrix)[matrix != 0], rtol=1e-5)
+        np.testing.assert_allclose(found, (left @ matrix)[matrix != 0], rtol=1e-5)
 
 
 @widths
@@ -59,6 +59,6 @@ def test_sum_in_new_columns(backend, width):
     expected = np.zeros((9, width + 7), np.float32)
     expected[:, places[0]] += a
     expected[:, places[1]] += b
-    found = add_cells(a=sparse(a), b=sparse(b), a_places=places[0], b_places=places[1])
+    found = add_sparse(a=sparse(a), b=sparse(b), a_places=places[0], b_places=places[1])
     assert_cells_are(found, expected)
     assert_cells_are(transposed(found), expected.T)

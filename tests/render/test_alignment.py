@@ -11,9 +11,9 @@ from rich.text import Text
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import DNA, PROTEIN, RNA
 from msa_cli.render.alignment import draw_alignment
-from msa_cli.render.conservation import consensus_row, conservation_marks
 from msa_cli.render.console import console_on
 from msa_cli.render.schemes import schemes_for
+from msa_cli.scores.conservation import consensus_row, conservation_marks
 
 
 def aligned(*rows, alphabet=PROTEIN, names=None):

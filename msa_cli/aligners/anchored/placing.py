@@ -49,9 +49,9 @@ class Placer:
         wrong = np.flatnonzero(facing != codes)
         stretches = np.searchsorted(here, wrong, side="right") - 1
         lost = np.bincount(stretches, self._losses[codes[wrong], facing[wrong]], len(here) - 1)
-        prices = np.full(len(lost), 2 * self._scoring.gap_open)
-        prices[[0, -1]] = 2 * min(self._scoring.gap_open, self._scoring.end_gap_open)
-        return np.asarray((np.diff(here) != np.diff(there)) | (lost > prices))
+        penalties = np.full(len(lost), 2 * self._scoring.gap_open)
+        penalties[[0, -1]] = 2 * min(self._scoring.gap_open, self._scoring.end_gap_open)
+        return np.asarray((np.diff(here) != np.diff(there)) | (lost > penalties))
 
     def _align(self, codes: U8, boxes: I64, scoring: Scoring, slots: I32) -> None:
         """A box is a start and stop in the sequence, then in the reference."""

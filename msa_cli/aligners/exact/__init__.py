@@ -13,7 +13,7 @@ from msa_cli.aligners.exact.problem import Problem, Standing
 from msa_cli.aligners.exact.table import align_by_table, table_size
 from msa_cli.aligners.pairwise import align_pair, all_pair_scores
 from msa_cli.aligners.progressive import Overrides, align_progressively
-from msa_cli.aligners.progressive.guide import pair_cells
+from msa_cli.aligners.progressive.stages.guide import pair_cells
 from msa_cli.kernels.search import MOST_ROWS, PLACE_BITS
 from msa_cli.kernels.threads import OutOfTimeError, deadline
 from msa_cli.model.alignment import Layout
@@ -119,7 +119,7 @@ def _obstacle(problem: Problem, method: str, job: Job) -> str | None:
         bits = sum(int(length).bit_length() for length in lengths)
         if bits > PLACE_BITS or 2 * largest * int(lengths.max()) >= 1 << 29:
             return "these sequences are too long for exact search under this scoring"
-        needed = table_bytes(lengths, job.threads)
+        needed = table_bytes(lengths)
     if needed + _PROCESS_BYTES > job.memory:
         return (
             f"the tables need about {format_size(needed + _PROCESS_BYTES)}, "

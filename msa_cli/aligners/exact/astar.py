@@ -34,7 +34,7 @@ class Search:
         self._pairs = len(problem.pairs)
         self._triples = math.comb(len(problem.sequences), 3)
         self._layers = max(1, len(problem.sequences.codes))
-        self._memory = job.memory - int(table_bytes(problem.sequences.lengths, job.threads))
+        self._memory = job.memory - int(table_bytes(problem.sequences.lengths))
         self.moves: I32 | None = None
         self.score = estimate.ideal - NO_LOSS_KNOWN // 16 if score is None else score
         self.bound = estimate.ideal

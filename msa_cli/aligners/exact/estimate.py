@@ -15,16 +15,18 @@ from msa_cli.model.job import Job
 
 _FAR = 10_000
 _PAIR_BYTES, _SPAN_BYTES, _SCRATCH_BYTES = 12 + 2 + LANES, 12, 48
+_PAIRS_AT_ONCE = 2
+"""Not the number of threads, or the room left for the search, and so its result, would vary."""
 
 
-def table_bytes(lengths: I64, threads: int = 1) -> float:
+def table_bytes(lengths: I64) -> float:
     """For the tables of pairs, and for saying which cells the tables of triples cover."""
     sizes = [
         (float(a + 1) * float(b + 1), len(lengths) - 1 - j)
         for (_, a), (j, b) in combinations(enumerate(lengths), 2)
     ]
     kept = sum(size * (_PAIR_BYTES + _SPAN_BYTES * thirds) for size, thirds in sizes)
-    return kept + max(sizes)[0] * _SCRATCH_BYTES * threads
+    return kept + max(sizes)[0] * _SCRATCH_BYTES * _PAIRS_AT_ONCE
 
 
 class Estimate:
@@ -32,6 +34,7 @@ class Estimate:
 
     def __init__(self, problem: Problem, job: Job) -> None:
         self._problem, self._job = problem, job
+        self._pair_threads = min(job.threads, _PAIRS_AT_ONCE)
         self._matrix = np.ascontiguousarray(problem.objective.scoring.matrix)
         # A quasi-natural gap costs at least what a natural one does, unless opening is the cheaper.
         self._gaps = [
@@ -44,7 +47,7 @@ class Estimate:
         def fill(pair: int) -> None:
             self._suffixes[pair][:] = self._best_scores(pair, slice(None))
 
-        parallel_map(fill, range(len(problem.pairs)), job.threads)
+        parallel_map(fill, range(len(problem.pairs)), self._pair_threads)
         optima = [int(table[0, 0, BOTH]) for table in self._suffixes]
         self.ideal = sum(map(int.__mul__, problem.weights.tolist(), optima))
         """The sum of the pairs' own optima."""
@@ -73,7 +76,7 @@ class Estimate:
             through += self._suffixes[pair][:, :, BOTH]
             return self._in_quanta(pair, through[0, 0] - through, _FAR).astype(np.int16)
 
-        return parallel_map(of_pair, range(len(self._shapes)), self._job.threads)
+        return parallel_map(of_pair, range(len(self._shapes)), self._pair_threads)
 
     def sharpen(self, reach: int, most_cells: int) -> bool:
         """Tabulate the triples where their pairs' detours add up to at most `reach` quanta (the
@@ -139,7 +142,7 @@ class Estimate:
                     costs[(*cells, 3 * state + step)] = lost
             return costs
 
-        return parallel_map(of_pair, range(len(self._shapes)), self._job.threads)
+        return parallel_map(of_pair, range(len(self._shapes)), self._pair_threads)
 
 
 def _end_to_end(shapes: list[tuple[int, ...]]) -> tuple[I32, list[I32]]:

@@ -59,14 +59,14 @@ def align_by_table(problem: Problem) -> Layout:
                 states.append(target)
         after.append([numbers[target] for target in targets])
 
-    prices = np.array(
+    penalties = np.array(
         [[scoring.gap_open, scoring.gap_extend], [scoring.end_gap_open, scoring.end_gap_extend]]
     )
     gap_costs = np.zeros((len(bits), len(bits), len(states)), np.int64)
     for pair, last_steps in enumerate(np.array(states).T):
         for step, gapped in ((A_ONLY, second[pair]), (B_ONLY, first[pair])):
-            price = prices[bits[:, gapped, None], (last_steps == step).astype(int)]
-            gap_costs[:, steps[:, pair] == step] += problem.weights[pair] * price[:, None]
+            penalty = penalties[bits[:, gapped, None], (last_steps == step).astype(int)]
+            gap_costs[:, steps[:, pair] == step] += problem.weights[pair] * penalty[:, None]
     moves = best_moves(
         codes=problem.sequences.codes,
         offsets=problem.sequences.offsets,

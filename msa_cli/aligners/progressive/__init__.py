@@ -1,20 +1,20 @@
 """Progressive alignment. A method is a short recipe over the stages in this package."""
 
-from msa_cli.aligners.evidence.confidence import residue_confidence
-from msa_cli.aligners.progressive.anchored import anchored
 from msa_cli.aligners.progressive.choice import resolve_method
-from msa_cli.aligners.progressive.clustalw import clustalw
-from msa_cli.aligners.progressive.consistency import consistency
-from msa_cli.aligners.progressive.duplicates import find_duplicates, with_duplicates
-from msa_cli.aligners.progressive.fast import fast
-from msa_cli.aligners.progressive.gathering import (
-    gather_evidence,
+from msa_cli.aligners.progressive.methods.anchored import anchored
+from msa_cli.aligners.progressive.methods.clustalw import clustalw
+from msa_cli.aligners.progressive.methods.consistency import consistency
+from msa_cli.aligners.progressive.methods.fast import fast
+from msa_cli.aligners.progressive.methods.muscle import muscle
+from msa_cli.aligners.progressive.recipe import Outcome, Overrides, Recipe
+from msa_cli.aligners.progressive.stages.duplicates import find_duplicates, with_duplicates
+from msa_cli.aligners.progressive.stages.representatives import (
+    build_library,
     remembered,
     settings_for,
     within_budget,
 )
-from msa_cli.aligners.progressive.muscle import muscle
-from msa_cli.aligners.progressive.recipe import Outcome, Overrides, Recipe
+from msa_cli.library.confidence import residue_confidence
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F32
 from msa_cli.model.job import Job
@@ -46,11 +46,9 @@ def align_progressively(
 
 
 def confidence_in(outcome: Outcome, sequences: Encoded, alphabet: Alphabet, job: Job) -> F32:
-    """Each residue's confidence. Evidence is gathered now if the method had none."""
+    """Each residue's confidence. Library is gathered now if the method had none."""
     settings = settings_for(sequences, alphabet)
     job = within_budget(sequences, settings, job)
-    evidence = (
-        outcome.evidence or gather_evidence(sequences, alphabet, settings, Overrides(), job)[0]
-    )
-    evidence = remembered(evidence, sequences, settings, job)
-    return residue_confidence(outcome.layout, evidence, alphabet, job)
+    library = outcome.library or build_library(sequences, alphabet, settings, Overrides(), job)[0]
+    library = remembered(library, sequences, settings, job)
+    return residue_confidence(outcome.layout, library, alphabet, job)

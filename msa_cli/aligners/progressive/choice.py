@@ -3,15 +3,15 @@
 import numpy as np
 
 from msa_cli.aligners.anchored.reference import anchored_shares
-from msa_cli.aligners.progressive.anchored import can_anchor
-from msa_cli.aligners.progressive.gathering import memory_needed, settings_for
+from msa_cli.aligners.progressive.methods.anchored import can_anchor
 from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.aligners.progressive.stages.representatives import memory_needed, settings_for
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job, format_size
 from msa_cli.model.sequences import Encoded
 
-_MOST_HUB_CELLS = 4e9
+_MOST_REPRESENTATIVE_CELLS = 4e9
 _LONGEST = 10_000
 _SHORTEST_GENOME = 5_000
 _LONG_GENOME = 30_000
@@ -57,7 +57,7 @@ def _choose(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: J
     if alphabet.kind == "text" or sequences.lengths.max() > _LONGEST:
         return "fast"
     settings = settings_for(sequences, alphabet)
-    if (settings.hubs * sequences.lengths.mean()) ** 2 > _MOST_HUB_CELLS:
+    if (settings.representatives * sequences.lengths.mean()) ** 2 > _MOST_REPRESENTATIVE_CELLS:
         return "fast"
     needed = sum(memory_needed(sequences, settings))
     if needed > job.memory:

@@ -9,15 +9,22 @@ from typing import Any
 import numpy as np
 
 from msa_cli.aligners.anchored.reference import choose_reference
-from msa_cli.aligners.progressive.anchored import rough_tree, with_neutral_n
-from msa_cli.aligners.progressive.fast import fast
-from msa_cli.aligners.progressive.fitting import Fitter
-from msa_cli.aligners.progressive.gathering import gather_evidence, settings_for, within_budget
-from msa_cli.aligners.progressive.guide import guide_for, guide_from, quick_distances
-from msa_cli.aligners.progressive.merging import Merger, merge_along
-from msa_cli.aligners.progressive.profiles import ProfileMerger, tuned_scoring
+from msa_cli.aligners.progressive.methods.anchored import rough_tree, with_neutral_n
+from msa_cli.aligners.progressive.methods.fast import fast
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
-from msa_cli.aligners.progressive.supported import SupportedMerger, voices_of
+from msa_cli.aligners.progressive.stages.expected_accuracy import (
+    AccuracyMerger,
+    representative_weights,
+)
+from msa_cli.aligners.progressive.stages.fitting import Fitter
+from msa_cli.aligners.progressive.stages.guide import guide_for, guide_from, quick_distances
+from msa_cli.aligners.progressive.stages.merging import Merger, merge_along
+from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
+from msa_cli.aligners.progressive.stages.representatives import (
+    build_library,
+    settings_for,
+    within_budget,
+)
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import Layout, slots_along
 from msa_cli.model.alphabet import Alphabet
@@ -26,7 +33,7 @@ from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Encoded
 from msa_cli.trees.weights import tree_weights
 
-_VOICES = 48
+_MOST_REPRESENTATIVES = 48
 _SAMPLE = 8
 
 
@@ -134,9 +141,11 @@ def merge_alignments(
     blocks = np.split(np.arange(len(sequences)), np.cumsum(list(map(len, given)))[:-1])
     merger, outcome, job = _prepare(sequences, blocks, alphabet, method, overrides, job)
     samples = [rows[:: -(-len(rows) // _SAMPLE)] for rows in blocks]
-    square, distance = quick_distances(sequences.take(np.concatenate(samples)), alphabet, job)
+    distance_matrix, distance = quick_distances(
+        sequences.take(np.concatenate(samples)), alphabet, job
+    )
     starts = offsets_of(list(map(len, samples)))
-    sums = np.add.reduceat(np.add.reduceat(square, starts[:-1]), starts[:-1], axis=1)
+    sums = np.add.reduceat(np.add.reduceat(distance_matrix, starts[:-1]), starts[:-1], axis=1)
     means = sums / np.outer(np.diff(starts), np.diff(starts))
     tree = guide_from(means, distance, "upgma", job).tree
     return replace(outcome, layout=merge_along(tree, blocks, given.__getitem__, merger, job))
@@ -151,22 +160,25 @@ def _prepare(
     job: Job,
 ) -> tuple[Merger[Any], Outcome, Job]:
     """The method's merger, its outcome but for the layout, and the job within its budget."""
-    scoring, evidence = tuned_scoring(alphabet, overrides), None
+    scoring, library = tuned_scoring(alphabet, overrides), None
     if method == "consistency":
         settings = settings_for(sequences, alphabet)
         job = within_budget(sequences, settings, job)
-        evidence, guide = gather_evidence(sequences, alphabet, settings, overrides, job)
+        library, guide = build_library(sequences, alphabet, settings, overrides, job)
     else:
         guide = guide_for(sequences, alphabet, overrides, job)
     profiles = ProfileMerger(sequences, np.sqrt(tree_weights(guide.tree)), scoring, job)
     merger: Merger[Any] = profiles
-    if evidence:
+    parameters = {**guide.parameters, "profiles": scoring.parameters}
+    if library:
+        parameters["evidence"] = settings.reported()
         ranks = np.argsort(guide.tree.leaf_order)
         in_order = [rows[np.argsort(ranks[rows])] for rows in blocks]
         parts = [
-            part for rows in in_order for part in np.array_split(rows, min(len(rows), _VOICES))
+            part
+            for rows in in_order
+            for part in np.array_split(rows, min(len(rows), _MOST_REPRESENTATIVES))
         ]
-        voices = voices_of(parts, sequences, profiles.weights)
-        merger = SupportedMerger(evidence, profiles, settings.strength, voices)
-    parameters = {**guide.parameters, "profiles": scoring.parameters}
-    return merger, Outcome(method, Layout.of_one(0), guide.tree, parameters, evidence), job
+        weights = representative_weights(parts, sequences, profiles.weights)
+        merger = AccuracyMerger(library, profiles, settings, weights)
+    return merger, Outcome(method, Layout.of_one(0), guide.tree, parameters, library), job

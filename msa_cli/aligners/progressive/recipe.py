@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from msa_cli.aligners.evidence import Evidence
+from msa_cli.library import Library
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.job import Job
@@ -27,7 +27,7 @@ class Overrides:
     def shape_the_tree(self) -> bool:
         return bool(self.guide_tree or self.distance or self.tree_method)
 
-    def cuts(self, usual: int) -> int:
+    def refinements(self, usual: int) -> int:
         return usual if self.refine is None else self.refine
 
 
@@ -37,7 +37,7 @@ class Outcome:
     layout: Layout
     tree: Tree
     parameters: Mapping[str, object]
-    evidence: Evidence | None = None
+    library: Library | None = None
     """If the method gathered any."""
 
 

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import click
 
@@ -13,20 +13,20 @@ from msa_cli.cli.batch.task import Answer, Deliver, Settings, check_settings
 from msa_cli.cli.boundary import BAD_INPUT, DONE, OVER_LIMIT
 from msa_cli.cli.options.batch import Batch
 from msa_cli.cli.options.job import current_monitor
-from msa_cli.cli.output import Facts, report_json
+from msa_cli.cli.output import report_json
 from msa_cli.formats.destination import OutputFiles
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Job
 from msa_cli.render.text import print_message
+from msa_cli.workflows.result import Facts, Report
 
 
 def run_batch(batch: Batch, paths: Sequence[str], settings: Settings, job: Job) -> None:
     outputs = output_paths(paths, batch, settings.format)
     check_settings(settings, job.memory)
-    _make_folder(batch.folder)
     pending = [path for path in paths if not (batch.skip_existing and _exists(outputs[path]))]
     results = _Results(outputs)
-    with OutputFiles() as files:
+    with _folder(batch.folder), OutputFiles() as files:
         report = None if batch.report is None else files.open(batch.report)
         with results.receiving(len(pending)) as deliver:
             if batch.scheduler:
@@ -49,7 +49,7 @@ def run_batch(batch: Batch, paths: Sequence[str], settings: Settings, job: Job) 
                 "skip_existing": batch.skip_existing,
             }
             facts = {**counts, "families": list(results.entries.values())}
-            report.write(report_json(settings.plan.method, parameters, facts))
+            report.write(report_json(Report(settings.request.method, parameters, facts)))
     if failed:
         only_limits = set(results.failures) == {OVER_LIMIT}
         raise click.exceptions.Exit(OVER_LIMIT if only_limits else BAD_INPUT)
@@ -117,10 +117,22 @@ def _exists(output: str) -> bool:
     return os.path.isfile(output) and os.path.getsize(output) > 0
 
 
-def _make_folder(folder: str) -> None:
+@contextmanager
+def _folder(folder: str) -> Iterator[None]:
+    """Makes it, and afterwards removes whichever of the folders it made are still empty."""
+    made, path = [], os.path.abspath(folder)
+    while not os.path.lexists(path):
+        made.append(path)
+        path = os.path.dirname(path)
     try:
-        os.makedirs(folder, exist_ok=True)
-    except FileExistsError:
-        raise InputError(f"{folder}: is a file; give --out-dir a folder") from None
-    if not os.access(folder, os.W_OK | os.X_OK):
-        raise InputError(f"{folder}: cannot write in this folder; choose another --out-dir")
+        try:
+            os.makedirs(folder, exist_ok=True)
+        except FileExistsError:
+            raise InputError(f"{folder}: is a file; give --out-dir a folder") from None
+        if not os.access(folder, os.W_OK | os.X_OK):
+            raise InputError(f"{folder}: cannot write in this folder; choose another --out-dir")
+        yield
+    finally:
+        for path in made:
+            with suppress(OSError):
+                os.rmdir(path)

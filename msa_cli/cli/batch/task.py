@@ -4,30 +4,26 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from msa_cli.cli.boundary import BAD_USAGE, DONE, OVER_LIMIT, status_of
-from msa_cli.cli.family import Plan
 from msa_cli.cli.options.inputs import Inputs
-from msa_cli.cli.options.stages import Stages
-from msa_cli.cli.output import Facts, check_names, described
+from msa_cli.cli.options.progressive import read_family
+from msa_cli.cli.output import check_names
 from msa_cli.formats.read import Reading
 from msa_cli.formats.source import loaded
 from msa_cli.formats.write import WRITERS
 from msa_cli.model.alphabet import Kind
 from msa_cli.model.errors import MsaError, UsageError
 from msa_cli.model.job import Job, Monitor
-from msa_cli.model.scoring import ScoringRequest
+from msa_cli.workflows import progressive
+from msa_cli.workflows.result import Facts
 
 
 @dataclass(frozen=True)
 class Settings:
     """What all the families share."""
 
-    kind: Kind | None
-    skip_empty: bool
-    plan: Plan
-    stages: Stages
-    scoring: ScoringRequest
+    reading: Reading
+    request: progressive.ProgressiveRequest
     format: str
-    order: str
     wants_report: bool
 
 
@@ -75,10 +71,11 @@ def check_settings(settings: Settings, memory: int) -> None:
     """Refuse, once, flags that no family could be aligned with. Only the methods know which
     those are, so they are tried on a tiny family."""
     trial = loaded("trial", b">a\nATGGCTAAA\n>b\nATGGCA\n>c\nATGAAA\n")
-    kinds: list[Kind] = [settings.kind] if settings.kind else ["protein", "dna"]
+    kinds: list[Kind] = [settings.reading.kind] if settings.reading.kind else ["protein", "dna"]
     refusal = None
     for kind in kinds:
-        answer = align_family(trial, replace(settings, kind=kind), 1, memory)
+        reading = replace(settings.reading, kind=kind)
+        answer = align_family(trial, replace(settings, reading=reading), 1, memory)
         if answer.status == DONE:
             return
         if answer.status == BAD_USAGE:
@@ -88,22 +85,12 @@ def check_settings(settings: Settings, memory: int) -> None:
 
 
 def _align(path: str, settings: Settings, job: Job) -> tuple[bytes, Facts]:
-    reading = Reading(settings.kind, settings.skip_empty, job.monitor)
-    family = settings.plan.read(Inputs((path,), reading))
+    reading = replace(settings.reading, monitor=job.monitor)
+    family = read_family(settings.request, Inputs((path,), reading))
     check_names(family.sequences, settings.format, job.monitor)
-    overrides = settings.stages.overrides(family.sequences, settings.scoring)
-    reported = settings.scoring.resolve(family.sequences.alphabet)
-    writer = WRITERS[settings.format]
-    result = settings.plan.align(
-        family, overrides, "if cheap" if writer.holds_confidence else "never", job
-    )
-    alignment = result.alignment
-    if settings.order == "tree":
-        alignment = alignment.take(result.tree.leaf_order)
-    output = b"".join(writer.write(alignment))
+    result, _ = progressive.align_family(settings.request, family, job)
+    output = b"".join(WRITERS[settings.format].write(result.alignment))
     if not settings.wants_report:
         return output, {}
-    parameters, facts = described(
-        alignment, reported, settings.order, result.parameters, result.facts
-    )
-    return output, {"method": result.method, "parameters": parameters, **facts}
+    method, parameters, facts = result.report()
+    return output, {"method": method, "parameters": parameters, **facts}

@@ -9,8 +9,7 @@
 def command(inputs, scoring, output, job):
     sequences = inputs.sequences()
     output.check(sequences)
-    ...
-    output.write_result(alignment, scheme, method="fast", parameters={...})
+    output.write_result(a_workflow(request, sequences, job))
 
 Every command takes `job_options`, since the other groups report through its monitor.
 """

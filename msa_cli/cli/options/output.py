@@ -54,10 +54,9 @@ def alignment_output_options(
     *,
     default: str = "fasta",
     summary: bool = True,
-    order: bool = True,
     implied: Mapping[str, str] | None = None,
 ) -> Decorator:
-    """-o and -f, with --show and --report if `summary` and --order if `order`, as
+    """-o and -f, with --show and --report if `summary`, as
     `output: AlignmentOutput`. The command writes any `extra_formats` itself. `implied` names
     flags of the command that bring a default format of their own."""
     formats = [*ALIGNMENT_FORMATS, *extra_formats]
@@ -68,7 +67,6 @@ def alignment_output_options(
         scheme: str,
         report: str | None = None,
         show: bool = False,
-        order: str = "input",
     ) -> AlignmentOutput:
         flags = click.get_current_context().params
         usual = next((name for flag, name in (implied or {}).items() if flags[flag]), default)
@@ -81,20 +79,9 @@ def alignment_output_options(
             # A batch opens its own files, once it has checked them and made their folder.
             path, report = os.devnull, None
         monitor = current_monitor()
-        return AlignmentOutput(
-            _output_files(), path, format_name, report, monitor, show, order, scheme
-        )
+        return AlignmentOutput(_output_files(), path, format_name, report, monitor, show, scheme)
 
     options = [*_common_options(formats, default), _scheme_option()]
-    if order:
-        options.append(
-            click.Option(
-                ["--order"],
-                type=click.Choice(["input", "tree"]),
-                default="input",
-                help="Order of the rows.  [default: input]",
-            )
-        )
     if summary:
         show_help = "Also draw the alignment and its score on stderr."
         options += [click.Option(["--show"], is_flag=True, help=show_help), _report_option()]

@@ -1,37 +1,23 @@
 """Substitution scores and gap penalties."""
 
-import math
-import os
-
 import click
 
 from msa_cli.cli.options.group import option_group
 from msa_cli.cli.options.job import current_monitor
-from msa_cli.model.matrices import Matrix, matrix_names, named_matrix
+from msa_cli.model.matrices import Matrix, matrix_names
 from msa_cli.model.scoring import ScoringRequest
+from msa_cli.workflows.scoring import scoring_request
 
 
-def _build(matrix: str | None, gap: float | None, **numbers: float | None) -> ScoringRequest:
-    if gap is not None:
-        if numbers["gap_open"] is not None or numbers["gap_extend"] is not None:
-            raise click.UsageError("give either --gap or --gap-open and --gap-extend, not both")
-        numbers |= {"gap_open": gap, "gap_extend": gap}
-    if not all(math.isfinite(number) for number in numbers.values() if number is not None):
-        raise click.UsageError("scores and penalties must be finite numbers")
-    match, mismatch = numbers["match"], numbers["mismatch"]
-    if match is not None and mismatch is not None and mismatch > max(match, 0):
-        current_monitor().warn(
-            f"--mismatch is a score, so {mismatch:g} rewards a mismatch above a match"
-        )
-    return ScoringRequest(None if matrix is None else _find_matrix(matrix), **numbers)
+def _build(matrix: str | None, **numbers: float | None) -> ScoringRequest:
+    found = None if matrix is None else _find_matrix(matrix)
+    return scoring_request(found, current_monitor(), **numbers)
 
 
 def _find_matrix(name: str) -> Matrix:
-    if os.sep in name or os.path.isfile(name):
-        from msa_cli.formats.matrix import read_matrix
+    from msa_cli.formats.matrix import find_matrix
 
-        return read_matrix(name)
-    return named_matrix(name)
+    return find_matrix(name)
 
 
 def _complete_matrix(_: click.Context, __: click.Parameter, typed: str) -> list[str]:

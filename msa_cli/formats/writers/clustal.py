@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from msa_cli.formats.names import lined_up
 from msa_cli.model.alignment import Alignment
-from msa_cli.render.conservation import conservation_marks
+from msa_cli.model.names import lined_up
+from msa_cli.scores.conservation import conservation_marks
 from msa_cli.version import __version__
 
 _BLOCK_WIDTH = 60

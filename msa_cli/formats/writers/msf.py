@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from msa_cli.formats.names import lined_up
 from msa_cli.model.alignment import Alignment
+from msa_cli.model.names import lined_up
 
 _BLOCK_WIDTH = 50
 _GROUP_WIDTH = 10

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from msa_cli.formats.names import lined_up
 from msa_cli.model.alignment import Alignment
+from msa_cli.model.names import lined_up
 from msa_cli.model.sequences import Sequences
 
 _NEEDS_NO_QUOTES = re.compile(r"[A-Za-z][A-Za-z0-9_.]*")

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from msa_cli.formats.names import lined_up
 from msa_cli.model.alignment import Alignment
+from msa_cli.model.names import lined_up
 
 _BLOCK_WIDTH = 60
 _STRICT_WIDTH = 10

@@ -18,7 +18,7 @@ static const struct {
 } TYPES[] = {
     [U8] = {"uint8", "B?", 1},   [U16] = {"uint16", "H", 2},  [I16] = {"int16", "h", 2},
     [I32] = {"int32", "il", 4},  [I64] = {"int64", "lq", 8},  [U64] = {"uint64", "LQ", 8},
-    [F32] = {"float32", "f", 4}, [F64] = {"float64", "d", 8}, [CELL] = {NULL, "T", sizeof(Cell)},
+    [F32] = {"float32", "f", 4}, [F64] = {"float64", "d", 8}, [ENTRY] = {NULL, "T", sizeof(Entry)},
 };
 
 /* Sits just before each allocation. */
@@ -47,7 +47,7 @@ struct Call {
     double last_check;
 };
 
-static PyObject *checkpoint, *numpy_empty, *dtypes[CELL + 1];
+static PyObject *checkpoint, *numpy_empty, *dtypes[ENTRY + 1];
 
 static void hold_gil(Call *call) {
     if (call->thread) PyEval_RestoreThread(call->thread);
@@ -282,9 +282,9 @@ static PyObject *cpu_supports(PyObject *module, PyObject *backend) {
 static bool load_numpy(void) {
     PyObject *numpy = PyImport_ImportModule("numpy");
     if (!numpy) return false;
-    dtypes[CELL] = PyObject_CallMethod(numpy, "dtype", "[(ss)(ss)(ss)]", "row", "i4", "column",
+    dtypes[ENTRY] = PyObject_CallMethod(numpy, "dtype", "[(ss)(ss)(ss)]", "row", "i4", "column",
                                        "i4", "value", "f4");
-    for (Type type = 0; type < CELL && !PyErr_Occurred(); type++)
+    for (Type type = 0; type < ENTRY && !PyErr_Occurred(); type++)
         dtypes[type] = PyObject_CallMethod(numpy, "dtype", "s", TYPES[type].dtype);
     if (!PyErr_Occurred()) numpy_empty = PyObject_GetAttrString(numpy, "empty");
     Py_DECREF(numpy);

@@ -19,13 +19,13 @@
 #include <string.h>
 
 typedef struct Call Call;
-typedef enum { U8, U16, I16, I32, I64, U64, F32, F64, CELL } Type;
+typedef enum { U8, U16, I16, I32, I64, U64, F32, F64, ENTRY } Type;
 
 /* An entry of a sparse matrix, as in sparse.py. */
 typedef struct {
     int32_t row, column;
     float value;
-} Cell;
+} Entry;
 
 typedef struct {
     void *data;

@@ -32,7 +32,7 @@ typedef struct {
     const uint8_t *codes;
     const float *opening;
     int64_t first, length;
-    const Cell *boosts;
+    const Entry *boosts;
     const int64_t *boost_starts; /* by row */
 } Rows;
 
@@ -54,7 +54,7 @@ typedef struct {
 } Sweep;
 
 typedef struct {
-    Cell *cells;
+    Entry *cells;
     uint64_t *hits; /* scratch: a place in the row, and the lanes that are likely there */
     int64_t count, capacity;
 } Found;
@@ -225,7 +225,7 @@ INLINE void keep_likely(Found *found, const Columns *b, const Model *model, int6
             int32_t column = (int32_t)(place % STRIPES * b->depth + place / STRIPES - 1);
             for (; at > row_start && found->cells[at - 1].column > column; at--)
                 found->cells[at] = found->cells[at - 1];
-            found->cells[at] = (Cell){(int32_t)row, column, before[place]};
+            found->cells[at] = (Entry){(int32_t)row, column, before[place]};
         }
 }
 
@@ -302,7 +302,7 @@ KERNEL(quick_posteriors) {
     const int64_t *offsets = array_argument(call, "offsets", I64, 1).data;
     Array second = array_argument(call, "second_codes", U8, 1);
     const float *second_opening = array_argument(call, "second_opening", F32, 1).data;
-    Array boosts = array_argument(call, "boosts", CELL, 1);
+    Array boosts = array_argument(call, "boosts", ENTRY, 1);
     Array overhangs = array_argument(call, "overhangs", F32, 1);
     const float *flush = array_argument(call, "flush", F32, 1).data;
     float *ends = NEW(float, overhangs.size + 1);
@@ -322,7 +322,7 @@ KERNEL(quick_posteriors) {
         longest = MAX(longest, n);
         capacity += MIN(n * m, (int64_t)((double)MIN(n, m) / model.cutoff * 1.1));
     }
-    const Cell *boost = boosts.data;
+    const Entry *boost = boosts.data;
     for (int64_t at = 0; at < boosts.size; at++) boost_starts[boost[at].row + 1]++;
     for (int64_t row = 0; row < codes.size; row++) boost_starts[row + 1] += boost_starts[row];
 
@@ -330,7 +330,7 @@ KERNEL(quick_posteriors) {
     Reversed reversed = {.after = NEW(float, longest *b.size)};
     reversed.exponents =
         allocate(call, (longest / BLOCK_ROWS + 1) * (int64_t)sizeof *reversed.exponents);
-    Found found = {NEW(Cell, capacity), NEW(uint64_t, b.size), 0, capacity};
+    Found found = {NEW(Entry, capacity), NEW(uint64_t, b.size), 0, capacity};
     uint8_t *trusted = NEW(uint8_t, firsts.size);
 
     for (int64_t k = 0; k < firsts.size; k++) {
@@ -346,6 +346,6 @@ KERNEL(quick_posteriors) {
         trusted[k] = fabs(ratio - 1) < 0.002 && found.count < capacity;
         if (!trusted[k]) found.count = count;
     }
-    return_array(call, CELL, found.cells, found.count);
+    return_array(call, ENTRY, found.cells, found.count);
     return_array(call, U8, trusted, firsts.size);
 }

@@ -47,7 +47,7 @@ KERNEL(count_profile) {
 }
 
 typedef struct {
-    Array matrix;
+    Array matrix, window;
     const float *penalties, *opening_bias;
     int64_t letters;
     float log_scale;
@@ -61,15 +61,17 @@ typedef struct {
     float *occupied, *standing_gaps, *half_open, *extend;
 } Side;
 
-static void describe(Call *call, Side *side, Array profile, const float *penalties,
-                     const float *opening_bias) {
+static void describe(Call *call, Side *side, Array profile, const Scoring *scoring) {
+    const float *penalties = scoring->penalties, *opening_bias = scoring->opening_bias;
+    const int64_t span = scoring->window.size, before = span / 2 - 1;
     int64_t letters = profile.shape[0] - 2, sites = profile.shape[1];
     int64_t stride = round_up(sites + 1, STRIP);
     const float *adjacent = (const float *)profile.data + letters * sites;
     const float *outside = adjacent + sites, scale = 1 / outside[0];
     float *restrict shares = NEW(float, letters *stride);
     float *restrict occupied = NEW_ZEROS(float, 4 * stride);
-    float *restrict bias = NEW_ZEROS(float, sites + 5) + 2;
+    float *restrict bias = NEW_ZEROS(float, sites + span) + before;
+    float *restrict factors = NEW(float, sites);
     side->length = sites - 1, side->stride = stride, side->letter_count = 0;
     side->occupied = occupied, side->standing_gaps = occupied + stride;
     side->half_open = occupied + 2 * stride, side->extend = occupied + 3 * stride;
@@ -91,14 +93,17 @@ static void describe(Call *call, Side *side, Array profile, const float *penalti
     }
     const float extend = penalties[EXTEND], end_extend = penalties[END_EXTEND];
     const float opening = penalties[OPEN] - extend, end_opening = penalties[END_OPEN] - end_extend;
+    for (int64_t at = 0; at < sites; at++) factors[at] = 1;
+    for (int64_t shift = 0; shift < span; shift++) {
+        const float weight = ((const float *)scoring->window.data)[shift];
+        for (int64_t at = 0; at < sites; at++) factors[at] += weight * bias[at + shift - before];
+    }
     for (int64_t at = 0; at < sites; at++) {
-        float factor = 1 + 0.1f * bias[at - 2] + 0.2f * bias[at - 1] + 0.2f * bias[at] +
-                       0.2f * bias[at + 1] + 0.2f * bias[at + 2] + 0.1f * bias[at + 3];
         float out = outside[at] * scale, gaps = MAX(1 - occupied[at], 0);
         float beyond = MIN(gaps, MIN(out, outside[at - (at > 0)] * scale));
         side->standing_gaps[at] = (gaps - beyond) * extend + beyond * end_extend;
         side->half_open[at] =
-            (adjacent[at] * scale * opening * MAX(factor, 0.1f) + out * end_opening) / 2;
+            (adjacent[at] * scale * opening * MAX(factors[at], 0.1f) + out * end_opening) / 2;
         side->extend[at] = (1 - out) * extend + out * end_extend;
     }
 }
@@ -174,7 +179,7 @@ static float fill(Call *call, const Side *a, const Side *b, const Scoring *scori
         b_passed[j] = passed += b_occupied[j];
     }
     const vf32 nothing = splat_f32(-INFINITY);
-    const Cell *cell = support.data;
+    const Entry *entry = support.data;
 
     for (int64_t i = 0, supported = 0; i <= a->length; i++) {
         Terms terms;
@@ -185,8 +190,8 @@ static float fill(Call *call, const Side *a, const Side *b, const Scoring *scori
         bool plain = terms.count == 1 && !support.size && !scoring->log_scale;
         if (!plain) sum_terms(mixed, &terms, stride);
         if (scoring->log_scale) odds_to_scores(mixed, a, i, b, scoring->log_scale);
-        for (; supported < support.size && cell[supported].row < i; supported++)
-            mixed[cell[supported].column + 1] += cell[supported].value;
+        for (; supported < support.size && entry[supported].row < i; supported++)
+            mixed[entry[supported].column + 1] += entry[supported].value;
         const float *match = plain ? terms.rows[0] : mixed, share = plain ? terms.weights[0] : 1;
         const float occupied = a->occupied[i], half_open = a->half_open[i], extend = a->extend[i];
 
@@ -271,12 +276,13 @@ static Scoring scoring_arguments(Call *call) {
     Array matrix = array_argument(call, "matrix", F32, 2);
     Array penalties = array_argument(call, "penalties", F32, 1);
     Array bias = array_argument(call, "opening_bias", F32, 1);
+    Array window = array_argument(call, "window", F32, 1);
     require(call,
             bias.size <= MAX_LETTERS && matrix.size == bias.size * bias.size &&
-                penalties.size == PENALTIES,
+                penalties.size == PENALTIES && window.size >= 2,
             "the parts of the scoring differ in shape");
-    return (Scoring){matrix, penalties.data, bias.data, bias.size,
-                     (float)float_argument(call, "log_scale")};
+    return (Scoring){matrix,    window,    penalties.data,
+                     bias.data, bias.size, (float)float_argument(call, "log_scale")};
 }
 
 typedef struct {
@@ -291,8 +297,8 @@ static Merge merge(Call *call, Array a, Array b, const Scoring *scoring, Array s
     uint8_t *end = NEW(uint8_t, n + m) + n + m;
     void *scratch = allocate(call, 0);
     Side side_a, side_b;
-    describe(call, &side_a, a, scoring->penalties, scoring->opening_bias);
-    describe(call, &side_b, b, scoring->penalties, scoring->opening_bias);
+    describe(call, &side_a, a, scoring);
+    describe(call, &side_b, b, scoring);
     LaneBits *flags = NEW(LaneBits, (n + 1) * (m / WIDTH + 1) * FLAGS);
     Merge merged = {.score = fill(call, &side_a, &side_b, scoring, support, flags)};
     merged.path = trace_back(flags, n, m, end);
@@ -307,7 +313,7 @@ static Merge merge(Call *call, Array a, Array b, const Scoring *scoring, Array s
 
 KERNEL(merge_profiles) {
     Array a = array_argument(call, "a", F32, 2), b = array_argument(call, "b", F32, 2);
-    Array support = array_argument(call, "support", CELL, 1);
+    Array support = array_argument(call, "support", ENTRY, 1);
     Scoring scoring = scoring_arguments(call);
     require(call, a.shape[0] == scoring.letters + 2 && b.shape[0] == scoring.letters + 2,
             "the profiles and their scoring differ in shape");

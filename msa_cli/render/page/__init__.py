@@ -12,13 +12,15 @@ import numpy as np
 
 from msa_cli.model.alignment import GAP, Alignment
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.render.conservation import column_agreement, consensus_row, conservation_marks
 from msa_cli.render.schemes import residue_colors, schemes_for
 from msa_cli.render.text import printable
+from msa_cli.scores.conservation import column_agreement, consensus_row, conservation_marks
 
 
-def whole_page(alignment: Alignment, starts: Sequence[int] | None = None) -> Iterator[bytes]:
-    yield page_head(alignment.sequences.alphabet, "auto")
+def whole_page(
+    alignment: Alignment, starts: Sequence[int] | None = None, scheme: str = "auto"
+) -> Iterator[bytes]:
+    yield page_head(alignment.sequences.alphabet, scheme)
     yield page_entry(alignment, starts=starts)
 
 

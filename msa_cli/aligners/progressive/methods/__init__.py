@@ -1,0 +1,1 @@
+"""A recipe over the stages for each value of `--method`."""

@@ -1,0 +1,123 @@
+"""`anchored`: every row against one reference, then profile merges where rows insert."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from msa_cli.aligners.anchored.placing import Placer
+from msa_cli.aligners.anchored.reference import choose_reference
+from msa_cli.aligners.anchored.signatures import signatures
+from msa_cli.aligners.anchored.windows import lay_out
+from msa_cli.aligners.progressive.recipe import Outcome, Overrides
+from msa_cli.aligners.progressive.stages.profiles import (
+    ProfileMerger,
+    ProfileScoring,
+    tuned_scoring,
+)
+from msa_cli.kernels.threads import parallel_map
+from msa_cli.model.alignment import Layout
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import I64
+from msa_cli.model.errors import UsageError
+from msa_cli.model.job import Job, Monitor
+from msa_cli.model.sequences import Encoded
+from msa_cli.model.tree import Tree
+from msa_cli.trees.linkage import Linkage
+from msa_cli.trees.medoids import medoid_tree
+
+_RESIDUE_BYTES = 6
+_WORKING_BYTES = 64
+"""For each letter of a row in hand."""
+_PAIR_BYTES = 600
+"""For each letter of a row that has no anchors."""
+_SHORTEST_ANCHORED = 256
+"""Shorter input is all one window."""
+_LONGEST_MERGED = 1000
+_DEEPEST = 4
+
+
+def can_anchor(overrides: Overrides) -> bool:
+    return not (overrides.shape_the_tree or overrides.refine or overrides.profile_score)
+
+
+def anchored(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job) -> Outcome:
+    if not can_anchor(overrides):
+        raise UsageError(
+            "--method anchored follows no guide tree, so --refine, --distance, --tree-method, "
+            "--guide-tree and --profile-score do not apply; drop them, or use --method fast"
+        )
+    longest = int(sequences.lengths.max())
+    held = _RESIDUE_BYTES * len(sequences.codes)
+    job.require_memory(
+        held + _WORKING_BYTES * longest,
+        f"anchoring {len(sequences):,} sequences",
+        "raise --max-memory",
+    )
+    threads = max(1, min(job.threads, (job.memory - held) // (_PAIR_BYTES * longest)))
+    scoring = with_neutral_n(tuned_scoring(alphabet, overrides))
+    reference = choose_reference(sequences, alphabet)
+    aligner = _Aligner(scoring, replace(job, threads=threads))
+    if longest < _SHORTEST_ANCHORED:
+        layout = aligner.align_window(sequences, np.ones(len(sequences), np.int64), at_end=True)
+    else:
+        layout = aligner.align(sequences, reference)
+    tree = rough_tree(sequences, layout, reference, alphabet, job)
+    return Outcome("anchored", layout, tree, {"profiles": scoring.parameters})
+
+
+def rough_tree(
+    sequences: Encoded, layout: Layout, reference: int, alphabet: Alphabet, job: Job
+) -> Tree:
+    short = signatures(sequences, layout, reference, alphabet)
+    return medoid_tree(short, Linkage(nearest=0.5), job)
+
+
+def with_neutral_n(scoring: ProfileScoring) -> ProfileScoring:
+    """At any cost for N, a long run of it would be cheaper as an insertion beside a deletion."""
+    if not scoring.alphabet.is_nucleotide:
+        return scoring
+    matrix, unknown = scoring.scheme.matrix.copy(), scoring.alphabet.letters.index("N")
+    matrix[unknown] = matrix[:, unknown] = 0
+    return replace(scoring, scheme=replace(scoring.scheme, matrix=matrix))
+
+
+@dataclass(frozen=True)
+class _Aligner:
+    scoring: ProfileScoring
+    job: Job
+    depth: int = 0
+
+    @property
+    def _inner_job(self) -> Job:
+        return replace(self.job, threads=1, monitor=Monitor())
+
+    def align(self, sequences: Encoded, reference: int) -> Layout:
+        alphabet, scheme = self.scoring.alphabet, self.scoring.scheme
+        placer = Placer(sequences[reference], alphabet, scheme, self._inner_job)
+        length = len(sequences[reference])
+        slots = Layout(np.empty(len(sequences.codes), np.int32), sequences.offsets, 2 * length + 1)
+        with self.job.monitor.stage("Anchoring", len(sequences)) as advance:
+
+            def place(row: int) -> None:
+                if row == reference:
+                    slots[row][:] = 2 * np.arange(length) + 1
+                else:
+                    slots[row][:] = placer.slots(sequences[row])
+                advance(1)
+
+            parallel_map(place, range(len(sequences)), self.job.threads)
+        return lay_out(sequences, slots, reference, self.align_window, self.job)
+
+    def align_window(self, variants: Encoded, counts: I64, at_end: bool) -> Layout:
+        """The commonest first. Long ones, which the reference lacks, get their own reference."""
+        scoring = self.scoring
+        if not at_end:
+            scoring = replace(scoring, scheme=scoring.scheme.without_ends())
+        if variants.lengths.max() > _LONGEST_MERGED and self.depth < _DEEPEST:
+            inner = _Aligner(scoring, self._inner_job, self.depth + 1)
+            return inner.align(variants, int(variants.lengths.argmax()))
+        order = np.argsort(-counts, kind="stable")
+        below = np.append(order[0], len(order) + np.arange(len(order) - 1))[:-1]
+        ladder = Tree.of_joins(np.stack([below, order[1:]], axis=1), np.zeros(len(below)))
+        merger = ProfileMerger(variants, counts / counts.max(), scoring, self._inner_job)
+        return merger.align(ladder)

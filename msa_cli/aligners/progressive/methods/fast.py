@@ -1,0 +1,39 @@
+"""`fast`: a quick guide tree, weighted profile merges, and refinement where it is cheap."""
+
+import numpy as np
+
+from msa_cli.aligners.progressive.recipe import Outcome, Overrides
+from msa_cli.aligners.progressive.stages.guide import guide_for
+from msa_cli.aligners.progressive.stages.profiles import (
+    ProfileMerger,
+    ProfileScoring,
+    tuned_scoring,
+)
+from msa_cli.aligners.progressive.stages.refinement import (
+    affordable_bipartitions,
+    longest_edges,
+    refine,
+)
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.job import Job
+from msa_cli.model.sequences import Encoded
+from msa_cli.trees.weights import tree_weights
+
+
+def fast(
+    sequences: Encoded,
+    alphabet: Alphabet,
+    overrides: Overrides,
+    job: Job,
+    scoring: ProfileScoring | None = None,
+) -> Outcome:
+    scoring = scoring or tuned_scoring(alphabet, overrides)
+    guide = guide_for(sequences, alphabet, overrides, job)
+    merger = ProfileMerger(sequences, np.sqrt(tree_weights(guide.tree)), scoring, job)
+    layout = merger.align(guide.tree)
+    bipartitions = longest_edges(
+        guide.tree, overrides.refinements(affordable_bipartitions(layout, 30))
+    )
+    layout = refine(layout, bipartitions, merger, job)
+    parameters = {**guide.parameters, "refine": len(bipartitions), "profiles": scoring.parameters}
+    return Outcome("fast", layout, guide.tree, parameters)

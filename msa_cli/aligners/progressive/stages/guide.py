@@ -1,0 +1,88 @@
+"""The stage that makes a guide tree: rooted, and binary."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from msa_cli.aligners.distances import distances_between, distances_within
+from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import F64, U8
+from msa_cli.model.job import Job, Monitor
+from msa_cli.model.sequences import Encoded
+from msa_cli.model.tree import Tree
+from msa_cli.trees.building import build_tree
+from msa_cli.trees.linkage import Linkage
+from msa_cli.trees.medoids import medoid_tree
+from msa_cli.trees.rooting import binary, midpoint_rooted
+
+_BLENDS = {"half-single": Linkage(nearest=0.5), "mostly-single": Linkage(nearest=0.9)}
+"""Mixtures of single and average linkage."""
+_MOST_SCORED_CELLS = 1.5e9
+_MOST_LINKED = 1500
+
+
+class Guide(NamedTuple):
+    tree: Tree
+    distance: str | None
+    tree_method: str
+    distance_matrix: F64 | None = None
+    """The distances of all pairs, if they were needed."""
+
+    @property
+    def parameters(self) -> dict[str, object]:
+        return {"distance": self.distance, "tree_method": self.tree_method}
+
+
+def guide_for(
+    sequences: Encoded,
+    alphabet: Alphabet,
+    overrides: Overrides,
+    job: Job,
+    distance: str | None = None,
+    tree_method: str = "half-single",
+) -> Guide:
+    """What the user chose, or else the recipe. With no distance named, a quick one."""
+    if overrides.guide_tree:
+        return Guide(binary(overrides.guide_tree), None, "given")
+    distance, tree_method = overrides.distance or distance, overrides.tree_method or tree_method
+    if distance:
+        distance_matrix = distances_between(sequences, alphabet, distance, job)
+    elif len(sequences) > _MOST_LINKED and tree_method in _BLENDS:
+        return Guide(medoid_tree(sequences, _BLENDS[tree_method], job), "lcs", "medoids")
+    else:
+        distance_matrix, distance = quick_distances(sequences, alphabet, job)
+    return guide_from(distance_matrix, distance, tree_method, job)
+
+
+def guide_within(
+    codes: U8, alphabet: Alphabet, overrides: Overrides, job: Job, distance: str, tree_method: str
+) -> Guide:
+    """From an alignment."""
+    # A capped distance is worth a warning only if the user asked for that distance.
+    measuring = job if overrides.distance else replace(job, monitor=Monitor())
+    distance = overrides.distance or distance
+    distance_matrix = distances_within(codes, alphabet, distance, measuring)
+    return guide_from(distance_matrix, distance, overrides.tree_method or tree_method, job)
+
+
+def guide_from(distance_matrix: F64, distance: str, tree_method: str, job: Job) -> Guide:
+    if tree_method in _BLENDS:
+        tree = _BLENDS[tree_method].tree(distance_matrix)
+    else:
+        tree = build_tree(distance_matrix, tree_method, job)
+    tree = binary(midpoint_rooted(tree)) if tree_method == "nj" else tree
+    return Guide(tree, distance, tree_method, distance_matrix)
+
+
+def quick_distances(sequences: Encoded, alphabet: Alphabet, job: Job) -> tuple[F64, str]:
+    """The best distances that take a moment at this size, and their name."""
+    name = "score" if len(sequences) > 2 and pair_cells(sequences) <= _MOST_SCORED_CELLS else "lcs"
+    return distances_between(sequences, alphabet, name, job), name
+
+
+def pair_cells(sequences: Encoded) -> float:
+    """The size of the tables of all pairs together."""
+    lengths = sequences.lengths.astype(np.float64)
+    return float(lengths.sum() ** 2 - (lengths**2).sum()) / 2

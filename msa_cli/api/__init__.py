@@ -1,0 +1,31 @@
+"""The public Python API: a function for each subcommand. docs/python.md is its manual."""
+
+from msa_cli.api.aligning import all_pairs, center_star, exact, pairwise, progressive
+from msa_cli.api.analysing import compare, score, tree, view
+from msa_cli.api.inputs import read
+from msa_cli.api.keywords import Scores
+from msa_cli.api.objects import Aligned, Comparison, Distances, Scorecard, Unaligned
+from msa_cli.model.errors import InputError, LimitError, MsaError, UsageError
+
+__all__ = [
+    "Aligned",
+    "Comparison",
+    "Distances",
+    "InputError",
+    "LimitError",
+    "MsaError",
+    "Scorecard",
+    "Scores",
+    "Unaligned",
+    "UsageError",
+    "all_pairs",
+    "center_star",
+    "compare",
+    "exact",
+    "pairwise",
+    "progressive",
+    "read",
+    "score",
+    "tree",
+    "view",
+]

@@ -1,0 +1,195 @@
+"""The functions that align."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Unpack, cast
+
+from msa_cli.api.inputs import Rows, as_sequences, in_one_alphabet
+from msa_cli.api.keywords import Keywords, at_least, job_of, one_of, scoring_of, spelled_out
+from msa_cli.api.objects import Aligned, Unaligned
+from msa_cli.formats.newick import parse_guide_tree
+from msa_cli.model.arrays import I64
+from msa_cli.model.errors import InputError, UsageError
+from msa_cli.model.sequences import Sequences
+from msa_cli.workflows import exact as exactly
+from msa_cli.workflows import progressive as progressively
+from msa_cli.workflows.center_star import align_to_center
+from msa_cli.workflows.objective import GAP_MODELS, WEIGHTS, GapModel, ObjectiveRequest
+from msa_cli.workflows.pairwise import MODES, Mode, PairAlignment, Pairs, PairwiseRequest, Table
+from msa_cli.workflows.result import Result
+
+
+@spelled_out
+def progressive(
+    sequences: Rows,
+    *,
+    method: str = "auto",
+    add_to: Rows | None = None,
+    keep_length: bool = False,
+    profiles: bool = False,
+    adjust_direction: bool = False,
+    codon: bool = False,
+    genetic_code: int | None = None,
+    distance: str | None = None,
+    tree_method: str | None = None,
+    profile_score: str | None = None,
+    refine: int | None = None,
+    guide_tree: str | None = None,
+    order: str = "input",
+    confidence: bool = False,
+    **shared: Unpack[Keywords],
+) -> Aligned:
+    """Align a family. With `profiles`, `sequences` is a list of alignments to merge."""
+    at_least(0, refine=refine)
+    request = progressively.ProgressiveRequest(
+        method=one_of("method", method, progressively.METHODS),
+        add_to=None if add_to is None else "add_to",
+        keep_length=keep_length,
+        profiles=profiles,
+        adjust_direction=adjust_direction,
+        codon=codon,
+        genetic_code=genetic_code,
+        distance=one_of("distance", distance, ("auto", *progressively.DISTANCES)),
+        tree_method=one_of("tree_method", tree_method, progressively.TREE_METHODS),
+        profile_score=one_of("profile_score", profile_score, progressively.PROFILE_SCORES),
+        refine=refine,
+        guide_tree=None if guide_tree is None else "guide_tree",
+        order=one_of("order", order, progressively.ORDERS),
+        scoring=scoring_of(shared),
+        confidence="always" if confidence else "never",
+    )
+    aligned = list(sequences) if profiles else [] if add_to is None else [add_to]
+    if profiles and (len(aligned) < 2 or any(map(_is_one_sequence, aligned))):
+        raise UsageError("profiles merges two or more alignments; give a list of them")
+    family = progressively.Family.of(
+        *in_one_alphabet(aligned, [] if profiles else [sequences], shared)
+    )
+    if guide_tree is not None:
+        given = parse_guide_tree(guide_tree, "guide_tree", family.sequences)
+        family = family._replace(guide_tree=given)
+    result, tree = progressively.align_family(request, family, job_of(shared))
+    made = Aligned(result.alignment, result.method)
+    made._result, made._tree = ("progressive", result), (tree, family.sequences.names)
+    return made
+
+
+@spelled_out
+def exact(
+    sequences: Rows,
+    *,
+    method: exactly.Method = "auto",
+    divide: bool = False,
+    time_limit: float | None = None,
+    best_effort: bool = False,
+    gap_model: GapModel = "natural",
+    weights: str | None = None,
+    **shared: Unpack[Keywords],
+) -> Aligned:
+    """The alignment with the best sum of pairs. It is proven if its score equals its bound."""
+    objective = ObjectiveRequest(
+        one_of("gap_model", gap_model, GAP_MODELS), one_of("weights", weights, WEIGHTS)
+    )
+    method = one_of("method", method, exactly.METHODS)
+    request = exactly.ExactRequest(
+        scoring_of(shared), objective, method, divide, time_limit, best_effort
+    )
+    family = as_sequences(sequences, shared)
+    return _bounded("exact", exactly.align_optimally(request, family, job_of(shared)))
+
+
+@spelled_out
+def center_star(
+    sequences: Rows, *, center: str | None = None, **shared: Unpack[Keywords]
+) -> Aligned:
+    """Align every sequence optimally to the one named, or else the one most like the rest."""
+    family = as_sequences(sequences, shared)
+    result = align_to_center(center, scoring_of(shared), family, job_of(shared))
+    return _bounded("center-star", result)
+
+
+@spelled_out
+def pairwise(
+    a: Any,
+    b: Any = None,
+    *,
+    mode: Mode = "global",
+    score_only: bool = False,
+    all_optimal: int | None = None,
+    **shared: Unpack[Keywords],
+) -> Any:
+    """An optimal alignment of two sequences, as an `Aligned`; a local one holds only the aligned
+    parts. With `score_only`, its score; with `all_optimal`, a list of up to that many."""
+    given = [row for each in (a, b) if each is not None for row in _sequences_in(each)]
+    pair = as_sequences(a if b is None and not _is_one_sequence(a) else given, shared)
+    if len(pair) != 2:
+        raise UsageError(f"pairwise aligns two sequences, not {len(pair):,}; see all_pairs")
+    [found] = _align_pairs([pair], mode, score_only, all_optimal, shared)
+    return found
+
+
+@spelled_out
+def all_pairs(
+    queries: Rows,
+    targets: Rows | None = None,
+    *,
+    mode: Mode = "global",
+    score_only: bool = False,
+    all_optimal: int | None = None,
+    **shared: Unpack[Keywords],
+) -> list[Any]:
+    """What `pairwise` gives for each query in turn with each target, or with each later query."""
+    _, sets = in_one_alphabet([], [queries] if targets is None else [queries, targets], shared)
+    if targets is None and len(sets[0]) < 2:
+        raise InputError("there is only one sequence; add another, or targets")
+    return _align_pairs(sets, mode, score_only, all_optimal, shared)
+
+
+def _is_one_sequence(given: Any) -> bool:
+    """Text, a `Seq` or a `SeqRecord`: all can be put in upper case, and no collection can."""
+    return hasattr(given, "upper")
+
+
+def _sequences_in(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Aligned | Unaligned) else [given]
+
+
+def _bounded(command: str, result: Result) -> Aligned:
+    facts = dict(result.facts())
+    score, bound = cast(tuple[float, float], (facts["score"], facts["bound"]))
+    made = Aligned(result.alignment, result.method, score, bound)
+    made._result = command, replace(result, facts=facts.copy)
+    return made
+
+
+def _align_pairs(
+    sets: list[Sequences], mode: Mode, score_only: bool, all_optimal: int | None, shared: Keywords
+) -> list[Any]:
+    at_least(1, all_optimal=all_optimal)
+    mode = one_of("mode", mode, MODES)
+    request = PairwiseRequest(scoring_of(shared), mode, score_only, all_optimal)
+    collector = _Collector(Pairs(request, sets, job_of(shared)))
+    collector.pairs.align(collector)
+    return collector.found
+
+
+class _Collector:
+    def __init__(self, pairs: Pairs) -> None:
+        self.pairs = pairs
+        self.found: list[Any] = []
+
+    def take_scores(self, query: int, first_target: int, scores: I64) -> None:
+        self.found += map(self.pairs.scoring.unscale, scores.tolist())
+
+    def take_alignments(self, pairs: I64, alignments: Sequence[PairAlignment]) -> None:
+        self.found += map(self._aligned, pairs, alignments)
+
+    def take_optima(self, pair: I64, listed: Sequence[PairAlignment], count: int) -> None:
+        self.found.append([self._aligned(pair, each) for each in listed])
+
+    def take_table(self, pair: I64, table: Table, chosen: PairAlignment) -> None:
+        """Only the command draws tables."""
+
+    def _aligned(self, pair: I64, found: PairAlignment) -> Aligned:
+        best, starts = self.pairs.scoring.unscale(found.score), (found.a_start, found.b_start)
+        alignment = self.pairs.alignment(pair, found)
+        return Aligned(alignment, self.pairs.request.mode, best, best, starts)

@@ -1,0 +1,153 @@
+"""The functions that score, compare and show alignments, and build trees."""
+
+import io
+from functools import partial
+from itertools import chain, combinations
+from typing import Any, Unpack
+
+from msa_cli.api.inputs import Rows, as_alignment, as_given
+from msa_cli.api.keywords import (
+    Keywords,
+    ReadingKeywords,
+    Warnings,
+    at_least,
+    job_of,
+    one_of,
+    scoring_of,
+    spelled_out,
+)
+from msa_cli.api.objects import Aligned, Comparison, Distances, Scorecard
+from msa_cli.formats.distances import MATRIX_WRITERS
+from msa_cli.formats.newick import parse_guide_tree, write_newick
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.distances import Taxa
+from msa_cli.model.errors import UsageError
+from msa_cli.render.schemes import SCHEMES, check_scheme
+from msa_cli.workflows.objective import GAP_MODELS, WEIGHTS, GapModel, ObjectiveRequest
+from msa_cli.workflows.score import OBJECTIVE_TITLES, GuideTree, Reference, ScoreRequest, scorecard
+from msa_cli.workflows.tree import (
+    DISTANCES,
+    TREE_METHODS,
+    Phylogeny,
+    TreeRequest,
+    infer_tree,
+    measure_distances,
+)
+from msa_cli.workflows.view import ViewRequest, excerpt, parse_columns
+
+
+@spelled_out
+def score(
+    alignment: Rows,
+    *,
+    objective: str = "sp",
+    guide_tree: str | None = None,
+    gap_model: GapModel = "natural",
+    weights: str | None = None,
+    pairs: bool = False,
+    columns: bool = False,
+    reference: Rows | None = None,
+    **shared: Unpack[Keywords],
+) -> Any:
+    """The score, by default the natural sum of pairs. With `pairs`, `columns` or `reference`, a
+    `Scorecard`."""
+    options = ObjectiveRequest(
+        one_of("gap_model", gap_model, GAP_MODELS), one_of("weights", weights, WEIGHTS)
+    )
+    given_tree = None
+    if guide_tree is not None:
+        given_tree = GuideTree("guide_tree", partial(parse_guide_tree, guide_tree, "guide_tree"))
+    objective = one_of("objective", objective, OBJECTIVE_TITLES)
+    request = ScoreRequest(scoring_of(shared), options, objective, given_tree, pairs, columns)
+    given, job = as_alignment(alignment, shared), job_of(shared)
+    trusted = None if reference is None else _reference_for(given, reference, shared)
+    with scorecard(request, given, trusted, job, job.monitor) as card:
+        if not (pairs or columns or trusted):
+            return card.score
+        unscale, names = card.objective.unscale, combinations(given.sequences.names, 2)
+        by_pair = map(unscale, chain.from_iterable(card.pairs or ()))
+        return Scorecard(
+            card.score,
+            dict(zip(names, by_pair, strict=True)) if pairs else None,
+            None if card.columns is None else list(map(unscale, card.columns)),
+            Comparison(**card.agreement.shares()) if card.agreement else None,
+        )
+
+
+@spelled_out
+def compare(alignment: Rows, reference: Rows, **shared: Unpack[ReadingKeywords]) -> Comparison:
+    """How far an alignment agrees with a trusted one. Rows are matched by name."""
+    given = as_alignment(alignment, shared)
+    return Comparison(**_reference_for(given, reference, shared).agreement_of(given).shares())
+
+
+@spelled_out
+def tree(
+    sequences: Rows | Distances,
+    *,
+    method: str = "nj",
+    distance: str = "auto",
+    bootstrap: int = 0,
+    seed: int = 1,
+    midpoint: bool = False,
+    format: str = "newick",
+    **shared: Unpack[Keywords],
+) -> str:
+    """A tree in Newick, or the text of another `format`. Rows of equal length are an alignment."""
+    at_least(0, bootstrap=bootstrap, seed=seed)
+    one_of("format", format, ("newick", "text", "svg", *MATRIX_WRITERS))
+    method = one_of("method", method, TREE_METHODS)
+    distance = one_of("distance", distance, ("auto", *DISTANCES))
+    request = TreeRequest(scoring_of(shared), method, distance, bootstrap, seed, midpoint)
+    taxa: Taxa
+    if isinstance(sequences, Distances):
+        taxa = sequences._distances._replace(condensed=sequences._distances.condensed.copy())
+    else:
+        taxa = as_given(sequences, shared)
+    if format not in MATRIX_WRITERS:
+        return _tree_text(infer_tree(request, taxa, job_of(shared))[0], format)
+    request.check_builds_nothing(format)
+    matrix, _ = measure_distances(request, taxa, job_of(shared))
+    return b"".join(MATRIX_WRITERS[format](matrix)).decode()
+
+
+@spelled_out
+def view(
+    alignment: Rows,
+    *,
+    columns: str | None = None,
+    consensus: bool = False,
+    scheme: str = "auto",
+    **shared: Unpack[ReadingKeywords],
+) -> Aligned:
+    """A part of an alignment, to draw or to `format`. `columns` is a range such as "1-60"."""
+    try:
+        request = ViewRequest(None if columns is None else parse_columns(str(columns)), consensus)
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+    given = as_alignment(alignment, shared)
+    check_scheme(one_of("scheme", scheme, SCHEMES), given.sequences.alphabet)
+    starts = given.layout.residues_before(request.window(given).start).tolist()
+    made = Aligned(excerpt(request, given, Warnings()), "view", starts=starts + [0] * consensus)
+    made._scheme = scheme
+    return made
+
+
+def _reference_for(alignment: Alignment, reference: Rows, shared: ReadingKeywords) -> Reference:
+    kind = alignment.sequences.alphabet.kind
+    return Reference("the reference", as_alignment(reference, {**shared, "type": kind}))
+
+
+def _tree_text(phylogeny: Phylogeny, format_name: str) -> str:
+    if format_name == "newick":
+        return b"".join(write_newick(*phylogeny)).decode()
+    if format_name == "svg":
+        from msa_cli.render.tree_svg import tree_svg
+
+        return "".join(tree_svg(*phylogeny))
+    from msa_cli.render.console import console_on
+    from msa_cli.render.tree_text import draw_tree
+
+    text = io.StringIO()
+    draw_tree(console_on(text, "never"), *phylogeny)
+    return text.getvalue()

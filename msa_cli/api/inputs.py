@@ -1,0 +1,102 @@
+"""From files and the caller's objects to the model, with the checks that files get."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Unpack
+
+from msa_cli.api.keywords import ReadingKeywords, reading_of, spelled_out
+from msa_cli.api.objects import Aligned, Distances, Unaligned
+from msa_cli.formats.read import Reading, alignments_and_sequences, parse_records, rows_as_given
+from msa_cli.formats.records import Records
+from msa_cli.formats.taxa import read_taxa
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.distances import DistanceMatrix
+from msa_cli.model.errors import InputError, UsageError
+from msa_cli.model.job import Job
+from msa_cli.model.sequences import Sequences
+
+Rows = Mapping[str, Any] | Iterable[Any]
+"""Strings, Biopython `Seq`s or `SeqRecord`s; a mapping from names to those; or our own objects."""
+
+
+@spelled_out
+def read(path: str | os.PathLike[str], **shared: Unpack[ReadingKeywords]) -> Any:
+    """A file in any format that the commands read: an `Aligned` if its rows are of one length,
+    else an `Unaligned`, or `Distances`."""
+    found = read_taxa([os.fspath(path)], reading_of(shared), Job())
+    if isinstance(found, DistanceMatrix):
+        return Distances(found)
+    return Aligned(found, "read") if isinstance(found, Alignment) else Unaligned(found)
+
+
+def as_given(rows: Rows, shared: ReadingKeywords) -> Alignment | Sequences:
+    reading = _reading_for([rows], shared)
+    return rows_as_given([_records(rows, reading)], reading)
+
+
+def as_alignment(rows: Rows, shared: ReadingKeywords) -> Alignment:
+    given = as_given(rows, shared)
+    if not isinstance(given, Alignment):
+        raise InputError("the rows differ in length, so this is not an alignment")
+    return given
+
+
+def as_sequences(rows: Rows, shared: ReadingKeywords) -> Sequences:
+    return in_one_alphabet([], [rows], shared)[1][0]
+
+
+def in_one_alphabet(
+    aligned: Sequence[Rows], unaligned: Sequence[Rows], shared: ReadingKeywords
+) -> tuple[list[Alignment], list[Sequences]]:
+    reading = _reading_for([*aligned, *unaligned], shared)
+    return alignments_and_sequences(
+        [_records(rows, reading) for rows in aligned],
+        [_records(rows, reading) for rows in unaligned],
+        reading,
+    )
+
+
+def _reading_for(inputs: Sequence[Rows], shared: ReadingKeywords) -> Reading:
+    """Our own objects keep the type that they were made with."""
+    reading = reading_of(shared)
+    kinds = {own.alphabet.kind if own else None for own in map(_own_sequences, inputs)}
+    return replace(reading, kind=kinds.pop()) if len(kinds) == 1 and not reading.kind else reading
+
+
+def _own_sequences(rows: Rows) -> Sequences | None:
+    if isinstance(rows, Aligned):
+        return rows._alignment.sequences
+    return rows._sequences if isinstance(rows, Unaligned) else None
+
+
+def _records(rows: Rows, reading: Reading) -> Records:
+    """By way of FASTA."""
+    if isinstance(rows, str | bytes | os.PathLike):
+        raise UsageError("give a list of sequences, not one string; read(path) reads a file")
+    if isinstance(rows, Distances):
+        raise InputError("the input is a distance matrix, which only tree() takes")
+    named: Iterable[tuple[Any, Any]]
+    if isinstance(rows, Aligned | Unaligned) and (own := _own_sequences(rows)):
+        named = zip(own.headers, rows.rows, strict=True)
+    else:
+        named = rows.items() if isinstance(rows, Mapping) else map(_with_header, rows)
+    lines = []
+    for number, (header, row) in enumerate(named, 1):
+        letters = getattr(row, "seq", row)
+        letters = "".join(
+            (letters.decode() if isinstance(letters, bytes) else str(letters)).split()
+        )
+        if ">" in letters:
+            raise InputError(f"sequence {number} holds '>', which is not a residue")
+        lines.append(f">{' '.join(str(header).split()) or f'seq{number}'}\n{letters}\n")
+    if not lines:
+        raise InputError("there are no sequences")
+    return parse_records("".join(lines), "the input", reading)
+
+
+def _with_header(row: Any) -> tuple[str, Any]:
+    """Biopython marks what a record lacks as `<unknown ...>`, and may repeat its id."""
+    name, text = (getattr(row, field, "") for field in ("id", "description"))
+    name, text = ("" if part.startswith("<unknown") else part for part in (name, text))
+    return text if text.split()[:1] == [name] else f"{name} {text}", row

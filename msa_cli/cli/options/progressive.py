@@ -1,0 +1,83 @@
+"""The options that say what `progressive` does with a family, and its files."""
+
+import click
+
+from msa_cli.cli.options.group import option_group
+from msa_cli.cli.options.inputs import Inputs
+from msa_cli.formats.newick import read_guide_tree
+from msa_cli.formats.read import read_alignments_and_sequences
+from msa_cli.model.errors import UsageError
+from msa_cli.workflows.progressive import (
+    DISTANCES,
+    METHODS,
+    ORDERS,
+    PROFILE_SCORES,
+    TREE_METHODS,
+    Family,
+    ProgressiveRequest,
+)
+
+
+def read_family(request: ProgressiveRequest, inputs: Inputs) -> Family:
+    if request.profiles and len(inputs.paths) < 2:
+        raise UsageError("--profiles merges two or more files; name them all")
+    aligned = inputs.paths if request.profiles else [request.add_to] if request.add_to else []
+    unaligned = () if request.profiles else inputs.paths
+    family = Family.of(*read_alignments_and_sequences(aligned, unaligned, inputs.reading))
+    if request.guide_tree:
+        return family._replace(guide_tree=read_guide_tree(request.guide_tree, family.sequences))
+    return family
+
+
+def _choice(flag: str, choices: tuple[str, ...], description: str) -> click.Option:
+    return click.Option([flag], type=click.Choice(choices, case_sensitive=False), help=description)
+
+
+def _file(flag: str, description: str) -> click.Option:
+    path = click.Path(readable=False, allow_dash=True)
+    return click.Option([flag], type=path, metavar="FILE", help=description)
+
+
+progressive_options = option_group(
+    "request",
+    ProgressiveRequest,
+    click.Option(
+        ["--method"],
+        type=click.Choice(METHODS, case_sensitive=False),
+        default="auto",
+        help="consistency is the most accurate; auto chooses by the input.  [default: auto]",
+    ),
+    click.Option(
+        ["--add-to"],
+        type=click.Path(readable=False, allow_dash=True),
+        metavar="ALIGNMENT",
+        help="Add the input to this alignment, which stays as it is.",
+    ),
+    click.Option(
+        ["--keep-length"], is_flag=True, help="With --add-to, drop what would need new columns."
+    ),
+    click.Option(["--profiles"], is_flag=True, help="The inputs are alignments: merge them."),
+    click.Option(
+        ["--adjust-direction"], is_flag=True, help="Turn sequences of the other strand round."
+    ),
+    click.Option(["--codon"], is_flag=True, help="Align coding DNA as protein; write codons."),
+    click.Option(
+        ["--genetic-code"], type=int, metavar="N", help="NCBI table for --codon.  [default: 1]"
+    ),
+    _choice("--distance", ("auto", *DISTANCES), "Distance for the guide tree."),
+    _choice("--tree-method", TREE_METHODS, "How the guide tree is built."),
+    _choice("--profile-score", PROFILE_SCORES, "Columns score by sum of pairs or log-expectation."),
+    click.Option(
+        ["--refine"],
+        type=click.IntRange(min=0),
+        metavar="N",
+        help="Cut the rows in two and realign the halves, N times.",
+    ),
+    _file("--guide-tree", "Merge along this Newick tree."),
+    click.Option(
+        ["--order"],
+        type=click.Choice(ORDERS),
+        default="input",
+        help="Order of the rows.  [default: input]",
+    ),
+)

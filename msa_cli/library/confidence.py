@@ -1,0 +1,69 @@
+"""How far the library bears out a finished alignment."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from msa_cli.kernels.sparse import keys_of
+from msa_cli.kernels.threads import parallel_map
+from msa_cli.library import Library, pooled
+from msa_cli.model.alignment import Layout
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import F32, F64
+from msa_cli.model.job import Job
+
+
+class Calibration(NamedTuple):
+    """A line in log odds, from support to the share of pairs that references bear out.
+    `benchmarks/calibration.py` refits it."""
+
+    slope: float
+    shift: float
+
+    def __call__(self, support: F64) -> F64:
+        support = np.clip(support, 1e-4, 1 - 1e-4)
+        odds = np.exp(self.shift) * (support / (1 - support)) ** self.slope
+        return np.asarray(odds / (1 + odds))
+
+
+def calibration_for(alphabet: Alphabet) -> Calibration:
+    return Calibration(0.83, 1.78) if alphabet.is_nucleotide else Calibration(1.05, 2.28)
+
+
+def residue_confidence(layout: Layout, library: Library, alphabet: Alphabet, job: Job) -> F32:
+    """For each residue, the share of the others in its column that it is expected to belong with;
+    for one that is alone there, the share of the other sequences that have no place for it."""
+    support = residue_support(layout, library, job)
+    alone = np.bincount(layout.columns)[layout.columns] == 1
+    return np.where(alone, support, calibration_for(alphabet)(support)).astype(np.float32)
+
+
+def residue_support(layout: Layout, library: Library, job: Job) -> F64:
+    """`residue_confidence`, before calibration."""
+    rows = range(len(layout))
+    with job.monitor.stage("Confidence", 2 * len(rows)) as advance:
+        total = pooled(map(library, rows), layout)
+        advance(len(rows))
+        keys = keys_of(total["row"], total["column"])
+        by_intermediate = np.bincount(total["row"], total["value"])
+        partners = np.bincount(layout.columns) - 1
+
+        def support_of(row: int) -> F64:
+            posteriors, columns = library(row), layout[row]
+            intermediates, positions, own = (
+                posteriors["row"],
+                posteriors["column"],
+                posteriors["value"],
+            )
+            here = total["value"][np.searchsorted(keys, keys_of(intermediates, columns[positions]))]
+            elsewhere = (by_intermediate - np.bincount(intermediates, own, len(by_intermediate)))[
+                intermediates
+            ]
+            shared = np.bincount(positions, own * (here - own), len(columns))
+            wanted = np.bincount(positions, own * elsewhere, len(columns))
+            advance(1)
+            others = partners[columns]
+            unplaced = 1 - wanted / max(1, len(rows) - 1)
+            return np.where(others > 0, shared / np.maximum(others, 1), unplaced).clip(0, 1)
+
+        return np.concatenate(parallel_map(support_of, rows, job.threads))

@@ -1,0 +1,28 @@
+"""How the sum of pairs counts gap openings and weighs sequences."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+from msa_cli.model.job import Job
+from msa_cli.model.scoring import Scoring
+from msa_cli.model.sequences import Sequences
+from msa_cli.scores.objective import GapModel, Objective
+
+__all__ = ["GAP_MODELS", "WEIGHTS", "GapModel", "ObjectiveRequest"]
+
+GAP_MODELS: tuple[GapModel, ...] = get_args(GapModel)
+WEIGHTS = ("none", "tree")
+
+
+@dataclass(frozen=True)
+class ObjectiveRequest:
+    gap_model: GapModel = "natural"
+    weights: str | None = None
+    """None leaves them to the objective."""
+
+    def resolve(self, scoring: Scoring, sequences: Sequences, job: Job) -> Objective:
+        if self.weights != "tree":
+            return Objective(scoring, self.gap_model)
+        from msa_cli.trees.weights import sequence_weights
+
+        return Objective(scoring, self.gap_model, sequence_weights(sequences.encoded, job))

@@ -1,0 +1,118 @@
+"""`pairwise`: optimal alignments of two sequences at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Protocol
+
+import numpy as np
+
+from msa_cli.aligners.pairwise import MODES, Mode, PairAlignment
+from msa_cli.aligners.pairwise.scheme import scoring_in_mode
+from msa_cli.aligners.pairwise.series import Pairing, align_series, score_series
+from msa_cli.aligners.pairwise.table import Optima, Table
+from msa_cli.model.alignment import Alignment, Layout
+from msa_cli.model.arrays import I64
+from msa_cli.model.errors import UsageError
+from msa_cli.model.job import Job
+from msa_cli.model.scoring import ScoringRequest
+from msa_cli.model.sequences import Sequences
+from msa_cli.workflows.result import Facts
+from msa_cli.workflows.scoring import checked_scoring
+
+__all__ = ["MODES", "Mode", "PairAlignment", "Pairs", "PairwiseRequest", "Receiver", "Table"]
+
+
+@dataclass(frozen=True)
+class PairwiseRequest:
+    scoring: ScoringRequest
+    mode: Mode = "global"
+    score_only: bool = False
+    all_optimal: int | None = None
+    dp_table: bool = False
+
+    def __post_init__(self) -> None:
+        ends = self.scoring.end_gap_open, self.scoring.end_gap_extend
+        if self.mode != "global" and ends != (None, None):
+            raise UsageError(
+                f"--mode {self.mode} charges no end gaps; use --mode global to set their cost"
+            )
+        if self.score_only and (self.all_optimal or self.dp_table):
+            raise UsageError(
+                "--score-only finds no alignment, which --all-optimal and --dp-table need"
+            )
+
+
+class Receiver(Protocol):
+    """Takes the results as they come, since all pairs' may not fit in memory. A pair is the number
+    of a query and that of a target."""
+
+    def take_scores(self, query: int, first_target: int, scores: I64) -> None: ...
+
+    def take_alignments(self, pairs: I64, alignments: Sequence[PairAlignment]) -> None:
+        """One alignment for each pair."""
+
+    def take_optima(self, pair: I64, listed: Sequence[PairAlignment], count: int) -> None:
+        """Some of the `count` optimal alignments of one pair."""
+
+    def take_table(self, pair: I64, table: Table, chosen: PairAlignment) -> None: ...
+
+
+class Pairs:
+    """Every pair of one set, or each sequence of a first set with each of a second."""
+
+    def __init__(self, request: PairwiseRequest, sets: list[Sequences], job: Job) -> None:
+        self.request, self.queries, self.targets, self._job = request, sets[0], sets[-1], job
+        self._pairing = Pairing(self.queries.encoded, self.targets.encoded, within=len(sets) == 1)
+        scoring = checked_scoring(request.scoring, self.queries.alphabet, job.monitor)
+        self.scoring = scoring_in_mode(scoring, request.mode)
+
+    def __len__(self) -> int:
+        return len(self._pairing)
+
+    def align(self, receiver: Receiver) -> None:
+        request = self.request
+        if request.score_only:
+            score_series(self._pairing, self.scoring, request.mode, self._job, receiver.take_scores)
+        elif request.all_optimal or request.dp_table:
+            for number in range(len(self)):
+                self._use_whole_table(self._pairing.pairs(number, number + 1)[0], receiver)
+        else:
+            align_series(
+                self._pairing, self.scoring, request.mode, self._job, receiver.take_alignments
+            )
+
+    def alignment(self, pair: I64, found: PairAlignment) -> Alignment:
+        """A local one holds only the aligned parts."""
+        i, j = pair.tolist()
+        headers = [self.queries.headers[i], self.targets.headers[j]]
+        letters = [self.queries.residues[i][found.a_span], self.targets.residues[j][found.b_span]]
+        rows = Sequences(headers, letters, self.queries.alphabet)
+        return Alignment(rows, Layout.of_path(found.path))
+
+    def parameters(self) -> Facts:
+        return {
+            "mode": self.request.mode,
+            "type": self.queries.alphabet.kind,
+            **self.scoring.parameters(),
+            "score_only": self.request.score_only,
+            "all_optimal": self.request.all_optimal,
+        }
+
+    def _use_whole_table(self, pair: I64, receiver: Receiver) -> None:
+        a, b = self.queries.encoded[pair[0]], self.targets.encoded[pair[1]]
+        table = Table(a, b, self.scoring, self.request.mode, self._job)
+        optima = Optima(table, self._job)
+        wanted = min(self.request.all_optimal or 1, optima.count)
+        self._job.require_memory(
+            wanted * (1024 + 8 * sum(table.best.shape)),
+            f"listing {wanted:,} alignments",
+            "lower --all-optimal",
+        )
+        listed = list(islice(optima, wanted)) or [PairAlignment(0, np.zeros(0, np.uint8))]
+        if self.request.dp_table:
+            receiver.take_table(pair, table, listed[0])
+        if self.request.all_optimal:
+            receiver.take_optima(pair, listed, optima.count)
+        else:
+            receiver.take_alignments(pair[None], listed)

@@ -1,0 +1,221 @@
+"""`progressive`: a family's way to its alignment, with strands, codons and rows already aligned."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from msa_cli.aligners.distances import DISTANCES
+from msa_cli.aligners.progressive import (
+    METHODS,
+    Outcome,
+    Overrides,
+    align_progressively,
+    confidence_in,
+)
+from msa_cli.aligners.progressive.choice import resolve_method
+from msa_cli.aligners.progressive.stages.profiles import PROFILE_SCORES
+from msa_cli.model.alignment import Alignment, Layout
+from msa_cli.model.arrays import F32, I64, offsets_of
+from msa_cli.model.coding import by_bases, by_codons, translated, turned_round
+from msa_cli.model.errors import InputError, UsageError
+from msa_cli.model.job import Job, Monitor
+from msa_cli.model.names import listed
+from msa_cli.model.scoring import ScoringRequest
+from msa_cli.model.sequences import Sequences
+from msa_cli.model.tree import Tree
+from msa_cli.trees.building import TREE_METHODS
+from msa_cli.workflows.result import Facts, Result
+from msa_cli.workflows.scoring import checked_scoring
+
+__all__ = [
+    "DISTANCES",
+    "METHODS",
+    "ORDERS",
+    "PROFILE_SCORES",
+    "TREE_METHODS",
+    "Confidence",
+    "Family",
+    "ProgressiveRequest",
+    "align_family",
+]
+
+Confidence = Literal["always", "if cheap", "never"]
+ORDERS = ("input", "tree")
+
+_MOST_SHADED = 100_000
+"""Residues; beyond this, confidence would cost more than a picture is worth."""
+
+
+@dataclass(frozen=True)
+class ProgressiveRequest:
+    """The fields are the flags. None leaves a choice to the method."""
+
+    method: str = "auto"
+    add_to: str | None = None
+    """What to call the alignment that is added to."""
+    keep_length: bool = False
+    profiles: bool = False
+    adjust_direction: bool = False
+    codon: bool = False
+    genetic_code: int | None = None
+    distance: str | None = None
+    tree_method: str | None = None
+    profile_score: str | None = None
+    refine: int | None = None
+    guide_tree: str | None = None
+    """What to call the user's tree."""
+    order: str = "input"
+    scoring: ScoringRequest = field(default_factory=ScoringRequest)
+    confidence: Confidence = "never"
+
+    def __post_init__(self) -> None:
+        if self.keep_length and not self.add_to:
+            raise UsageError("--keep-length needs --add-to")
+        if self.genetic_code is not None and not self.codon:
+            raise UsageError("--genetic-code needs --codon")
+        if self.adjust_direction and self.profiles:
+            raise UsageError("--adjust-direction cannot turn the rows of --profiles")
+        if self.add_to and self.profiles:
+            raise UsageError("give either --add-to or --profiles, not both")
+        if self.profiles and self.method not in ("auto", "consistency", "fast"):
+            raise UsageError("--profiles takes --method auto, consistency or fast")
+        if self.add_to and self.method not in ("auto", "consistency", "fast", "anchored"):
+            raise UsageError("--add-to takes --method auto, consistency, fast or anchored")
+        if self.guide_tree and (self.distance or self.tree_method):
+            raise UsageError("--guide-tree leaves no use for --distance or --tree-method")
+
+    def overrides(self, guide_tree: Tree | None) -> Overrides:
+        distance = None if self.distance == "auto" else self.distance
+        return Overrides(
+            self.scoring, self.refine, distance, self.tree_method, self.profile_score, guide_tree
+        )
+
+    def parameters(self) -> Facts:
+        """`profiles` is the report's key for the profile scoring, so the flag has another."""
+        same = ("order", "add_to", "keep_length", "adjust_direction", "codon", "genetic_code")
+        return {name: getattr(self, name) for name in same} | {"merge_profiles": self.profiles}
+
+
+class Family(NamedTuple):
+    sequences: Sequences
+    given: list[Layout]
+    """The alignments that the first sequences already have, in turn."""
+    guide_tree: Tree | None = None
+
+    @classmethod
+    def of(cls, alignments: list[Alignment], sets: list[Sequences]) -> "Family":
+        sequences = Sequences.joined([each.sequences for each in alignments] + sets)
+        return cls(sequences, [each.layout for each in alignments])
+
+
+class _Aligned(NamedTuple):
+    outcome: Outcome
+    confidence: F32 | None
+    old_columns: I64
+    """Where those of the alignment added to now are."""
+
+
+def align_family(request: ProgressiveRequest, family: Family, job: Job) -> tuple[Result, Tree]:
+    """The guide tree's leaves are the family's sequences, whatever the order of the rows."""
+    sequences, alphabet = family.sequences, family.sequences.alphabet
+    if (request.adjust_direction or request.codon) and not alphabet.is_nucleotide:
+        flag = "--codon" if request.codon else "--adjust-direction"
+        raise InputError(f"{flag} is for DNA or RNA, and this is {alphabet.kind}")
+    # The reported score is the one `msa score` gives, whatever scoring the method prefers.
+    reported = checked_scoring(
+        request.scoring, alphabet, Monitor() if request.codon else job.monitor
+    )
+    facts: dict[str, object] = {}
+    if request.adjust_direction:
+        sequences, facts["reversed"] = _adjust_direction(family, job)
+    align = _align_codons if request.codon else _align
+    outcome, confidence, old_columns = align(request, family._replace(sequences=sequences), job)
+    alignment = Alignment(sequences, outcome.layout, confidence)
+    if request.keep_length:
+        facts["dropped"] = _report_insertions(alignment, old_columns, job)
+        alignment = alignment.only(old_columns)
+    if request.order == "tree":
+        alignment = alignment.take(outcome.tree.leaf_order)
+    parameters = {**request.parameters(), **outcome.parameters}
+    return Result(alignment, reported, outcome.method, parameters, facts.copy), outcome.tree
+
+
+def _align(request: ProgressiveRequest, family: Family, job: Job) -> _Aligned:
+    encoded, alphabet = family.sequences.encoded, family.sequences.alphabet
+    overrides, old_columns = request.overrides(family.guide_tree), np.zeros(0, np.int64)
+    if family.given:
+        outcome, old_columns = _extend(request, family, job)
+    else:
+        outcome = align_progressively(encoded, alphabet, request.method, overrides, job)
+    cheap = outcome.library and len(encoded.codes) <= _MOST_SHADED
+    wanted = request.confidence == "always" or (request.confidence == "if cheap" and cheap)
+    confidence = confidence_in(outcome, encoded, alphabet, job) if wanted else None
+    return _Aligned(outcome, confidence, old_columns)
+
+
+def _align_codons(request: ProgressiveRequest, family: Family, job: Job) -> _Aligned:
+    code = 1 if request.genetic_code is None else request.genetic_code
+    proteins = translated(family.sequences, code, job.monitor)
+    starts = offsets_of(list(map(len, family.given)))
+    given = [
+        by_codons(layout, proteins.names[starts[k] :]) for k, layout in enumerate(family.given)
+    ]
+    outcome, confidence, old_columns = _align(
+        request, Family(proteins, given, family.guide_tree), job
+    )
+    parameters = {**outcome.parameters, "genetic_code": code}
+    return _Aligned(
+        replace(outcome, layout=by_bases(outcome.layout), parameters=parameters),
+        None if confidence is None else confidence.repeat(3),
+        (3 * old_columns[:, None] + np.arange(3)).ravel(),
+    )
+
+
+def _extend(request: ProgressiveRequest, family: Family, job: Job) -> tuple[Outcome, I64]:
+    from msa_cli.aligners.progressive.extending import add_rows, merge_alignments
+
+    overrides = request.overrides(family.guide_tree)
+    if overrides.refine or overrides.shape_the_tree:
+        raise UsageError(
+            "--add-to and --profiles keep the given alignments, so --refine, --distance, "
+            "--tree-method and --guide-tree do not apply"
+        )
+    encoded, alphabet = family.sequences.encoded, family.sequences.alphabet
+    method = resolve_method(encoded, alphabet, request.method, overrides, job, not request.profiles)
+    if request.profiles:
+        merged = merge_alignments(encoded, family.given, alphabet, method, overrides, job)
+        return merged, np.zeros(0, np.int64)
+    return add_rows(encoded, family.given[0], alphabet, method, overrides, job)
+
+
+def _adjust_direction(family: Family, job: Job) -> tuple[Sequences, list[str]]:
+    """The sequences all on the strand of the first, and the names of those that were turned."""
+    from msa_cli.aligners.direction import find_reversed
+
+    sequences = family.sequences
+    turned = find_reversed(sequences.encoded, max(1, sum(map(len, family.given))), job)
+    names = [sequences.names[row] for row in np.flatnonzero(turned)]
+    if names:
+        job.monitor.warn(f"reverse-complemented {listed(names)}")
+    return turned_round(sequences, turned), names
+
+
+def _report_insertions(alignment: Alignment, columns: I64, job: Job) -> list[dict[str, object]]:
+    """The runs of residues outside these columns, with one warning for them all."""
+    sequences, layout = alignment.sequences, alignment.layout
+    outside = np.ones(layout.width, bool)
+    outside[columns] = False
+    runs: list[dict[str, object]] = []
+    for row, name in enumerate(sequences.names):
+        edges = np.flatnonzero(np.diff(outside[layout[row]], prepend=False, append=False)).tolist()
+        for start, stop in zip(edges[::2], edges[1::2], strict=True):
+            letters = sequences.residues[row][start:stop].decode()
+            runs.append({"name": name, "start": start + 1, "end": stop, "residues": letters})
+    if runs:
+        names = list(dict.fromkeys(str(run["name"]) for run in runs))
+        job.monitor.warn(
+            f"--keep-length dropped {outside[layout.columns].sum():,} inserted residues, from "
+            f"{listed(names)}; --report lists them"
+        )
+    return runs

@@ -1,0 +1,47 @@
+"""What the workflows give back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.scoring import Scoring
+from msa_cli.version import __version__
+
+Facts = Mapping[str, object]
+
+
+class Report(NamedTuple):
+    method: str
+    parameters: Facts
+    facts: Facts
+    """`score`, and the rest of what was found."""
+
+    def of_command(self, command: str | None) -> dict[str, object]:
+        """As `--report` writes it."""
+        heading = {"version": __version__, "command": command, "method": self.method}
+        return {**heading, "parameters": self.parameters, **self.facts}
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    alignment: Alignment
+    scoring: Scoring
+    method: str
+    parameters: Facts = field(default_factory=dict)
+    facts: Callable[[], Facts] = dict
+    """Called only for a report, since some are costly."""
+
+    def report(self) -> Report:
+        """The score is the sum of pairs, unless the facts have one of their own."""
+        alignment, scoring, facts = self.alignment, self.scoring, self.facts()
+        if "score" not in facts:
+            from msa_cli.scores.sum_of_pairs import sum_of_pairs
+
+            facts = {"score": scoring.unscale(sum_of_pairs(alignment.codes(), scoring)), **facts}
+        kind = alignment.sequences.alphabet.kind
+        return Report(
+            self.method,
+            {"type": kind, **scoring.parameters(), "order": "input", **self.parameters},
+            {"sequences": len(alignment), "columns": alignment.width, **facts},
+        )

@@ -1,0 +1,169 @@
+"""`score`: the score of an alignment, and its agreement with a reference."""
+
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import I64
+from msa_cli.model.errors import InputError, UsageError
+from msa_cli.model.job import Job, Monitor
+from msa_cli.model.names import require_unique
+from msa_cli.model.scoring import Scoring, ScoringRequest, standard_defaults
+from msa_cli.model.sequences import Sequences
+from msa_cli.model.tree import Tree
+from msa_cli.scores.ancestors import star_tree, tree_column_scores
+from msa_cli.scores.objective import Objective
+from msa_cli.scores.reference import Agreement, compare_alignments
+from msa_cli.scores.scorecard import OBJECTIVE_TITLES, Scorecard
+from msa_cli.workflows.objective import ObjectiveRequest
+from msa_cli.workflows.scoring import checked_scoring
+
+__all__ = [
+    "OBJECTIVE_TITLES",
+    "Agreement",
+    "GuideTree",
+    "Reference",
+    "ScoreRequest",
+    "Scorecard",
+    "scorecard",
+]
+
+
+class GuideTree(NamedTuple):
+    name: str
+    """For the report."""
+    over: Callable[[Sequences], Tree]
+
+
+class Reference(NamedTuple):
+    name: str
+    """For messages."""
+    alignment: Alignment
+
+    def agreement_of(self, alignment: Alignment) -> Agreement:
+        try:
+            return compare_alignments(alignment, self.alignment)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from error
+
+
+@dataclass(frozen=True)
+class ScoreRequest:
+    scoring: ScoringRequest
+    pair_options: ObjectiveRequest
+    name: str = "sp"
+    guide_tree: GuideTree | None = None
+    pairs: bool = False
+    columns: bool = False
+
+    @property
+    def sums_pairs(self) -> bool:
+        return self.name in ("sp", "wsp")
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.name == "wsp" or self.pair_options.weights == "tree"
+
+    def __post_init__(self) -> None:
+        if self.name == "wsp" and self.pair_options.weights == "none":
+            raise UsageError("--objective wsp has weights; for --weights none use --objective sp")
+        if not self.sums_pairs:
+            if self.pairs or self.is_weighted:
+                flag = "--pairs" if self.pairs else "--weights tree"
+                raise UsageError(
+                    f"--objective {self.name} scores no pairs of rows; "
+                    f"drop {flag}, or use --objective sp or wsp"
+                )
+            self._check_linear_gaps()
+        if self.guide_tree is not None and not (self.is_weighted or self.name == "tree"):
+            raise UsageError(
+                f"--objective {self.name} uses no tree; "
+                "drop --guide-tree, or use --objective tree or wsp"
+            )
+
+    def score_columns(self, alignment: Alignment, job: Job) -> tuple[Objective, list[int]]:
+        """The objective as resolved, and each column's score in its units."""
+        sequences, codes = alignment.sequences, alignment.codes()
+        objective = Objective(self._scheme(sequences.alphabet, job), self.pair_options.gap_model)
+        if self.sums_pairs:
+            objective = self._with_weights(objective, sequences, job)
+            with job.monitor.stage("scoring columns", alignment.width) as advance:
+                return objective, objective.column_scores(codes, advance)
+        tree = self._tree(sequences, job) if self.name == "tree" else star_tree(len(sequences))
+        standard = sequences.alphabet.standard
+        with job.monitor.stage("scoring columns", alignment.width) as advance:
+            return objective, tree_column_scores(codes, objective.scoring, standard, tree, advance)
+
+    def _check_linear_gaps(self) -> None:
+        asked = self.scoring
+        penalties = asked.gap_open, asked.gap_extend, asked.end_gap_open, asked.end_gap_extend
+        sizes = {abs(penalty) for penalty in penalties if penalty is not None}
+        if len(sizes) > 1 or (sizes and None in (asked.gap_open, asked.gap_extend)):
+            raise UsageError(
+                f"--objective {self.name} has one penalty for every gap position, "
+                "at the ends too; set it with --gap alone"
+            )
+
+    def _scheme(self, alphabet: Alphabet, job: Job) -> Scoring:
+        defaults = standard_defaults(alphabet)
+        if not self.sums_pairs:
+            defaults = replace(defaults, gap_extend=defaults.gap_open)
+        return checked_scoring(self.scoring, alphabet, job.monitor, defaults)
+
+    def _with_weights(self, objective: Objective, sequences: Sequences, job: Job) -> Objective:
+        if not self.is_weighted:
+            return objective
+        from msa_cli.trees.weights import rounded_weights, sequence_weights
+
+        if self.guide_tree is None:
+            return replace(objective, weights=sequence_weights(sequences.encoded, job))
+        return replace(objective, weights=rounded_weights(self._tree(sequences, job)))
+
+    def _tree(self, sequences: Sequences, job: Job) -> Tree:
+        if self.guide_tree is None:
+            from msa_cli.trees.weights import sequence_tree
+
+            return sequence_tree(sequences.encoded, job)
+        return self.guide_tree.over(sequences)
+
+
+@contextmanager
+def scorecard(
+    request: ScoreRequest,
+    alignment: Alignment,
+    reference: Reference | None,
+    job: Job,
+    pair_monitor: Monitor,
+) -> Iterator[Scorecard]:
+    """Its pairs are worked out as they are read, which must be inside the block."""
+    if request.pairs:
+        require_unique(alignment.sequences.names, "--pairs")
+    cells, residues = len(alignment) * alignment.width, len(alignment.layout.columns)
+    needed = cells * (12 if request.pairs else 4) + residues * (44 if reference else 24)
+    job.require_memory(needed, "scoring", "raise --max-memory")
+    agreement = reference.agreement_of(alignment) if reference else None
+    objective, by_column = request.score_columns(alignment, job)
+    with closing(_watched_pairs(alignment, objective, pair_monitor)) as by_pair:
+        yield Scorecard(
+            alignment,
+            request.name,
+            objective,
+            request.guide_tree.name if request.guide_tree else None,
+            sum(by_column),
+            agreement,
+            by_column if request.columns else None,
+            by_pair if request.pairs else None,
+        )
+
+
+def _watched_pairs(
+    alignment: Alignment, objective: Objective, monitor: Monitor
+) -> Generator[I64, None, None]:
+    codes = alignment.codes()
+    with monitor.stage("scoring pairs", len(codes) * (len(codes) - 1) // 2) as advance:
+        for scores in objective.pair_scores(codes):
+            yield scores
+            advance(len(scores))

@@ -1,0 +1,159 @@
+"""`tree`: a tree, or the distances, of sequences, an alignment or a distance matrix."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from msa_cli.aligners.distances import (
+    BYTES_A_PAIR,
+    DISTANCES,
+    distances_of,
+    distances_within,
+    usual_distance,
+)
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.arrays import U8
+from msa_cli.model.distances import DistanceMatrix, Taxa
+from msa_cli.model.errors import InputError, UsageError
+from msa_cli.model.job import Job
+from msa_cli.model.names import require_unique
+from msa_cli.model.scoring import ScoringRequest
+from msa_cli.model.sequences import Sequences
+from msa_cli.model.tree import Tree
+from msa_cli.trees.bootstrap import bootstrap_support
+from msa_cli.trees.building import TREE_METHODS, build_from_condensed, build_tree
+from msa_cli.trees.distances import condensed
+from msa_cli.trees.rooting import midpoint_rooted
+from msa_cli.trees.substitutions import COLUMN_DISTANCES
+from msa_cli.workflows.result import Facts, Report
+from msa_cli.workflows.scoring import checked_scoring
+
+__all__ = [
+    "DISTANCES",
+    "TREE_METHODS",
+    "Phylogeny",
+    "TreeRequest",
+    "infer_tree",
+    "measure_distances",
+]
+
+
+@dataclass(frozen=True)
+class TreeRequest:
+    scoring: ScoringRequest
+    method: str = "nj"
+    distance: str = "auto"
+    bootstrap: int = 0
+    seed: int = 1
+    midpoint: bool = False
+
+    def check_builds_nothing(self, format_name: str) -> None:
+        """For a format that holds distances."""
+        if self.bootstrap or self.midpoint:
+            flag = "--bootstrap" if self.bootstrap else "--midpoint"
+            raise UsageError(
+                f"-f {format_name} prints distances, not the tree that {flag} is for; "
+                "use -f newick, text or svg"
+            )
+        if self.method != "nj":
+            raise UsageError(
+                f"-f {format_name} prints distances, and builds no tree; drop --method"
+            )
+
+
+class Phylogeny(NamedTuple):
+    tree: Tree
+    names: list[str]
+    support: dict[int, int]
+    """By inner node, in per cent."""
+
+
+def measure_distances(request: TreeRequest, taxa: Taxa, job: Job) -> tuple[DistanceMatrix, Report]:
+    names = taxa.sequences.names if isinstance(taxa, Alignment) else taxa.names
+    require_unique(names, "a tree")
+    if request.bootstrap:
+        by_score = request.scoring and request.distance == "auto"
+        _check_resampling(taxa, "score" if by_score else request.distance)
+    matrix, parameters = _distances(taxa, request.distance, request.scoring, job)
+    return matrix, Report(request.method, parameters, {"score": None, "sequences": len(names)})
+
+
+def infer_tree(request: TreeRequest, taxa: Taxa, job: Job) -> tuple[Phylogeny, Report]:
+    """Overwrites the distances of a matrix that it is given."""
+    (names, distances), (_, parameters, facts) = measure_distances(request, taxa, job)
+    tree = build_from_condensed(distances, len(names), request.method, job)
+    if request.midpoint:
+        tree = midpoint_rooted(tree)
+    support: dict[int, int] = {}
+    if request.bootstrap and isinstance(taxa, Alignment):
+        support = _support(tree, taxa, replace(request, distance=str(parameters["distance"])), job)
+    options = {name: getattr(request, name) for name in ("midpoint", "bootstrap", "seed")}
+    facts = {**facts, "score": float(tree.lengths.sum())}
+    return Phylogeny(tree, names, support), Report(request.method, {**parameters, **options}, facts)
+
+
+def _check_resampling(taxa: Taxa, distance: str) -> None:
+    if isinstance(taxa, DistanceMatrix):
+        raise UsageError("--bootstrap resamples the columns of an alignment, not a distance matrix")
+    if isinstance(taxa, Sequences):
+        raise InputError(
+            "--bootstrap resamples columns, but the rows differ in length; "
+            "align the sequences first with 'msa progressive'"
+        )
+    if distance not in ("auto", *COLUMN_DISTANCES):
+        raise UsageError(
+            f"--bootstrap resamples columns, which --distance {distance} does not read; "
+            f"choose from {', '.join(COLUMN_DISTANCES)}"
+        )
+
+
+def _distances(
+    taxa: Taxa, name: str, request: ScoringRequest, job: Job
+) -> tuple[DistanceMatrix, Facts]:
+    """The distances, and the parameters that the report gives for them."""
+    if isinstance(taxa, DistanceMatrix):
+        if name != "auto" or request:
+            raise UsageError("the input is a distance matrix; drop --distance and scoring options")
+        return taxa, {"input": "distances"}
+    sequences = taxa.sequences if isinstance(taxa, Alignment) else taxa
+    alphabet, aligned = sequences.alphabet, isinstance(taxa, Alignment)
+    rows = taxa.codes() if isinstance(taxa, Alignment) else taxa.encoded
+    if name == "auto":
+        name = "score" if request else usual_distance(rows, alphabet, job)
+    is_scored = name == "score" or (name in COLUMN_DISTANCES and not aligned)
+    if name == "score" and (request.end_gap_open, request.end_gap_extend) != (None, None):
+        raise UsageError(
+            "--distance score is a local score, which has no end gaps; drop their options"
+        )
+    if request and not is_scored:
+        raise UsageError(
+            f"--distance {name} uses no scores on this input; drop the scoring options, "
+            "or use --distance score"
+        )
+    scoring = checked_scoring(request, alphabet, job.monitor) if is_scored else None
+    job.monitor.note(f"{name} distances of {'aligned' if aligned else 'unaligned'} sequences")
+    distance_matrix = distances_of(rows, alphabet, name, job, scoring)
+    return DistanceMatrix(sequences.names, condensed(distance_matrix)), {
+        "input": "alignment" if aligned else "sequences",
+        "type": alphabet.kind,
+        "distance": name,
+        **(scoring.parameters() if scoring else {}),
+    }
+
+
+def _support(tree: Tree, alignment: Alignment, request: TreeRequest, job: Job) -> dict[int, int]:
+    alphabet, silent = alignment.sequences.alphabet, Job(memory=job.memory)
+
+    def build(codes: U8) -> Tree:
+        distance_matrix = distances_within(codes, alphabet, request.distance, silent)
+        return build_tree(distance_matrix, request.method, silent)
+
+    at_once = job.memory // (BYTES_A_PAIR * len(alignment) ** 2)
+    return bootstrap_support(
+        tree,
+        alignment.codes(),
+        build,
+        rooted=request.method != "nj" and not request.midpoint,
+        replicates=request.bootstrap,
+        seed=request.seed,
+        job=replace(job, threads=min(job.threads, at_once)),
+    )

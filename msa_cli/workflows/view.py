@@ -1,0 +1,52 @@
+"""`view`: a part of an alignment, to draw or to convert."""
+
+import re
+from dataclasses import dataclass
+
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.errors import UsageError
+from msa_cli.model.job import Monitor
+from msa_cli.model.names import listed
+from msa_cli.scores.conservation import consensus_row
+
+
+def parse_columns(text: str) -> slice:
+    match = re.fullmatch(r"(\d+)|(\d*)-(\d*)", text.strip())
+    if match:
+        first = int(match[1] or match[2] or 1)
+        last = int(match[1] or match[3]) if match[1] or match[3] else None
+        if first >= 1 and (last is None or last >= first):
+            return slice(first - 1, last)
+    raise ValueError(f"'{text}' is not a range of columns such as 1-60, 100- or -50")
+
+
+@dataclass(frozen=True)
+class ViewRequest:
+    columns: slice | None = None
+    consensus: bool = False
+
+    def window(self, alignment: Alignment) -> range:
+        window = range(alignment.width)[self.columns or slice(None)]
+        if not window:
+            raise UsageError(f"--columns starts past the last column, which is {alignment.width:,}")
+        return window
+
+
+def excerpt(request: ViewRequest, alignment: Alignment, monitor: Monitor) -> Alignment:
+    """What was asked for, as an alignment of its own."""
+    window = request.window(alignment)
+    if request.columns:
+        alignment = alignment.between(window.start, window.stop)
+        sequences = alignment.sequences
+        if empty := [
+            name for name, row in zip(sequences.names, sequences.residues, strict=True) if not row
+        ]:
+            monitor.warn(
+                f"these columns hold no residue of {listed(empty)}; "
+                "reading them back needs --skip-empty"
+            )
+    if not request.consensus:
+        return alignment
+    headers = [*alignment.sequences.headers, "consensus"]
+    rows = [*alignment.rows(), consensus_row(alignment)]
+    return Alignment.of_rows(headers, rows, alignment.sequences.alphabet)
