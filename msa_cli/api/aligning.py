@@ -1,7 +1,6 @@
 """The functions that align."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, Unpack, cast
 
 from msa_cli.api.inputs import Rows, as_sequences, in_one_alphabet
@@ -157,7 +156,7 @@ def _bounded(command: str, result: Result) -> Aligned:
     facts = dict(result.facts())
     score, bound = cast(tuple[float, float], (facts["score"], facts["bound"]))
     made = Aligned(result.alignment, result.method, score, bound)
-    made._result = command, replace(result, facts=facts.copy)
+    made._result = command, result._replace(facts=facts.copy)
     return made
 
 

@@ -1,7 +1,7 @@
 """The alignment formats that msa writes."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from msa_cli.formats.writers import a3m, clustal, fasta, msf, nexus, phylip, stockholm
 from msa_cli.model.alignment import Alignment
@@ -11,8 +11,7 @@ from msa_cli.model.names import listed, require_unique
 from msa_cli.model.wording import shorten
 
 
-@dataclass(frozen=True)
-class Writer:
+class Writer(NamedTuple):
     write: Callable[[Alignment], Iterator[bytes]]
     check_names: Callable[[Sequence[str], str, Monitor], None] | None = None
     """Given the names and the format's own; None if any names will do."""

@@ -29,10 +29,9 @@ class Monitor:
         self.warn(message)
 
 
-@dataclass
 class _Held:
-    size: int = 0
-    changed: threading.Condition = field(default_factory=threading.Condition)
+    def __init__(self) -> None:
+        self.size, self.changed = 0, threading.Condition()
 
 
 @dataclass(frozen=True)

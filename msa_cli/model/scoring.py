@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -45,8 +46,7 @@ class Scoring:
         return {"matrix": self.name} | {name: self.unscale(getattr(self, name)) for name in gaps}
 
 
-@dataclass(frozen=True)
-class Defaults:
+class Defaults(NamedTuple):
     matrix: str | None
     """None scores by match and mismatch."""
     gap_open: float

@@ -1,7 +1,6 @@
 """How the sum of pairs counts gap openings and weighs sequences."""
 
-from dataclasses import dataclass
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring
@@ -14,8 +13,7 @@ GAP_MODELS: tuple[GapModel, ...] = get_args(GapModel)
 WEIGHTS = ("none", "tree")
 
 
-@dataclass(frozen=True)
-class ObjectiveRequest:
+class ObjectiveRequest(NamedTuple):
     gap_model: GapModel = "natural"
     weights: str | None = None
     """None leaves them to the objective."""

@@ -1,7 +1,6 @@
 """What the workflows give back."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from msa_cli.model.alignment import Alignment
@@ -23,12 +22,11 @@ class Report(NamedTuple):
         return {**heading, "parameters": self.parameters, **self.facts}
 
 
-@dataclass(frozen=True, eq=False)
-class Result:
+class Result(NamedTuple):
     alignment: Alignment
     scoring: Scoring
     method: str
-    parameters: Facts = field(default_factory=dict)
+    parameters: Facts
     facts: Callable[[], Facts] = dict
     """Called only for a report, since some are costly."""
 

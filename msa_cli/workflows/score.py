@@ -110,7 +110,7 @@ class ScoreRequest:
     def _scheme(self, alphabet: Alphabet, job: Job) -> Scoring:
         defaults = standard_defaults(alphabet)
         if not self.sums_pairs:
-            defaults = replace(defaults, gap_extend=defaults.gap_open)
+            defaults = defaults._replace(gap_extend=defaults.gap_open)
         return checked_scoring(self.scoring, alphabet, job.monitor, defaults)
 
     def _with_weights(self, objective: Objective, sequences: Sequences, job: Job) -> Objective:

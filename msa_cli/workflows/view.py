@@ -1,7 +1,7 @@
 """`view`: a part of an alignment, to draw or to convert."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.errors import UsageError
@@ -20,8 +20,7 @@ def parse_columns(text: str) -> slice:
     raise ValueError(f"'{text}' is not a range of columns such as 1-60, 100- or -50")
 
 
-@dataclass(frozen=True)
-class ViewRequest:
+class ViewRequest(NamedTuple):
     columns: slice | None = None
     consensus: bool = False
 

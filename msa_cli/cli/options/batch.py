@@ -1,6 +1,6 @@
 """The options that make each input a family of its own."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import click
 
@@ -20,8 +20,7 @@ _FOR_ONE_FAMILY = {
 }
 
 
-@dataclass(frozen=True)
-class Batch:
+class Batch(NamedTuple):
     folder: str
     skip_existing: bool
     scheduler: str | None

@@ -1,8 +1,7 @@
 """The input files, and how to read them."""
 
 import sys
-from dataclasses import dataclass
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import click
 
@@ -15,8 +14,7 @@ from msa_cli.model.alphabet import Kind
 from msa_cli.model.sequences import Sequences
 
 
-@dataclass(frozen=True)
-class Inputs:
+class Inputs(NamedTuple):
     paths: tuple[str, ...]
     """At least one; `-` is stdin."""
     reading: Reading
