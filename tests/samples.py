@@ -194,3 +194,31 @@ A3M = "#A3M#\n>ss_pred\nCHHC\n>ss_conf\n9876\n>a\nMKVL\n>b\nwMKaaV-\n>c\n-KgVLe\
 TREE = "((alpha:0.1,\n'beta':2e-1)90:0.3,[a comment]\ngamma:0.4);\n"
 DISTANCES = "3\nalpha 0 0.2 0.5\nbeta 0.2 0 0.6\ngamma 0.5 0.6 0\n"
 MATRIX = "# scores\n  A C G T\nA 2 -1 0 -1\nC -1 3 -1 0.5\nG 0 -1 2 -1\nT -1 0.5 -1 2\n"
+HAIRPIN = """\
+# STOCKHOLM 1.0
+# by hand
+#=GF ID hairpin
+#=GF CC two
+#=GF CC lines
+#=GF SQ 3
+#=GS a WT 0.5
+#=GS b WT 1.5
+#=GS b AC X01
+#=GS b DE the second
+#=GS c WT 1.0
+
+a            GGGAAAC
+b            GCGAA-C
+#=GR b SS    (((....
+c            GGCAA-C
+#=GC SS_cons <<<A_._
+#=GC RF      xxxxx.x
+
+a            CCAUU
+b            CGCUU
+#=GR b SS    )))..
+c            GCCUU
+#=GC SS_cons >>>.a
+#=GC RF      xxxxx
+//
+"""

@@ -7,7 +7,8 @@ from typing import Any, Unpack
 
 from msa_cli.api.keywords import ReadingKeywords, reading_of, spelled_out
 from msa_cli.api.objects import Aligned, Distances, Unaligned
-from msa_cli.formats.read import Reading, alignments_and_sequences, parse_records, rows_as_given
+from msa_cli.formats.fasta import parse_fasta
+from msa_cli.formats.read import Reading, alignments_and_sequences, checked, rows_as_given
 from msa_cli.formats.records import Records
 from msa_cli.formats.taxa import read_taxa
 from msa_cli.model.alignment import Alignment
@@ -32,7 +33,10 @@ def read(path: str | os.PathLike[str], **shared: Unpack[ReadingKeywords]) -> Any
 
 def as_given(rows: Rows, shared: ReadingKeywords) -> Alignment | Sequences:
     reading = _reading_for([rows], shared)
-    return rows_as_given([_records(rows, reading)], reading)
+    given = rows_as_given([_records(rows, reading)], reading)
+    if isinstance(rows, Aligned) and isinstance(given, Alignment):
+        return replace(given, confidence=rows._alignment.confidence)
+    return given
 
 
 def as_alignment(rows: Rows, shared: ReadingKeywords) -> Alignment:
@@ -92,7 +96,10 @@ def _records(rows: Rows, reading: Reading) -> Records:
         lines.append(f">{' '.join(str(header).split()) or f'seq{number}'}\n{letters}\n")
     if not lines:
         raise InputError("there are no sequences")
-    return parse_records("".join(lines), "the input", reading)
+    records = parse_fasta("".join(lines), "the input", reading.allowed)
+    if isinstance(rows, Aligned):
+        records = replace(records, annotation=rows._alignment.annotation)
+    return checked(records, reading)
 
 
 def _with_header(row: Any) -> tuple[str, Any]:

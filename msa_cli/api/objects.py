@@ -8,7 +8,7 @@ import numpy as np
 
 from msa_cli.api.keywords import Warnings, one_of
 from msa_cli.formats.newick import write_newick
-from msa_cli.formats.write import WRITERS
+from msa_cli.formats.write import WRITERS, check_annotation
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import F32, F64
 from msa_cli.model.distances import DistanceMatrix
@@ -88,6 +88,7 @@ class Aligned:
         writer = WRITERS[one_of("format", name, WRITERS)]
         if writer.check_names:
             writer.check_names(self.names, name, Warnings())
+        check_annotation(self._alignment, name, Warnings())
         return b"".join(writer.write(self._alignment)).decode()
 
     def to_biopython(self) -> "MultipleSeqAlignment":

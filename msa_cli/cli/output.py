@@ -10,7 +10,7 @@ import click
 import numpy as np
 
 from msa_cli.formats.destination import OutputFiles
-from msa_cli.formats.write import WRITERS
+from msa_cli.formats.write import WRITERS, check_annotation
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.job import Monitor
 from msa_cli.model.names import describe_duplicates
@@ -132,6 +132,7 @@ class AlignmentOutput(Output):
         if self.format in DRAWN_FORMATS:
             self.draw(alignment)
         else:
+            check_annotation(alignment, self.format, self._monitor)
             with self._writing():
                 self.stream.writelines(WRITERS[self.format].write(alignment))
 

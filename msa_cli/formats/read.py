@@ -31,6 +31,10 @@ class Reading:
     skip_empty: bool = False
     monitor: Monitor = field(default_factory=Monitor)
 
+    @property
+    def allowed(self) -> bytes:
+        return TEXT_CHARACTERS if self.kind == "text" else SEQUENCE_CHARACTERS
+
 
 _DEFAULT = Reading()
 
@@ -48,7 +52,7 @@ def read_sequence_sets(paths: Sequence[str], reading: Reading = _DEFAULT) -> lis
 def read_alignment(paths: Sequence[str], reading: Reading = _DEFAULT) -> Alignment:
     """The rows of all the files as one alignment."""
     files = [_lined_up(_read_records(path, reading), reading) for path in paths]
-    return _as_alignment(files, _alphabet_of(files, reading))
+    return _as_alignment(files, _alphabet_of(files, reading), reading)
 
 
 def read_alignments_and_sequences(
@@ -64,7 +68,7 @@ def alignments_and_sequences(
 ) -> tuple[list[Alignment], list[Sequences]]:
     alphabet = _alphabet_of(aligned + unaligned, reading)
     return (
-        [_as_alignment([_lined_up(records, reading)], alphabet) for records in aligned],
+        [_as_alignment([_lined_up(records, reading)], alphabet, reading) for records in aligned],
         [_as_sequences(records, alphabet) for records in unaligned],
     )
 
@@ -77,7 +81,7 @@ def rows_as_given(files: list[Records], reading: Reading) -> Alignment | Sequenc
     alphabet = _alphabet_of(files, reading)
     rows = [row for records in files for row in records.rows]
     if len(set(map(len, rows))) == 1:
-        return _as_alignment(files, alphabet)
+        return _as_alignment(files, alphabet, reading)
     if any(b"-" in row for row in rows):
         reading.monitor.warn("the rows differ in length, so their gaps are dropped")
     return Sequences.joined([_as_sequences(records, alphabet) for records in files])
@@ -87,11 +91,16 @@ def _as_sequences(records: Records, alphabet: Alphabet) -> Sequences:
     return Sequences(records.headers, [row.translate(None, GAPS) for row in records.rows], alphabet)
 
 
-def _as_alignment(files: list[Records], alphabet: Alphabet) -> Alignment:
+def _as_alignment(files: list[Records], alphabet: Alphabet, reading: Reading) -> Alignment:
     _check_widths(files)
     headers = [header for records in files for header in records.headers]
     rows = [row.translate(_TO_DASHES) for records in files for row in records.rows]
-    return Alignment.of_rows(headers, rows, alphabet)
+    alignment = Alignment.of_rows(headers, rows, alphabet)
+    if not any(records.annotation for records in files):
+        return alignment
+    from msa_cli.formats.annotated import with_annotation
+
+    return with_annotation(alignment, files, reading.monitor)
 
 
 def _has_a3m_marks(records: Records) -> bool:
@@ -121,8 +130,14 @@ def parse_records(text: str, source: str, reading: Reading) -> Records:
     parse: Callable[[str, str, bytes], Records] = parse_fasta
     if format_name != "fasta":
         parse = importlib.import_module(f"msa_cli.formats.readers.{format_name}").parse
-    allowed = TEXT_CHARACTERS if reading.kind == "text" else SEQUENCE_CHARACTERS
-    return _without_empty(_without_annotations(parse(text, source, allowed), reading), reading)
+    return checked(parse(text, source, reading.allowed), reading)
+
+
+def checked(records: Records, reading: Reading) -> Records:
+    """A parser's records, without those that are not sequences."""
+    for warning in records.warnings:
+        reading.monitor.warn(warning)
+    return _without_empty(_without_annotations(records, reading), reading)
 
 
 def _without_annotations(records: Records, reading: Reading) -> Records:

@@ -5,6 +5,7 @@ import string
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from msa_cli.model.annotation import Annotation
 from msa_cli.model.errors import InputError
 from msa_cli.model.wording import shorten
 
@@ -25,6 +26,9 @@ class Records:
     """Residues and gaps as the file has them."""
     line_of: Callable[[int, str | None], int]
     """The line where a record starts or, given a character, where its row first has it."""
+    annotation: Annotation | None = None
+    warnings: tuple[str, ...] = ()
+    """What the parser had to leave out or assume."""
 
     def place(self, index: int, character: str | None = None) -> str:
         words = self.headers[index].split()
@@ -40,6 +44,7 @@ class Records:
             [self.headers[index] for index in kept],
             [self.rows[index] for index in kept],
             lambda index, character: self.line_of(kept[index], character),
+            self.annotation and self.annotation.take(kept),
         )
 
 

@@ -41,6 +41,14 @@ def _check_stockholm(names: Sequence[str], format_name: str, monitor: Monitor) -
         )
 
 
+def check_annotation(alignment: Alignment, format_name: str, monitor: Monitor) -> None:
+    """Warns if the format would drop it. A drawing is no copy, and loses nothing."""
+    if alignment.annotation and not WRITERS[format_name].holds_confidence:
+        from msa_cli.formats.annotated import warn_of_loss
+
+        warn_of_loss(alignment, format_name, monitor)
+
+
 def _write_html(alignment: Alignment) -> Iterator[bytes]:
     from msa_cli.render.page import whole_page
 

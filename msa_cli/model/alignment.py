@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.annotation import Annotation
 from msa_cli.model.arrays import F32, I32, I64, U8, Bools, Indices, gather_rows, offsets_of
 from msa_cli.model.sequences import Sequences
 
@@ -96,6 +97,7 @@ class Alignment:
     layout: Layout
     confidence: F32 | None = None
     """From 0 to 1 for each residue, row after row."""
+    annotation: Annotation | None = None
 
     @classmethod
     def of_rows(cls, headers: list[str], rows: Sequence[bytes], alphabet: Alphabet) -> "Alignment":
@@ -111,11 +113,31 @@ class Alignment:
     def width(self) -> int:
         return self.layout.width
 
+    def structure_line(self) -> str | None:
+        """The consensus secondary structure (`SS_cons`), a character a column. To draw it in
+        blocks, slice this: a part of the alignment has lost the base pairs that leave it."""
+        line = self.annotation.marks.get("SS_cons") if self.annotation else None
+        return None if line is None else line.decode()
+
+    def with_row(self, header: str, row: bytes) -> "Alignment":
+        """And a last row that sums the others up, so its confidence is their mean."""
+        whole = Alignment.of_rows(
+            [*self.sequences.headers, header], [*self.rows(), row], self.sequences.alphabet
+        )
+        confidence, columns = self.confidence, self.layout.columns
+        if confidence is not None:
+            sizes = np.bincount(columns, minlength=self.width).clip(1)
+            means = np.bincount(columns, confidence, self.width) / sizes
+            confidence = np.append(confidence, means[whole.layout[len(self)]].astype(np.float32))
+        annotation = self.annotation and self.annotation.with_plain_rows(1)
+        return replace(whole, confidence=confidence, annotation=annotation)
+
     def take(self, rows: Indices) -> "Alignment":
         confidence = self.confidence
         if confidence is not None:
             confidence, _ = gather_rows(confidence, self.layout.offsets, rows)
-        return Alignment(self.sequences.take(rows), self.layout.take(rows), confidence)
+        annotation = self.annotation and self.annotation.take(rows)
+        return Alignment(self.sequences.take(rows), self.layout.take(rows), confidence, annotation)
 
     def only(self, columns: I64) -> "Alignment":
         """These rising columns; the residues in the others are dropped."""
@@ -130,6 +152,7 @@ class Alignment:
             replace(self.sequences, residues=residues),
             Layout(places, bounds, len(columns)),
             None if self.confidence is None else self.confidence[kept],
+            self.annotation and self.annotation.only(columns, self._has_base_pairs),
         )
 
     def between(self, start: int, stop: int) -> "Alignment":
@@ -143,6 +166,7 @@ class Alignment:
             replace(self.sequences, residues=[row[first:last] for row, first, last in spans]),
             Layout(self.layout.columns[kept] - np.int32(start), bounds, stop - start),
             None if self.confidence is None else self.confidence[kept],
+            self.annotation and self.annotation.between(start, stop, self._has_base_pairs),
         )
 
     def blocks(self) -> Iterator[U8]:
@@ -160,6 +184,11 @@ class Alignment:
     def codes(self) -> U8:
         """The matrix of codes, with GAP_CODE."""
         return self.layout.spread(self.sequences.encoded.codes, GAP_CODE)
+
+    @property
+    def _has_base_pairs(self) -> bool:
+        """In a protein's structure line, letters are helices and strands, not pseudoknots."""
+        return self.sequences.alphabet.is_nucleotide
 
     def _residue_letters(self) -> U8:
         return np.frombuffer(b"".join(self.sequences.residues), np.uint8)

@@ -46,6 +46,4 @@ def excerpt(request: ViewRequest, alignment: Alignment, monitor: Monitor) -> Ali
             )
     if not request.consensus:
         return alignment
-    headers = [*alignment.sequences.headers, "consensus"]
-    rows = [*alignment.rows(), consensus_row(alignment)]
-    return Alignment.of_rows(headers, rows, alignment.sequences.alphabet)
+    return alignment.with_row("consensus", consensus_row(alignment))

@@ -6,40 +6,53 @@ import numpy as np
 
 from msa_cli.formats.confidence import column_confidence
 from msa_cli.model.alignment import Alignment
+from msa_cli.model.annotation import BLANK, COMMENT, Annotation
 from msa_cli.model.arrays import F32, F64, U8
 from msa_cli.model.names import lined_up
 
 RESERVED_STARTS = ("#", "//")
 """A line that starts so is markup, or the end of the alignment."""
 _TENTHS = np.frombuffer(b"0123456789*", np.uint8)
-_NO_RESIDUE = ord(".")
 
 
 def write_stockholm(alignment: Alignment) -> Iterator[bytes]:
+    annotation = alignment.annotation or Annotation.blank(len(alignment))
     yield b"# STOCKHOLM 1.0\n"
-    for header in alignment.sequences.headers:
-        name, *description = header.split(None, 1)
-        if description:
-            yield f"#=GS {name} DE {description[0]}\n".encode()
+    for line in _feature_lines(alignment, annotation):
+        yield f"{line.rstrip()}\n".encode()
     yield b"\n"
-    labels, lines = zip(*_labelled_lines(alignment), strict=True)
-    for label, line in zip(lined_up(labels, 0), lines, strict=True):
-        yield label + line + b"\n"
+    labels, lines = zip(*_labelled_lines(alignment, annotation), strict=True)
+    for label, marks in zip(lined_up(labels, 0), lines, strict=True):
+        yield label + marks + b"\n"
     yield b"//\n"
 
 
-def _labelled_lines(alignment: Alignment) -> Iterator[tuple[str, bytes]]:
-    layout, rows = alignment.layout, zip(alignment.sequences.names, alignment.rows(), strict=True)
-    if alignment.confidence is None:
-        yield from rows
-        return
-    marks = layout.spread(_in_tenths(alignment.confidence), _NO_RESIDUE)
-    for (name, row), row_marks in zip(rows, marks, strict=True):
+def _feature_lines(alignment: Alignment, annotation: Annotation) -> Iterator[str]:
+    for tag, text in annotation.features:
+        # SQ counts the rows, and Biopython checks it.
+        text = str(len(alignment)) if tag == "SQ" else text
+        yield f"#{text}" if tag == COMMENT else f"#=GF {tag} {text}"
+    sequences = alignment.sequences
+    is_weighted = any(tag == "WT" for row in annotation.rows for tag, _ in row.features)
+    for name, header, row in zip(sequences.names, sequences.headers, annotation.rows, strict=True):
+        features = [("DE", text) for text in header.split(None, 1)[1:]] + list(row.features)
+        if is_weighted and "WT" not in dict(features):  # HMMER wants a weight for all or none
+            features.append(("WT", "1.00"))
+        yield from (f"#=GS {name} {tag} {text}" for tag, text in features)
+
+
+def _labelled_lines(alignment: Alignment, annotation: Annotation) -> Iterator[tuple[str, bytes]]:
+    by_row, by_column = [row.marks for row in annotation.rows], dict(annotation.marks)
+    if alignment.confidence is not None:
+        tenths = alignment.layout.spread(_in_tenths(alignment.confidence), ord(BLANK))
+        by_row = [{**own, "PP": row.tobytes()} for own, row in zip(by_row, tenths, strict=True)]
+        means = _in_tenths(column_confidence(alignment))
+        means[(tenths == ord(BLANK)).all(axis=0)] = ord(BLANK)
+        by_column.setdefault("PP_cons", means.tobytes())
+    for name, row, marks in zip(alignment.sequences.names, alignment.rows(), by_row, strict=True):
         yield name, row
-        yield f"#=GR {name} PP", row_marks.tobytes()
-    means = _in_tenths(column_confidence(alignment))
-    means[(marks == _NO_RESIDUE).all(axis=0)] = _NO_RESIDUE
-    yield "#=GC PP_cons", means.tobytes()
+        yield from ((f"#=GR {name} {tag}", line) for tag, line in marks.items())
+    yield from ((f"#=GC {tag}", line) for tag, line in by_column.items())
 
 
 def _in_tenths(confidence: F32 | F64) -> U8:

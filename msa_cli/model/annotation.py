@@ -1,0 +1,109 @@
+"""What a Stockholm file says about an alignment besides its rows."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from msa_cli.model.arrays import I64, Indices
+
+Features = tuple[tuple[str, str], ...]
+"""Tags and their free text, in order. A tag may repeat."""
+Marks = Mapping[str, bytes]
+"""By tag, a line with a character for each column."""
+
+COMMENT = "#"
+"""The tag of a line of the file that has none."""
+BLANK = b"."
+
+_ABOUT_ALL_ROWS = ("NH", "TN", "PP_cons")
+"""The tree, its name and the mean confidence: untrue once a row has gone."""
+_STRUCTURE_TAG = r"(?i)(^|_)(SS|PK)(\d|_|$)|structure$"
+_OPENERS = dict(
+    zip(b">)]}abcdefghijklmnopqrstuvwxyz", b"<([{ABCDEFGHIJKLMNOPQRSTUVWXYZ", strict=True)
+)
+"""By what closes a base pair in WUSS, where letters mark pseudoknots."""
+
+
+class RowAnnotation(NamedTuple):
+    features: Features
+    """`#=GS`, but for the description, which is in the header."""
+    marks: Marks
+    """`#=GR`."""
+
+
+class Annotation(NamedTuple):
+    features: Features
+    """`#=GF`."""
+    marks: Marks
+    """`#=GC`."""
+    rows: list[RowAnnotation]
+
+    @classmethod
+    def blank(cls, rows: int) -> "Annotation":
+        return cls((), {}, []).with_plain_rows(rows)
+
+    def tags(self) -> list[str]:
+        """Each once, those of the columns first."""
+        tags = [*self.marks, *(tag for row in self.rows for tag in row.marks)]
+        tags += [tag for tag, _ in self.features if tag != COMMENT]
+        return list(dict.fromkeys(tags + [tag for row in self.rows for tag, _ in row.features]))
+
+    def take(self, rows: Indices) -> "Annotation":
+        stale = _ABOUT_ALL_ROWS if len(rows) < len(self.rows) else ()
+        return Annotation(
+            tuple(feature for feature in self.features if feature[0] not in stale),
+            {tag: line for tag, line in self.marks.items() if tag not in stale},
+            [self.rows[row] for row in rows],
+        )
+
+    def with_plain_rows(self, count: int) -> "Annotation":
+        return self._replace(rows=self.rows + [RowAnnotation((), {})] * count)
+
+    def only(self, columns: I64, has_base_pairs: bool) -> "Annotation":
+        """These rising columns. A base whose partner is not among them becomes unpaired."""
+
+        def cut(tag: str, line: bytes) -> bytes:
+            if has_base_pairs and re.search(_STRUCTURE_TAG, tag):
+                line = _with_pairs_among(line, columns)
+            return np.frombuffer(line, np.uint8)[columns].tobytes()
+
+        return self._with_lines(cut)
+
+    def between(self, start: int, stop: int, has_base_pairs: bool) -> "Annotation":
+        run = self._with_lines(lambda _, line: line[start:stop])
+        return run.only(np.arange(stop - start), has_base_pairs)
+
+    def widened(self, columns: I64, width: int) -> "Annotation":
+        """With its columns at these places, among new ones that are blank."""
+
+        def spread(_: str, line: bytes) -> bytes:
+            wide = np.full(width, ord(BLANK), np.uint8)
+            wide[columns] = np.frombuffer(line, np.uint8)
+            return wide.tobytes()
+
+        return self._with_lines(spread)
+
+    def _with_lines(self, change: Callable[[str, bytes], bytes]) -> "Annotation":
+        def changed(marks: Marks) -> Marks:
+            return {tag: change(tag, line) for tag, line in marks.items()}
+
+        rows = [row._replace(marks=changed(row.marks)) if row.marks else row for row in self.rows]
+        return Annotation(self.features, changed(self.marks), rows)
+
+
+def _with_pairs_among(structure: bytes, columns: I64) -> bytes:
+    """Without the marks of any base pair that is not wholly in these columns."""
+    kept = set(columns.tolist())
+    mended = bytearray(re.sub(rb"[][<>(){}A-Za-z]", BLANK, structure))
+    unclosed: defaultdict[int, list[int]] = defaultdict(list)
+    for column, mark in enumerate(structure):
+        if mark not in _OPENERS:
+            unclosed[mark].append(column)
+        elif waiting := unclosed[_OPENERS[mark]]:
+            partner = waiting.pop()
+            if partner in kept and column in kept:
+                mended[partner], mended[column] = structure[partner], mark
+    return bytes(mended)
