@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Unpack, cast
 
-from msa_cli.api.inputs import Rows, as_sequences, in_one_alphabet
+from msa_cli.api.inputs import Rows, as_alignment, as_sequences, in_one_alphabet
 from msa_cli.api.keywords import Keywords, at_least, job_of, one_of, scoring_of, spelled_out
 from msa_cli.api.objects import Aligned, Unaligned
 from msa_cli.formats.newick import parse_guide_tree
@@ -29,6 +29,7 @@ def progressive(
     adjust_direction: bool = False,
     codon: bool = False,
     genetic_code: int | None = None,
+    protein_alignment: Rows | None = None,
     distance: str | None = None,
     tree_method: str | None = None,
     profile_score: str | None = None,
@@ -48,6 +49,7 @@ def progressive(
         adjust_direction=adjust_direction,
         codon=codon,
         genetic_code=genetic_code,
+        protein_alignment=None if protein_alignment is None else "protein_alignment",
         distance=one_of("distance", distance, ("auto", *progressively.DISTANCES)),
         tree_method=one_of("tree_method", tree_method, progressively.TREE_METHODS),
         profile_score=one_of("profile_score", profile_score, progressively.PROFILE_SCORES),
@@ -66,9 +68,13 @@ def progressive(
     if guide_tree is not None:
         given = parse_guide_tree(guide_tree, "guide_tree", family.sequences)
         family = family._replace(guide_tree=given)
+    if protein_alignment is not None:
+        as_protein: Keywords = {**shared, "type": "protein"}
+        family = family._replace(protein_alignment=as_alignment(protein_alignment, as_protein))
     result, tree = progressively.align_family(request, family, job_of(shared))
     made = Aligned(result.alignment, result.method)
-    made._result, made._tree = ("progressive", result), (tree, family.sequences.names)
+    made._result = "progressive", result
+    made._tree = (tree, family.sequences.names) if tree else None
     return made
 
 

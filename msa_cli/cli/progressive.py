@@ -15,6 +15,7 @@ from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.output import AlignmentOutput
 from msa_cli.formats.confidence import confidence_tsv
 from msa_cli.formats.newick import write_newick
+from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.names import require_unique
 from msa_cli.model.scoring import ScoringRequest
@@ -62,6 +63,8 @@ def command(
         "always" if side_files.confidence else "if cheap" if output.shows_confidence else "never"
     )
     request = replace(request, scoring=scoring, confidence=confidence)
+    if request.protein_alignment and side_files.tree_out:
+        raise UsageError("--protein-alignment needs no guide tree, so drop --tree-out")
     if batch:
         from msa_cli.cli.batch.run import run_batch
         from msa_cli.cli.batch.task import Settings
@@ -77,11 +80,11 @@ def command(
     if tree_file:
         require_unique(family.sequences.names, "--tree-out")
     result, tree = align_family(request, family, job)
-    if tree_file:
+    if tree_file and tree:
         tree_file.writelines(write_newick(tree, family.sequences.names))
     if confidence_file:
         in_input_order = result.alignment
-        if request.order == "tree":
+        if tree and request.order == "tree":
             in_input_order = in_input_order.take(tree.leaf_order.argsort())
         confidence_file.writelines(confidence_tsv(in_input_order))
     output.write_result(result)

@@ -1,20 +1,49 @@
 """Nucleotides as their other strand, and as the protein they code for."""
 
+import functools
 from dataclasses import replace
 from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from msa_cli.model.alignment import Layout
-from msa_cli.model.alphabet import PROTEIN
-from msa_cli.model.arrays import Bools
-from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.job import Monitor
+from msa_cli.model.alphabet import DNA
+from msa_cli.model.arrays import I64, U8, Bools, evenly_spaced
+from msa_cli.model.errors import UsageError
 from msa_cli.model.sequences import Sequences
-from msa_cli.model.wording import first_few
+
+STOP = ord("*")
+# A word is a codon, or the two bases or one that remain of it: its bases as a number in base 5,
+# where 4 is any ambiguous base, plus the first number for words of that size.
+FIRST_PAIR, FIRST_SINGLE, WORDS = 125, 150, 155
+UNKNOWN = FIRST_PAIR - 1
+ATG = 25 * 0 + 5 * 3 + 2
 
 _AMBIGUOUS, _THEIR_COMPLEMENTS = b"RYKMBVDH", b"YRMKVBHD"
-_STOPS_NAMED = 5
+
+
+class Shift(NamedTuple):
+    """One or two bases that are no codon: extra ones, or all that is left of one."""
+
+    start: int
+    size: int
+    inserted: bool
+
+
+class Frame(NamedTuple):
+    """How a gene falls into codons."""
+
+    lead: int = 0
+    """Bases before the first whole codon."""
+    shifts: tuple[Shift, ...] = ()
+
+    def cuts(self, length: int) -> I64:
+        """Where each word starts, and then the gene's length."""
+        runs, start = [np.zeros(int(self.lead > 0), np.int64)], self.lead
+        for shift in self.shifts:
+            runs.append(np.arange(start, shift.start + 1, 3))
+            start = shift.start + shift.size
+        return np.concatenate([*runs, np.arange(start, length, 3), [length]])
 
 
 def turned_round(sequences: Sequences, which: Bools) -> Sequences:
@@ -30,52 +59,59 @@ def turned_round(sequences: Sequences, which: Bools) -> Sequences:
     return replace(sequences, residues=[other_strand(row) if turn else row for row, turn in rows])
 
 
-def translated(sequences: Sequences, genetic_code: int, monitor: Monitor) -> Sequences:
-    """By an NCBI table. A stop is `*`, and a codon with an ambiguous base is X."""
-    from Bio.Data.CodonTable import unambiguous_dna_by_id as tables
+def codon_tables() -> dict[int, Any]:
+    """NCBI's genetic codes, by number."""
+    from Bio.Data.CodonTable import unambiguous_dna_by_id
 
+    return dict(unambiguous_dna_by_id)
+
+
+@functools.cache
+def meanings_of(genetic_code: int) -> U8:
+    """Each word's letter. A stop is `*`, and a partial or ambiguous codon is X."""
+    tables = codon_tables()
     if genetic_code not in tables:
         known = ", ".join(map(str, sorted(tables)))
         raise UsageError(f"there is no genetic code {genetic_code}; NCBI's are {known}")
-    for name, letters in zip(sequences.names, sequences.residues, strict=True):
-        if len(letters) % 3:
-            raise InputError(
-                f"record '{name}' has {len(letters):,} bases, which is not whole codons; "
-                "trim it to its reading frame, or pad it with N"
-            )
-    meanings = np.full((5, 5, 5), ord("X"), np.uint8)
-    for codon in product(range(4), repeat=3):
-        bases = "".join(sequences.alphabet.letters[base] for base in codon)
-        meanings[codon] = ord(tables[genetic_code].forward_table.get(bases, "*"))
-    proteins = [
-        meanings[tuple(np.minimum(codes, 4).reshape(-1, 3).T)].tobytes()
-        for codes in sequences.encoded
-    ]
-    stops = [
-        f"'{name}' at codon {protein.index(b'*') + 1}"
-        for name, protein in zip(sequences.names, proteins, strict=True)
-        if b"*" in protein[:-1]
-    ]
-    if stops:
-        monitor.warn(
-            f"a stop codon interrupts {first_few(stops, _STOPS_NAMED)}; "
-            "check the reading frame and --genetic-code"
-        )
-    return Sequences(sequences.headers, proteins, PROTEIN)
+    meanings = np.full(WORDS, ord("X"), np.uint8)
+    for a, b, c in product(range(4), repeat=3):
+        codon = DNA.letters[a] + DNA.letters[b] + DNA.letters[c]
+        meanings[25 * a + 5 * b + c] = ord(tables[genetic_code].forward_table.get(codon, "*"))
+    return meanings
 
 
-def by_bases(layout: Layout) -> Layout:
-    """From a layout of codons."""
-    columns = 3 * layout.columns[:, None] + np.arange(3, dtype=np.int32)
-    return Layout(columns.ravel().astype(np.int32), 3 * layout.offsets, 3 * layout.width)
+def words_of(gene: U8) -> U8:
+    """Item [k - 1, i] is the word of the k bases before place i."""
+    bases = np.concatenate([np.full(3, 4, np.uint8), np.minimum(gene, 4)])
+    pairs = 5 * bases[1:-1] + bases[2:]
+    return np.stack([FIRST_SINGLE + bases[2:], FIRST_PAIR + pairs, 25 * bases[:-2] + pairs])
 
 
-def by_codons(layout: Layout, names: list[str]) -> Layout:
-    """From a layout of bases, whose rows are whole codons."""
-    codons = Layout(layout.columns[::3] // 3, layout.offsets // 3, layout.width // 3)
-    if len(broken := np.flatnonzero(by_bases(codons).columns != layout.columns)):
-        name = names[np.searchsorted(layout.offsets, broken[0], "right") - 1]
-        raise InputError(f"a gap breaks the frame of '{name}'; --codon needs aligned codons")
-    if layout.width % 3:
-        raise InputError("the alignment's length is not whole codons, which --codon needs")
-    return codons
+def words_between(words: U8, cuts: I64) -> U8:
+    return np.asarray(words[np.diff(cuts) - 1, cuts[1:]])
+
+
+def leads_of(length: int) -> range:
+    """The frames that leave a gene a whole codon, or else the first."""
+    return range(max(1, min(3, length - 2)))
+
+
+def open_stretches(words: U8, meanings: U8) -> I64:
+    """The start, end and frame of each stretch between stops. The gene's ends close them too."""
+    length, found = words.shape[1] - 1, []
+    for lead in leads_of(length):
+        stops = 3 * np.flatnonzero(meanings[words[2, lead + 3 : length : 3]] == STOP) + lead
+        starts, ends = np.append(0, stops + 3), np.append(stops, length)
+        found.append(np.column_stack([starts, ends, np.full(len(ends), lead)]))
+    return np.concatenate(found)
+
+
+def is_antisense(genes: Sequences, genetic_code: int) -> bool:
+    """Whether the other strand has far longer open reading frames."""
+    sample, meanings = genes.take(evenly_spaced(len(genes), 50)), meanings_of(genetic_code)
+
+    def open_bases(strand: Sequences) -> int:
+        stretches = (open_stretches(words_of(gene), meanings) for gene in strand.encoded)
+        return sum(int((each[:, 1] - each[:, 0]).max()) for each in stretches)
+
+    return open_bases(turned_round(sample, np.ones(len(sample), bool))) > 1.5 * open_bases(sample)

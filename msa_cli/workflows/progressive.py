@@ -1,6 +1,6 @@
 """`progressive`: a family's way to its alignment, with strands, codons and rows already aligned."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -16,8 +16,7 @@ from msa_cli.aligners.progressive import (
 from msa_cli.aligners.progressive.choice import resolve_method
 from msa_cli.aligners.progressive.stages.profiles import PROFILE_SCORES
 from msa_cli.model.alignment import Alignment, Layout
-from msa_cli.model.arrays import F32, I64, offsets_of
-from msa_cli.model.coding import by_bases, by_codons, translated, turned_round
+from msa_cli.model.arrays import F32, I64
 from msa_cli.model.errors import InputError, UsageError
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.names import listed
@@ -59,6 +58,8 @@ class ProgressiveRequest:
     adjust_direction: bool = False
     codon: bool = False
     genetic_code: int | None = None
+    protein_alignment: str | None = None
+    """What to call the alignment that the codons follow."""
     distance: str | None = None
     tree_method: str | None = None
     profile_score: str | None = None
@@ -74,6 +75,8 @@ class ProgressiveRequest:
             raise UsageError("--keep-length needs --add-to")
         if self.genetic_code is not None and not self.codon:
             raise UsageError("--genetic-code needs --codon")
+        if self.protein_alignment:
+            self._check_nothing_is_to_be_aligned()
         if self.adjust_direction and self.profiles:
             raise UsageError("--adjust-direction cannot turn the rows of --profiles")
         if self.add_to and self.profiles:
@@ -84,6 +87,20 @@ class ProgressiveRequest:
             raise UsageError("--add-to takes --method auto, consistency, fast or anchored")
         if self.guide_tree and (self.distance or self.tree_method):
             raise UsageError("--guide-tree leaves no use for --distance or --tree-method")
+
+    def _check_nothing_is_to_be_aligned(self) -> None:
+        if not self.codon:
+            raise UsageError("--protein-alignment needs --codon")
+        of_use = ("codon", "genetic_code", "protein_alignment", "scoring")
+        for each in fields(self):
+            is_set = getattr(self, each.name) not in (each.default, "if cheap")
+            if is_set and each.name not in of_use:
+                flag = "--" + each.name.replace("_", "-")
+                raise UsageError(f"--protein-alignment leaves nothing to align, so drop {flag}")
+
+    @property
+    def code(self) -> int:
+        return 1 if self.genetic_code is None else self.genetic_code
 
     def overrides(self, guide_tree: Tree | None) -> Overrides:
         distance = None if self.distance == "auto" else self.distance
@@ -102,6 +119,7 @@ class Family(NamedTuple):
     given: list[Layout]
     """The alignments that the first sequences already have, in turn."""
     guide_tree: Tree | None = None
+    protein_alignment: Alignment | None = None
 
     @classmethod
     def of(cls, alignments: list[Alignment], sets: list[Sequences]) -> "Family":
@@ -114,10 +132,14 @@ class _Aligned(NamedTuple):
     confidence: F32 | None
     old_columns: I64
     """Where those of the alignment added to now are."""
+    facts: Facts
 
 
-def align_family(request: ProgressiveRequest, family: Family, job: Job) -> tuple[Result, Tree]:
-    """The guide tree's leaves are the family's sequences, whatever the order of the rows."""
+def align_family(
+    request: ProgressiveRequest, family: Family, job: Job
+) -> tuple[Result, Tree | None]:
+    """The guide tree's leaves are the family's sequences, whatever the order of the rows. With a
+    protein alignment there is none."""
     sequences, alphabet = family.sequences, family.sequences.alphabet
     if (request.adjust_direction or request.codon) and not alphabet.is_nucleotide:
         flag = "--codon" if request.codon else "--adjust-direction"
@@ -126,11 +148,20 @@ def align_family(request: ProgressiveRequest, family: Family, job: Job) -> tuple
     reported = checked_scoring(
         request.scoring, alphabet, Monitor() if request.codon else job.monitor
     )
+    if family.protein_alignment is not None:
+        from msa_cli.workflows.back_translation import back_translate
+
+        alignment, left_out = back_translate(sequences, family.protein_alignment, request.code, job)
+        used = {"genetic_code": request.code, "protein_alignment": request.protein_alignment}
+        parameters = {**request.parameters(), **used}
+        return Result(alignment, reported, "protein-alignment", parameters, left_out.copy), None
     facts: dict[str, object] = {}
     if request.adjust_direction:
-        sequences, facts["reversed"] = _adjust_direction(family, job)
+        sequences, facts["reversed"] = _adjust_direction(request, family, job)
     align = _align_codons if request.codon else _align
-    outcome, confidence, old_columns = align(request, family._replace(sequences=sequences), job)
+    family = family._replace(sequences=sequences)
+    outcome, confidence, old_columns, found = align(request, family, job)
+    facts |= found
     alignment = Alignment(sequences, outcome.layout, confidence)
     if request.keep_length:
         facts["dropped"] = _report_insertions(alignment, old_columns, job)
@@ -151,24 +182,22 @@ def _align(request: ProgressiveRequest, family: Family, job: Job) -> _Aligned:
     cheap = outcome.library and len(encoded.codes) <= _MOST_SHADED
     wanted = request.confidence == "always" or (request.confidence == "if cheap" and cheap)
     confidence = confidence_in(outcome, encoded, alphabet, job) if wanted else None
-    return _Aligned(outcome, confidence, old_columns)
+    return _Aligned(outcome, confidence, old_columns, {})
 
 
 def _align_codons(request: ProgressiveRequest, family: Family, job: Job) -> _Aligned:
-    code = 1 if request.genetic_code is None else request.genetic_code
-    proteins = translated(family.sequences, code, job.monitor)
-    starts = offsets_of(list(map(len, family.given)))
-    given = [
-        by_codons(layout, proteins.names[starts[k] :]) for k, layout in enumerate(family.given)
-    ]
-    outcome, confidence, old_columns = _align(
-        request, Family(proteins, given, family.guide_tree), job
-    )
-    parameters = {**outcome.parameters, "genetic_code": code}
+    from msa_cli.workflows.codons import Genes
+
+    genes = Genes(family.sequences, family.given, request.code, job)
+    proteins = family._replace(sequences=genes.proteins, given=genes.given)
+    outcome, confidence, old_columns, _ = _align(request, proteins, job)
+    layout, old_columns = genes.by_bases(outcome.layout, old_columns)
+    parameters = {**outcome.parameters, "genetic_code": request.code}
     return _Aligned(
-        replace(outcome, layout=by_bases(outcome.layout), parameters=parameters),
-        None if confidence is None else confidence.repeat(3),
-        (3 * old_columns[:, None] + np.arange(3)).ravel(),
+        replace(outcome, layout=layout, parameters=parameters),
+        None if confidence is None else genes.for_each_base(confidence),
+        old_columns,
+        {"frames": genes.flaws},
     )
 
 
@@ -189,12 +218,17 @@ def _extend(request: ProgressiveRequest, family: Family, job: Job) -> tuple[Outc
     return add_rows(encoded, family.given[0], alphabet, method, overrides, job)
 
 
-def _adjust_direction(family: Family, job: Job) -> tuple[Sequences, list[str]]:
-    """The sequences all on the strand of the first, and the names of those that were turned."""
+def _adjust_direction(
+    request: ProgressiveRequest, family: Family, job: Job
+) -> tuple[Sequences, list[str]]:
+    """The sequences all on one strand, and the names of those that were turned."""
     from msa_cli.aligners.direction import find_reversed
+    from msa_cli.model.coding import is_antisense, turned_round
 
     sequences = family.sequences
     turned = find_reversed(sequences.encoded, max(1, sum(map(len, family.given))), job)
+    if request.codon and not family.given:
+        turned ^= is_antisense(turned_round(sequences, turned), request.code)
     names = [sequences.names[row] for row in np.flatnonzero(turned)]
     if names:
         job.monitor.warn(f"reverse-complemented {listed(names)}")

@@ -42,10 +42,10 @@ def test_codons_can_be_added(tmp_path):
     assert new == old[0]
 
 
-@pytest.mark.parametrize(("second", "status"), [("ATGGCAT", 1), ("ATGTAAGCA", 0)])
-def test_a_broken_frame_names_its_record(second, status):
+@pytest.mark.parametrize("second", ["ATGGCAT", "ATGTAAGCA"])
+def test_a_broken_frame_names_its_record(second):
     result = run_msa("progressive", "--codon", stdin=fasta("ATGGCATAA", second))
-    assert result.returncode == status
+    assert result.returncode == 0
     assert "'s2'" in result.stderr
     assert "s1" not in result.stderr
 

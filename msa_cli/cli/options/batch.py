@@ -17,6 +17,7 @@ _FOR_ONE_FAMILY = {
     "tree_out": "--tree-out",
     "add_to": "--add-to",
     "profiles": "--profiles",
+    "protein_alignment": "--protein-alignment",
 }
 
 

@@ -31,7 +31,7 @@ _SUFFIXES = {
         for suffix in (".csv", ".gb", ".jpg", ".pdf", ".pir", ".png", ".xlsx", ".zip")
     },
 }
-_INPUT_FLAGS = ("add_to", "guide_tree", "matrix", "reference")
+_INPUT_FLAGS = ("add_to", "guide_tree", "matrix", "protein_alignment", "reference")
 
 
 def usual_suffix(format_name: str) -> str:

@@ -1,11 +1,13 @@
 """The options that say what `progressive` does with a family, and its files."""
 
+from dataclasses import replace
+
 import click
 
 from msa_cli.cli.options.group import option_group
 from msa_cli.cli.options.inputs import Inputs
 from msa_cli.formats.newick import read_guide_tree
-from msa_cli.formats.read import read_alignments_and_sequences
+from msa_cli.formats.read import read_alignment, read_alignments_and_sequences
 from msa_cli.model.errors import UsageError
 from msa_cli.workflows.progressive import (
     DISTANCES,
@@ -24,6 +26,11 @@ def read_family(request: ProgressiveRequest, inputs: Inputs) -> Family:
     aligned = inputs.paths if request.profiles else [request.add_to] if request.add_to else []
     unaligned = () if request.profiles else inputs.paths
     family = Family.of(*read_alignments_and_sequences(aligned, unaligned, inputs.reading))
+    if request.protein_alignment:
+        proteins = read_alignment(
+            [request.protein_alignment], replace(inputs.reading, kind="protein")
+        )
+        return family._replace(protein_alignment=proteins)
     if request.guide_tree:
         return family._replace(guide_tree=read_guide_tree(request.guide_tree, family.sequences))
     return family
@@ -64,6 +71,7 @@ progressive_options = option_group(
     click.Option(
         ["--genetic-code"], type=int, metavar="N", help="NCBI table for --codon.  [default: 1]"
     ),
+    _file("--protein-alignment", "With --codon, follow this alignment of the genes' proteins."),
     _choice("--distance", ("auto", *DISTANCES), "Distance for the guide tree."),
     _choice("--tree-method", TREE_METHODS, "How the guide tree is built."),
     _choice("--profile-score", PROFILE_SCORES, "Columns score by sum of pairs or log-expectation."),

@@ -1,0 +1,211 @@
+"""`--codon`: genes to the proteins that get aligned, and that alignment back to bases."""
+
+from itertools import combinations
+
+import numpy as np
+
+from msa_cli.aligners.frames import find_frames
+from msa_cli.model.alignment import Layout
+from msa_cli.model.alphabet import PROTEIN
+from msa_cli.model.arrays import F32, I64, U8, Bools, evenly_spaced, offsets_of
+from msa_cli.model.coding import (
+    STOP,
+    Frame,
+    Shift,
+    codon_tables,
+    meanings_of,
+    words_between,
+    words_of,
+)
+from msa_cli.model.errors import InputError
+from msa_cli.model.job import Job
+from msa_cli.model.names import listed
+from msa_cli.model.sequences import Encoded, Sequences
+from msa_cli.model.wording import first_few, shorten
+
+_PLACES_NAMED = 10
+
+
+class Genes:
+    """A family cut into words: codons, and the partial ones at its ends and frameshifts.
+
+    A partial codon at an end, and inserted bases, are no residue of the protein. They go beside
+    their neighbour afterwards, where an aligner might set an X adrift.
+    """
+
+    def __init__(self, genes: Sequences, given: list[Layout], genetic_code: int, job: Job) -> None:
+        """`given` aligns the first genes, and so settles their frames."""
+        meanings = meanings_of(genetic_code)
+        self._encoded = encoded = genes.encoded
+        known = _frames_in(given, genes, meanings)
+        self.given = list(map(_by_codons, given))
+        """The same for the proteins."""
+        self._given_columns = np.concatenate([np.zeros(0, np.int32), *(g.columns for g in given)])
+        better_code = _better_code(encoded, genetic_code)
+        frames = find_frames(encoded, known, meanings_of(better_code or genetic_code), job)
+
+        self.flaws: list[dict[str, object]] = []
+        """For the report: each gene that is not whole codons up to its only stop."""
+        proteins, sizes, aligned = [], [], []
+        partial, shifted, stopped = [], [], []
+        for row, (name, gene, frame) in enumerate(zip(genes.names, encoded, frames, strict=True)):
+            cuts = frame.cuts(len(gene))
+            letters = meanings[words_between(words_of(gene), cuts)]
+            is_new = row >= len(known)
+            sizes.append(np.diff(cuts))
+            aligned.append(_are_residues(frame, cuts) if is_new else np.ones(len(letters), bool))
+            proteins.append(letters[aligned[-1]].tobytes())
+            stops = np.flatnonzero(letters[:-1] == STOP)
+            if len(stops):
+                stopped.append(f"'{shorten(name)}' at codon {stops[0] + 1}")
+            if is_new and frame.shifts:
+                shifted.append(f"'{shorten(name)}' at base {frame.shifts[0].start + 1}")
+            if is_new and (frame.lead or sizes[-1][-1] < 3):
+                partial.append(name)
+            if is_new and (len(stops) or (sizes[-1] < 3).any()):
+                self.flaws.append(_described(name, frame, cuts, stops))
+        self.proteins = Sequences(genes.headers, proteins, PROTEIN)
+        self._sizes, self._aligned = np.concatenate(sizes), np.concatenate(aligned)
+        self._offsets = offsets_of(list(map(len, sizes)))
+        self._leading = self._offsets[:-1][~self._aligned[self._offsets[:-1]]]
+        # For each word its residue, or else the residue beside it.
+        self._residues = offsets_of(self._aligned)[1:] - 1
+        self._residues[self._leading] += 1
+        if warning := _warning(partial, shifted, stopped, better_code):
+            job.monitor.warn(warning)
+
+    def for_each_base(self, values: F32) -> F32:
+        """From a value for each residue of the proteins."""
+        return np.asarray(values[self._residues].repeat(self._sizes))
+
+    def by_bases(self, proteins: Layout, columns: I64) -> tuple[Layout, I64]:
+        """The genes' layout from the proteins', and where some of those columns now are."""
+        places, moved = self._place_words(proteins)
+        starts = offsets_of(self._sizes)
+        firsts = 3 * places - starts[:-1]
+        firsts[self._leading] += 3 - self._sizes[self._leading]
+        bases = firsts.repeat(self._sizes) + np.arange(starts[-1])
+        old = len(self._given_columns)
+        bases[:old] += self._given_columns % 3 - bases[:old] % 3
+        damaged = np.flatnonzero(self._aligned & (self._sizes < 3) & (starts[:-1] >= old))
+        width = 3 * int(moved[-1])
+        if len(damaged):
+            _fit_remains(bases, self._encoded.codes, width, starts[damaged], self._sizes[damaged])
+        layout = Layout(bases.astype(np.int32), self._encoded.offsets, width)
+        return layout, (3 * moved[columns][:, None] + np.arange(3)).ravel()
+
+    def _place_words(self, proteins: Layout) -> tuple[I64, I64]:
+        """Each word's column; and where each column of the proteins went, then the new width.
+
+        A word that is no residue gets a new column unless its row has a gap there."""
+        places = proteins.columns[self._residues].astype(np.int64)
+        sides = (~self._aligned).astype(np.int64)
+        sides[self._leading] = -1
+        following = np.append(proteins.columns[1:], 0)
+        following[proteins.offsets[1:] - 1] = proteins.width
+        crowded = np.where(sides < 0, places == 0, following[self._residues] == places + sides)
+        added = np.zeros(proteins.width + 1, bool)
+        added[(places + np.maximum(sides, 0))[crowded & (sides != 0)]] = True
+        moved = np.arange(proteins.width + 1) + np.cumsum(added)
+        # Beside a column that another row needed, a row with room keeps to the old ones.
+        return np.where(crowded, moved[places] + sides, moved[places + sides]), moved
+
+
+def _are_residues(frame: Frame, cuts: I64) -> Bools:
+    are: Bools = np.diff(cuts) == 3
+    are[np.searchsorted(cuts, [shift.start for shift in frame.shifts if not shift.inserted])] = True
+    return are if are.any() else ~are
+
+
+def _fit_remains(columns: I64, codes: U8, width: int, starts: I64, sizes: I64) -> None:
+    """Move what is left of each damaged codon to those of its columns that it matches best."""
+    bases = np.minimum(codes, 4)
+    counts = np.bincount(5 * columns + bases, minlength=5 * width).reshape(width, 5)
+    remains = list(map(slice, starts, starts + sizes))
+    for own in remains:
+        counts[columns[own], bases[own]] -= 1
+    for own in remains:
+        choices = columns[own][0] + np.array(list(combinations(range(3), len(bases[own]))))
+        columns[own] = choices[counts[choices, bases[own]].sum(axis=1).argmax()]
+
+
+def _frames_in(given: list[Layout], genes: Sequences, meanings: U8) -> list[Frame]:
+    """As the columns have them. Refuses an alignment that was made with no regard to codons."""
+    frames = []
+    for row, columns in enumerate(layout[row] for layout in given for row in range(len(layout))):
+        cuts = np.append(np.flatnonzero(np.diff(columns // 3, prepend=-1)), len(columns))
+        sizes = np.diff(cuts)
+        shifts = tuple(
+            Shift(int(cuts[word]), int(sizes[word]), inserted=False)
+            for word in np.flatnonzero(sizes[1:-1] < 3) + 1
+        )
+        frames.append(Frame(int(sizes[0]) % 3, shifts))
+        if (sizes == 3).all():
+            continue
+        words = words_of(genes.encoded[row])
+        stops, unshifted_stops = (
+            np.count_nonzero(meanings[words_between(words, each)[:-1]] == STOP)
+            for each in (cuts, Frame(frames[-1].lead).cuts(len(columns)))
+        )
+        if (sizes[:-1] + sizes[1:] == 3).any() or (stops > 1 and not unshifted_stops):
+            raise InputError(
+                f"a gap breaks the frame of '{genes.names[row]}'; --codon needs aligned codons, "
+                "so align those sequences with --codon first"
+            )
+    if any(layout.width % 3 for layout in given):
+        raise InputError(
+            "the alignment's length is not whole codons; align its sequences with --codon first"
+        )
+    return frames
+
+
+def _by_codons(layout: Layout) -> Layout:
+    codons = layout.columns // 3
+    firsts = np.diff(codons, prepend=-1) != 0
+    firsts[layout.offsets[:-1]] = True
+    return Layout(codons[firsts], offsets_of(firsts)[layout.offsets], layout.width // 3)
+
+
+def _better_code(genes: Encoded, genetic_code: int) -> int | None:
+    """Another code, if most genes are whole codons that only it reads without stops. Those stops
+    must not pass for frameshifts."""
+    sample = [genes[row] for row in evenly_spaced(len(genes), 50)]
+    codons = [words_of(gene)[2, 3:-1:3] for gene in sample if len(gene) % 3 == 0]
+
+    def with_stops(code: int, least: int) -> Bools:
+        return np.array([(meanings_of(code)[each] == STOP).sum() >= least for each in codons], bool)
+
+    broken = with_stops(genetic_code, 2)
+    if 2 * broken.sum() <= len(sample):
+        return None
+    # The last few codes have no codon that always stops, so any gene would pass.
+    codes = (code for code in codon_tables() if STOP in meanings_of(code))
+    return next((c for c in codes if 2 * (broken & ~with_stops(c, 1)).sum() > len(sample)), None)
+
+
+def _described(name: str, frame: Frame, cuts: I64, stops: I64) -> dict[str, object]:
+    return {
+        "name": name,
+        "frame": frame.lead + 1,
+        "trailing": int(cuts[-1] - cuts[-2]) % 3,
+        "shifts": [
+            {"position": start + 1, "change": size if inserted else size - 3}
+            for start, size, inserted in frame.shifts
+        ],
+        "stops": (cuts[stops] + 1).tolist(),
+    }
+
+
+def _warning(partial: list[str], shifted: list[str], stopped: list[str], code: int | None) -> str:
+    parts = []
+    if shifted:
+        parts.append(f"bridged a frameshift in {first_few(shifted, _PLACES_NAMED)}")
+    if partial:
+        parts.append(f"a partial codon starts or ends {listed(partial)}")
+    if stopped:
+        advice = f"try --genetic-code {code}" if code else "check the strand and --genetic-code"
+        parts.append(
+            f"a stop codon interrupts {first_few(stopped, _PLACES_NAMED)} "
+            f"(unless it is a pseudogene or has UTRs, {advice})"
+        )
+    return "; ".join([*parts, "--report lists the frames"]) if parts else ""
