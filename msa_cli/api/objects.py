@@ -88,6 +88,8 @@ class Aligned:
         writer = WRITERS[one_of("format", name, WRITERS)]
         if writer.check_names:
             writer.check_names(self.names, name, Warnings())
+        if writer.check_residues:
+            writer.check_residues(self._alignment.sequences, Warnings())
         check_annotation(self._alignment, name, Warnings())
         return b"".join(writer.write(self._alignment)).decode()
 

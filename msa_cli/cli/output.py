@@ -28,6 +28,8 @@ DRAWN_FORMATS = ("pretty", "html")
 
 def check_names(sequences: Sequences, format_name: str, monitor: Monitor) -> None:
     writer = WRITERS.get(format_name)
+    if writer and writer.check_residues:
+        writer.check_residues(sequences, monitor)
     if writer and writer.check_names:
         writer.check_names(sequences.names, format_name, monitor)
     elif duplicates := describe_duplicates(sequences.names):

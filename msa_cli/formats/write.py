@@ -1,13 +1,14 @@
-"""The alignment formats that msa writes."""
+"""The alignment formats that msa writes. A writer is imported only when it is used."""
 
+import importlib
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from msa_cli.formats.writers import a3m, clustal, fasta, msf, nexus, phylip, stockholm
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Monitor
 from msa_cli.model.names import listed, require_unique
+from msa_cli.model.sequences import Sequences
 from msa_cli.model.wording import shorten
 
 
@@ -18,6 +19,15 @@ class Writer(NamedTuple):
     holds_confidence: bool = False
     stands_alone: bool = False
     """If so, readers would miss or misread a second alignment in the file."""
+    check_residues: Callable[[Sequences, Monitor], None] | None = None
+
+
+def _lazy(module: str, function: str) -> Callable[..., Any]:
+    def call(*arguments: object) -> object:
+        writer = importlib.import_module(f"msa_cli.formats.writers.{module}")
+        return getattr(writer, function)(*arguments)
+
+    return call
 
 
 def _check_unique(names: Sequence[str], format_name: str, _: Monitor) -> None:
@@ -25,8 +35,10 @@ def _check_unique(names: Sequence[str], format_name: str, _: Monitor) -> None:
 
 
 def _check_strict(names: Sequence[str], format_name: str, monitor: Monitor) -> None:
+    from msa_cli.formats.writers.phylip import strict_names
+
     _check_unique(names, format_name, monitor)
-    pairs = zip(names, phylip.strict_names(names), strict=True)
+    pairs = zip(names, strict_names(names), strict=True)
     if renamed := [(name, short) for name, short in pairs if not name.startswith(short)]:
         name, short = renamed[0]
         others = f" (and {len(renamed) - 1:,} more)" if len(renamed) > 1 else ""
@@ -34,8 +46,10 @@ def _check_strict(names: Sequence[str], format_name: str, monitor: Monitor) -> N
 
 
 def _check_stockholm(names: Sequence[str], format_name: str, monitor: Monitor) -> None:
+    from msa_cli.formats.writers.stockholm import RESERVED_STARTS
+
     _check_unique(names, format_name, monitor)
-    if reserved := [name for name in names if name.startswith(stockholm.RESERVED_STARTS)]:
+    if reserved := [name for name in names if name.startswith(RESERVED_STARTS)]:
         raise InputError(
             f"a {format_name} name cannot start with # or //; rename {listed(reserved)}"
         )
@@ -56,14 +70,17 @@ def _write_html(alignment: Alignment) -> Iterator[bytes]:
 
 
 WRITERS = {
-    "fasta": Writer(fasta.write_fasta),
-    "clustal": Writer(clustal.write_clustal, _check_unique),
-    "phylip": Writer(phylip.write_interleaved, _check_unique),
-    "phylip-sequential": Writer(phylip.write_sequential, _check_unique),
-    "phylip-strict": Writer(phylip.write_strict, _check_strict),
-    "stockholm": Writer(stockholm.write_stockholm, _check_stockholm, holds_confidence=True),
-    "nexus": Writer(nexus.write_nexus, _check_unique, stands_alone=True),
-    "msf": Writer(msf.write_msf, _check_unique, stands_alone=True),
-    "a3m": Writer(a3m.write_a3m, stands_alone=True),
+    "fasta": Writer(_lazy("fasta", "write_fasta")),
+    "clustal": Writer(_lazy("clustal", "write_clustal"), _check_unique),
+    "phylip": Writer(_lazy("phylip", "write_interleaved"), _check_unique),
+    "phylip-sequential": Writer(_lazy("phylip", "write_sequential"), _check_unique),
+    "phylip-strict": Writer(_lazy("phylip", "write_strict"), _check_strict),
+    "stockholm": Writer(
+        _lazy("stockholm", "write_stockholm"), _check_stockholm, holds_confidence=True
+    ),
+    "nexus": Writer(_lazy("nexus", "write_nexus"), _check_unique, stands_alone=True),
+    "msf": Writer(_lazy("msf", "write_msf"), _check_unique, stands_alone=True),
+    "a2m": Writer(_lazy("a2m", "write_a2m"), check_residues=_lazy("a2m", "check_residues")),
+    "a3m": Writer(_lazy("a3m", "write_a3m"), stands_alone=True),
     "html": Writer(_write_html, holds_confidence=True),
 }

@@ -19,7 +19,7 @@ from msa_cli.model.errors import InputError
 from msa_cli.model.job import Monitor
 from tests.samples import A3M, ALIGNED, NAMES, RESIDUES, ROWS, SAMPLES
 
-READ_BACK = [name for name in WRITERS if name != "html"]
+READ_BACK = [name for name in WRITERS if name not in ("a2m", "html")]
 
 
 def file(content):

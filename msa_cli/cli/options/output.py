@@ -13,12 +13,13 @@ from msa_cli.model.errors import UsageError
 from msa_cli.render.schemes import SCHEMES
 
 _SUFFIXES = {
-    "fasta": (".afa", ".fa", ".fasta", ".fas", ".faa", ".fna", ".mfa", ".fsa", ".fst", ".a2m"),
+    "fasta": (".afa", ".fa", ".fasta", ".fas", ".faa", ".fna", ".mfa", ".fsa", ".fst"),
     "clustal": (".aln", ".clustal", ".clw"),
     "phylip": (".phy", ".phylip"),
     "stockholm": (".sto", ".stk", ".sth", ".stockholm"),
     "nexus": (".nex", ".nexus", ".nxs"),
     "msf": (".msf",),
+    "a2m": (".a2m",),
     "a3m": (".a3m",),
     "html": (".html", ".htm"),
     "newick": (".nwk", ".newick", ".tre", ".tree", ".dnd"),

@@ -1,6 +1,6 @@
 """FASTA format."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -11,8 +11,12 @@ _LINE_WIDTH = 60
 
 
 def write_fasta(alignment: Alignment) -> Iterator[bytes]:
-    headers = iter(alignment.sequences.headers)
-    for block in alignment.blocks():
+    return write_rows(alignment.sequences.headers, alignment.blocks())
+
+
+def write_rows(headers: Iterable[str], blocks: Iterable[U8]) -> Iterator[bytes]:
+    headers = iter(headers)
+    for block in blocks:
         pieces = []
         for row, header in zip(_wrapped(block), headers, strict=False):
             pieces += [f">{header}\n".encode(), row]
