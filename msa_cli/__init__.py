@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         read,
         score,
         tree,
+        trim,
         view,
     )
 
@@ -49,6 +50,7 @@ __all__ = [
     "read",
     "score",
     "tree",
+    "trim",
     "view",
 ]
 

@@ -1,7 +1,7 @@
 """The public Python API: a function for each subcommand. docs/python.md is its manual."""
 
 from msa_cli.api.aligning import all_pairs, center_star, exact, pairwise, progressive
-from msa_cli.api.analysing import compare, score, tree, view
+from msa_cli.api.analysing import compare, score, tree, trim, view
 from msa_cli.api.inputs import read
 from msa_cli.api.keywords import Scores
 from msa_cli.api.objects import Aligned, Comparison, Distances, Scorecard, Unaligned
@@ -27,5 +27,6 @@ __all__ = [
     "read",
     "score",
     "tree",
+    "trim",
     "view",
 ]

@@ -1,12 +1,14 @@
-"""The functions that score, compare and show alignments, and build trees."""
+"""The functions that score, compare, trim and show alignments, and build trees."""
 
 import io
+from collections.abc import Iterable
 from functools import partial
 from itertools import chain, combinations
 from typing import Any, Unpack
 
 from msa_cli.api.inputs import Rows, as_alignment, as_given
 from msa_cli.api.keywords import (
+    JobKeywords,
     Keywords,
     ReadingKeywords,
     Warnings,
@@ -22,7 +24,9 @@ from msa_cli.formats.newick import parse_guide_tree, write_newick
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.distances import Taxa
 from msa_cli.model.errors import UsageError
-from msa_cli.render.schemes import SCHEMES, check_scheme
+from msa_cli.render.drawing import Drawing
+from msa_cli.render.schemes import SCHEMES
+from msa_cli.workflows.confidence import with_confidence
 from msa_cli.workflows.objective import GAP_MODELS, WEIGHTS, GapModel, ObjectiveRequest
 from msa_cli.workflows.score import OBJECTIVE_TITLES, GuideTree, Reference, ScoreRequest, scorecard
 from msa_cli.workflows.tree import (
@@ -33,6 +37,7 @@ from msa_cli.workflows.tree import (
     infer_tree,
     measure_distances,
 )
+from msa_cli.workflows.trim import TrimRequest, trim_alignment
 from msa_cli.workflows.view import ViewRequest, excerpt, parse_columns
 
 
@@ -118,18 +123,51 @@ def view(
     columns: str | None = None,
     consensus: bool = False,
     scheme: str = "auto",
-    **shared: Unpack[ReadingKeywords],
+    rows: str | Iterable[str] | None = None,
+    logo: bool = False,
+    wrap: int | None = None,
+    **shared: Unpack[JobKeywords],
 ) -> Aligned:
-    """A part of an alignment, to draw or to `format`. `columns` is a range such as "1-60"."""
+    """A part of an alignment, to draw or to `format`. `columns` is a range such as "1-60", and
+    `rows` one pattern of names or several."""
+    at_least(1, wrap=wrap)
+    patterns = [rows] if isinstance(rows, str) else list(rows or ())
     try:
-        request = ViewRequest(None if columns is None else parse_columns(str(columns)), consensus)
+        span = None if columns is None else parse_columns(str(columns))
     except ValueError as error:
         raise UsageError(str(error)) from None
-    given = as_alignment(alignment, shared)
-    check_scheme(one_of("scheme", scheme, SCHEMES), given.sequences.alphabet)
-    starts = given.layout.residues_before(request.window(given).start).tolist()
+    request, given = ViewRequest(span, consensus, patterns), as_alignment(alignment, shared)
+    chosen, window = request.chosen_rows(given), request.window(given)
+    drawing = Drawing(one_of("scheme", scheme, SCHEMES), window, None, consensus, logo, wrap)
+    drawing.check(given.sequences.alphabet)
+    if isinstance(alignment, Aligned) and len(alignment.starts) == len(given):
+        drawing = drawing._replace(starts=[alignment.starts[row] for row in chosen])
+    if scheme == "confidence":
+        given = with_confidence(given, job_of(shared))
+    given = given.take(chosen)
+    starts = drawing.residues_before(given, window.start).tolist()
     made = Aligned(excerpt(request, given, Warnings()), "view", starts=starts + [0] * consensus)
-    made._scheme = scheme
+    made._drawn = given, drawing
+    return made
+
+
+@spelled_out
+def trim(
+    alignment: Rows,
+    *,
+    max_gaps: float | None = None,
+    min_confidence: float | None = None,
+    min_coverage: float | None = None,
+    ends: bool = False,
+    codon: bool = False,
+    **shared: Unpack[JobKeywords],
+) -> Aligned:
+    """Without its gappy or doubtful columns and poorly covered rows. With no threshold given,
+    `max_gaps` is 0.5. The result's `kept` has the old number of each column."""
+    request = TrimRequest(max_gaps, min_confidence, min_coverage, ends, codon)
+    result, columns = trim_alignment(request, as_alignment(alignment, shared), job_of(shared))
+    made = Aligned(result.alignment, result.method)
+    made._result, made.kept = ("trim", result), columns.tolist()
     return made
 
 

@@ -40,7 +40,12 @@ class ReadingKeywords(TypedDict, total=False):
     skip_empty: bool
 
 
-class Keywords(ReadingKeywords, total=False):
+class JobKeywords(ReadingKeywords, total=False):
+    threads: int
+    max_memory: int
+
+
+class Keywords(JobKeywords, total=False):
     scores: Scores | None
     matrix: str | os.PathLike[str] | None
     match: float | None
@@ -50,8 +55,6 @@ class Keywords(ReadingKeywords, total=False):
     gap: float | None
     end_gap_open: float | None
     end_gap_extend: float | None
-    threads: int
-    max_memory: int
 
 
 _DEFAULTS: dict[str, Any] = {"skip_empty": False, "threads": 1, "max_memory": Job.memory}
@@ -101,7 +104,7 @@ def scoring_of(shared: Keywords) -> ScoringRequest:
     return scoring_request(found, Warnings(), **values)
 
 
-def job_of(shared: Keywords) -> Job:
+def job_of(shared: JobKeywords) -> Job:
     given: dict[str, Any] = _DEFAULTS | dict(shared)
     at_least(1, threads=given["threads"])
     return Job(given["threads"], given["max_memory"], Warnings())

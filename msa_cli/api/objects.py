@@ -2,19 +2,20 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
 from msa_cli.api.keywords import Warnings, one_of
 from msa_cli.formats.newick import write_newick
-from msa_cli.formats.write import WRITERS, check_annotation
+from msa_cli.formats.write import BINARY_FORMATS, FIGURE_FORMATS, WRITERS, check_sequences, written
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import F32, F64
 from msa_cli.model.distances import DistanceMatrix
 from msa_cli.model.names import require_unique
 from msa_cli.model.sequences import Sequences
 from msa_cli.model.tree import Tree
+from msa_cli.render.drawing import Drawing
 from msa_cli.workflows.result import Result
 
 if TYPE_CHECKING:
@@ -28,7 +29,10 @@ class Aligned:
     _result: tuple[str, Result] | None = None
     """With its command."""
     _tree: tuple[Tree, list[str]] | None = None
-    _scheme = "auto"
+    _drawn: tuple[Alignment, Drawing] | None = None
+    """From `view`, whose pictures keep the numbers of the whole alignment."""
+    kept: list[int] | None = None
+    """From `trim`, the old number of each column, from 1."""
 
     def __init__(
         self,
@@ -50,7 +54,7 @@ class Aligned:
     def _repr_html_(self) -> str:
         from msa_cli.render.notebook import notebook_html
 
-        return notebook_html(self._alignment, self._scheme)
+        return notebook_html(*self._as_drawn())
 
     def __iter__(self) -> Any:
         return iter(self.to_biopython())
@@ -80,18 +84,21 @@ class Aligned:
         command, result = self._result
         return result.report().of_command(command)
 
-    def format(self, name: str = "fasta") -> str:
-        if name == "html":  # The one format that numbers the residues.
-            from msa_cli.render.page import whole_page
+    @overload
+    def format(self, name: Literal["pdf", "png"]) -> bytes: ...  # type: ignore[overload-overlap]
+    @overload
+    def format(self, name: str = "fasta") -> str: ...
+    def format(self, name: str = "fasta") -> str | bytes:
+        one_of("format", name, (*WRITERS, *FIGURE_FORMATS))
+        check_sequences(self._alignment.sequences, name, Warnings())
+        alignment, drawing = self._as_drawn()
+        if name not in ("html", *FIGURE_FORMATS):
+            alignment = self._alignment
+        made = b"".join(written(alignment, name, Warnings(), drawing))
+        return made if name in BINARY_FORMATS else made.decode()
 
-            return b"".join(whole_page(self._alignment, self.starts, self._scheme)).decode()
-        writer = WRITERS[one_of("format", name, WRITERS)]
-        if writer.check_names:
-            writer.check_names(self.names, name, Warnings())
-        if writer.check_residues:
-            writer.check_residues(self._alignment.sequences, Warnings())
-        check_annotation(self._alignment, name, Warnings())
-        return b"".join(writer.write(self._alignment)).decode()
+    def _as_drawn(self) -> tuple[Alignment, Drawing]:
+        return self._drawn or (self._alignment, Drawing(starts=self.starts))
 
     def to_biopython(self) -> "MultipleSeqAlignment":
         from Bio.Align import MultipleSeqAlignment

@@ -10,11 +10,13 @@ import click
 import numpy as np
 
 from msa_cli.formats.destination import OutputFiles
-from msa_cli.formats.write import WRITERS, check_annotation
+from msa_cli.formats.write import BINARY_FORMATS, FIGURE_FORMATS, WRITERS, check_sequences, written
 from msa_cli.model.alignment import Alignment
-from msa_cli.model.job import Monitor
+from msa_cli.model.errors import UsageError
+from msa_cli.model.job import Job, Monitor
 from msa_cli.model.names import describe_duplicates
 from msa_cli.model.sequences import Sequences
+from msa_cli.render.drawing import PLAIN, Drawing
 from msa_cli.render.monitor import TerminalMonitor
 from msa_cli.render.schemes import check_scheme
 from msa_cli.workflows.result import Facts, Report, Result
@@ -22,17 +24,14 @@ from msa_cli.workflows.result import Facts, Report, Result
 if TYPE_CHECKING:
     from rich.console import Console
 
-ALIGNMENT_FORMATS = (*WRITERS, "pretty")
-DRAWN_FORMATS = ("pretty", "html")
+ALIGNMENT_FORMATS = (*WRITERS, *FIGURE_FORMATS, "pretty")
+DRAWN_FORMATS = ("pretty", "html", *FIGURE_FORMATS)
 
 
 def check_names(sequences: Sequences, format_name: str, monitor: Monitor) -> None:
+    check_sequences(sequences, format_name, monitor)
     writer = WRITERS.get(format_name)
-    if writer and writer.check_residues:
-        writer.check_residues(sequences, monitor)
-    if writer and writer.check_names:
-        writer.check_names(sequences.names, format_name, monitor)
-    elif duplicates := describe_duplicates(sequences.names):
+    if not (writer and writer.check_names) and (duplicates := describe_duplicates(sequences.names)):
         monitor.warn(f"{duplicates}; all are kept")
 
 
@@ -110,50 +109,75 @@ class AlignmentOutput(Output):
         monitor: TerminalMonitor,
         wants_show: bool,
         scheme: str,
+        job: Job,
     ) -> None:
         super().__init__(files, path, format_name, report_path, monitor)
         self.wants_show = wants_show
-        self._scheme = scheme
+        self.scheme = scheme
+        self._job = job
         self._page_started = False
+        if format_name in BINARY_FORMATS:
+            from msa_cli.render.figure.converting import renderer
+
+            renderer()
+            if self.stream.is_terminal:
+                raise UsageError(f"{format_name} is not for a terminal; name a file with -o")
 
     def _holds_the_sequences(self) -> bool:
         return self.format in WRITERS
 
     @property
     def shows_confidence(self) -> bool:
-        return self.wants_show or self.format == "pretty" or WRITERS[self.format].holds_confidence
+        if self.wants_show or self.format == "pretty" or self.scheme == "confidence":
+            return True
+        return self.format in WRITERS and WRITERS[self.format].holds_confidence
 
-    def check(self, sequences: Sequences) -> None:
-        """Call before the work: refuses names that the format cannot hold, and a colour
-        scheme for another type of sequence."""
-        check_scheme(self._scheme, sequences.alphabet)
+    def check(self, sequences: Sequences, *, whole: bool = True) -> None:
+        """Call before the work: refuses names that the format cannot hold, a colour scheme for
+        another type of sequence, and sequences too large for a figure if it shows them `whole`."""
+        check_scheme(self.scheme, sequences.alphabet)
+        if whole:
+            self.check_size(len(sequences), min(map(len, sequences.residues)))
         check_names(sequences, self.format, self._monitor)
+
+    def check_size(self, rows: int, columns: int, drawing: Drawing = PLAIN) -> None:
+        if self.format in FIGURE_FORMATS:
+            from msa_cli.render.figure import check_size
+
+            check_size(rows, columns, drawing, self.format)
+
+    def shaded(self, alignment: Alignment) -> Alignment:
+        """With its confidence, if the colour scheme needs that."""
+        if self.scheme != "confidence":
+            return alignment
+        from msa_cli.workflows.confidence import with_confidence
+
+        return with_confidence(alignment, self._job)
 
     def write_alignment(self, alignment: Alignment) -> None:
         """The alignment alone, in the chosen format. May be called repeatedly."""
         if self.format in DRAWN_FORMATS:
             self.draw(alignment)
         else:
-            check_annotation(alignment, self.format, self._monitor)
+            chunks = written(alignment, self.format, self._monitor)
             with self._writing():
-                self.stream.writelines(WRITERS[self.format].write(alignment))
+                self.stream.writelines(chunks)
 
-    def draw(
-        self,
-        alignment: Alignment,
-        columns: range | None = None,
-        starts: Sequence[int] | None = None,
-        consensus: bool = False,
-    ) -> None:
-        """In one of DRAWN_FORMATS; see `draw_alignment`. Repeated calls fill one HTML page."""
-        if self.format == "html":
+    def draw(self, alignment: Alignment, drawing: Drawing = PLAIN) -> None:
+        """In one of DRAWN_FORMATS, and in --scheme. Repeated calls fill one HTML page."""
+        alignment, drawing = self.shaded(alignment), drawing._replace(scheme=self.scheme)
+        if self.format in FIGURE_FORMATS:
+            chunks = written(alignment, self.format, self._monitor, drawing)
+            with self._writing():
+                self.stream.writelines(chunks)
+        elif self.format == "html":
             from msa_cli.render.page import page_entry, page_head
 
             with self._writing():
                 if not self._page_started:
-                    self.stream.write(page_head(alignment.sequences.alphabet, self._scheme))
+                    self.stream.write(page_head(alignment.sequences.alphabet, self.scheme))
                     self._page_started = True
-                self.stream.write(page_entry(alignment, columns, starts))
+                self.stream.write(page_entry(alignment, drawing))
         else:
             from msa_cli.render.alignment import draw_alignment
 
@@ -161,10 +185,10 @@ class AlignmentOutput(Output):
                 draw_alignment(
                     console,
                     alignment,
-                    columns=columns,
-                    starts=starts,
-                    consensus=consensus,
-                    scheme=self._scheme,
+                    columns=drawing.columns,
+                    starts=drawing.starts,
+                    consensus=drawing.consensus,
+                    scheme=self.scheme,
                 )
 
     def show(
@@ -175,13 +199,16 @@ class AlignmentOutput(Output):
             return
         from msa_cli.render.alignment import draw_alignment, draw_summary
 
+        alignment = self.shaded(alignment)
         self.stream.flush()
         with self.console_on_stderr() as console:
-            draw_alignment(console, alignment, starts=starts, scheme=self._scheme)
+            draw_alignment(console, alignment, starts=starts, scheme=self.scheme)
             draw_summary(console, alignment, summary)
 
     def write_result(self, result: Result) -> None:
         """Everything asked for: the alignment, --show and --report."""
+        if self.format in DRAWN_FORMATS:
+            result = result._replace(alignment=self.shaded(result.alignment))
         self.write_alignment(result.alignment)
         if self.wants_show or self.wants_report:
             report = result.report()

@@ -8,6 +8,7 @@ from msa_cli.cli.options.job import current_monitor
 from msa_cli.cli.output import DRAWN_FORMATS, AlignmentOutput
 from msa_cli.formats.pair_table import FIELDS, SCORE_FIELDS, PairTable, header
 from msa_cli.model.arrays import I64
+from msa_cli.render.drawing import Drawing
 from msa_cli.workflows.pairwise import PairAlignment, Pairs, Table
 from msa_cli.workflows.result import Facts, Report
 
@@ -95,7 +96,7 @@ class PairOutput:
         if self._started and output.format in ("pretty", "clustal"):
             output.write_text("\n")
         if output.format in DRAWN_FORMATS:
-            output.draw(alignment, starts=starts)
+            output.draw(alignment, Drawing(starts=starts))
         elif output.format != "tsv":
             output.write_alignment(alignment)
         if output.format == "pretty":

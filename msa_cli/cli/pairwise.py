@@ -9,7 +9,7 @@ from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.output import AlignmentOutput
 from msa_cli.cli.pair_output import PairOutput
 from msa_cli.formats.source import source_name
-from msa_cli.formats.write import WRITERS
+from msa_cli.formats.write import FIGURE_FORMATS, WRITERS
 from msa_cli.model.errors import InputError, UsageError
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest
@@ -80,7 +80,7 @@ def command(
         )
     if len(pairs) > 1 or (all_optimal or 0) > 1:
         _check_holds_several(output.format)
-    _check_names(sets, output)
+    _check_names(sets, output, whole=mode != "local")
     if dp_table:
         _check_drawable(sets)
     results = PairOutput(output, pairs)
@@ -89,18 +89,20 @@ def command(
 
 
 def _check_holds_several(format_name: str) -> None:
-    if format_name in WRITERS and WRITERS[format_name].stands_alone:
+    if format_name in FIGURE_FORMATS or (
+        format_name in WRITERS and WRITERS[format_name].stands_alone
+    ):
         raise UsageError(
             f"{format_name} holds one alignment; for several, use -f stockholm, fasta or tsv"
         )
 
 
-def _check_names(sets: list[Sequences], output: AlignmentOutput) -> None:
+def _check_names(sets: list[Sequences], output: AlignmentOutput, whole: bool) -> None:
     """A name may be in both files, unless the format tells a pair's rows apart by name."""
     if output.format in WRITERS and WRITERS[output.format].check_names:
         sets = [Sequences.joined(sets)]
     for sequences in sets:
-        output.check(sequences)
+        output.check(sequences, whole=whole)
 
 
 def _check_drawable(sets: list[Sequences]) -> None:

@@ -6,7 +6,10 @@ from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_output_options
 from msa_cli.cli.output import DRAWN_FORMATS, AlignmentOutput
+from msa_cli.formats.write import FIGURE_FORMATS
+from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
+from msa_cli.render.drawing import Drawing
 from msa_cli.workflows.view import ViewRequest, excerpt, parse_columns
 
 
@@ -18,26 +21,59 @@ from msa_cli.workflows.view import ViewRequest, excerpt, parse_columns
     metavar="A-B",
     help="Only these columns, counted from 1; either end may be left out.",
 )
+@click.option(
+    "--rows",
+    multiple=True,
+    metavar="PATTERN",
+    help="Only the rows with this name, or whose names match these wildcards or this regular "
+    "expression; may be repeated.",
+)
 @click.option("--consensus", is_flag=True, help="Add a row of each column's commonest residue.")
-@alignment_output_options(default="pretty", summary=False)
+@click.option("--logo", is_flag=True, help="Draw a sequence logo, as svg, pdf or png.")
+@click.option(
+    "--wrap",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Columns to a line of a figure.  [default: 60, or 40 in a logo]",
+)
+@alignment_output_options(default="pretty", summary=False, implied={"logo": "svg"})
 @job_options
 def command(
-    inputs: Inputs, columns: slice | None, consensus: bool, output: AlignmentOutput, job: Job
+    inputs: Inputs,
+    columns: slice | None,
+    rows: tuple[str, ...],
+    consensus: bool,
+    logo: bool,
+    wrap: int | None,
+    output: AlignmentOutput,
+    job: Job,
 ) -> None:
-    """Draw an alignment in colour, or convert it.
+    """Draw an alignment in colour, make a figure of it, or convert it.
 
     \b
     Examples:
       msa view family.afa --columns 1-60 --consensus
       msa view family.afa --scheme zappo --color always | less -R
+      msa view family.afa --scheme identity -o family.svg
+      msa view family.afa --logo --columns 1-40 -o logo.svg
       msa view family.afa -o family.html
       msa view family.afa -o family.phy
     """
-    request, alignment = ViewRequest(columns, consensus), inputs.alignment()
+    if (logo or wrap) and output.format not in FIGURE_FORMATS:
+        flag = "--logo" if logo else "--wrap"
+        raise UsageError(f"{flag} is for a figure, not {output.format}; use -f svg, pdf or png")
+    request, alignment = ViewRequest(columns, consensus, rows), inputs.alignment()
+    chosen, window = request.chosen_rows(alignment), request.window(alignment)
+    drawing = Drawing(output.scheme, window, consensus=consensus, logo=logo, wrap=wrap)
+    drawing.check(alignment.sequences.alphabet)
+    output.check_size(len(chosen), len(window), drawing)
+    # Rows that are not shown still bear on the confidence of those that are.
+    alignment = output.shaded(alignment)
+    alignment = alignment.take(chosen) if rows else alignment
     if output.format in DRAWN_FORMATS:
-        window = request.window(alignment)
-        output.check(alignment.sequences)
-        output.draw(alignment, window, consensus=consensus)
+        if not logo:
+            output.check(alignment.sequences, whole=False)
+        output.draw(alignment, drawing)
         return
     alignment = excerpt(request, alignment, job.monitor)
     output.check(alignment.sequences)

@@ -2,18 +2,9 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from msa_cli.model.alignment import Alignment
-from msa_cli.model.arrays import F64
 from msa_cli.render.text import tsv_cell
-
-
-def column_confidence(alignment: Alignment) -> F64:
-    """The mean of each column's residues; 0 where it has none."""
-    columns, width = alignment.layout.columns, alignment.width
-    sizes = np.bincount(columns, minlength=width)
-    return np.bincount(columns, alignment.confidence, width) / np.maximum(sizes, 1)
+from msa_cli.scores.confidence import column_confidence
 
 
 def confidence_tsv(alignment: Alignment) -> Iterator[bytes]:

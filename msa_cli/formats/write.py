@@ -10,6 +10,7 @@ from msa_cli.model.job import Monitor
 from msa_cli.model.names import listed, require_unique
 from msa_cli.model.sequences import Sequences
 from msa_cli.model.wording import shorten
+from msa_cli.render.drawing import PLAIN, Drawing
 
 
 class Writer(NamedTuple):
@@ -63,10 +64,10 @@ def check_annotation(alignment: Alignment, format_name: str, monitor: Monitor) -
         warn_of_loss(alignment, format_name, monitor)
 
 
-def _write_html(alignment: Alignment) -> Iterator[bytes]:
+def _write_html(alignment: Alignment, drawing: Drawing = PLAIN) -> Iterator[bytes]:
     from msa_cli.render.page import whole_page
 
-    return whole_page(alignment)
+    return whole_page(alignment, drawing)
 
 
 WRITERS = {
@@ -84,3 +85,28 @@ WRITERS = {
     "a3m": Writer(_lazy("a3m", "write_a3m"), stands_alone=True),
     "html": Writer(_write_html, holds_confidence=True),
 }
+FIGURE_FORMATS = ("svg", "pdf", "png")
+BINARY_FORMATS = ("pdf", "png")
+
+
+def check_sequences(sequences: Sequences, format_name: str, monitor: Monitor) -> None:
+    """Refuses names that the format cannot hold, and warns of what it would change."""
+    writer = WRITERS.get(format_name)
+    if writer and writer.check_names:
+        writer.check_names(sequences.names, format_name, monitor)
+    if writer and writer.check_residues:
+        writer.check_residues(sequences, monitor)
+
+
+def written(
+    alignment: Alignment, format_name: str, monitor: Monitor, drawing: Drawing = PLAIN
+) -> Iterator[bytes]:
+    """In any of WRITERS and FIGURE_FORMATS; `drawing` is for those that are pictures."""
+    if format_name in FIGURE_FORMATS:
+        from msa_cli.render.figure import draw_figure
+
+        return iter([draw_figure(alignment, drawing, format_name, monitor)])
+    if format_name == "html":
+        return _write_html(alignment, drawing)
+    check_annotation(alignment, format_name, monitor)
+    return WRITERS[format_name].write(alignment)

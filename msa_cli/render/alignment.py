@@ -12,19 +12,22 @@ from rich.text import Text
 
 from msa_cli.model.alignment import GAP, Alignment
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.render.labels import label
-from msa_cli.render.schemes import residue_colors
+from msa_cli.model.arrays import U8
+from msa_cli.render.labels import TICK, label, ruler
+from msa_cli.render.schemes import residue_colors, scale_key
+from msa_cli.render.shading import consensus_keys, residue_keys
 from msa_cli.render.text import printable
+from msa_cli.scores.confidence import ROUNDING
 from msa_cli.scores.conservation import consensus_row, conservation_marks
 
 DOUBTFUL = 0.7
 """Residues with less confidence than this are dimmed."""
 
-_DOUBT_BIT = 0x80
-"""Marks a doubtful letter. Letters are ASCII, so the bit is free."""
-_TICK = 10
+_LETTERS = 128
+"""A cell is one character, whose code is its colour's key times this, plus its letter."""
 _CELLS_AT_ONCE = 1 << 18
-_CONSENSUS = "consensus"
+_GAP_CELL = chr(GAP * _LETTERS + GAP)
+_CONSENSUS, _STRUCTURE = "consensus", "structure"
 _DIM, _BOLD = Style(dim=True), Style(bold=True)
 
 
@@ -48,24 +51,34 @@ def draw_alignment(
     counts = (before if starts is None else before + starts).tolist()
 
     names = [printable(name) for name in alignment.sequences.names]
-    longest = max(map(cell_len, [*names, _CONSENSUS if consensus else ""]))
-    name_width = min(longest, max(_TICK, console.width // 3))
+    structure = alignment.structure_line()
+    longest = max(map(cell_len, [*names, _CONSENSUS * consensus, _STRUCTURE * bool(structure)]))
+    name_width = min(longest, max(TICK, console.width // 3))
     labels = [label(name, name_width) for name in names]
     margin = label("", name_width)
     room = console.width - len(margin) - 1 - len(str(max(counts) + len(columns)))
-    step = max(_TICK, room // _TICK * _TICK)
+    step = max(TICK, room // TICK * TICK)
 
-    for block in _blocks(alignment, columns, step, consensus):
-        lines = [margin + painter.styled(_ruler(block.start, block.start + len(block.marks)), _DIM)]
+    for block in _blocks(alignment, columns, step, consensus, scheme):
+        lines = [margin + painter.styled(ruler(block.start, block.start + len(block.marks)), _DIM)]
         for index, cells in enumerate(block.rows):
-            counts[index] += len(cells) - cells.count(GAP)
+            counts[index] += len(cells) - cells.count(_GAP_CELL)
             count = painter.styled(str(counts[index]), _DIM)
             lines.append(f"{labels[index]}{painter.cells(cells)} {count}")
+        if structure:
+            part = structure[block.start : block.start + len(block.marks)]
+            lines.append(painter.styled(label(_STRUCTURE, name_width), _BOLD) + printable(part))
         if consensus:
             title = painter.styled(label(_CONSENSUS, name_width), _BOLD)
             lines.append(title + painter.cells(block.consensus))
         lines.append(margin + block.marks)
         console.file.write("".join(f"{line.rstrip()}\n" for line in lines) + "\n")
+    if console.color_system and (key := scale_key(scheme)):
+        steps = (
+            painter.styled(f" {words} ", Style(color=ink, bgcolor=ground))
+            for words, (ink, ground) in key
+        )
+        console.file.write(f"{scheme} {''.join(steps)}\n")
 
 
 def draw_summary(console: Console, alignment: Alignment, facts: Mapping[str, object]) -> None:
@@ -82,60 +95,61 @@ def draw_summary(console: Console, alignment: Alignment, facts: Mapping[str, obj
     console.print(Text("  ").join(parts), soft_wrap=True)
 
 
-class _Painter:
-    """Asks Rich for each letter's escape codes once: styling cell by cell is far too slow."""
+class _Painter(dict[int, str]):
+    """Asks Rich for each kind of cell's escape codes once: styling cell by cell is far too slow."""
 
     def __init__(self, console: Console, alphabet: Alphabet, scheme: str) -> None:
         self._color_system = ColorSystem.EIGHT_BIT if console.color_system else None
-        styles = {
-            letter: Style(color=ink, bgcolor=ground)
-            for letter, (ink, ground) in residue_colors(scheme, alphabet).items()
+        self._styles = {
+            key: Style(color=ink, bgcolor=ground)
+            for key, (ink, ground) in residue_colors(scheme, alphabet).items()
         } | {chr(GAP): _DIM}
-        letters = [chr(byte) for byte in range(_DOUBT_BIT)]
-        self._table = [
-            *(self.styled(letter, styles.get(letter.upper(), Style.null())) for letter in letters),
-            *(self.styled(letter, _DIM) for letter in letters),
-        ]
+
+    def __missing__(self, cell: int) -> str:
+        key, letter = map(chr, divmod(cell, _LETTERS))
+        self[cell] = self.styled(letter, self._styles.get(key, Style.null()))
+        return self[cell]
 
     def styled(self, text: str, style: Style) -> str:
         return style.render(text, color_system=self._color_system)
 
-    def cells(self, cells: bytes) -> str:
-        return cells.decode("latin-1").translate(self._table)
+    def cells(self, cells: str) -> str:
+        return cells.translate(self)
 
 
-def _cells_of(alignment: Alignment) -> list[bytes]:
-    confidence = alignment.confidence
-    letters = np.frombuffer(b"".join(alignment.sequences.residues), np.uint8)
-    if confidence is not None:
-        letters = np.where(confidence < DOUBTFUL, letters | _DOUBT_BIT, letters).astype(np.uint8)
-    return [row.tobytes() for block in alignment.layout.blocks(letters, GAP) for row in block]
+def _cells_of(alignment: Alignment, scheme: str) -> list[str]:
+    keys = residue_keys(alignment, scheme)
+    if alignment.confidence is not None and scheme != "confidence":
+        keys = np.where(alignment.confidence + ROUNDING < DOUBTFUL, np.uint8(GAP), keys)
+    return list(map(_cells, alignment.layout.spread(keys, GAP), alignment.letters()))
+
+
+def _consensus_cells(alignment: Alignment, scheme: str) -> str:
+    row = consensus_row(alignment)
+    keys = consensus_keys(row.decode(), scheme).encode()
+    return _cells(np.frombuffer(keys, np.uint8), np.frombuffer(row, np.uint8))
+
+
+def _cells(keys: U8, letters: U8) -> str:
+    return (keys.astype(np.uint16) * _LETTERS + letters).astype("<u2").tobytes().decode("utf-16-le")
 
 
 class _Block(NamedTuple):
     start: int
-    rows: list[bytes]
-    consensus: bytes
+    rows: list[str]
+    consensus: str
     marks: str
 
 
-def _blocks(alignment: Alignment, columns: range, step: int, consensus: bool) -> Iterator[_Block]:
+def _blocks(
+    alignment: Alignment, columns: range, step: int, consensus: bool, scheme: str
+) -> Iterator[_Block]:
     """Worked out a few at a time, so that the first is drawn at once however many follow."""
     stride = step * max(1, _CELLS_AT_ONCE // (step * len(alignment)))
     for first in range(columns.start, columns.stop, stride):
         part = alignment.between(first, min(first + stride, columns.stop))
-        rows, marks = _cells_of(part), conservation_marks(part).decode()
-        common = consensus_row(part) if consensus else b""
+        rows, marks = _cells_of(part, scheme), conservation_marks(part).decode()
+        common = _consensus_cells(part, scheme) if consensus else ""
         for start in range(0, part.width, step):
             cut = slice(start, start + step)
             yield _Block(first + start, [row[cut] for row in rows], common[cut], marks[cut])
-
-
-def _ruler(start: int, stop: int) -> str:
-    """The first column's number, then every tenth's, which ends over its column."""
-    ruler = str(start + 1)
-    for column in range(start + _TICK - start % _TICK, stop + 1, _TICK):
-        room = column - start - len(ruler)
-        if room > len(str(column)):
-            ruler += str(column).rjust(room)
-    return ruler

@@ -1,36 +1,60 @@
 """An alignment in a notebook: HTML with inline styles, since notebooks strip scripts."""
 
+from base64 import b64encode
 from html import escape
 from itertools import groupby
 
 from msa_cli.model.alignment import Alignment
+from msa_cli.model.job import Monitor
 from msa_cli.model.wording import shorten
-from msa_cli.render.schemes import residue_colors
+from msa_cli.render.drawing import Drawing
+from msa_cli.render.labels import ruler
+from msa_cli.render.schemes import residue_colors, scale_key
+from msa_cli.render.shading import color_keys, consensus_keys
 from msa_cli.render.text import printable
+from msa_cli.scores.conservation import consensus_row
 
 _MOST_ROWS, _MOST_COLUMNS = 50, 400
 """The drawing is saved inside the notebook, so a large alignment shows only its corner."""
 
 
-def notebook_html(alignment: Alignment, scheme: str) -> str:
-    part = alignment.take(range(min(len(alignment), _MOST_ROWS)))
-    part = part.between(0, min(part.width, _MOST_COLUMNS))
+def notebook_html(alignment: Alignment, drawing: Drawing) -> str:
+    window = drawing.window(alignment)
+    shown = window[:_MOST_COLUMNS]
+    rows = len(alignment) if drawing.logo else min(len(alignment), _MOST_ROWS)
+    size = f"{len(alignment):,} rows, {len(window):,} columns"
+    if (rows, shown) != (len(alignment), window):
+        size += f"; the first {rows:,} and {len(shown):,} are shown"
+    draw = _logo if drawing.logo else _rows
+    return f"<div>{draw(alignment, drawing._replace(columns=shown))}<small>{size}</small></div>"
+
+
+def _logo(alignment: Alignment, drawing: Drawing) -> str:
+    from msa_cli.render.figure import draw_figure
+
+    svg = b64encode(draw_figure(alignment, drawing, "svg", Monitor())).decode()
+    return f'<img alt="Sequence logo" src="data:image/svg+xml;base64,{svg}"><br>'
+
+
+def _rows(alignment: Alignment, drawing: Drawing) -> str:
+    window, scheme = drawing.window(alignment), drawing.scheme
+    part = alignment.between(window.start, window.stop)
     colors = residue_colors(scheme, part.sequences.alphabet)
-    names = [shorten(printable(name), 30) for name in part.sequences.names]
-    margin = max(map(len, names)) + 2
-    ruler = "".join(f"{column:>10}" for column in range(10, part.width + 1, 10))
-    lines = [" " * margin + ruler]
-    for name, row in zip(names, part.rows(), strict=True):
-        runs = groupby(row.decode(), lambda letter: colors.get(letter.upper()))
-        lines.append(
-            escape(name.ljust(margin)) + "".join(_span("".join(run), color) for color, run in runs)
-        )
-    size = f"{len(alignment):,} rows, {alignment.width:,} columns"
-    if (len(part), part.width) != (len(alignment), alignment.width):
-        size += f"; the first {len(part):,} and {part.width:,} are shown"
+    names = [shorten(printable(name), 30) for name in part.sequences.names[:_MOST_ROWS]]
+    rows = list(zip(names, map(bytes.decode, part.rows()), color_keys(part, scheme), strict=False))
+    if drawing.consensus:
+        consensus = consensus_row(part).decode()
+        rows.append(("consensus", consensus, consensus_keys(consensus, scheme)))
+    margin = max(len(name) for name, _, _ in rows) + 2
+    lines = [" " * margin + ruler(window.start, window.stop)]
+    for name, row, keys in rows:
+        runs = groupby(zip(row, keys, strict=True), lambda cell: colors.get(cell[1]))
+        spans = (_span("".join(letter for letter, _ in run), color) for color, run in runs)
+        lines.append(escape(name.ljust(margin)) + "".join(spans))
+    if key := scale_key(scheme):
+        lines.append(f"\n{scheme} " + "".join(_span(f" {text} ", color) for text, color in key))
     text = "\n".join(lines)
-    style = "white-space:pre;overflow-x:auto;line-height:1.2"
-    return f'<div><pre style="{style}">{text}</pre><small>{size}</small></div>'
+    return f'<pre style="white-space:pre;overflow-x:auto;line-height:1.2">{text}</pre>'
 
 
 def _span(letters: str, color: tuple[str, str] | None) -> str:

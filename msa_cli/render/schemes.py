@@ -1,5 +1,7 @@
 """The field's colour schemes for residues, shared by every view."""
 
+from typing import NamedTuple
+
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.errors import UsageError
 
@@ -44,18 +46,37 @@ _FOR_BASES = {
     "purine-pyrimidine": {"AGR": "#ff87ff", "CTUY": "#5fd7d7"},
 }
 _GROUPS: dict[str, dict[str, str]] = _FOR_PROTEIN | _FOR_BASES | {"none": {}}
-SCHEMES = ("auto", *_GROUPS)
+
+
+class Step(NamedTuple):
+    least: float
+    ground: str
+
+
+SCALES = {
+    # The steps of Jalview's "percentage identity", in blues on which letters read better.
+    "identity": (Step(0.4, "#d7d7ff"), Step(0.6, "#afafff"), Step(0.8, "#5f5fd7")),
+    "conservation": (
+        Step(0.2, "#d7ffd7"), Step(0.4, "#afd7af"), Step(0.6, "#5fafaf"), Step(0.8, "#005f87"),
+    ),
+    # From orange to blue, which colour-blind readers can tell apart.
+    "confidence": (
+        Step(0, "#ff875f"), Step(0.5, "#ffd787"), Step(0.7, "#d7ffff"), Step(0.9, "#87d7ff"),
+    ),
+}  # fmt: skip
+"""The schemes that colour a residue by a number, not by its letter."""
+SCHEMES = ("auto", *_GROUPS, *SCALES)
 
 
 def schemes_for(alphabet: Alphabet) -> list[str]:
-    """Those that mean something for these letters; the first is what `auto` stands for."""
+    """Of those by letter, the ones that mean something here; `auto` stands for the first."""
     if alphabet.kind == "text":
         return ["auto", "none"]
     return [*(_FOR_BASES if alphabet.is_nucleotide else _FOR_PROTEIN), "none"]
 
 
 def check_scheme(scheme: str, alphabet: Alphabet) -> None:
-    if scheme not in ("auto", *(fitting := schemes_for(alphabet))):
+    if scheme not in ("auto", *(fitting := [*schemes_for(alphabet), *SCALES])):
         raise UsageError(
             f"--scheme {scheme} is not for {alphabet.kind} sequences; "
             f"choose from {', '.join(fitting)}"
@@ -63,9 +84,11 @@ def check_scheme(scheme: str, alphabet: Alphabet) -> None:
 
 
 def residue_colors(scheme: str, alphabet: Alphabet) -> dict[str, tuple[str, str]]:
-    """Ink and ground, by upper-case letter. Giving both makes a residue read the same on a light
-    and a dark background. Letters that the scheme does not know are left out."""
-    if scheme == "auto" and alphabet.kind == "text":
+    """Ink and ground, by upper-case letter, or by the digit of a scale's step. Giving both makes
+    a residue read the same on a light and a dark background. What has no colour is left out."""
+    if scheme in SCALES:
+        groups = {str(digit): step.ground for digit, step in enumerate(SCALES[scheme])}
+    elif scheme == "auto" and alphabet.kind == "text":
         grounds = list(_CLUSTAL.values())
         groups = {letter: grounds[ord(letter) % len(grounds)] for letter in alphabet.letters}
     else:
@@ -75,6 +98,16 @@ def residue_colors(scheme: str, alphabet: Alphabet) -> dict[str, tuple[str, str]
         for letters, ground in groups.items()
         for letter in letters
     }
+
+
+def scale_key(scheme: str) -> list[tuple[str, tuple[str, str]]]:
+    """Each step's range, with its ink and ground; nothing for a scheme by letter."""
+    steps = SCALES.get(scheme, ())
+    ends = [*(step.least for step in steps[1:]), 1]
+    return [
+        (f"{least:g}\N{EN DASH}{end:g}", (_ink_on(ground), ground))
+        for (least, ground), end in zip(steps, ends, strict=False)
+    ]
 
 
 def _ink_on(ground: str) -> str:

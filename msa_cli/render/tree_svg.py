@@ -15,14 +15,19 @@ _LETTER = 0.62 * _FONT
 
 def tree_svg(tree: Tree, names: Sequence[str], support: Mapping[int, int]) -> Iterator[str]:
     labels = [printable(name) for name in names]
+    row = _ROW + 4 * bool(support)
     depths = node_depths(tree)
     deepest = max(depths)
     xs = [_MARGIN + depth / (deepest or 1) * _TREE_WIDTH for depth in depths]
-    ys: list[float] = [_MARGIN + _ROW * start for start in tree.starts[: tree.leaves]]
+    ys: list[float] = [_MARGIN + row * start for start in tree.starts[: tree.leaves]]
     for children in tree.children[tree.leaves :]:
-        ys.append((ys[children[0]] + ys[children[-1]]) / 2)
+        if support:
+            # Between the leaves of two children, the only height that no branch to the right has.
+            ys.append(_MARGIN + row * (tree.starts[children[len(children) // 2]] - 0.5))
+        else:
+            ys.append((ys[children[0]] + ys[children[-1]]) / 2)
     ends = (x + _LETTER * _cells(label) for x, label in zip(xs, labels, strict=False))
-    width, height = round(max(ends)) + _MARGIN, 2 * _MARGIN + _ROW * (tree.leaves + 1)
+    width, height = round(max(ends)) + _MARGIN, 2 * _MARGIN + row * (tree.leaves + 1)
 
     yield (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '

@@ -1,10 +1,12 @@
 """What each column of an alignment has in common."""
 
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 
 from msa_cli.model.alignment import GAP, Alignment
+from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, I64
 
 # Clustal's groups of amino acids that are strongly and weakly alike.
@@ -33,8 +35,7 @@ def conservation_marks(alignment: Alignment) -> bytes:
 def consensus_row(alignment: Alignment) -> bytes:
     """Each column's commonest residue (the first in the alphabet, on a tie): in upper case if over
     half the rows have it, and a gap if over half have a gap."""
-    alphabet = alignment.sequences.alphabet
-    letters = alphabet.letters.replace("T", "U") if alphabet.kind == "rna" else alphabet.letters
+    letters = shown_letters(alignment.sequences.alphabet)
     row = np.full(alignment.width, GAP, np.uint8)
     most, filled = np.zeros((2, alignment.width), np.int64)
     for letter, counts in zip(letters, _counts_by_letter(alignment), strict=True):
@@ -46,12 +47,46 @@ def consensus_row(alignment: Alignment) -> bytes:
     return row.tobytes()
 
 
-def column_agreement(alignment: Alignment) -> F64:
-    """For each column, the share of the rows that have its commonest residue."""
-    most = np.zeros(alignment.width)
-    for counts in _counts_by_letter(alignment):
-        np.maximum(most, counts, out=most)
-    return most / len(alignment)
+def column_conservation(alignment: Alignment) -> F64:
+    """For each column, the share of the pairs of rows that have the same residue. Strongly alike
+    amino acids count a half, and a gap or an unknown residue nothing."""
+    alphabet, rows, counts = alignment.sequences.alphabet, len(alignment), _known_counts(alignment)
+    if rows == 1:
+        return np.asarray(counts.sum(axis=0, dtype=np.float64))
+    pairs = (counts * (counts - 1)).sum(axis=0)
+    if alphabet.kind == "protein":
+        for alike in {pair for group in _STRONG for pair in combinations(sorted(group), 2)}:
+            first, second = map(alphabet.letters.index, alike)
+            pairs += counts[first] * counts[second]
+    return np.asarray(pairs / (rows * (rows - 1)))
+
+
+def residue_identity(alignment: Alignment) -> F64:
+    """For each residue that is its column's commonest, and is not alone in that, the share of the
+    rows that have it; 0 for the rest."""
+    counts = _known_counts(alignment)
+    counts[counts < counts.max(axis=0, initial=2)] = 0
+    codes, columns = alignment.sequences.encoded.codes, alignment.layout.columns
+    return np.asarray(counts[codes, columns] / len(alignment))
+
+
+def letter_counts(alignment: Alignment) -> I64:
+    """By code, then by column."""
+    return np.stack(list(_counts_by_letter(alignment)))
+
+
+def shown_letters(alphabet: Alphabet) -> str:
+    """By code."""
+    return alphabet.letters.replace("T", "U") if alphabet.kind == "rna" else alphabet.letters
+
+
+def _known_counts(alignment: Alignment) -> I64:
+    """Without N in DNA and X in protein, which may be anything."""
+    alphabet, counts = alignment.sequences.alphabet, letter_counts(alignment)
+    for letter, meaning in alphabet.meanings.items():
+        if len(meaning) == alphabet.standard:
+            counts[alphabet.table[ord(letter)]] = 0
+    return counts
 
 
 def _counts_by_letter(alignment: Alignment) -> Iterator[I64]:

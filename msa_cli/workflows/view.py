@@ -1,6 +1,7 @@
 """`view`: a part of an alignment, to draw or to convert."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from msa_cli.model.alignment import Alignment
@@ -23,6 +24,8 @@ def parse_columns(text: str) -> slice:
 class ViewRequest(NamedTuple):
     columns: slice | None = None
     consensus: bool = False
+    rows: Sequence[str] = ()
+    """Patterns of names."""
 
     def window(self, alignment: Alignment) -> range:
         window = range(alignment.width)[self.columns or slice(None)]
@@ -30,9 +33,39 @@ class ViewRequest(NamedTuple):
             raise UsageError(f"--columns starts past the last column, which is {alignment.width:,}")
         return window
 
+    def chosen_rows(self, alignment: Alignment) -> Sequence[int]:
+        """Those that any pattern matches, in their own order."""
+        if not self.rows:
+            return range(len(alignment))
+        names = alignment.sequences.names
+        return sorted({row for pattern in self.rows for row in _matching(pattern, names)})
+
+
+def _matching(pattern: str, names: Sequence[str]) -> list[int]:
+    """A name as it stands comes first, since many hold such as `|`."""
+    if pattern in names:
+        expression = rf"\A{re.escape(pattern)}\Z"
+    elif re.search(r"[*?]", pattern) and not re.search(r"[\^$(){}+\\]|\.[*?]", pattern):
+        from fnmatch import translate
+
+        expression = rf"\A{translate(pattern)}"
+    else:
+        expression = pattern
+    try:
+        search = re.compile(expression).search
+    except re.error as error:
+        raise UsageError(
+            f"--rows '{pattern}' is neither a name nor a regular expression ({error.msg}); "
+            "put \\ before a character that stands for itself"
+        ) from None
+    if rows := [row for row, name in enumerate(names) if search(name)]:
+        return rows
+    advice = "; give --rows once for each" if "," in pattern else ""
+    raise UsageError(f"--rows '{pattern}' matches none of the names, {listed(names)}{advice}")
+
 
 def excerpt(request: ViewRequest, alignment: Alignment, monitor: Monitor) -> Alignment:
-    """What was asked for, as an alignment of its own."""
+    """The columns and consensus asked for, as an alignment of their own, given the rows."""
     window = request.window(alignment)
     if request.columns:
         alignment = alignment.between(window.start, window.stop)

@@ -138,4 +138,4 @@ def test_an_unreachable_scheduler(refusal, closed_address, monkeypatch):
 def test_without_dask(refusal, closed_address, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     monkeypatch.delitem(sys.modules, "msa_cli.cli.batch.cluster", raising=False)
-    assert "msa-cli[cluster]" in refusal(closed_address, status=2)
+    assert "[cluster]" in refusal(closed_address, status=2)

@@ -40,6 +40,7 @@ def in_tsv(text):
         ("score --pairs", str.split),
         ("tree -f text", str.split),
         ("tree -f svg", in_svg),
+        ("view -f svg", in_svg),
         ("tree -f tsv", in_tsv),
         ("pairwise -f tsv", in_tsv),
         ("pairwise --score-only", in_tsv),

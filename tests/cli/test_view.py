@@ -83,6 +83,8 @@ def test_a_file_can_replace_itself(msa):
         ("view in.fa --columns 5-2", ROWS, 2, "not a range of columns"),
         ("view in.fa --columns 7- -o out.fa", ROWS, 2, "past the last column"),
         ("view in.fa -o out.json", ROWS, 2, "does not write json"),
+        ("view in.fa --rows s1,s2", ROWS, 2, "matches none of the names, 's1', 's2', 's3'; give"),
+        ("view in.fa --rows s(", ROWS, 2, "nor a regular expression"),
         ("view - -", ROWS, 2, "only once"),
         ("view absent.fa -o out.fa", ROWS, 1, "absent.fa: no such file"),
         ("view absent.fa -o no/out.fa", ROWS, 1, "no/out.fa: cannot write"),
@@ -118,3 +120,32 @@ def test_warnings_go_to_stderr_unless_quiet(msa, options, content, warning, resu
     assert (status, out) == (0, result)
     assert err.startswith("msa: warning: ") and warning in err
     assert msa(f"view in.fa {options} -q", content) == (0, result, "")
+
+
+NAMED = "".join(f">{name} x\nMKV\n" for name in ("HBA", "HBA_2", "HBB_2", "sp|P1|HBA", "sp|P2|MYG"))
+
+
+@pytest.mark.parametrize(
+    ("patterns", "names"),
+    [
+        ("HBA", "HBA"),
+        ("sp|P2|MYG", "sp|P2|MYG"),
+        ("HBA*", "HBA HBA_2"),
+        ("*_? sp|P1*", "HBA_2 HBB_2 sp|P1|HBA"),
+        ("BA", "HBA HBA_2 sp|P1|HBA"),
+        ("MYG|HBB", "HBB_2 sp|P2|MYG"),
+        ("^HB.*2$", "HBA_2 HBB_2"),
+        ("HBB_2 HBA HBB", "HBA HBB_2"),
+    ],
+)
+def test_rows_by_name_wildcards_or_regular_expression(msa, patterns, names):
+    flags = " ".join(f"--rows {pattern}" for pattern in patterns.split())
+    expected = "".join(f">{name} x\nMKV\n" for name in names.split())
+    assert msa(f"view in.fa -f fasta {flags}", NAMED) == (0, expected, "")
+
+
+def test_chosen_rows_keep_their_annotation(msa):
+    text = "# STOCKHOLM 1.0\na GAC\n#=GR a SS (.)\nb G-C\n#=GR b SS <.>\n#=GC SS_cons <_>\n//\n"
+    out = msa("view in.fa --rows b -f stockholm", text)[1]
+    assert " ".join(out.split()[3:]) == "b G-C #=GR b SS <.> #=GC SS_cons <_> //"
+    assert "structure  <_>\n" in msa("view in.fa --rows b", text)[1]

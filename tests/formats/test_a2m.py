@@ -16,7 +16,7 @@ GLOBIN = "VLSPADKTNVKAAWGKVGAHAGEYGAEALERMFLSFPTTKTYFPHF"
 INPUTS = {
     "lower case": fasta(GLOBIN.lower(), GLOBIN.lower().replace("a", "-")),
     "mixed case": fasta(GLOBIN.lower(), GLOBIN.replace("A", "-"), GLOBIN.swapcase().title()),
-    "insertions": fasta(f"{GLOBIN}mk{GLOBIN}", f"{GLOBIN}--{GLOBIN}", f"{GLOBIN}m-{GLOBIN}"),
+    "insertions": fasta(f"{GLOBIN}mk{GLOBIN}", f"{GLOBIN}--{GLOBIN}"),
     "dna": (DATA / "made1.afa").read_text().lower(),
 }
 

@@ -140,3 +140,13 @@ def test_a_window_keeps_the_numbers_of_the_whole():
     [entry] = entries(done.stdout)
     assert entry["rows"] == ["VL", "I-"]
     assert (entry["firstColumn"], entry["residuesBefore"]) == (3, [1, 2])
+
+
+def test_a_scale_colours_cells_and_has_a_key(browse):
+    page = run_msa("view", "-f", "html", "--scheme", "identity", stdin=fasta("KV", "KL")).stdout
+    steps = """
+        seen.push(ground(), get("key").children.length);
+        set("scheme", { value: "clustal" });
+        seen.push(ground(), get("key").children.length);
+    """
+    assert browse(page, steps) == [[0x5F, 0x5F, 0xD7], 3, [0xFF, 0x87, 0x87], 0]

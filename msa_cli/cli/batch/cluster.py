@@ -14,13 +14,14 @@ from msa_cli.cli.batch.task import Answer, Deliver, Settings, align_family
 from msa_cli.cli.boundary import BAD_INPUT
 from msa_cli.formats.source import loaded
 from msa_cli.kernels.backend import active_backend
-from msa_cli.model.errors import InputError, UsageError
+from msa_cli.model.errors import InputError
+from msa_cli.model.extras import missing_extra
 from msa_cli.version import __version__
 
 try:
     from distributed import Client, Future, KilledWorker
 except ImportError:
-    raise UsageError("--scheduler needs Dask: pip install 'msa-cli[cluster]'") from None
+    raise missing_extra("cluster", "--scheduler needs Dask") from None
 
 _PATIENCE = 10.0
 """Seconds to wait for the scheduler."""

@@ -9,7 +9,7 @@ from msa_cli.cli.options.progressive import read_family
 from msa_cli.cli.output import check_names
 from msa_cli.formats.read import Reading
 from msa_cli.formats.source import loaded
-from msa_cli.formats.write import WRITERS
+from msa_cli.formats.write import written
 from msa_cli.model.alphabet import Kind
 from msa_cli.model.errors import MsaError, UsageError
 from msa_cli.model.job import Job, Monitor
@@ -89,7 +89,7 @@ def _align(path: str, settings: Settings, job: Job) -> tuple[bytes, Facts]:
     family = read_family(settings.request, Inputs((path,), reading))
     check_names(family.sequences, settings.format, job.monitor)
     result, _ = progressive.align_family(settings.request, family, job)
-    output = b"".join(WRITERS[settings.format].write(result.alignment))
+    output = b"".join(written(result.alignment, settings.format, job.monitor))
     if not settings.wants_report:
         return output, {}
     method, parameters, facts = result.report()

@@ -22,6 +22,10 @@ def current_monitor() -> TerminalMonitor:
     return monitor
 
 
+def current_job() -> Job:
+    return _build(**click.get_current_context().params)
+
+
 def parse_size(text: str) -> int:
     """Bytes from `500M`, `1.5 GB` and the like, in powers of 1024."""
     match = _SIZE.fullmatch(text.strip())
@@ -31,7 +35,7 @@ def parse_size(text: str) -> int:
     return size
 
 
-def _build(threads: int | None, max_memory: int | None, **_monitor_flags: object) -> Job:
+def _build(threads: int | None, max_memory: int | None, **_other_flags: object) -> Job:
     return Job(threads or usable_cores(), max_memory or default_memory_budget(), current_monitor())
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import click
 
 from msa_cli.cli.options.group import Decorator, option_group
-from msa_cli.cli.options.job import current_monitor
+from msa_cli.cli.options.job import current_job, current_monitor
 from msa_cli.cli.output import ALIGNMENT_FORMATS, DRAWN_FORMATS, AlignmentOutput, Output
 from msa_cli.formats.destination import COMPRESSED_SUFFIXES, STDOUT, OutputFiles
 from msa_cli.model.errors import UsageError
@@ -24,13 +24,12 @@ _SUFFIXES = {
     "html": (".html", ".htm"),
     "newick": (".nwk", ".newick", ".tre", ".tree", ".dnd"),
     "svg": (".svg",),
+    "pdf": (".pdf",),
+    "png": (".png",),
     "json": (".json",),
     "tsv": (".tsv",),
     # None of ours, so a file of that name would mislead.
-    **{
-        suffix[1:]: (suffix,)
-        for suffix in (".csv", ".gb", ".jpg", ".pdf", ".pir", ".png", ".xlsx", ".zip")
-    },
+    **{suffix[1:]: (suffix,) for suffix in (".csv", ".gb", ".jpg", ".pir", ".xlsx", ".zip")},
 }
 _INPUT_FLAGS = ("add_to", "guide_tree", "matrix", "protein_alignment", "reference")
 
@@ -75,12 +74,14 @@ def alignment_output_options(
             usual = "fasta"  # a file is for keeping, and a drawing cannot be read back
         format_name = format_name or _format_for(path, formats, usual)
         if scheme != "auto" and not show and format_name not in DRAWN_FORMATS:
-            raise UsageError(f"{format_name} has no colours; --scheme needs -f pretty or -f html")
+            raise UsageError(
+                f"{format_name} has no colours; --scheme needs -f {', '.join(DRAWN_FORMATS)}"
+            )
         if flags.get("out_dir"):
             # A batch opens its own files, once it has checked them and made their folder.
             path, report = os.devnull, None
-        monitor = current_monitor()
-        return AlignmentOutput(_output_files(), path, format_name, report, monitor, show, scheme)
+        files, monitor, job = _output_files(), current_monitor(), current_job()
+        return AlignmentOutput(files, path, format_name, report, monitor, show, scheme, job)
 
     options = [*_common_options(formats, default), _scheme_option()]
     if summary:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from msa_cli.formats.confidence import column_confidence
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.annotation import BLANK, COMMENT, Annotation
 from msa_cli.model.arrays import F32, F64, U8
 from msa_cli.model.names import lined_up
+from msa_cli.scores.confidence import column_confidence
 
 RESERVED_STARTS = ("#", "//")
 """A line that starts so is markup, or the end of the alignment."""

@@ -5,23 +5,23 @@ them, so any number can be written as they come.
 """
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from importlib.resources import files
 
 import numpy as np
 
 from msa_cli.model.alignment import GAP, Alignment
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.render.schemes import residue_colors, schemes_for
+from msa_cli.render.drawing import PLAIN, Drawing
+from msa_cli.render.schemes import SCALES, residue_colors, scale_key, schemes_for
+from msa_cli.render.shading import color_keys
 from msa_cli.render.text import printable
-from msa_cli.scores.conservation import column_agreement, consensus_row, conservation_marks
+from msa_cli.scores.conservation import column_conservation, consensus_row, conservation_marks
 
 
-def whole_page(
-    alignment: Alignment, starts: Sequence[int] | None = None, scheme: str = "auto"
-) -> Iterator[bytes]:
-    yield page_head(alignment.sequences.alphabet, scheme)
-    yield page_entry(alignment, starts=starts)
+def whole_page(alignment: Alignment, drawing: Drawing = PLAIN) -> Iterator[bytes]:
+    yield page_head(alignment.sequences.alphabet, drawing.scheme)
+    yield page_entry(alignment, drawing)
 
 
 def page_head(alphabet: Alphabet, scheme: str) -> bytes:
@@ -35,25 +35,26 @@ def page_head(alphabet: Alphabet, scheme: str) -> bytes:
     return page.format(style=style, script="\n".join(scripts), schemes=_json(schemes)).encode()
 
 
-def page_entry(
-    alignment: Alignment, columns: range | None = None, starts: Sequence[int] | None = None
-) -> bytes:
-    """`columns` and `starts` are as for `draw_alignment`."""
-    columns = range(alignment.width) if columns is None else columns
-    before = alignment.layout.residues_before(columns.start)
+def page_entry(alignment: Alignment, drawing: Drawing) -> bytes:
+    columns, scheme = drawing.window(alignment), drawing.scheme
     part = alignment.between(columns.start, columns.stop)
     entry = {
         "names": list(map(printable, part.sequences.names)),
         "headers": list(map(printable, part.sequences.headers)),
         "rows": [row.decode() for row in part.rows()],
         "firstColumn": columns.start + 1,
-        "residuesBefore": (before if starts is None else before + starts).tolist(),
+        "residuesBefore": drawing.residues_before(alignment, columns.start).tolist(),
         "consensus": consensus_row(part).decode(),
         "marks": conservation_marks(part).decode(),
-        "agreement": column_agreement(part).round(2).tolist(),
+        "conservation": column_conservation(part).round(2).tolist(),
         "confidence": _confidence_rows(part),
+        "scale": _scale(part, scheme) if scheme in SCALES else None,
     }
     return f'<script type="application/json" class="alignment">{_json(entry)}</script>\n'.encode()
+
+
+def _scale(alignment: Alignment, scheme: str) -> dict[str, object]:
+    return {"name": scheme, "key": scale_key(scheme), "steps": color_keys(alignment, scheme)}
 
 
 def _confidence_rows(alignment: Alignment) -> list[str] | None:

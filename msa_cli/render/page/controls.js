@@ -58,14 +58,23 @@ function fitCanvas(canvas, box) {
   canvas.height = Math.max(1, Math.round(box.clientHeight * devicePixelRatio));
 }
 
+function swatch([range, [color, background]]) {
+  const span = Object.assign(document.createElement("span"), { textContent: range });
+  Object.assign(span.style, { color, background });
+  return span;
+}
+
 function rebuild() {
   const alignment = alignments[element("alignment").selectedIndex];
-  const colors = schemes[element("scheme").value];
-  picture = new Picture(alignment, colors, element("shade").checked, innerWidth * devicePixelRatio);
+  const scheme = element("scheme").value;
+  const scale = alignment.scale?.name === scheme ? alignment.scale : null;
+  const pageWidth = innerWidth * devicePixelRatio;
+  picture = new Picture(alignment, schemes[scheme], scale, element("shade").checked, pageWidth);
+  element("key").replaceChildren(...(scale?.key ?? []).map(swatch));
   const size = `${counted(picture.rows, "sequence")}, ${counted(picture.columns, "column")}`;
   element("size").textContent = size;
   document.title = `Alignment of ${size}`;
-  element("shade").parentElement.hidden = !alignment.confidence;
+  element("shade").parentElement.hidden = !alignment.confidence || Boolean(scale);
 
   const extent = (length) => `${Math.min(length / devicePixelRatio, LONGEST_EXTENT)}px`;
   Object.assign(element("extent").style, {
@@ -80,7 +89,7 @@ function rebuild() {
 }
 
 function describe(row, column) {
-  const { headers, rows, residuesBefore, firstColumn, confidence, agreement } = picture.alignment;
+  const { headers, rows, residuesBefore, firstColumn, confidence, conservation } = picture.alignment;
   const letter = rows[row][column];
   if (letter === undefined) return headers[row];
   const facts = [`column ${column + firstColumn}`];
@@ -92,7 +101,7 @@ function describe(row, column) {
       facts.push(`confidence ${tenths / 10}–${(tenths + 1) / 10}`);
     }
   }
-  facts.push(`conservation ${Math.round(100 * agreement[column])}%`, headers[row]);
+  facts.push(`conservation ${Math.round(100 * conservation[column])}%`, headers[row]);
   return facts.join(" · ");
 }
 

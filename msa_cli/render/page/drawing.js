@@ -11,13 +11,15 @@ function newCanvas(width, height) {
 }
 
 class Picture {
-  constructor(alignment, colors, shaded, pageWidth) {
+  // With a `scale`, a cell's level is its step on that, and `colors` go by level.
+  constructor(alignment, colors, scale, shaded, pageWidth) {
     const style = getComputedStyle(document.documentElement);
     for (const name of ["ground", "panel", "ink", "faint", "accent"]) {
       this[name] = style.getPropertyValue(`--${name}`);
     }
     this.alignment = alignment;
-    this.confidence = shaded ? alignment.confidence : null;
+    this.scale = scale;
+    this.levels = scale ? scale.steps : shaded ? alignment.confidence : null;
     this.rows = alignment.rows.length;
     this.columns = alignment.consensus.length;
     this.cellWidth = Math.round(13 * devicePixelRatio);
@@ -42,10 +44,11 @@ class Picture {
     for (let code = 33; code < LETTERS - 1; code++) {
       const letter = String.fromCharCode(code);
       const plain = letter === "-" ? this.faint : this.ink;
-      const [ink, ground] = colors[letter.toUpperCase()] ?? [plain, this.ground];
       for (let level = 0; level <= SURE; level++) {
+        const key = this.scale ? level : letter.toUpperCase();
+        const [ink, ground] = colors[key] ?? [plain, this.ground];
         const [x, y] = [level * cellWidth, code * cellHeight];
-        const strength = 0.1 + 0.9 * (level / SURE) ** 2;
+        const strength = this.scale ? 1 : 0.1 + 0.9 * (level / SURE) ** 2;
         pen.globalAlpha = strength;
         pen.fillStyle = ground;
         pen.fillRect(x, y, cellWidth, cellHeight);
@@ -68,8 +71,8 @@ class Picture {
   }
 
   tileAt(row, column) {
-    const digit = this.confidence?.[row][column] ?? "-";
-    const level = digit === "-" ? SURE : Number(digit);
+    const digit = this.levels?.[row][column] ?? "-";
+    const level = digit < "0" ? SURE : Number(digit);
     return this.tileOf(this.alignment.rows[row].charCodeAt(column), level);
   }
 
@@ -124,13 +127,13 @@ class Picture {
   }
 
   drawTracks(pen, columns, top) {
-    const { agreement, marks, consensus } = this.alignment;
+    const { conservation, marks, consensus } = this.alignment;
     const { cellWidth, cellHeight } = this;
     const base = top + this.bottom - 2 * cellHeight;
     pen.clearRect(0, top, pen.canvas.width, this.bottom);
     pen.fillStyle = this.accent;
     for (const [column, left] of columns) {
-      const bar = Math.round(agreement[column] * 2 * cellHeight);
+      const bar = Math.round(conservation[column] * 2 * cellHeight);
       pen.fillRect(left + 1, base - bar, cellWidth - 2, bar);
       pen.fillText(marks[column], left + cellWidth / 2, base + cellHeight / 2);
     }

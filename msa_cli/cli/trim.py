@@ -1,0 +1,60 @@
+"""`msa trim`: drop an alignment's gappy or doubtful columns, and its poorly covered rows."""
+
+import click
+
+from msa_cli.cli.options.group import option_group
+from msa_cli.cli.options.inputs import Inputs, input_options
+from msa_cli.cli.options.job import job_options
+from msa_cli.cli.options.output import alignment_output_options, side_file_option
+from msa_cli.cli.output import AlignmentOutput
+from msa_cli.model.job import Job
+from msa_cli.workflows.trim import DEFAULT_MAX_GAPS, TrimRequest, trim_alignment
+
+
+def _share(flag: str, description: str) -> click.Option:
+    return click.Option([flag], type=float, metavar="F", help=description)
+
+
+@click.command()
+@input_options
+@option_group(
+    "request",
+    lambda **flags: TrimRequest(**flags).resolved(),
+    _share(
+        "--max-gaps",
+        "Drop columns in which over this share of the rows have a gap.  "
+        f"[default: {DEFAULT_MAX_GAPS}, if no other threshold is given]",
+    ),
+    _share("--min-confidence", "Drop columns whose mean confidence is under this."),
+    _share("--min-coverage", "Drop rows with residues in under this share of the columns kept."),
+    click.Option(["--ends"], is_flag=True, help="Drop columns only at the two ends."),
+    click.Option(["--codon"], is_flag=True, help="Keep or drop whole codons."),
+)
+@option_group(
+    "kept",
+    lambda kept: kept,
+    side_file_option("--kept", "tsv", "Write the old number of each column, one a line."),
+)
+@alignment_output_options()
+@job_options
+def command(
+    inputs: Inputs, request: TrimRequest, kept: str | None, output: AlignmentOutput, job: Job
+) -> None:
+    """Drop gappy or doubtful columns, and poorly covered rows.
+
+    Shares are from 0 to 1. Confidence is that of the file's PP lines, or else is computed.
+
+    \b
+    Examples:
+      msa trim family.afa -o trimmed.afa
+      msa trim family.afa --max-gaps 0.8 --min-confidence 0.7 --kept columns.txt
+      msa trim family.afa --max-gaps 0.2 --ends --min-coverage 0.5
+    """
+    kept_file = None if kept is None else output.files.open(kept)
+    # Before trimming, since confidence needs the whole sequences.
+    alignment = output.shaded(inputs.alignment())
+    result, columns = trim_alignment(request, alignment, job)
+    output.check(result.alignment.sequences)
+    if kept_file:
+        kept_file.write("".join(f"{column}\n" for column in columns.tolist()).encode())
+    output.write_result(result)

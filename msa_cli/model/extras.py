@@ -1,0 +1,33 @@
+"""The optional dependencies, and what to say when one is missing."""
+
+import json
+import shlex
+import sys
+from importlib import metadata
+from pathlib import Path
+
+from msa_cli.model.errors import UsageError
+
+
+def missing_extra(extra: str, need: str) -> UsageError:
+    """`need` is such as "--scheduler needs Dask". The package is on no index, so the command
+    names the source that it came from."""
+    pip = f"{shlex.quote(sys.executable)} -m pip install"
+    if arguments := _from_source(extra):
+        return UsageError(f"{need}: {pip} {shlex.join(arguments)}")
+    return UsageError(f"{need}; in a copy of msa's source, run: {pip} '.[{extra}]'")
+
+
+def _from_source(extra: str) -> list[str] | None:
+    checkout = Path(__file__).parents[2]
+    if (checkout / "pyproject.toml").is_file():
+        return ["-e", f"{checkout}[{extra}]"]
+    try:
+        # pip records here where a package came from, unless that was an index.
+        origin = json.loads(metadata.distribution("msa-cli").read_text("direct_url.json") or "{}")
+    except metadata.PackageNotFoundError:
+        return None
+    url = origin.get("url")
+    if vcs := origin.get("vcs_info"):
+        url = f"{vcs['vcs']}+{url}@{vcs['commit_id']}"
+    return [f"msa-cli[{extra}] @ {url}"] if url else None

@@ -1,0 +1,48 @@
+"""Figures for print. Each is drawn as SVG, from which PDF and PNG are made."""
+
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.errors import LimitError
+from msa_cli.model.job import Monitor
+from msa_cli.render.drawing import Drawing
+from msa_cli.render.figure.alignment import alignment_height, alignment_svg
+from msa_cli.render.figure.converting import PIXELS_PER_POINT, converted, in_known_letters
+from msa_cli.render.figure.logo import logo_height, logo_svg
+from msa_cli.render.text import printable
+
+_LONGEST_SIDE = 14_400
+"""In points: the largest page that PDF viewers show."""
+_LONGEST_PNG_SIDE = 32_767
+"""In pixels: the most that many viewers and editors open."""
+_MOST_CELLS = 100_000
+"""Only a wide --wrap can fit more in that height."""
+_WIDEST_WRAP = 500
+
+
+def draw_figure(
+    alignment: Alignment, drawing: Drawing, format_name: str, monitor: Monitor
+) -> bytes:
+    check_size(len(alignment), len(drawing.window(alignment)), drawing, format_name)
+    if drawing.logo:
+        svg = logo_svg(alignment, drawing)
+    else:
+        names = list(map(printable, alignment.sequences.names))
+        names = names if format_name == "svg" else in_known_letters(names, monitor)
+        svg = alignment_svg(alignment, names, drawing, monitor)
+    return svg.encode() if format_name == "svg" else converted(svg, format_name)
+
+
+def check_size(rows: int, columns: int, drawing: Drawing, format_name: str) -> None:
+    if min(drawing.wrap or 0, columns) > _WIDEST_WRAP:
+        raise LimitError(f"a figure has at most {_WIDEST_WRAP} columns to a line; lower --wrap")
+    most = _LONGEST_PNG_SIDE / PIXELS_PER_POINT if format_name == "png" else _LONGEST_SIDE
+    if drawing.logo:
+        if logo_height(columns, drawing) > most or columns > _MOST_CELLS // 10:
+            raise LimitError(
+                f"a logo of {columns:,} columns is too large to be of use; choose some with "
+                "--columns"
+            )
+    elif alignment_height(rows, columns, drawing) > most or rows * columns > _MOST_CELLS:
+        raise LimitError(
+            f"a figure of {rows:,} rows by {columns:,} columns is too large to be of use; cut it "
+            "down with --columns, --rows or --logo of 'msa view', or use -f html"
+        )

@@ -1,0 +1,119 @@
+"""A sequence logo: a stack of letters a column, as tall as the column's information content."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.render.drawing import Drawing
+from msa_cli.render.figure import svg
+from msa_cli.render.figure.glyphs import GLYPHS
+from msa_cli.render.figure.svg import FONT_SIZE, GREY, LETTER, MARGIN
+from msa_cli.render.schemes import residue_colors
+from msa_cli.scores.conservation import letter_counts, shown_letters
+from msa_cli.scores.information import information_content
+
+_WRAP = 40
+_STACK, _TALL = 11.5, 60
+_LEFT, _TOP = MARGIN + 24, MARGIN + 3
+_RULER, _ROW, _BETWEEN = 12, 10, 12
+_SMALL = 6.5
+_LEAST_HEIGHT = 0.05
+
+# The classes and hues of WebLogo's "chemistry" and "classic" schemes.
+_GREEN, _BLUE, _RED = "#1a9641", "#2159c4", "#d7191c"
+_AMINO_ACID_INKS = {"GSTYC": _GREEN, "NQ": "#8e3aa8", "KRH": _BLUE, "DE": _RED}
+_BASE_INKS = {"A": _GREEN, "C": _BLUE, "G": "#f5a000", "TU": _RED}
+
+
+def logo_height(columns: int, drawing: Drawing) -> float:
+    """At most: with a structure line."""
+    lines = -(-columns // (drawing.wrap or _WRAP))
+    return _TOP + lines * (_TALL + _RULER + _ROW + _BETWEEN)
+
+
+def logo_svg(alignment: Alignment, drawing: Drawing) -> str:
+    window, wrap = drawing.window(alignment), drawing.wrap or _WRAP
+    alphabet, structure = alignment.sequences.alphabet, alignment.structure_line()
+    counts = letter_counts(alignment.between(window.start, window.stop))[: alphabet.standard].T
+    stacks = dict(
+        zip(
+            window,
+            zip(counts.tolist(), information_content(counts).tolist(), strict=True),
+            strict=True,
+        )
+    )
+    letters, inks = shown_letters(alphabet), _inks(drawing.scheme, alphabet)
+    per_bit = _TALL / math.log2(alphabet.standard)
+    marks: list[str] = []
+    top: float = _TOP
+    for start in range(0, len(window), wrap):
+        columns, base = window[start : start + wrap], top + _TALL
+        marks += _axes(columns, base, per_bit)
+        for index, column in enumerate(columns):
+            column_counts, bits = stacks[column]
+            present = {letters[code]: count for code, count in enumerate(column_counts) if count}
+            # Narrower where fewer rows have a residue, as in WebLogo.
+            width = (_STACK - 0.8) * sum(column_counts) / len(alignment)
+            left = _LEFT + (index + 0.5) * _STACK - width / 2
+            stack = "".join(_stack(present, inks, left, base, width, bits * per_bit))
+            marks.append(svg.titled(f"column {column + 1}: {bits:.4f} bits", stack))
+        top = base + _RULER
+        if structure:
+            runs = [(structure[columns.start : columns.stop], "#000000")]
+            marks.append(svg.spaced_text(_LEFT, top + FONT_SIZE, _STACK, runs))
+            top += _ROW
+        top += _BETWEEN
+    overhang = max(0, (len(str(window.stop)) * LETTER * _SMALL - _STACK) / 2)
+    right = _LEFT + min(wrap, len(window)) * _STACK + overhang
+    return svg.document(right + MARGIN, top - _BETWEEN + MARGIN, marks)
+
+
+def _inks(scheme: str, alphabet: Alphabet) -> dict[str, str]:
+    """The usual grounds are too pale for letters, so `auto` has colours of its own."""
+    if scheme != "auto":
+        return {letter: ground for letter, (_, ground) in residue_colors(scheme, alphabet).items()}
+    groups = _BASE_INKS if alphabet.is_nucleotide else _AMINO_ACID_INKS
+    return {letter: ink for letters, ink in groups.items() for letter in letters}
+
+
+def _stack(
+    counts: Mapping[str, int],
+    inks: Mapping[str, str],
+    left: float,
+    base: float,
+    width: float,
+    height: float,
+) -> Iterator[str]:
+    """From the rarest letter up."""
+    total = sum(counts.values())
+    for letter in sorted(counts, key=lambda letter: (counts[letter], -ord(letter))):
+        own = height * counts[letter] / total
+        base -= own
+        if own >= _LEAST_HEIGHT:
+            drawn = own - min(0.3, own / 10)  # so that letters of one colour do not merge
+            yield (
+                f'<path aria-label="{letter}" fill="{inks.get(letter, "#000000")}" transform='
+                f'"matrix({width / 100:.5f} 0 0 {drawn / 100:.5f} {left:.2f} {base:.2f})" '
+                f'd="{GLYPHS[letter]}"/>\n'
+            )
+
+
+def _axes(columns: range, base: float, per_bit: float) -> Iterator[str]:
+    x: float = _LEFT - 2
+    middle = base - _TALL / 2
+    yield svg.line(x, base, 0, -_TALL)
+    for bits in range(int(_TALL / per_bit) + 1):
+        y = base - bits * per_bit
+        yield svg.line(x, y, -2.5, 0)
+        yield svg.text(x - 4, y + 2.3, str(bits), anchor="end", ink=GREY, size=_SMALL)
+    title = svg.text(0, 0, "bits", anchor="middle", ink=GREY)
+    yield f'<g transform="translate({MARGIN + FONT_SIZE} {middle:g}) rotate(-90)">{title}</g>\n'
+    yield svg.line(x, base, len(columns) * _STACK + 2, 0)
+    room = (len(str(columns.stop)) + 0.5) * LETTER * _SMALL / _STACK
+    for index, number in enumerate(range(columns.start + 1, columns.stop + 1)):
+        x = _LEFT + (index + 0.5) * _STACK
+        is_named = number % 5 == 0 or (index == 0 and -number % 5 >= min(room, len(columns)))
+        yield svg.line(x, base, 0, 3 if is_named else 1.5)
+        if is_named:
+            yield svg.text(x, base + 10, str(number), anchor="middle", ink=GREY, size=_SMALL)

@@ -1,0 +1,71 @@
+"""The marks that figures are made of. Lengths are in points."""
+
+from collections.abc import Iterable
+from html import escape
+
+MARGIN = 6
+FONT_SIZE = 8
+LETTER = 0.602
+"""The width of a letter, in font sizes."""
+GREY = "#555555"
+_FONTS = "'DejaVu Sans Mono', Menlo, Consolas, 'Liberation Mono', monospace"
+
+
+def document(width: float, height: float, marks: Iterable[str]) -> str:
+    across, down = _number(width), _number(height)
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{across}pt" height="{down}pt" '
+        f'viewBox="0 0 {across} {down}" font-family="{_FONTS}" font-size="{FONT_SIZE}">\n'
+        f"{box(0, 0, width, height, '#ffffff')}{''.join(marks)}</svg>\n"
+    )
+
+
+def text(
+    x: float,
+    y: float,
+    words: str,
+    *,
+    anchor: str = "start",
+    ink: str = "#000000",
+    size: float = FONT_SIZE,
+) -> str:
+    style = "" if anchor == "start" else f' text-anchor="{anchor}"'
+    style += "" if size == FONT_SIZE else f' font-size="{size}"'
+    return f'<text x="{_number(x)}" y="{_number(y)}" fill="{ink}"{style}>{escape(words)}</text>\n'
+
+
+def spaced_text(left: float, y: float, step: float, runs: Iterable[tuple[str, str]]) -> str:
+    """Runs of letters with their ink, as one text that can be searched and copied. Each letter
+    has its own place, so columns stay straight in any font."""
+    spans, count = [], 0
+    for letters, ink in runs:
+        letters = "".join(char if char.isprintable() else "?" for char in letters)
+        spans.append(f'<tspan fill="{ink}">{escape(letters)}</tspan>')
+        count += len(letters)
+    if not count:
+        return ""
+    first = left + (step - LETTER * FONT_SIZE) / 2
+    places = " ".join(_number(first + step * index) for index in range(count))
+    return f'<text x="{places}" y="{_number(y)}">{"".join(spans)}</text>\n'
+
+
+def box(x: float, y: float, width: float, height: float, fill: str) -> str:
+    """Its edges fall on whole pixels, or neighbours would show seams."""
+    return (
+        f'<rect x="{_number(x)}" y="{_number(y)}" width="{_number(width)}" '
+        f'height="{_number(height)}" fill="{fill}" shape-rendering="crispEdges"/>\n'
+    )
+
+
+def line(x: float, y: float, across: float, down: float) -> str:
+    path = f"M{_number(x)} {_number(y)}l{_number(across)} {_number(down)}"
+    return f'<path d="{path}" stroke="{GREY}" stroke-width="0.5"/>\n'
+
+
+def titled(title: str, marks: str) -> str:
+    """A browser shows the title under the pointer."""
+    return f"<g><title>{escape(title)}</title>\n{marks}</g>\n"
+
+
+def _number(value: float) -> str:
+    return f"{value:.2f}".rstrip("0").rstrip(".")

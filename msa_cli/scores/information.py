@@ -1,0 +1,26 @@
+"""The information content of columns, which a sequence logo draws."""
+
+import numpy as np
+
+from msa_cli.model.arrays import F64, I64
+
+
+def information_content(counts: I64) -> F64:
+    """In bits, from a row of counts for each column, against equally likely letters.
+
+    Few sequences look more conserved than they are. The correction is WebLogo 3's: the mean over
+    a Dirichlet posterior, whose prior weighs as much as the root of the alphabet's size.
+    """
+    size = counts.shape[1]
+    posterior = counts + size**-0.5
+    totals = posterior.sum(axis=1)
+    # The mean entropy of a Dirichlet distribution, after Wolpert and Wolf.
+    entropy = _digamma(totals + 1) - (posterior * _digamma(posterior + 1)).sum(axis=1) / totals
+    return np.where(counts.any(axis=1), (np.log(size) - entropy) / np.log(2), 0)
+
+
+def _digamma(x: F64) -> F64:
+    """Good to 1e-10: the recurrence takes x to where the asymptotic series is."""
+    far = x + 10
+    series = np.log(far) - 1 / (2 * far) - 1 / (12 * far**2) + 1 / (120 * far**4)
+    return np.asarray(series - 1 / (252 * far**6) - sum(1 / (x + step) for step in range(10)))

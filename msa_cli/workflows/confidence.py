@@ -1,0 +1,44 @@
+"""The confidence of an alignment that is already made, by msa or by anything else."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.arrays import F32
+from msa_cli.model.errors import LimitError, UsageError
+from msa_cli.model.job import Job
+from msa_cli.model.tree import Tree
+
+_TENTHS = {mark: tenths / 10 for tenths, mark in enumerate(b"0123456789*")}
+
+
+def with_confidence(alignment: Alignment, job: Job) -> Alignment:
+    """Its own, if its file gave any: that of the residues, or else of the columns."""
+    if alignment.confidence is not None:
+        return alignment
+    annotation, layout = alignment.annotation, alignment.layout
+    if annotation and (line := annotation.marks.get("PP_cons")):
+        # HMMER leaves insert columns blank, since it does not claim that they are aligned.
+        by_column = np.array([_TENTHS.get(mark, 0) for mark in line], np.float32)
+        return replace(alignment, confidence=by_column[layout.columns])
+    if alignment.sequences.alphabet.kind == "text":
+        raise UsageError("confidence is for protein and nucleotides, not --type text")
+    if annotation and any("PP" in row.marks for row in annotation.rows):
+        job.monitor.warn("the PP lines do not cover every residue, so confidence is computed anew")
+    rows = np.flatnonzero(np.diff(layout.offsets))
+    try:
+        confidence = _computed(alignment.take(rows), job) if len(rows) else np.zeros(0, np.float32)
+    except LimitError as error:
+        # Its advice is for those who are aligning.
+        raise LimitError(f"{str(error).partition(';')[0]}; raise --max-memory") from None
+    return replace(alignment, confidence=confidence)
+
+
+def _computed(alignment: Alignment, job: Job) -> F32:
+    """No row is empty."""
+    from msa_cli.aligners.progressive import Outcome, confidence_in
+
+    unused = Tree(1, np.array([-1]), np.zeros(1))
+    outcome, sequences = Outcome("given", alignment.layout, unused, {}), alignment.sequences
+    return confidence_in(outcome, sequences.encoded, sequences.alphabet, job)

@@ -1,0 +1,133 @@
+"""`trim`: an alignment without its gappy or doubtful columns, and its poorly covered rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from msa_cli.model.alignment import Alignment
+from msa_cli.model.arrays import I64, Bools
+from msa_cli.model.errors import InputError, UsageError
+from msa_cli.model.job import Job, Monitor
+from msa_cli.model.names import listed
+from msa_cli.model.scoring import ScoringRequest
+from msa_cli.scores.confidence import ROUNDING, column_confidence
+from msa_cli.workflows.confidence import with_confidence
+from msa_cli.workflows.result import Result
+
+DEFAULT_MAX_GAPS = 0.5
+
+
+class TrimRequest(NamedTuple):
+    """The fields are the flags."""
+
+    max_gaps: float | None = None
+    min_confidence: float | None = None
+    min_coverage: float | None = None
+    ends: bool = False
+    codon: bool = False
+
+    def resolved(self) -> "TrimRequest":
+        """Checked, and with the default if no threshold is given."""
+        thresholds = {
+            "--max-gaps": self.max_gaps,
+            "--min-confidence": self.min_confidence,
+            "--min-coverage": self.min_coverage,
+        }
+        given = {flag: share for flag, share in thresholds.items() if share is not None}
+        for flag, share in given.items():
+            if not 0 <= share <= 1:
+                example = f"; for {share:g}%, give {share / 100:g}" if 1 < share <= 100 else ""
+                raise UsageError(f"{flag} is a share from 0 to 1, not {share:g}{example}")
+        return self if given else self._replace(max_gaps=DEFAULT_MAX_GAPS)
+
+
+def trim_alignment(request: TrimRequest, alignment: Alignment, job: Job) -> tuple[Result, I64]:
+    """With the old number of each column, from 1."""
+    request = request.resolved()
+    if request.codon:
+        _check_codons(alignment, job.monitor)
+    passing = _by_unit(_passing_columns(request, alignment, job), request, every=True)
+    columns = _kept_columns(passing, alignment, request)
+    if not len(columns):
+        raise InputError(_why_nothing_is_left(request))
+    rows = _kept_rows(alignment.only(columns), request, job.monitor)
+    remaining = alignment.take(rows)
+    columns = _kept_columns(np.isin(np.arange(alignment.width), columns), remaining, request)
+    trimmed, names = remaining.only(columns), alignment.sequences.names
+    job.monitor.note(
+        f"kept {trimmed.width:,} of {alignment.width:,} columns, "
+        f"and {len(trimmed):,} of {len(alignment):,} rows"
+    )
+    facts = {
+        "input_sequences": len(alignment),
+        "input_columns": alignment.width,
+        "dropped_rows": [names[row] for row in np.delete(np.arange(len(names)), rows)],
+    }
+    scoring = ScoringRequest().resolve(alignment.sequences.alphabet)
+    return Result(trimmed, scoring, "trim", request._asdict(), facts.copy), columns + 1
+
+
+def _passing_columns(request: TrimRequest, alignment: Alignment, job: Job) -> Bools:
+    passing = np.ones(alignment.width, bool)
+    if request.max_gaps is not None:
+        passing &= (len(alignment) - _residues_in(alignment)) / len(alignment) <= request.max_gaps
+    if request.min_confidence is not None:
+        confidence = column_confidence(with_confidence(alignment, job))
+        passing &= confidence + ROUNDING >= request.min_confidence
+    return passing
+
+
+def _kept_columns(passing: Bools, alignment: Alignment, request: TrimRequest) -> I64:
+    """Those that pass and hold a residue; with --ends, all from the first of them to the last."""
+    columns = np.flatnonzero(passing & _by_unit(_residues_in(alignment) > 0, request, every=False))
+    return np.arange(columns[0], columns[-1] + 1) if request.ends and len(columns) else columns
+
+
+def _by_unit(holds: Bools, request: TrimRequest, every: bool) -> Bools:
+    """With --codon, whether it holds for every column, or for any, of each column's codon."""
+    if not request.codon:
+        return holds
+    return np.repeat((np.all if every else np.any)(holds.reshape(-1, 3), axis=1), 3)
+
+
+def _residues_in(alignment: Alignment) -> I64:
+    return np.bincount(alignment.layout.columns, minlength=alignment.width)
+
+
+def _kept_rows(trimmed: Alignment, request: TrimRequest, monitor: Monitor) -> I64:
+    """A row with no residue always goes, since few programs would read it."""
+    coverage = np.diff(trimmed.layout.offsets) / trimmed.width
+    least = request.min_coverage or 0
+    is_kept = (coverage > 0) & (coverage >= least)
+    if not is_kept.any():
+        raise InputError(
+            f"no row covers {least:g} of the {trimmed.width:,} columns kept; lower --min-coverage "
+            f"to {np.floor(coverage.max() * 1000) / 1000:g} or less"
+        )
+    if dropped := [trimmed.sequences.names[row] for row in np.flatnonzero(~is_kept)]:
+        what = f"residues in under {least:g}" if least else "no residue in any"
+        monitor.warn(f"dropped {listed(dropped)}, with {what} of the columns kept")
+    return np.flatnonzero(is_kept)
+
+
+def _check_codons(alignment: Alignment, monitor: Monitor) -> None:
+    sequences, layout = alignment.sequences, alignment.layout
+    if not sequences.alphabet.is_nucleotide:
+        raise InputError(f"--codon is for DNA or RNA, and this is {sequences.alphabet.kind}")
+    advice = "'msa progressive --codon' aligns by codons"
+    if alignment.width % 3:
+        raise InputError(f"--codon needs whole codons, not {alignment.width:,} columns; {advice}")
+    # A partial gene may start or end inside a codon.
+    if split := [
+        name for row, name in enumerate(sequences.names) if ((np.diff(layout[row]) - 1) % 3).any()
+    ]:
+        monitor.warn(f"gaps shift the frame of {listed(split)}; {advice}")
+
+
+def _why_nothing_is_left(request: TrimRequest) -> str:
+    mends = []
+    if request.max_gaps is not None:
+        mends.append(f"raise --max-gaps from {request.max_gaps:g}")
+    if request.min_confidence is not None:
+        mends.append(f"lower --min-confidence from {request.min_confidence:g}")
+    return f"no {'codon' if request.codon else 'column'} would be left; {', or '.join(mends)}"
