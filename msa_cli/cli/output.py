@@ -142,9 +142,11 @@ class AlignmentOutput(Output):
 
     def check_size(self, rows: int, columns: int, drawing: Drawing = PLAIN) -> None:
         if self.format in FIGURE_FORMATS:
-            from msa_cli.render.figure import check_size
+            from msa_cli.render.figure import check_size, memory_needed
 
             check_size(rows, columns, drawing, self.format)
+            needed = memory_needed(rows, columns, drawing, self.format)
+            self._job.require_memory(needed, "the figure", "raise --max-memory, or draw less")
 
     def shaded(self, alignment: Alignment) -> Alignment:
         """With its confidence, if the colour scheme needs that."""
@@ -167,6 +169,7 @@ class AlignmentOutput(Output):
         """In one of DRAWN_FORMATS, and in --scheme. Repeated calls fill one HTML page."""
         alignment, drawing = self.shaded(alignment), drawing._replace(scheme=self.scheme)
         if self.format in FIGURE_FORMATS:
+            self.check_size(len(alignment), len(drawing.window(alignment)), drawing)
             chunks = written(alignment, self.format, self._monitor, drawing)
             with self._writing():
                 self.stream.writelines(chunks)

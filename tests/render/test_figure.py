@@ -172,6 +172,7 @@ def test_a_logo_has_every_amino_acid_and_takes_any_number_of_rows():
         ("view -o o.png", fasta("MKV" * 3000), 3, "too large"),
         ("view -o o.svg --logo", fasta("MKV" * 3000), 3, "--columns"),
         ("view -o o.svg --wrap 900", fasta("MKV" * 300), 3, "lower --wrap"),
+        ("view -o o.png --max-memory 1M", ROWS, 3, "the figure needs about"),
         ("view --logo -o o.html", ROWS, 2, "use -f svg, pdf or png"),
         ("view --logo --scheme identity", ROWS, 2, "coloured by letter"),
         ("view --logo --type text", ROWS, 2, "not --type text"),

@@ -46,3 +46,14 @@ def check_size(rows: int, columns: int, drawing: Drawing, format_name: str) -> N
             f"a figure of {rows:,} rows by {columns:,} columns is too large to be of use; cut it "
             "down with --columns, --rows or --logo of 'msa view', or use -f html"
         )
+
+
+def memory_needed(rows: int, columns: int, drawing: Drawing, format_name: str) -> float:
+    """Roughly. Typst cannot report that it has run out; it ends the process."""
+    if drawing.logo:
+        cells, height = 20 * columns, logo_height(columns, drawing)
+    else:
+        cells, height = rows * columns, alignment_height(rows, columns, drawing)
+    width = 450 * max(1, min(drawing.wrap or 0, columns) / 60)
+    pixels = width * height * PIXELS_PER_POINT**2 if format_name == "png" else 0
+    return cells * (400 if format_name == "svg" else 6000) + 11 * pixels
