@@ -16,7 +16,6 @@ STOP = ord("*")
 # A word is a codon, or the two bases or one that remain of it: its bases as a number in base 5,
 # where 4 is any ambiguous base, plus the first number for words of that size.
 FIRST_PAIR, FIRST_SINGLE, WORDS = 125, 150, 155
-UNKNOWN = FIRST_PAIR - 1
 ATG = 25 * 0 + 5 * 3 + 2
 
 _AMBIGUOUS, _THEIR_COMPLEMENTS = b"RYKMBVDH", b"YRMKVBHD"
@@ -88,7 +87,7 @@ def words_of(gene: U8) -> U8:
 
 
 def words_between(words: U8, cuts: I64) -> U8:
-    return np.asarray(words[np.diff(cuts) - 1, cuts[1:]])
+    return np.asarray(words[cuts[1:] - cuts[:-1] - 1, cuts[1:]])
 
 
 def leads_of(length: int) -> range:
@@ -96,22 +95,16 @@ def leads_of(length: int) -> range:
     return range(max(1, min(3, length - 2)))
 
 
-def open_stretches(words: U8, meanings: U8) -> I64:
-    """The start, end and frame of each stretch between stops. The gene's ends close them too."""
-    length, found = words.shape[1] - 1, []
-    for lead in leads_of(length):
-        stops = 3 * np.flatnonzero(meanings[words[2, lead + 3 : length : 3]] == STOP) + lead
-        starts, ends = np.append(0, stops + 3), np.append(stops, length)
-        found.append(np.column_stack([starts, ends, np.full(len(ends), lead)]))
-    return np.concatenate(found)
-
-
 def is_antisense(genes: Sequences, genetic_code: int) -> bool:
     """Whether the other strand has far longer open reading frames."""
     sample, meanings = genes.take(evenly_spaced(len(genes), 50)), meanings_of(genetic_code)
 
-    def open_bases(strand: Sequences) -> int:
-        stretches = (open_stretches(words_of(gene), meanings) for gene in strand.encoded)
-        return sum(int((each[:, 1] - each[:, 0]).max()) for each in stretches)
+    def longest_open(gene: U8) -> int:
+        letters = meanings[words_of(gene)[2]].tobytes()
+        return max(len(run) for lead in range(3) for run in letters[lead::3].split(b"*"))
 
-    return open_bases(turned_round(sample, np.ones(len(sample), bool))) > 1.5 * open_bases(sample)
+    this, other = (
+        sum(map(longest_open, strand.encoded))
+        for strand in (sample, turned_round(sample, np.ones(len(sample), bool)))
+    )
+    return other > 1.5 * this

@@ -23,7 +23,7 @@ from msa_cli.model.names import listed
 from msa_cli.model.sequences import Encoded, Sequences
 from msa_cli.model.wording import first_few, shorten
 
-_PLACES_NAMED = 10
+_PLACES_NAMED, _CODES_NAMED = 10, 4
 
 
 class Genes:
@@ -41,8 +41,8 @@ class Genes:
         self.given = list(map(_by_codons, given))
         """The same for the proteins."""
         self._given_columns = np.concatenate([np.zeros(0, np.int32), *(g.columns for g in given)])
-        better_code = _better_code(encoded, genetic_code)
-        frames = find_frames(encoded, known, meanings_of(better_code or genetic_code), job)
+        better_codes = _better_codes(encoded, genetic_code)
+        frames = find_frames(encoded, known, [*better_codes, genetic_code][0], job)
 
         self.flaws: list[dict[str, object]] = []
         """For the report: each gene that is not whole codons up to its only stop."""
@@ -71,7 +71,7 @@ class Genes:
         # For each word its residue, or else the residue beside it.
         self._residues = offsets_of(self._aligned)[1:] - 1
         self._residues[self._leading] += 1
-        if warning := _warning(partial, shifted, stopped, better_code):
+        if warning := _warning(partial, shifted, stopped, better_codes):
             job.monitor.warn(warning)
 
     def for_each_base(self, values: F32) -> F32:
@@ -166,21 +166,22 @@ def _by_codons(layout: Layout) -> Layout:
     return Layout(codons[firsts], offsets_of(firsts)[layout.offsets], layout.width // 3)
 
 
-def _better_code(genes: Encoded, genetic_code: int) -> int | None:
-    """Another code, if most genes are whole codons that only it reads without stops. Those stops
-    must not pass for frameshifts."""
-    sample = [genes[row] for row in evenly_spaced(len(genes), 50)]
-    codons = [words_of(gene)[2, 3:-1:3] for gene in sample if len(gene) % 3 == 0]
+def _better_codes(genes: Encoded, genetic_code: int) -> list[int]:
+    """Others, if most genes have several stops in every frame and those give them an open one.
+    Such stops must not pass for frameshifts."""
+    sample = [words_of(genes[row])[2, :-1] for row in evenly_spaced(len(genes), 50)]
 
-    def with_stops(code: int, least: int) -> Bools:
-        return np.array([(meanings_of(code)[each] == STOP).sum() >= least for each in codons], bool)
+    def fewest_stops(codons: U8, code: int) -> int:
+        are_stops = meanings_of(code)[codons] == STOP
+        return min(int(are_stops[lead::3].sum()) for lead in range(3))
 
-    broken = with_stops(genetic_code, 2)
-    if 2 * broken.sum() <= len(sample):
-        return None
-    # The last few codes have no codon that always stops, so any gene would pass.
-    codes = (code for code in codon_tables() if STOP in meanings_of(code))
-    return next((c for c in codes if 2 * (broken & ~with_stops(c, 1)).sum() > len(sample)), None)
+    broken = [codons for codons in sample if fewest_stops(codons, genetic_code) > 1]
+    if 2 * len(broken) <= len(sample):
+        return []
+    # A few codes have no codon that always stops, so any gene would pass.
+    codes = [code for code in codon_tables() if STOP in meanings_of(code)]
+    opened = [sum(not fewest_stops(codons, code) for codons in broken) for code in codes]
+    return [c for c, n in zip(codes, opened, strict=True) if n == max(opened) > len(sample) / 2]
 
 
 def _described(name: str, frame: Frame, cuts: I64, stops: I64) -> dict[str, object]:
@@ -196,14 +197,16 @@ def _described(name: str, frame: Frame, cuts: I64, stops: I64) -> dict[str, obje
     }
 
 
-def _warning(partial: list[str], shifted: list[str], stopped: list[str], code: int | None) -> str:
+def _warning(partial: list[str], shifted: list[str], stopped: list[str], codes: list[int]) -> str:
     parts = []
     if shifted:
         parts.append(f"bridged a frameshift in {first_few(shifted, _PLACES_NAMED)}")
     if partial:
         parts.append(f"a partial codon starts or ends {listed(partial)}")
     if stopped:
-        advice = f"try --genetic-code {code}" if code else "check the strand and --genetic-code"
+        advice = "check the strand and --genetic-code"
+        if codes:
+            advice = f"try --genetic-code {' or '.join(map(str, codes[:_CODES_NAMED]))}"
         parts.append(
             f"a stop codon interrupts {first_few(stopped, _PLACES_NAMED)} "
             f"(unless it is a pseudogene or has UTRs, {advice})"

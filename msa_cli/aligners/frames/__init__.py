@@ -1,0 +1,65 @@
+"""Each gene's reading frame and frameshifts, by its relatives.
+
+A few genes are read against each other, and then serve as references for the rest.
+"""
+
+from dataclasses import replace
+
+from msa_cli.aligners.frames.gene import Gene
+from msa_cli.aligners.frames.references import References
+from msa_cli.kernels.threads import parallel_map
+from msa_cli.model.coding import Frame, meanings_of
+from msa_cli.model.job import Job, Monitor
+from msa_cli.model.sequences import Encoded
+
+_MOST_ROUNDS = 4
+
+
+def find_frames(sequences: Encoded, known: list[Frame], genetic_code: int, job: Job) -> list[Frame]:
+    """Those of the first genes are known. Copies of a gene are read alike."""
+    if len(known) == len(sequences):
+        return known
+    distinct: dict[bytes, Gene] = {}
+    for row, bases in enumerate(sequences):
+        if (key := bases.tobytes()) not in distinct:
+            frame = known[row] if row < len(known) else None
+            distinct[key] = Gene(bases, meanings_of(genetic_code), frame)
+    if not all(gene.is_known for gene in distinct.values()):
+        _read(list(distinct.values()), genetic_code, job)
+    return known + [distinct[bases.tobytes()].frame for bases in list(sequences)[len(known) :]]
+
+
+def _read(genes: list[Gene], genetic_code: int, job: Job) -> None:
+    references = References(genes, genetic_code, replace(job, monitor=Monitor()))
+    _read_references(references, job.threads)
+    rest = references.suspects([g for g in genes if not g.is_known and g not in references.genes])
+    with job.monitor.stage("Reading frames", len(rest)) as advance:
+
+        def read(gene: Gene) -> None:
+            gene.settle(references.best_reading(gene).frame)
+            advance(1)
+
+        parallel_map(read, rest, job.threads)
+
+
+def _read_references(references: References, threads: int) -> None:
+    genes = [gene for gene in references.genes if not gene.is_known]
+    # A gene would follow a damaged relative out of frame, so its own stops speak first. Each
+    # round lengthens the stretches that can be trusted.
+    for _ in range(_MOST_ROUNDS):
+        broken = [gene for gene in genes if not gene.is_open]
+        before = [gene.frame for gene in broken]
+        choices = parallel_map(references.best_reading, broken, threads)
+        for gene, choice in zip(broken, choices, strict=True):
+            references.settle(gene, gene.with_needed_shifts(choice.frame))
+        if before == [gene.frame for gene in broken]:
+            break
+    # The clearest damage is mended first, before it can mislead.
+    for _ in range(_MOST_ROUNDS):
+        suspects = references.suspects(genes)
+        gains = [choice.gain for choice in parallel_map(references.best_reading, suspects, threads)]
+        if not any(gains):
+            break
+        for gain, gene in sorted(zip(gains, suspects, strict=True), key=lambda each: -each[0]):
+            if gain:
+                references.settle(gene, references.best_reading(gene).frame)

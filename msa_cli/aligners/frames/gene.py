@@ -1,0 +1,90 @@
+"""One gene, and what it says of its own frame."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from msa_cli.aligners.frames.scoring import SHIFT, ends_score, plausibility
+from msa_cli.model.arrays import U8
+from msa_cli.model.coding import ATG, STOP, Frame, leads_of, words_between, words_of
+
+_FARTHEST_START = 75
+"""Codons from the start of a run to an ATG that may be taken for the start."""
+
+
+class Gene:
+    def __init__(self, bases: U8, meanings: U8, frame: Frame | None = None) -> None:
+        self.length, self.words, self._meanings = len(bases), words_of(bases), meanings
+        self.leads = leads_of(self.length)
+        self.is_known = frame is not None
+        self.looks_intact = self.length % 3 == 0 and STOP not in meanings[self.codons(0)[:-1]]
+        if frame is None:
+            frames = map(Frame, self.leads)
+            frame = Frame() if self.looks_intact else max(frames, key=self.plausibility)
+        self.settle(frame)
+
+    def settle(self, frame: Frame) -> None:
+        self.frame = frame
+        self.is_open = (self.looks_intact and frame == Frame()) or not self.stops(frame)
+
+    def codons(self, lead: int) -> U8:
+        """The whole ones of a frame."""
+        return self.words[2, lead + 3 :: 3]
+
+    def reading(self, frame: Frame) -> U8:
+        return words_between(self.words, frame.cuts(self.length))
+
+    def residues(self, frame: Frame) -> U8:
+        """The reading without its inserted bases."""
+        cuts = frame.cuts(self.length)
+        inserted = np.searchsorted(cuts, [each.start for each in frame.shifts if each.inserted])
+        return np.delete(words_between(self.words, cuts), inserted)
+
+    def stops(self, frame: Frame) -> int:
+        return int(np.count_nonzero(self._meanings[self.reading(frame)[:-1]] == STOP))
+
+    def plausibility(self, frame: Frame) -> float:
+        return plausibility(self.reading(frame), self._meanings)
+
+    def allows(self, frame: Frame) -> bool:
+        """An open frame that runs to its stop is a gene as it stands, even where a frameshift
+        made it end early. So shifts may not put its ends out of frame."""
+        if not (frame.shifts and self.looks_intact and self._meanings[self.words[2, -1]] == STOP):
+            return True
+        keeps_end = (frame.lead + sum(shift.size for shift in frame.shifts)) % 3 == 0
+        return keeps_end and (frame.lead == 0 or self.words[2, 3] != ATG)
+
+    def with_needed_shifts(self, frame: Frame) -> Frame:
+        """Less those that neither avoid a stop nor mend an end."""
+
+        def soundness(frame: Frame) -> int:
+            return ends_score(self.reading(frame), self._meanings) - SHIFT * self.stops(frame)
+
+        while True:
+            simpler = max(_with_fewer_shifts(frame), key=soundness, default=None)
+            if simpler is None or soundness(simpler) < soundness(frame):
+                return frame
+            frame = simpler
+
+    def trusted_codons(self) -> U8:
+        """Those that others may be read against: the longest run without a stop."""
+        words = self.residues(self.frame)
+        if self.is_open or self.is_known:
+            return words
+        stops = np.flatnonzero(self._meanings[words] == STOP)
+        starts, ends = np.append(0, stops + 1), np.append(stops + 1, len(words))
+        longest = (ends - starts).argmax()
+        words = words[starts[longest] : ends[longest]]
+        # Up to its first ATG, the run may be a UTR or a wrong frame.
+        return words[int((words[:_FARTHEST_START] == ATG).argmax()) :]
+
+
+def _with_fewer_shifts(frame: Frame) -> Iterator[Frame]:
+    """Without the first, or the last, or two neighbours that cancel."""
+    lead, shifts = frame
+    if shifts:
+        yield Frame((shifts[0].start + shifts[0].size) % 3, shifts[1:])
+        yield Frame(lead, shifts[:-1])
+    for k in range(len(shifts) - 1):
+        if shifts[k].size + shifts[k + 1].size == 3:
+            yield Frame(lead, shifts[:k] + shifts[k + 2 :])
