@@ -137,7 +137,8 @@ def test_it_needs_codon(msa):
     assert "needs --codon" in msa("--protein-alignment p.afa").stderr
 
 
-def test_no_side_file_replaces_the_proteins(msa, tmp_path):
+@pytest.mark.parametrize("flag", ["-o", "--report"])
+def test_no_output_replaces_the_proteins(msa, tmp_path, flag):
     shutil.copy(tmp_path / "p.afa", tmp_path / "p")
-    assert msa("--codon --protein-alignment p --report p").returncode == 2
+    assert msa(f"--codon --protein-alignment p {flag} ./p").returncode == 2
     assert rows_of((tmp_path / "p").read_text()) == list(PROTEINS.values())
