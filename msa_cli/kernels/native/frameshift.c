@@ -46,7 +46,8 @@ KERNEL(fill_frames) {
     int64_t height = starts.size, rows = table.shape[0], width = table.shape[1];
     require(call, words.shape[0] == 3 && words.shape[1] == height && ends.size == height,
             "the gene's arrays differ in length");
-    require(call, rows >= MIN(4, height) && width == profile.shape[1] + 1, "the table does not fit");
+    require(call, rows >= MIN(4, height) && width == profile.shape[1] + 1,
+            "the table does not fit");
     begin_work(call);
 
     int32_t *inserting = NEW(int32_t, 3 * width), *peaks = NEW(int32_t, width);
