@@ -60,8 +60,10 @@ gamma         -RVLSAGIVE
 #=GC SS_cons  <<<....>>>
 
 alpha         .LLQ
+#=GR alpha PP .***
 beta          FLLQ
 gamma         .LIE
+#=GC SS_cons  ....
 //
 """,
     "msf": """\
@@ -128,6 +130,57 @@ MKI--AGLVEFLLQ
 >P1;gamma
 sequence:gamma:::::::0.00: 0.00
 -RVLSAGIVE-LIE*
+""",
+    "mega": """\
+#MEGA
+!Title A [sample];
+!Format
+   DataType=Protein NSeqs=3 NSites=14
+   Identical=. Missing=? Indel=-;
+
+!Domain=Data;
+[          1234567890 ]
+#alpha_{one} MKVLAAGIVE
+#beta        ..I--..L..
+#gamma       -R..S.....
+
+#alpha -LLQ
+#beta  F...
+#gamma -.IE
+""",
+    "emboss": """\
+########################################
+# Program: demoalign
+# Align_format: simple
+########################################
+
+#=======================================
+#
+# Aligned_sequences: 3
+# 1: alpha
+# 2: beta
+# 3: gamma
+# Length: 14
+#=======================================
+
+alpha              1 MKVLAAGIVE     10
+                     .::  ||:||
+beta               1 MKI--AGLVE      8
+gamma              1 -RVLSAGIVE      9
+
+alpha             11 -LLQ     13
+beta               9 FLLQ     12
+gamma             10 -LIE     12
+
+#---------------------------------------
+""",
+    "table": """\
+Clones,,
+Name,Length,Sequence
+alpha,13,MKVLAAGIVE-LLQ
+,,
+"beta",12,"MKI--AGLVEFLLQ"
+gamma,12,-RVLSAGIVE-LIE
 """,
     "a2m": ">alpha\nMKVLAAGIVE.LLQ\n>beta\nMKI--AGLVEFLLQ\n>gamma\n-RVLSAGIVE.LIE\n",
 }
@@ -222,3 +275,14 @@ c            GCCUU
 #=GC RF      xxxxx
 //
 """
+OTHER_PROGRAMS = [
+    "#query\ta\tb\tc\na\t0\t1\t2\nb\t1\t0\t3\nc\t2\t3\t0\n",
+    "Run 1;;\n;a;b\na;;\nb;0,5;\n",
+    "a\tb\t0.1\t0\t25/100\na\tc\t0.2\t0\t9/100\nb\tc\t0.3\t0\t3/100\n",
+    "#mega\n!Format DataType=Distance;\n[1] #a\n[2] #b\n[2] 0.5\n",
+    'base,A,C\n"A",1,-1\nC,,1\n',
+    ">a\nMKV:LAAG\n>b\n..I!....\n>c\nSequence unavailable\n",
+    "#NEXUS\nbegin trees; translate 1 alpha, 2 'beta', 3 gamma, 4 x;\n"
+    "tree gen.1 = [&U] ((1{a}:1,2 #1),(3,4));\nend;\n",
+    "3 1\n((1_alpha,2_beta) $1,3_gamma);\n",
+]

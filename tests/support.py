@@ -6,7 +6,10 @@ import sys
 from pathlib import Path
 
 import msa_cli
+from msa_cli.formats.writers.nexus import plain_names
+from msa_cli.formats.writers.phylip import strict_names
 from msa_cli.kernels.backend import available_backends, use_backend
+from msa_cli.model.job import Monitor
 
 DATA = Path(__file__).parent.parent / "data"
 COMMAND = [sys.executable, "-m", "msa_cli"]
@@ -18,8 +21,22 @@ BIOPYTHON_NAMES = {
     "phylip-strict": "phylip",
     "stockholm": "stockholm",
     "nexus": "nexus",
+    "nexus-verbatim": "nexus",
     "msf": "msf",
 }
+
+
+class Heard(Monitor):
+    def __init__(self):
+        self.warnings = []
+
+    def warn(self, message):
+        self.warnings.append(message)
+
+
+def names_in(format_name, names):
+    """As the format writes them."""
+    return {"phylip-strict": strict_names, "nexus": plain_names}.get(format_name, list)(names)
 
 
 def environment(**extra):

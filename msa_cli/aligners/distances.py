@@ -26,10 +26,14 @@ _EDITS = ScoringRequest(match=0, mismatch=-1, gap_open=1, gap_extend=1)
 _MOST_SCORED_CELLS = 1e10
 
 
-def usual_distance(rows: U8 | Encoded, alphabet: Alphabet, job: Job) -> str:
+FarPair = tuple[int, int, float, str]
+"""Two rows, their share of differences (NaN if they share no column), and what that rules out."""
+
+
+def usual_distance(rows: U8 | Encoded, alphabet: Alphabet, job: Job) -> tuple[str, FarPair | None]:
     """What `auto` means, for an alignment's matrix of codes or for unaligned sequences."""
     if isinstance(rows, Encoded):
-        return _usual_between(rows)
+        return _usual_between(rows), None
     return _usual_within(rows, alphabet, job)
 
 
@@ -93,14 +97,17 @@ def local_score_distances(
     return np.asarray(distances)
 
 
-def _usual_within(codes: U8, alphabet: Alphabet, job: Job) -> str:
+def _usual_within(codes: U8, alphabet: Alphabet, job: Job) -> tuple[str, FarPair | None]:
     """Corrected for repeated changes, unless some pair is so far apart that this is noise."""
     if alphabet.kind == "text":
-        return "identity"
+        return "identity", None
     corrected, farthest = ("k2p", 0.5) if alphabet.is_nucleotide else ("kimura", 0.7)
     _check(len(codes), alphabet, corrected, job)
     shares = column_distances(codes, alphabet, "identity", job)
-    return corrected if (shares <= farthest).all() else "identity"
+    a, b = divmod(int(shares.argmax()), len(codes))
+    if shares[a, b] <= farthest:
+        return corrected, None
+    return "identity", (a, b, float(shares[a, b]), corrected)
 
 
 def _usual_between(sequences: Encoded) -> str:

@@ -4,9 +4,17 @@ from collections.abc import Sequence
 from typing import Any, Unpack, cast
 
 from msa_cli.api.inputs import Rows, as_alignment, as_sequences, in_one_alphabet
-from msa_cli.api.keywords import Keywords, at_least, job_of, one_of, scoring_of, spelled_out
+from msa_cli.api.keywords import (
+    Keywords,
+    Warnings,
+    at_least,
+    job_of,
+    one_of,
+    scoring_of,
+    spelled_out,
+)
 from msa_cli.api.objects import Aligned, Unaligned
-from msa_cli.formats.newick import parse_guide_tree
+from msa_cli.formats.guide_tree import parse_guide_tree
 from msa_cli.model.arrays import I64
 from msa_cli.model.errors import InputError, UsageError
 from msa_cli.model.sequences import Sequences
@@ -66,7 +74,7 @@ def progressive(
         *in_one_alphabet(aligned, [] if profiles else [sequences], shared)
     )
     if guide_tree is not None:
-        given = parse_guide_tree(guide_tree, "guide_tree", family.sequences)
+        given = parse_guide_tree(guide_tree, "guide_tree", family.sequences, Warnings())
         family = family._replace(guide_tree=given)
     if protein_alignment is not None:
         as_protein: Keywords = {**shared, "type": "protein"}

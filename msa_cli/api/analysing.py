@@ -20,7 +20,8 @@ from msa_cli.api.keywords import (
 )
 from msa_cli.api.objects import Aligned, Comparison, Distances, Scorecard
 from msa_cli.formats.distances import MATRIX_WRITERS
-from msa_cli.formats.newick import parse_guide_tree, write_newick
+from msa_cli.formats.guide_tree import parse_guide_tree
+from msa_cli.formats.newick import write_newick
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.distances import Taxa
 from msa_cli.model.errors import UsageError
@@ -61,7 +62,8 @@ def score(
     )
     given_tree = None
     if guide_tree is not None:
-        given_tree = GuideTree("guide_tree", partial(parse_guide_tree, guide_tree, "guide_tree"))
+        read_tree = partial(parse_guide_tree, guide_tree, "guide_tree", monitor=Warnings())
+        given_tree = GuideTree("guide_tree", read_tree)
     objective = one_of("objective", objective, OBJECTIVE_TITLES)
     request = ScoreRequest(scoring_of(shared), options, objective, given_tree, pairs, columns)
     given, job = as_alignment(alignment, shared), job_of(shared)

@@ -81,7 +81,8 @@ def _records(rows: Rows, reading: Reading) -> Records:
     if isinstance(rows, Distances):
         raise InputError("the input is a distance matrix, which only tree() takes")
     named: Iterable[tuple[Any, Any]]
-    if isinstance(rows, Aligned | Unaligned) and (own := _own_sequences(rows)):
+    own = _own_sequences(rows)
+    if isinstance(rows, Aligned | Unaligned) and own:
         named = zip(own.headers, rows.rows, strict=True)
     else:
         named = rows.items() if isinstance(rows, Mapping) else map(_with_header, rows)
@@ -97,6 +98,8 @@ def _records(rows: Rows, reading: Reading) -> Records:
     if not lines:
         raise InputError("there are no sequences")
     records = parse_fasta("".join(lines), "the input", reading.allowed)
+    if own:  # its names stay as they were read
+        records = replace(records, headers=own.headers)
     if isinstance(rows, Aligned):
         records = replace(records, annotation=rows._alignment.annotation)
     return checked(records, reading)

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, ParamSpec, TypedDict, TypeVar, get_args
 
 from msa_cli.formats.matrix import find_matrix
-from msa_cli.formats.read import Reading
+from msa_cli.formats.read import Dots, Names, Reading
 from msa_cli.model.alphabet import Kind
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job, Monitor
@@ -38,6 +38,8 @@ class Scores:
 class ReadingKeywords(TypedDict, total=False):
     type: Kind | None
     skip_empty: bool
+    names: Names
+    dots: Dots
 
 
 class JobKeywords(ReadingKeywords, total=False):
@@ -57,7 +59,13 @@ class Keywords(JobKeywords, total=False):
     end_gap_extend: float | None
 
 
-_DEFAULTS: dict[str, Any] = {"skip_empty": False, "threads": 1, "max_memory": Job.memory}
+_DEFAULTS: dict[str, Any] = {
+    "skip_empty": False,
+    "names": "first-word",
+    "dots": "auto",
+    "threads": 1,
+    "max_memory": Job.memory,
+}
 """Those that are not None."""
 
 
@@ -91,7 +99,11 @@ class Warnings(Monitor):
 def reading_of(shared: ReadingKeywords) -> Reading:
     kind = one_of("type", shared.get("type"), ("auto", *get_args(Kind)))
     return Reading(
-        kind if kind in get_args(Kind) else None, bool(shared.get("skip_empty")), Warnings()
+        kind if kind in get_args(Kind) else None,
+        bool(shared.get("skip_empty")),
+        Warnings(),
+        one_of("names", shared.get("names", "first-word"), get_args(Names)),
+        one_of("dots", shared.get("dots", "auto"), get_args(Dots)),
     )
 
 

@@ -114,9 +114,9 @@ def command(
 
 
 def _reader(path: str) -> Callable[[Sequences], Tree]:
-    from msa_cli.formats.newick import read_guide_tree
+    from msa_cli.formats.guide_tree import read_guide_tree
 
-    return partial(read_guide_tree, path)
+    return partial(read_guide_tree, path, monitor=current_monitor())
 
 
 def _write(card: Scorecard, output: Output) -> None:

@@ -71,8 +71,9 @@ def command(
 ) -> None:
     """Build a tree from sequences, an alignment or distances.
 
-    Rows of equal length are taken as an alignment. A distance matrix is in Phylip's format, square
-    or triangular. -f phylip and -f tsv print the distances in place of the tree.
+    Rows of equal length are taken as an alignment. Distances are a matrix (Phylip, MEGA, or a table
+    with a row of names) or a pair a line, as from Mash. -f phylip and -f tsv print the
+    distances in place of the tree.
 
     \b
     Examples:

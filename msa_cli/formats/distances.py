@@ -12,7 +12,7 @@ from msa_cli.model.arrays import F64
 from msa_cli.model.distances import DistanceMatrix, row_starts
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Job
-from msa_cli.model.names import lined_up
+from msa_cli.model.names import as_words, lined_up
 from msa_cli.model.wording import shorten
 from msa_cli.render.text import tsv_cell
 
@@ -31,6 +31,12 @@ _SHAPES: tuple[Callable[[int, int], range], ...] = (
 """The columns that a row holds: all, or either triangle, without and with the diagonal."""
 
 
+class MatrixRow(NamedTuple):
+    line: int
+    name: str
+    values: F64
+
+
 def starts_like_matrix(text: str) -> bool:
     """Its first line is a lone number, and it has no FASTA header."""
     return bool(_COUNT.match(text)) and "\n>" not in text
@@ -38,15 +44,32 @@ def starts_like_matrix(text: str) -> bool:
 
 def read_distances(lines: Iterable[str], source: str, job: Job) -> DistanceMatrix:
     """From the lines of a text that `starts_like_matrix`."""
-
-    def error(row: _Row, problem: str) -> InputError:
-        return InputError(f"{source}, line {row.line}, row '{shorten(row.name)}': {problem}")
-
     numbered = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
     first_line, header = next(numbered)
-    count = int(header)
+    return from_rows(_rows(numbered, int(header), source), int(header), first_line, source, job)
+
+
+def require_room(count: int, job: Job) -> None:
     job.require_memory(4 * count**2, f"a matrix of {count:,} taxa", "raise --max-memory")
-    rows = _rows(numbered, count, source)
+
+
+def numbers_in(text: str, place: str) -> F64:
+    values, stray = _numbers(text)
+    if stray:
+        advice = "; write it with a decimal point, and no commas" if "," in stray else ""
+        raise InputError(f"{place}: '{shorten(stray)}' is not a number{advice}")
+    return values
+
+
+def from_rows(
+    rows: Iterator[MatrixRow], count: int, first_line: int, source: str, job: Job
+) -> DistanceMatrix:
+    """Of a square or either triangle, for which `first_line` announces `count` rows."""
+
+    def error(row: MatrixRow, problem: str) -> InputError:
+        return InputError(f"{source}, line {row.line}, row '{shorten(row.name)}': {problem}")
+
+    require_room(count, job)
     opening = list(islice(rows, 2))
     shape = _shape_of(opening, count)
     is_square = shape is _SHAPES[0]
@@ -86,7 +109,7 @@ def read_distances(lines: Iterable[str], source: str, job: Job) -> DistanceMatri
 
 def write_phylip(matrix: DistanceMatrix) -> Iterator[bytes]:
     yield f"{len(matrix.names):5}\n".encode()
-    labels = lined_up([name.replace(" ", "_") for name in matrix.names], _NAME_WIDTH + 1)
+    labels = lined_up(as_words(matrix.names), _NAME_WIDTH + 1)
     for label, row in zip(labels, matrix.rows(), strict=True):
         yield label + _line_of(row, " ")
 
@@ -102,13 +125,7 @@ def _line_of(row: F64, separator: str) -> bytes:
     return (separator.join(["%.10g"] * len(row)) % tuple(row.tolist()) + "\n").encode()
 
 
-class _Row(NamedTuple):
-    line: int
-    name: str
-    values: F64
-
-
-def _shape_of(opening: Sequence[_Row], count: int) -> Callable[[int, int], range]:
+def _shape_of(opening: Sequence[MatrixRow], count: int) -> Callable[[int, int], range]:
     """The one that fits the first rows best."""
 
     def misfit(shape: Callable[[int, int], range]) -> int:
@@ -128,11 +145,11 @@ def _problem_with(values: F64, columns: range, index: int) -> str | None:
         stray = values[(values < 0) | (values > _LARGEST)][0]
         return f"{stray:g} is not a distance; they lie between 0 and {_LARGEST:g}"
     if index in columns and (own := values[index - columns.start]) > _TOLERANCE:
-        return f"has {own:g} on the diagonal, where a distance matrix has 0"
+        return f"has {own:g} on the diagonal, where a distance matrix has 0; is it a similarity?"
     return None
 
 
-def _rows(lines: Iterable[tuple[int, str]], count: int, source: str) -> Iterator[_Row]:
+def _rows(lines: Iterable[tuple[int, str]], count: int, source: str) -> Iterator[MatrixRow]:
     """A row is a name and numbers, and may go on over more lines."""
     start, name, size = 0, "", 0
     parts: list[F64] = []
@@ -142,18 +159,13 @@ def _rows(lines: Iterable[tuple[int, str]], count: int, source: str) -> Iterator
             rest = line
         else:
             if start:
-                yield _Row(start, name, np.concatenate(parts))
+                yield MatrixRow(start, name, np.concatenate(parts))
             start, name, size, parts = number, word, 0, []
-        values, stray = _numbers(rest)
-        if stray:
-            raise InputError(
-                f"{source}, line {number}, row '{shorten(name)}': "
-                f"'{shorten(stray)}' is not a number"
-            )
+        values = numbers_in(rest, f"{source}, line {number}, row '{shorten(name)}'")
         parts.append(values)
         size += len(values)
     if start:
-        yield _Row(start, name, np.concatenate(parts))
+        yield MatrixRow(start, name, np.concatenate(parts))
 
 
 def _continues(line: str, word: str, name: str) -> bool:

@@ -8,6 +8,10 @@ from msa_cli.formats.records import Records, clutter_pattern, first_stray, requi
 from msa_cli.model.errors import InputError
 
 _BARE_SEQUENCE = r"[A-Za-z*.-]{30,}|[A-Z*-]{15,}|[ACGTUN-]{8,}"
+_DOT_BRACKET = r"(?=.*\()[][(){}<>.,|&+]{3,}([({\[]-?[\d.]*[^()]{0,30}[)}\]])?"
+"""The structure and energy that ViennaRNA puts under a sequence."""
+_NOT_RESIDUES = ("//", "[success]")
+"""BioMart may end a download with the second."""
 
 
 def parse_fasta(text: str, source: str, allowed: bytes) -> Records:
@@ -17,9 +21,15 @@ def parse_fasta(text: str, source: str, allowed: bytes) -> Records:
     if text.startswith(">") and first_stray(records, allowed) is None:
         return records
     # Most files are clean, so only the others pay for a look at each line.
-    lines = _tidy(lines, clutter_pattern(allowed))
+    lines = _tidy(_out_of_cells(lines, allowed), clutter_pattern(allowed))
+    if b"(" not in allowed and "(" in text:
+        lines = ["" if re.fullmatch(_DOT_BRACKET, line) else line for line in lines]
     _check_preamble(lines, source)
     records = _parse(lines, source)
+    if first_stray(records, allowed):
+        from msa_cli.formats.marks import with_marks_as_gaps
+
+        records = with_marks_as_gaps(records, allowed)
     require_allowed(records, allowed)
     return records
 
@@ -37,10 +47,23 @@ def _parse(lines: list[str], source: str) -> Records:
     def line_of(index: int, character: str | None) -> int:
         number = header_lines()[index]
         if character is not None:
-            number = next(n for n in range(number + 1, len(lines)) if character in lines[n])
+            later = range(number + 1, len(lines))
+            number = next((n for n in later if character in lines[n]), number)
         return number + 1
 
     return Records(source, headers, rows, line_of)
+
+
+def _out_of_cells(lines: list[str], allowed: bytes) -> list[str]:
+    """A spreadsheet quotes some headers, and may end every line with empty cells."""
+    if b"," not in allowed and all(line.endswith((",", ";")) for line in lines if line):
+        lines = [line.rstrip(",;") for line in lines]
+    return [
+        line.rstrip()[1:-1].replace('""', '"')
+        if line[:2] == '">' and line.rstrip()[-1] == '"'
+        else line
+        for line in lines
+    ]
 
 
 def _tidy(lines: list[str], clutter: re.Pattern[str]) -> list[str]:
@@ -49,7 +72,7 @@ def _tidy(lines: list[str], clutter: re.Pattern[str]) -> list[str]:
     for line in map(str.strip, lines):
         if line.startswith(">"):
             in_records = True
-        elif line.startswith((";", "#")) or line == "//":
+        elif line.startswith((";", "#")) or line in _NOT_RESIDUES:
             line = ""
         elif in_records and not line.isalpha():
             line = clutter.sub("", line)

@@ -13,14 +13,14 @@ _SILENT = b"X?*" + GAPS
 
 def _sort_letters() -> bytes:
     table = bytearray(b"p" * 256)
-    for letters, group in ((_BASES, "b"), (_AMBIGUOUS_BASES, "a")):
+    for letters, group in ((_BASES, "b"), (_AMBIGUOUS_BASES, "a"), (b"I", "i")):
         for letter in letters + letters.lower():
             table[letter] = ord(group)
     return bytes(table)
 
 
 _GROUPS = _sort_letters()
-"""Translates a letter to b (a base), a (an ambiguity code) or p (only in protein)."""
+"""Translates a letter to b (a base), a (an ambiguity code), i (inosine?) or p (only protein)."""
 
 
 def _groups_of(row: bytes) -> bytes:
@@ -34,14 +34,16 @@ def _different_bases(row: bytes) -> int:
 
 def is_surely_protein(row: bytes) -> bool:
     groups = _groups_of(row)
-    return b"p" in groups and groups.count(b"b") < 0.8 * len(groups)
+    if b"p" in groups:
+        return groups.count(b"b") < 0.8 * len(groups)
+    return b"i" in groups and groups.count(b"b") < 0.4 * len(groups)
 
 
 def is_surely_nucleotide(row: bytes) -> bool:
     if ord("L") in row:  # settles nearly every protein at once
         return False
     groups = _groups_of(row)
-    if b"p" in groups or len(groups) < 8:
+    if b"p" in groups or b"i" in groups or len(groups) < 8:
         return False
     # Ambiguity codes are amino acids too, so a short row must be all bases.
     needed = 0.95 if len(groups) < 50 else 0.7
@@ -57,9 +59,20 @@ def detect_kind(rows: Sequence[bytes]) -> Kind:
     if b"p" in groups:
         # Nucleotides with a slip, which the reader will point at.
         is_nucleotide = share >= 0.9 and _different_bases(letters) >= 3
+    elif b"i" in groups:
+        is_nucleotide = _is_inosine(letters, groups)
     else:
         is_nucleotide = share > 0.6 or (share >= 0.25 and _different_bases(letters) == 4)
-    if not is_nucleotide:
-        return "protein"
+    return nucleotide_kind(letters) if is_nucleotide else "protein"
+
+
+def _is_inosine(letters: bytes, groups: bytes) -> bool:
+    """Or isoleucine: the other letters must be plainly nucleotides."""
+    bases, ambiguous = groups.count(b"b"), groups.count(b"a")
+    enough_kinds = _different_bases(letters) >= (4 if ambiguous * 10 > bases else 3)
+    return bases >= 8 and bases >= 0.65 * (bases + ambiguous) and enough_kinds
+
+
+def nucleotide_kind(letters: bytes) -> Kind:
     uracils = letters.count(b"U") + letters.count(b"u")
     return "rna" if uracils and uracils > letters.count(b"T") + letters.count(b"t") else "dna"

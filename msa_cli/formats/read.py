@@ -3,24 +3,32 @@
 import importlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
 from msa_cli.formats.fasta import parse_fasta
 from msa_cli.formats.kinds import detect_kind, is_surely_nucleotide, is_surely_protein
+from msa_cli.formats.placeholders import placeholders_among
 from msa_cli.formats.records import GAPS, SEQUENCE_CHARACTERS, TEXT_CHARACTERS, Records
-from msa_cli.formats.sniff import sniff_format
+from msa_cli.formats.sniff import guess_format, sniff_format
 from msa_cli.formats.source import read_text, source_name
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import DNA, NO_CODE, PROTEIN, RNA, Alphabet, Kind, text_alphabet
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Monitor
+from msa_cli.model.names import WholeName
 from msa_cli.model.sequences import Sequences
+from msa_cli.model.wording import shorten
+
+Names = Literal["first-word", "whole"]
+Dots = Literal["auto", "gap", "same"]
 
 _ALPHABETS = {"protein": PROTEIN, "dna": DNA, "rna": RNA}
-_ANNOTATIONS = ("ss_pred", "ss_conf", "ss_dssp", "sa_dssp")
+_ANNOTATIONS = ("ss_pred", "ss_conf", "ss_dssp", "sa_dssp", "aa_dssp", "aa_pred")
 """Records that HH-suite puts above the sequences of an A3M file."""
+_DOT = ord(".")
 _TO_DASHES = bytes.maketrans(GAPS, b"-" * len(GAPS))
 
 
@@ -30,6 +38,8 @@ class Reading:
     """None finds it from the letters."""
     skip_empty: bool = False
     monitor: Monitor = field(default_factory=Monitor)
+    names: Names = "first-word"
+    dots: Dots = "auto"
 
     @property
     def allowed(self) -> bytes:
@@ -96,11 +106,24 @@ def _as_alignment(files: list[Records], alphabet: Alphabet, reading: Reading) ->
     headers = [header for records in files for header in records.headers]
     rows = [row.translate(_TO_DASHES) for records in files for row in records.rows]
     alignment = Alignment.of_rows(headers, rows, alphabet)
+    _warn_of_copying_dashes(files[0], reading)
     if not any(records.annotation for records in files):
         return alignment
     from msa_cli.formats.annotated import with_annotation
 
     return with_annotation(alignment, files, reading.monitor)
+
+
+def _warn_of_copying_dashes(records: Records, reading: Reading) -> None:
+    rows = records.rows
+    if len(rows) > 1 and 2 * (rows[1].count(b"-") - rows[0].count(b"-")) > len(rows[0]):
+        from msa_cli.formats.dots import dashes_seem_copies
+
+        if dashes_seem_copies(rows):
+            reading.monitor.warn(
+                f"{records.source}: '-' is read as a gap, but seems to mean \"same as the first "
+                'row"; if so, save the alignment with every letter spelled out'
+            )
 
 
 def _has_a3m_marks(records: Records) -> bool:
@@ -112,6 +135,10 @@ def _lined_up(records: Records, reading: Reading) -> Records:
     """Ragged rows are still an alignment if they are A3M."""
     if len(set(map(len, records.rows))) == 1:
         return records
+    width = len(records.rows[-1])
+    if all(len(row) >= width and row[width:] in (b"", b"--") for row in records.rows):
+        # `grep -A 1` puts a line of two dashes between the records that it picks.
+        return replace(records, rows=[row[:width] for row in records.rows])
     from msa_cli.formats.readers.a3m import is_a3m, with_insertions_aligned
 
     if not is_a3m(records):
@@ -127,17 +154,69 @@ def _read_records(path: str, reading: Reading) -> Records:
 
 def parse_records(text: str, source: str, reading: Reading) -> Records:
     format_name = sniff_format(text)
-    parse: Callable[[str, str, bytes], Records] = parse_fasta
-    if format_name != "fasta":
-        parse = importlib.import_module(f"msa_cli.formats.readers.{format_name}").parse
-    return checked(parse(text, source, reading.allowed), reading)
+    if not format_name:
+        refuse_foreign(text, source)
+    guess = format_name or guess_format(text)
+    try:
+        records = _parser(guess)(text, source, reading.allowed)
+    except InputError:
+        refuse_foreign(text, source)  # some have lines that start with '>'
+        if not format_name and guess == "fasta":
+            _refuse_distances(text, source)
+        raise
+    if not any(records.rows) and format_name == "fasta" and guess_format(text) == "table":
+        records = _parser("table")(text, source, reading.allowed)  # of '>name' and a sequence
+    return checked(records, reading)
+
+
+def _parser(format_name: str) -> Callable[[str, str, bytes], Records]:
+    if format_name == "fasta":
+        return parse_fasta
+    module = importlib.import_module(f"msa_cli.formats.readers.{format_name}")
+    parse: Callable[[str, str, bytes], Records] = module.parse
+    return parse
+
+
+def refuse_foreign(text: str, source: str) -> None:
+    from msa_cli.formats.foreign import refuse_known_text
+
+    refuse_known_text(text, source)
+
+
+def _refuse_distances(text: str, source: str) -> None:
+    from msa_cli.formats.distance_tables import holds_distances
+
+    if holds_distances(text):
+        raise InputError(f"{source}: has no sequences, but distances, which only 'msa tree' reads")
 
 
 def checked(records: Records, reading: Reading) -> Records:
-    """A parser's records, without those that are not sequences."""
+    """A parser's records as the user means them, without those that are not sequences."""
     for warning in records.warnings:
         reading.monitor.warn(warning)
-    return _without_empty(_without_annotations(records, reading), reading)
+    records = _with_dots_read(_without_annotations(records, reading), reading)
+    return _named(_without_empty(records, reading), reading)
+
+
+def _with_dots_read(records: Records, reading: Reading) -> Records:
+    are_gaps = reading.dots == "gap" or (reading.dots == "auto" and records.dots_are_gaps)
+    if are_gaps or not any(_DOT in row for row in records.rows):
+        return records
+    from msa_cli.formats.dots import with_dots_read
+
+    return with_dots_read(records, reading.dots, reading.monitor)
+
+
+def _named(records: Records, reading: Reading) -> Records:
+    headers = records.headers
+    if reading.names == "whole":
+        return replace(records, headers=list(map(WholeName, headers)))
+    if not records.headers_are_names:
+        return records
+    # Join the words of names such as 'Homo sapiens' if the first alone would not do.
+    if len({tuple(header.split()[:1]) for header in headers}) < len(set(headers)):
+        return replace(records, headers=["_".join(header.split()) for header in headers])
+    return records
 
 
 def _without_annotations(records: Records, reading: Reading) -> Records:
@@ -150,14 +229,19 @@ def _without_annotations(records: Records, reading: Reading) -> Records:
 
 def _without_empty(records: Records, reading: Reading) -> Records:
     empty = [index for index, row in enumerate(records.rows) if not row.lstrip(GAPS)]
+    if reading.kind != "text":
+        empty = sorted(empty + placeholders_among(records.rows))
     if not empty:
         return records
+    problem = "has no residues"
+    if words := records.rows[empty[0]].strip(GAPS).decode():
+        problem += f", only the placeholder '{shorten(words)}'"
     if len(empty) == len(records.rows):
-        raise records.error(0, "has no residues, and no other record has any")
-    others = f" (and {len(empty) - 1:,} more)" if len(empty) > 1 else ""
+        raise records.error(0, f"{problem}, and no other record has any")
+    problem += f" (and {len(empty) - 1:,} more)" if len(empty) > 1 else ""
     if not reading.skip_empty:
-        raise records.error(empty[0], f"has no residues{others}; --skip-empty drops such records")
-    reading.monitor.warn(f"{records.place(empty[0])}: has no residues{others}; dropped")
+        raise records.error(empty[0], f"{problem}; --skip-empty drops such records")
+    reading.monitor.warn(f"{records.place(empty[0])}: {problem}; dropped")
     return records.only(sorted(set(range(len(records.rows))).difference(empty)))
 
 
@@ -167,12 +251,14 @@ def _each_row(files: list[Records]) -> Iterator[tuple[Records, int, bytes]]:
 
 def _alphabet_of(files: list[Records], reading: Reading) -> Alphabet:
     rows = [row for records in files for row in records.rows]
-    if reading.kind == "text":
+    declared = {records.kind for records in files}
+    kind = reading.kind or (declared.pop() if len(declared) == 1 else None)
+    if kind == "text" or (kind is None and "text" in declared):
         return text_alphabet(b"".join(rows).translate(None, GAPS))
-    alphabet = _ALPHABETS[reading.kind or detect_kind(rows)]
+    alphabet = _ALPHABETS[kind or detect_kind(rows)]
     if alphabet.is_nucleotide:
         _check_nucleotides(files, alphabet)
-    elif reading.kind is None:
+    elif kind is None:
         _check_not_mixed(files)
     reading.monitor.note(f"read {len(rows):,} {alphabet.kind} sequences")
     return alphabet

@@ -3,11 +3,15 @@
 import re
 import string
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
-from msa_cli.model.annotation import Annotation
+from msa_cli.model.alphabet import Kind
 from msa_cli.model.errors import InputError
 from msa_cli.model.wording import shorten
+
+if TYPE_CHECKING:
+    from msa_cli.model.annotation import Annotation
 
 GAPS = b"-.~"
 SEQUENCE_CHARACTERS = string.ascii_letters.encode() + b"*?" + GAPS
@@ -26,9 +30,15 @@ class Records:
     """Residues and gaps as the file has them."""
     line_of: Callable[[int, str | None], int]
     """The line where a record starts or, given a character, where its row first has it."""
-    annotation: Annotation | None = None
+    annotation: "Annotation | None" = None
     warnings: tuple[str, ...] = ()
     """What the parser had to leave out or assume."""
+    kind: Kind | None = None
+    """As the file declares it."""
+    dots_are_gaps: bool = False
+    """By the rules of the format."""
+    headers_are_names: bool = False
+    """If so, a space is part of a name, and starts no description."""
 
     def place(self, index: int, character: str | None = None) -> str:
         words = self.headers[index].split()
@@ -39,12 +49,12 @@ class Records:
         return InputError(f"{self.place(index, character)}: {problem}")
 
     def only(self, kept: list[int]) -> "Records":
-        return Records(
-            self.source,
-            [self.headers[index] for index in kept],
-            [self.rows[index] for index in kept],
-            lambda index, character: self.line_of(kept[index], character),
-            self.annotation and self.annotation.take(kept),
+        return replace(
+            self,
+            headers=[self.headers[index] for index in kept],
+            rows=[self.rows[index] for index in kept],
+            line_of=lambda index, character: self.line_of(kept[index], character),
+            annotation=self.annotation and self.annotation.take(kept),
         )
 
 

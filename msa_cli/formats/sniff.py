@@ -9,29 +9,46 @@ _FASTQ = r"@.*\n[^>]*?\n[^\S\n]*\+"
 _SIGNATURES = {
     "stockholm": r"#\s*STOCKHOLM",
     "nexus": r"(?i)#NEXUS",
+    "mega": r"(?i)#MEGA\b",
+    "emboss": r"(?s:#.*\n)#\s*Aligned_sequences:",
     "msf": r"!![AN]A_MULTIPLE_ALIGNMENT|PileUp|(?s:.*)\bMSF: *\d+\s+Type:",
     "genbank": r"(?s:.*\n)?LOCUS\s",
     "embl": r"ID   ",
     "phylip": r"[0-9]+[^\S\n]+[0-9]+([^\S\n]+[A-Za-z]{1,3})*[^\S\n]*(\n|$)",
-    "clustal": r"(?i)CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign|T-?COFFEE|MAFFT|.*alignment",
+    "clustal": r"(?i)CLUSTAL",
 }
-_CLUSTAL_BLOCK = r".*\n\s*\n(\S+[^\S\n]+[A-Za-z*?.~-]+([^\S\n]+\d+)?[^\S\n]*(\n|$)){2}"
+_OTHER_CLUSTAL = (
+    r"(?i:MUSCLE|PROBCONS|MSAPROBS|Kalign|T-?COFFEE|MAFFT|.*alignment)|"
+    r".*\n\s*\n(\S+[^\S\n]+[A-Za-z*?.~-]+([^\S\n]+\d+)?[^\S\n]*(\n|$)){2}"
+)
 
 
-def sniff_format(text: str) -> str:
-    """The name of the format's reader. Anything unknown is left for FASTA's to explain."""
+def sniff_format(text: str) -> str | None:
+    """The name of the format's reader; None if no mark or title says which."""
     text = text.lstrip()
     if text.startswith(">"):
         return "pir" if _is_pir(text) else "fasta"
     if text.startswith("@") and re.match(_FASTQ, text):
         return "fastq"
+    if text.startswith("####") and "Align_format: markx10" in text[:_SAMPLE]:
+        return "emboss"  # to explain; not all of its '>' lines start records
     if header := re.search(r"\n[^\S\n]*(?=>)", text):
         return "pir" if _is_pir(text[header.end() :]) else "fasta"
     start = text[:_SAMPLE]
     for name, signature in _SIGNATURES.items():
         if re.match(signature, start):
             return name
-    return "clustal" if re.match(_CLUSTAL_BLOCK, start) else "fasta"
+    return None
+
+
+def guess_format(text: str) -> str:
+    """For text with no mark of a format. Anything unknown is left for FASTA's reader to explain."""
+    from msa_cli.formats.readers.table import find_columns
+
+    columns = find_columns(text)
+    if re.match(_OTHER_CLUSTAL, text.lstrip()[:_SAMPLE]) and not (columns and columns.is_sure):
+        return "clustal"
+    return "table" if columns else "fasta"
 
 
 def _is_pir(text: str) -> bool:

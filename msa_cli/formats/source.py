@@ -152,10 +152,14 @@ def _decode(data: bytes, name: str) -> str:
             return data.decode(encoding)
         except UnicodeDecodeError:
             raise InputError(f"{name}: is binary, or damaged {encoding.upper()} text") from None
-    if data.endswith(b"\n\0"):  # as MMseqs2 ends its A3M
-        data = data[:-1]
+    if has_zeros := b"\0" in data:  # MMseqs2 and ColabFold end each A3M with one
+        data = data.replace(b"\n\0", b"\n")
+        has_zeros = b"\0" in data
     sample = data[:_SAMPLE]
-    if b"\0" in data or len(sample.translate(None, _CONTROL_BYTES)) < 0.97 * len(sample) - 2:
+    if has_zeros or len(sample.translate(None, _CONTROL_BYTES)) < 0.97 * len(sample) - 2:
+        from msa_cli.formats.foreign import refuse_known_binary
+
+        refuse_known_binary(data, name)
         raise InputError(f"{name}: is a binary file, not text")
     return data.decode("utf-8", "msa-cp1252")
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Monitor
-from msa_cli.model.names import listed, require_unique
+from msa_cli.model.names import as_words, listed, require_unique
 from msa_cli.model.sequences import Sequences
 from msa_cli.model.wording import shorten
 from msa_cli.render.drawing import PLAIN, Drawing
@@ -32,7 +32,7 @@ def _lazy(module: str, function: str) -> Callable[..., Any]:
 
 
 def _check_unique(names: Sequence[str], format_name: str, _: Monitor) -> None:
-    require_unique(names, f"{format_name} output")
+    require_unique(as_words(names), f"{format_name} output")
 
 
 def _check_strict(names: Sequence[str], format_name: str, monitor: Monitor) -> None:
@@ -79,7 +79,13 @@ WRITERS = {
     "stockholm": Writer(
         _lazy("stockholm", "write_stockholm"), _check_stockholm, holds_confidence=True
     ),
-    "nexus": Writer(_lazy("nexus", "write_nexus"), _check_unique, stands_alone=True),
+    "nexus": Writer(
+        _lazy("nexus", "write_nexus"),
+        _check_unique,
+        stands_alone=True,
+        check_residues=_lazy("nexus", "check_sequences"),
+    ),
+    "nexus-verbatim": Writer(_lazy("nexus", "write_verbatim"), _check_unique, stands_alone=True),
     "msf": Writer(_lazy("msf", "write_msf"), _check_unique, stands_alone=True),
     "a2m": Writer(_lazy("a2m", "write_a2m"), check_residues=_lazy("a2m", "check_residues")),
     "a3m": Writer(_lazy("a3m", "write_a3m"), stands_alone=True),

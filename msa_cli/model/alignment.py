@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.annotation import Annotation
 from msa_cli.model.arrays import F32, I32, I64, U8, Bools, Indices, gather_rows, offsets_of
 from msa_cli.model.sequences import Sequences
+
+if TYPE_CHECKING:
+    from msa_cli.model.annotation import Annotation
 
 GAP = ord("-")
 GAP_CODE = 255
@@ -97,7 +100,7 @@ class Alignment:
     layout: Layout
     confidence: F32 | None = None
     """From 0 to 1 for each residue, row after row."""
-    annotation: Annotation | None = None
+    annotation: "Annotation | None" = None
 
     @classmethod
     def of_rows(cls, headers: list[str], rows: Sequence[bytes], alphabet: Alphabet) -> "Alignment":

@@ -75,7 +75,8 @@ _IUPAC = {
     "B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG", "N": "ACGT",
 }  # fmt: skip
 _BASES = "ACGT" + "".join(_IUPAC)
-_BASE_SYNONYMS = {"U": "T", "X": "N", "?": "N", "*": "N"}
+_BASE_SYNONYMS = {"U": "T", "I": "N", "X": "N", "?": "N", "*": "N"}
+"""I is inosine, which pairs with any base."""
 DNA = Alphabet("dna", _BASES, 4, _IUPAC, _BASE_SYNONYMS)
 RNA = Alphabet("rna", _BASES, 4, _IUPAC, _BASE_SYNONYMS)
 

@@ -9,6 +9,17 @@ from msa_cli.model.wording import first_few, shorten
 _LISTED = 10
 
 
+class WholeName(str):
+    """A header that is all name, spaces and all. It stays one wherever its sequence goes."""
+
+    __slots__ = ()
+
+
+def as_words(names: Sequence[str]) -> list[str]:
+    """For formats in which a space ends a name."""
+    return [name.replace(" ", "_") for name in names]
+
+
 def describe_duplicates(names: Sequence[str]) -> str | None:
     if len(set(names)) == len(names):
         return None
@@ -26,7 +37,8 @@ def require_unique(names: Sequence[str], purpose: str) -> None:
         raise InputError(f"record {names.index('') + 1} has no name, which {purpose} needs")
     if duplicates := describe_duplicates(names):
         raise InputError(
-            f"{duplicates}; {purpose} needs the first word of each header to be unique"
+            f"{duplicates}; {purpose} needs the first word of each header to be unique, "
+            "or with --names whole, the whole header"
         )
 
 

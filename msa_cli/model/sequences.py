@@ -8,6 +8,7 @@ import numpy as np
 
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8, Indices, gather_rows, offsets_of
+from msa_cli.model.names import WholeName
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +60,13 @@ class Sequences:
 
     @cached_property
     def names(self) -> list[str]:
-        """The first word of each header."""
-        return [(header.split(None, 1) or [""])[0] for header in self.headers]
+        """The first word of each header, unless it is a `WholeName`."""
+        return [
+            " ".join(header.split())
+            if isinstance(header, WholeName)
+            else (header.split(None, 1) or [""])[0]
+            for header in self.headers
+        ]
 
     @cached_property
     def encoded(self) -> Encoded:

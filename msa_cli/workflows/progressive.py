@@ -1,7 +1,7 @@
 """`progressive`: a family's way to its alignment, with strands, codons and rows already aligned."""
 
 from dataclasses import dataclass, field, fields, replace
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,9 @@ from msa_cli.model.tree import Tree
 from msa_cli.trees.building import TREE_METHODS
 from msa_cli.workflows.result import Facts, Result
 from msa_cli.workflows.scoring import checked_scoring
+
+if TYPE_CHECKING:
+    from msa_cli.model.annotation import Annotation
 
 __all__ = [
     "DISTANCES",
@@ -120,11 +123,14 @@ class Family(NamedTuple):
     """The alignments that the first sequences already have, in turn."""
     guide_tree: Tree | None = None
     protein_alignment: Alignment | None = None
+    annotation: "Annotation | None" = None
+    """Of the first alignment that has any."""
 
     @classmethod
     def of(cls, alignments: list[Alignment], sets: list[Sequences]) -> "Family":
         sequences = Sequences.joined([each.sequences for each in alignments] + sets)
-        return cls(sequences, [each.layout for each in alignments])
+        annotation = next(filter(None, (each.annotation for each in alignments)), None)
+        return cls(sequences, [each.layout for each in alignments], annotation=annotation)
 
 
 class _Aligned(NamedTuple):
@@ -162,7 +168,8 @@ def align_family(
     family = family._replace(sequences=sequences)
     outcome, confidence, old_columns, found = align(request, family, job)
     facts |= found
-    alignment = Alignment(sequences, outcome.layout, confidence)
+    annotation = _annotation_kept(request, family, old_columns, outcome.layout.width, job)
+    alignment = Alignment(sequences, outcome.layout, confidence, annotation)
     if request.keep_length:
         facts["dropped"] = _report_insertions(alignment, old_columns, job)
         alignment = alignment.only(old_columns)
@@ -170,6 +177,19 @@ def align_family(
         alignment = alignment.take(outcome.tree.leaf_order)
     parameters = {**request.parameters(), **outcome.parameters}
     return Result(alignment, reported, outcome.method, parameters, facts.copy), outcome.tree
+
+
+def _annotation_kept(
+    request: ProgressiveRequest, family: Family, old_columns: I64, width: int, job: Job
+) -> "Annotation | None":
+    """That of the alignment added to, whose columns all stay."""
+    if family.annotation is None:
+        return None
+    if request.profiles or len(old_columns) != family.given[0].width:
+        job.monitor.warn("the annotation of the given alignments is dropped")
+        return None
+    added = len(family.sequences) - len(family.given[0])
+    return family.annotation.widened(old_columns, width).with_plain_rows(added)
 
 
 def _align(request: ProgressiveRequest, family: Family, job: Job) -> _Aligned:

@@ -1,15 +1,18 @@
 """`tree`: a tree, or the distances, of sequences, an alignment or a distance matrix."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from msa_cli.aligners.distances import (
     BYTES_A_PAIR,
     DISTANCES,
+    FarPair,
     distances_of,
     distances_within,
     usual_distance,
 )
+from msa_cli.aligners.misalignment import row_out_of_step
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import U8
 from msa_cli.model.distances import DistanceMatrix, Taxa
@@ -19,6 +22,7 @@ from msa_cli.model.names import require_unique
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Sequences
 from msa_cli.model.tree import Tree
+from msa_cli.model.wording import shorten
 from msa_cli.trees.bootstrap import bootstrap_support
 from msa_cli.trees.building import TREE_METHODS, build_from_condensed, build_tree
 from msa_cli.trees.distances import condensed
@@ -117,8 +121,9 @@ def _distances(
     sequences = taxa.sequences if isinstance(taxa, Alignment) else taxa
     alphabet, aligned = sequences.alphabet, isinstance(taxa, Alignment)
     rows = taxa.codes() if isinstance(taxa, Alignment) else taxa.encoded
+    far_pair = None
     if name == "auto":
-        name = "score" if request else usual_distance(rows, alphabet, job)
+        name, far_pair = ("score", None) if request else usual_distance(rows, alphabet, job)
     is_scored = name == "score" or (name in COLUMN_DISTANCES and not aligned)
     if name == "score" and (request.end_gap_open, request.end_gap_extend) != (None, None):
         raise UsageError(
@@ -132,12 +137,34 @@ def _distances(
     scoring = checked_scoring(request, alphabet, job.monitor) if is_scored else None
     job.monitor.note(f"{name} distances of {'aligned' if aligned else 'unaligned'} sequences")
     distance_matrix = distances_of(rows, alphabet, name, job, scoring)
+    if isinstance(taxa, Alignment) and name in COLUMN_DISTANCES:
+        _warn_of_doubts(taxa, far_pair, job)
     return DistanceMatrix(sequences.names, condensed(distance_matrix)), {
         "input": "alignment" if aligned else "sequences",
         "type": alphabet.kind,
         "distance": name,
         **(scoring.parameters() if scoring else {}),
     }
+
+
+def _warn_of_doubts(alignment: Alignment, far_pair: FarPair | None, job: Job) -> None:
+    """Rows out of step would explain a far pair, so only one is spoken of."""
+
+    def pair(*rows: int) -> str:
+        return " and ".join(f"'{shorten(alignment.sequences.names[row])}'" for row in rows)
+
+    if row := row_out_of_step(alignment, job):
+        job.monitor.warn(
+            f"the rows are equally long but do not look aligned: {pair(0, row)} match far better "
+            "with gaps; align them first with 'msa progressive', or use --distance score"
+        )
+    elif far_pair:
+        a, b, share, ruled_out = far_pair
+        how = "share no column" if math.isnan(share) else f"differ in {share:.0%} of their columns"
+        job.monitor.warn(
+            f"{pair(a, b)} {how}, so all distances are uncorrected (identity), not {ruled_out}; "
+            f"choose with --distance {ruled_out} or --distance identity"
+        )
 
 
 def _support(tree: Tree, alignment: Alignment, request: TreeRequest, job: Job) -> dict[int, int]:

@@ -52,7 +52,9 @@ def test_same_as_the_clean_file(msa, command):
     assert expected[0] == 0 and "gamma" in expected[1]
     forms = {name: encode(CLEAN) for name, encode in ENCODINGS.items()} | {"untidy": UNTIDY}
     for name, content in (forms | ALIGNED | (UNALIGNED if command in ALIGNERS else {})).items():
-        assert msa(f"{line} in", content) == expected, name
+        status, out, err = msa(f"{line} in", content)
+        assert (status, out) == expected[:2], name
+        assert err == expected[2] or "cannot hold the annotation" in err, name
     assert msa(line, gzip.compress(ALIGNED["phylip interleaved"].encode())) == expected
 
 
@@ -64,7 +66,7 @@ def test_bad_input_is_one_line(msa, command):
         ("-", gzip.compress(CLEAN.encode())[:-9], "stdin: the compressed data is cut off"),
         ("in", fasta("MKV", "", "MKI"), "in, line 3, record 's2': has no residues"),
         ("in", fasta("MKVLEEFP", "ACGTACGT"), "line 3, record 's2' looks like nucleotides"),
-        ("in", ALIGNED["stockholm"] * 2, "in, line 15: a second alignment"),
+        ("in", ALIGNED["stockholm"] * 2, "in, line 17: a second alignment"),
         ("absent", "", "absent: no such file"),
         (".", "", ".: is a folder"),
     ]:

@@ -9,9 +9,11 @@ from pathlib import Path
 import pytest
 from Bio import Align, AlignIO, Phylo, SeqIO
 
+import msa_cli
 from msa_cli.cli.main import run
 from msa_cli.formats.writers.phylip import strict_names
-from tests.support import BIOPYTHON_NAMES, DATA, rows_of
+from tests.samples import HAIRPIN
+from tests.support import BIOPYTHON_NAMES, DATA, names_in, rows_of
 
 PLAIN = ["a", "b2", "C_3", "d.4", "e-5", "eight_ch"]
 AWKWARD = ["sp|P69905|HBA_HUMAN", "sp|P69905|HBA_HORSE", "a:b(c),d", "it's", "<b>[x];", "Müller"]
@@ -36,7 +38,7 @@ class Family:
     rows: list[str]
 
     def names_in(self, format_name):
-        return strict_names(self.names) if format_name == "phylip-strict" else self.names
+        return names_in(format_name, self.names)
 
     def for_strict_readers(self, formats):
         """PHYLIP and EMBOSS take ten characters as a Phylip name, whatever its length."""
@@ -196,6 +198,66 @@ def test_phylip_takes_the_tree(family, tool, tmp_path):
     shutil.copy(family.folder / "newick", tmp_path / "intree")
     tool("phylip", "dnaml" if family.is_dna else "proml", stdin="U\nY\n")
     assert leaves(tmp_path / "outtree") == sorted(family.names)
+
+
+def test_mrbayes(family, tool):
+    log = tool("mb", stdin=f"execute {family.folder}/nexus\ntaxastat\nquit\n")
+    assert f"{len(family.rows)} taxa and {len(family.rows[0])} characters" in log
+    assert re.findall(r"\d \((\S+)\) +-- Included", log) == family.names_in("nexus")
+
+
+def test_long_rows_and_odd_bases_in_nexus(tool, tmp_path, capfd):
+    names, path = ["s-1", "s_1", "x" * 120, "12"], tmp_path / "in.nex"
+    rows = [start + "ACGT-" * 20_000 for start in ("AX", "CI", "G?", "T-")]
+    (tmp_path / "in").write_text("".join(map(">{}\n{}\n".format, names, rows)))
+    assert run(["view", f"{tmp_path}/in", f"-o{path}"]) == 0
+    assert "writes 's-1' as 's_1_2' (and 1 more) and X, I as N" in capfd.readouterr().err
+    rows = [re.sub("[XI]", "N", row) for row in rows]
+    assert [str(record.seq) for record in AlignIO.read(path, "nexus")] == rows
+    assert (msa_cli.read(path).names, msa_cli.read(path).rows) == (names, rows)
+    assert "with 100002 columns" in tool("iqtree2", "-s", path, "-m", "JC", "-n", 0, "-t", "PARS")
+    assert "Successfully read matrix" in tool("mb", stdin=f"execute {path}\nquit\n")
+
+
+def test_mrbayes_trees_come_back(tool, tmp_path, capfd):
+    (tmp_path / "in").write_text(">s-1\nAAAACC\n>sp|2\nAAAACT\n>c\nGGAATT\n>d\nGGAATC\n")
+    assert run(["view", f"{tmp_path}/in", f"-o{tmp_path}/in.nex"]) == 0
+    steps = "set autoclose=yes", "execute in.nex", "mcmc ngen=2000 samplefreq=50", "sumt", "quit"
+    tool("mb", stdin="\n".join(steps) + "\n")
+    for suffix in ("con.tre", "run1.t", "trprobs"):
+        flags = f"--guide-tree={tmp_path}/in.nex.{suffix}", f"--tree-out={tmp_path}/out"
+        assert run(["progressive", f"{tmp_path}/in", *flags]) == 0
+        assert leaves(tmp_path / "out") == ["c", "d", "s-1", "sp|2"]
+    assert "41 trees; the last is used" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("program", ["needle", "water", "stretcher"])
+@pytest.mark.parametrize("layout", ["pair", "srspair"])
+def test_we_read_emboss_pairs(program, layout, tool, tmp_path):
+    a, b = rows_of((DATA / "globins.fa").read_text())[:2]
+    (tmp_path / "a").write_text(f">a_name_that_gets_cut_short\n{'W' * 70}{a}\n")
+    (tmp_path / "b").write_text(f">b\n{b}\n")
+    for name in (layout, "fasta"):
+        tool(program, "-auto", "a", "b", "-aformat", name, "-outfile", name)
+    found = msa_cli.read(tmp_path / layout)
+    assert found.names == ["a_name_that_gets_cut_short", "b"]
+    assert found.rows == rows_of((tmp_path / "fasta").read_text())
+
+
+@with_plain_names
+@pytest.mark.parametrize("layout", ["mega", "meganon", "nexus", "nexusnon"])
+def test_we_read_what_emboss_converts(family, layout, tool, tmp_path):
+    tool("seqret", "-auto", family.folder / "fasta", "-osformat", layout, "-outseq", "out")
+    found = msa_cli.read(tmp_path / "out")
+    assert (found.names, found.rows) == (family.names, family.rows)
+
+
+def test_hmmbuild_takes_annotation_that_was_cut(tool, tmp_path):
+    (tmp_path / "in").write_text(HAIRPIN)
+    flags = "--columns", "2-11", "--consensus", f"-o{tmp_path}/cut.sto"
+    assert run(["view", f"{tmp_path}/in", *flags]) == 0
+    tool("hmmbuild", "--rna", "--hand", "--wgiven", "hmm", "cut.sto")
+    assert "NAME  hairpin\nLENG  9\n" in (tmp_path / "hmm").read_text()
 
 
 def test_emboss(family, tool, tmp_path):

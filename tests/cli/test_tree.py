@@ -1,6 +1,7 @@
 import gzip
 import io
 import json
+import random
 import re
 from xml.etree import ElementTree
 
@@ -8,9 +9,10 @@ import numpy as np
 import pytest
 from Bio import Phylo
 
+import msa_cli
 from msa_cli.aligners.distances import DISTANCES
 from msa_cli.cli.main import run
-from tests.support import fasta, run_msa
+from tests.support import DATA, fasta, rows_of, run_msa
 
 ROWS = [
     "0 .5 .4 .7 .6 .8",
@@ -159,3 +161,42 @@ def test_the_drawing_is_to_scale(tree, monkeypatch):
     monkeypatch.setenv("COLUMNS", "14")
     _, out, _ = tree("3\na\nb 2\nc 8 8\n", "--method", "upgma", "-f", "text")
     assert out == "┌──────── c\n│\n│     ┌── a\n└─────┤\n      └── b\n\n├─┤ 1\n"
+
+
+def cut_to_one_length(name, width):
+    rows = rows_of((DATA / name).read_text())
+    return [row[:width] for row in rows if len(row) >= width]
+
+
+@pytest.mark.parametrize("kind", ["shifted", "one indel in a genome", "padded", "proteins"])
+def test_equal_lengths_are_not_an_alignment(tree, kind):
+    genome = "".join(random.Random(1).choices("ACGT", k=20_000))
+    rows = {
+        "shifted": [genome[start : start + 300] for start in (0, 3, 6)],
+        "one indel in a genome": [genome] * 9 + [genome[:15_000] + genome[15_001:] + "A"],
+        "padded": [genome[:100], genome[:40] + genome[46:100] + "-" * 6],
+        "proteins": cut_to_one_length("globins.fa", 140),
+    }[kind]
+    status, _, err = tree(fasta(*rows))
+    assert (status, err.count("\n")) == (0, 1)
+    assert "do not look aligned" in err
+    assert tree(fasta(*rows), "--distance", "score")[2] == ""
+
+
+def test_an_alignment_without_its_gap_columns_still_is_one(tree):
+    aligned = msa_cli.progressive(msa_cli.read(DATA / "globins45.fa"), method="fast").rows
+    columns = [column for column in zip(*aligned, strict=True) if "-" not in column]
+    rows = list(map("".join, zip(*columns, strict=True)))
+    assert tree(fasta(*rows), "--distance", "identity")[2] == ""
+
+
+@pytest.mark.parametrize(
+    ("far", "how"), [("TG-AGTCA", "differ in 100% of their columns"), ("--G-----", "share no")]
+)
+def test_a_far_pair_that_changes_the_distance_is_named(tree, far, how):
+    rows = fasta("AC-TACGT", "ACGTACGA", far)
+    _, out, err = tree(rows, "-f", "tsv")
+    assert f"'s1' and 's3' {how}" in err
+    assert "uncorrected (identity), not k2p" in err
+    chosen = tree(rows, "-f", "tsv", "--distance", "identity")
+    assert (chosen[1], "uncorrected" in chosen[2]) == (out, False)

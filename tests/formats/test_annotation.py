@@ -130,3 +130,16 @@ def test_rows_of_other_files_join_without_any():
     both = read(">z\nGGGAAACCCAUU\n", HAIRPIN)
     assert [list(row.marks) for row in both.annotation.rows] == [[], [], ["SS"], []]
     assert both.structure_line() == read(HAIRPIN).structure_line()
+
+
+@pytest.mark.parametrize("flags", [[], ["--keep-length"]])
+def test_it_stays_with_an_alignment_that_is_added_to(tmp_path, capfd, flags):
+    (tmp_path / "old.sto").write_text(HAIRPIN)
+    (tmp_path / "new.fa").write_text(">z\nGGGAAAAACCCAUU\n")
+    paths = f"{tmp_path}/new.fa", f"--add-to={tmp_path}/old.sto"
+    assert run(["progressive", *paths, *flags, "-f", "stockholm"]) == 0
+    found = read(capfd.readouterr().out)
+    old = np.flatnonzero((found.letters()[:3] != ord("-")).any(axis=0))
+    assert found.width == (12 if flags else 14)
+    assert found.only(old).annotation.marks["SS_cons"] == read(HAIRPIN).annotation.marks["SS_cons"]
+    assert "SS" in found.annotation.rows[1].marks

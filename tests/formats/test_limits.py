@@ -10,10 +10,11 @@ import sys
 
 import pytest
 
-from msa_cli.formats import limits, newick
+from msa_cli.formats import guide_tree, limits
 from msa_cli.formats.read import read_alignment, read_sequences
 from msa_cli.formats.source import loaded
 from msa_cli.model.errors import LimitError
+from msa_cli.model.job import Monitor
 from tests.samples import SAMPLES, TREE
 from tests.support import COMMAND, environment
 
@@ -90,8 +91,10 @@ def test_a3m_is_measured_before_it_is_widened(monkeypatch):
 
 
 def test_trees_nest_up_to_a_limit(monkeypatch):
-    monkeypatch.setattr(newick, "MOST_TREE_DEPTH", 2)
+    monkeypatch.setattr(guide_tree, "MOST_TREE_DEPTH", 2)
     sequences = read_sequences([loaded("in", SAMPLES["a2m"].encode())])
-    assert newick.read_guide_tree(loaded("tree", TREE.encode()), sequences).leaves == 3
+    assert (
+        guide_tree.read_guide_tree(loaded("tree", TREE.encode()), sequences, Monitor()).leaves == 3
+    )
     with pytest.raises(LimitError, match="nested over 2 deep"):
-        newick.read_guide_tree(loaded("tree", b"(((alpha,beta),gamma));"), sequences)
+        guide_tree.read_guide_tree(loaded("tree", b"(((alpha,beta),gamma));"), sequences, Monitor())

@@ -76,7 +76,7 @@ def test_reads_as_the_clean_file(saved, variant):
         ("\nACGTACGTAC\n>b\nACGT\n", "line 2: a sequence with no header"),
         (">a\nAC\n>b x\n>c\nAC\n", "line 3, record 'b': has no residues; --skip-empty"),
         (">a\nAC\n>\n---\n", "line 3, record 2: has no residues"),
-        (">a\r\nAC\r\n\r\n>b\r\nAC\r\nA!C\r\n", "line 6, record 'b': '!' is not a residue"),
+        (">a\r\nAC\r\n\r\n>b\r\nAC\r\nA%C\r\n", "line 6, record 'b': '%' is not a residue"),
         (">a\nMKV\nseq2\nMKV\n", "line 3, record 'a': '2' is not a residue"),
         (">a\nMKé\n", "line 2, record 'a': 'é' is not a residue"),
         (">a\nACGT>b\nACGT\n", "line 2, record 'a': '>' inside a sequence"),

@@ -132,19 +132,21 @@ def test_a3m_without_gaps_might_be_unaligned_so_it_warns():
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_stray_character_is_placed(name):
-    text = SAMPLES[name].replace("LLQ", "L!Q", 1)
-    line = text.count("\n", 0, text.index("L!Q")) + 1
-    with pytest.raises(InputError, match=f"in, line {line}, record 'alpha': '!' is not a residue"):
+    text = SAMPLES[name].replace("LLQ", "L%Q", 1)
+    line = text.count("\n", 0, text.index("L%Q")) + 1
+    with pytest.raises(InputError, match=f"in, line {line}, record 'alpha': '%' is not a residue"):
         read_sequences(file(text))
 
 
-@pytest.mark.parametrize("name", sorted(set(SAMPLES) - {"a2m"}))
+@pytest.mark.parametrize("name", sorted(set(SAMPLES) - {"a2m", "table"}))
 def test_a_file_cut_off_in_its_last_row_is_refused(name):
     with pytest.raises(InputError, match=r"in, line \d+.*cut off"):
         read_sequences(file(SAMPLES[name][: SAMPLES[name].rindex("IE") + 1]))
 
 
-@pytest.mark.parametrize("name", ["clustal", "phylip interleaved", "stockholm", "msf", "nexus"])
+@pytest.mark.parametrize(
+    "name", ["clustal", "phylip interleaved", "stockholm", "msf", "nexus", "mega", "emboss"]
+)
 def test_a_second_alignment_is_refused(name):
     with pytest.raises(InputError, match=r"line \d+: a second alignment starts here"):
         read_sequences(file(SAMPLES[name] * 2))

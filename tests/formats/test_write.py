@@ -10,12 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from msa_cli.formats.write import WRITERS
+from msa_cli.formats.writers.nexus import plain_names
 from msa_cli.formats.writers.phylip import strict_names
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import PROTEIN
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Monitor
-from tests.support import BIOPYTHON_NAMES
+from tests.support import BIOPYTHON_NAMES, names_in
 
 
 def written(format_name, headers, rows):
@@ -39,8 +40,7 @@ def test_biopython_reads_what_we_write(format_name, drawn):
     text = written(format_name, [f"{name} and more" for name in names], rows)
     records = AlignIO.read(io.StringIO(text), BIOPYTHON_NAMES[format_name])
     assert [str(record.seq) for record in records] == rows
-    expected = strict_names(names) if format_name == "phylip-strict" else names
-    assert [record.id for record in records] == expected
+    assert [record.id for record in records] == names_in(format_name, names)
 
 
 def test_fasta_keeps_whole_headers():
@@ -90,8 +90,17 @@ def test_stockholm_refuses_a_name_that_would_read_as_markup(name):
         WRITERS["stockholm"].check_names(["a#", name], "stockholm", Monitor())
 
 
-def test_nexus_quotes_names_that_need_it():
-    text = written("nexus", ["plain_1", "5'UTR", "a;[b]"], ["M", "K", "V"])
+@given(
+    st.lists(st.text("aA_2-é|", min_size=1, max_size=3), unique_by=str.lower), st.integers(0, 99)
+)
+def test_nexus_names_are_plain_and_never_equal(endings, shared):
+    names = plain_names(["a" * shared + ending for ending in endings])
+    assert len({name.lower() for name in names}) == len(endings)
+    assert all(re.fullmatch(r"\w{1,99}", name, re.ASCII) for name in names)
+
+
+def test_verbatim_nexus_quotes_names_that_need_it():
+    text = written("nexus-verbatim", ["plain_1", "5'UTR", "a;[b]"], ["M", "K", "V"])
     assert text.split("matrix")[1].split()[:6:2] == ["plain_1", "'5''UTR'", "'a;[b]'"]
 
 

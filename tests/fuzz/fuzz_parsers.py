@@ -16,34 +16,27 @@ import atheris
 from tests import samples
 
 with atheris.instrument_imports(include=["msa_cli.formats"]):
-    import msa_cli.formats.readers.a3m
-    import msa_cli.formats.readers.clustal
-    import msa_cli.formats.readers.embl
-    import msa_cli.formats.readers.fastq
-    import msa_cli.formats.readers.genbank
-    import msa_cli.formats.readers.msf
-    import msa_cli.formats.readers.nexus
-    import msa_cli.formats.readers.phylip
-    import msa_cli.formats.readers.pir
-    import msa_cli.formats.readers.stockholm  # noqa: F401
+    from msa_cli.formats.guide_tree import read_guide_tree
     from msa_cli.formats.matrix import read_matrix
-    from msa_cli.formats.newick import read_guide_tree
     from msa_cli.formats.read import Reading, read_alignment
     from msa_cli.formats.source import loaded
     from msa_cli.formats.taxa import read_taxa
+    from msa_cli.formats.writers.stockholm import write_stockholm
     from msa_cli.model.alphabet import PROTEIN
     from msa_cli.model.errors import MsaError
-    from msa_cli.model.job import Job
+    from msa_cli.model.job import Job, Monitor
     from msa_cli.model.sequences import Sequences
 
 LEAVES = Sequences(samples.NAMES, samples.RESIDUES, PROTEIN)
 READERS = [
     lambda path: read_taxa([path], Reading(skip_empty=True), Job(memory=1 << 24)),
     lambda path: read_alignment([path], Reading("text")),
-    lambda path: read_guide_tree(path, LEAVES),
+    lambda path: list(write_stockholm(read_alignment([path], Reading(dots="same")).between(0, 1))),
+    lambda path: read_guide_tree(path, LEAVES, Monitor()),
     read_matrix,
 ]
 SEEDS = [*samples.SAMPLES.values(), samples.A3M, samples.TREE, samples.DISTANCES, samples.MATRIX]
+SEEDS += [samples.HAIRPIN, *samples.OTHER_PROGRAMS]
 
 
 def read_every_way(data):

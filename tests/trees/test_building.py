@@ -7,9 +7,9 @@ from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
 from msa_cli.formats.distances import DistanceMatrix, write_phylip
-from msa_cli.formats.newick import read_guide_tree
+from msa_cli.formats.guide_tree import read_guide_tree
 from msa_cli.model.alphabet import DNA
-from msa_cli.model.job import Job
+from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Sequences
 from msa_cli.trees.building import TREE_METHODS, build_tree
 from msa_cli.trees.rooting import binary, midpoint_rooted
@@ -34,7 +34,9 @@ def test_neighbour_joining_matches_phylip(tmp_path):
     subprocess.run(
         ["phylip", "neighbor"], input=b"Y\n", cwd=tmp_path, capture_output=True, timeout=60
     )
-    theirs = read_guide_tree(str(tmp_path / "outtree"), Sequences(names, [b"A"] * 60, DNA))
+    theirs = read_guide_tree(
+        str(tmp_path / "outtree"), Sequences(names, [b"A"] * 60, DNA), Monitor()
+    )
     ours = build_tree(squareform(distances), "nj", Job())
     assert np.allclose(path_lengths(ours), path_lengths(theirs), atol=1e-4)
 

@@ -7,7 +7,14 @@ import click
 
 from msa_cli.cli.options.group import option_group
 from msa_cli.cli.options.job import current_monitor
-from msa_cli.formats.read import Reading, read_alignment, read_sequence_sets, read_sequences
+from msa_cli.formats.read import (
+    Dots,
+    Names,
+    Reading,
+    read_alignment,
+    read_sequence_sets,
+    read_sequences,
+)
 from msa_cli.formats.source import STDIN
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import Kind
@@ -31,12 +38,13 @@ class Inputs(NamedTuple):
         return read_alignment(self.paths, self.reading)
 
 
-def _build(files: tuple[str, ...], kind: str, skip_empty: bool) -> Inputs:
+def _build(files: tuple[str, ...], kind: str, skip_empty: bool, names: Names, dots: Dots) -> Inputs:
     if not files and sys.stdin is not None and sys.stdin.isatty():
         raise click.UsageError("no input: name a file, or pipe sequences in")
     if files.count(STDIN) > 1:
         raise click.UsageError("stdin ('-') can be read only once")
-    return Inputs(files or (STDIN,), Reading(_KINDS[kind], skip_empty, current_monitor()))
+    reading = Reading(_KINDS[kind], skip_empty, current_monitor(), names, dots)
+    return Inputs(files or (STDIN,), reading)
 
 
 _KINDS: dict[str, Kind | None] = {"auto": None} | {kind: kind for kind in get_args(Kind)}
@@ -52,4 +60,16 @@ input_options = option_group(
         help="What the sequences are.  [default: auto]",
     ),
     click.Option(["--skip-empty"], is_flag=True, help="Drop records that have no residues."),
+    click.Option(
+        ["--names"],
+        type=click.Choice(get_args(Names), case_sensitive=False),
+        default="first-word",
+        help="How much of a header is the name.  [default: first-word]",
+    ),
+    click.Option(
+        ["--dots"],
+        type=click.Choice(get_args(Dots), case_sensitive=False),
+        default="auto",
+        help="Whether '.' is a gap or the same as the first row.  [default: auto]",
+    ),
 )

@@ -6,7 +6,6 @@ import click
 
 from msa_cli.cli.options.group import option_group
 from msa_cli.cli.options.inputs import Inputs
-from msa_cli.formats.newick import read_guide_tree
 from msa_cli.formats.read import read_alignment, read_alignments_and_sequences
 from msa_cli.model.errors import UsageError
 from msa_cli.workflows.progressive import (
@@ -32,7 +31,10 @@ def read_family(request: ProgressiveRequest, inputs: Inputs) -> Family:
         )
         return family._replace(protein_alignment=proteins)
     if request.guide_tree:
-        return family._replace(guide_tree=read_guide_tree(request.guide_tree, family.sequences))
+        from msa_cli.formats.guide_tree import read_guide_tree
+
+        tree = read_guide_tree(request.guide_tree, family.sequences, inputs.reading.monitor)
+        return family._replace(guide_tree=tree)
     return family
 
 

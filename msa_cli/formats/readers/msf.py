@@ -52,4 +52,6 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
     # A row may stop short of its last gaps.
     width = max(rows.lengths)
     require_room(width * len(rows), source)
-    return replace(records, rows=[row.ljust(width, b"-") for row in records.rows])
+    return replace(
+        records, rows=[row.ljust(width, b"-") for row in records.rows], dots_are_gaps=True
+    )

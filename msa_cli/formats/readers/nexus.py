@@ -5,14 +5,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
+from urllib.parse import unquote
 
+from msa_cli.formats.readers.declared import KINDS, as_declared
 from msa_cli.formats.readers.rows import SECOND_ALIGNMENT, NamedLine, Rows, require_length
-from msa_cli.formats.records import Records
+from msa_cli.formats.records import TEXT_CHARACTERS, Records
+from msa_cli.model.alphabet import DNA, Kind
 from msa_cli.model.errors import InputError
 
 _TOKEN = re.compile(r"[\n\[;]|'[^'\n]*(?:''[^'\n]*)*'|[^\s\[;]+")
 _BRACKET = re.compile(r"[][]")
 _SETTING = re.compile(r"""(\w+)(?: ?= ?("[^"]*"|\S+))?""")
+_RENAMED = r"\[msa wrote (\S+) for (.+)\]"
+"""A comment of our own writer."""
 _DATA_BLOCKS = ("data", "characters")
 
 
@@ -37,8 +42,12 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
                 raise rows.error(line, SECOND_ALIGNMENT)
             records = _matrix(rows, line, words, settings)
     if not records:
-        raise InputError(f"{source}: is Nexus, but has no MATRIX in a DATA or CHARACTERS block")
-    return records
+        advice = "; give a tree with --guide-tree" if block == "trees" else ""
+        raise InputError(
+            f"{source}: is Nexus, but has no MATRIX in a DATA or CHARACTERS block{advice}"
+        )
+    true_names = {label: unquote(name) for label, name in re.findall(_RENAMED, text)}
+    return replace(records, headers=[true_names.get(name, name) for name in records.headers])
 
 
 def _commands(text: str, rows: Rows) -> Iterator[list[_Word]]:
@@ -85,8 +94,12 @@ def _matrix(rows: Rows, line: int, words: list[_Word], settings: dict[str, str])
     if is_on("transpose") or is_on("nolabels") or settings.get("labels", "").lower() == "no":
         raise rows.error(line, "the MATRIX is transposed or has no names; save it as named rows")
     width = count("nchar")
-    gap, match = (settings.get(name, "")[:1].encode() for name in ("gap", "matchchar"))
-    rows.allowed += (gap + match) if (gap + match).isascii() else b""
+    gap, missing, match = (settings.get(name, "")[:1] for name in ("gap", "missing", "matchchar"))
+    data_type = settings.get("datatype", "").lower()
+    if KINDS.get(data_type) == "text":
+        rows = Rows(rows.source, TEXT_CHARACTERS.translate(None, b"{}()"))
+    rows.allowed += (gap + missing + match).encode("ascii", "ignore")
+    words = _with_sets_as_letters(words, KINDS.get(data_type))
     if is_on("interleave"):
         rows.add_blocks(list(_named_lines(words)))
     else:
@@ -95,13 +108,12 @@ def _matrix(rows: Rows, line: int, words: list[_Word], settings: dict[str, str])
                 rows.start(number, _unquoted(word))
             else:
                 rows.extend(number, word)
-    rows.keep_names_apart()
-    records = rows.records()
+    records = rows.records(headers_are_names=True)
     for index in range(len(rows)):
         require_length(records, index, width)
     if "ntax" in settings and count("ntax") != len(rows):
         raise rows.error(line, f"NTAX is {count('ntax'):,}, but the MATRIX has {len(rows):,} rows")
-    return _spelled_out(records, gap, match)
+    return as_declared(records, data_type, gap, missing, match)
 
 
 def _named_lines(words: list[_Word]) -> Iterator[NamedLine]:
@@ -114,15 +126,20 @@ def _unquoted(word: str) -> str:
     return word[1:-1].replace("''", "'").strip() if word[0] == word[-1] == "'" else word
 
 
-def _spelled_out(records: Records, gap: bytes, match: bytes) -> Records:
-    """With `-` for the file's own gap, and the first row's letter for its match character."""
-    rows = [row.replace(gap, b"-") for row in records.rows] if gap else records.rows
-    if len(match) == 1 and match != gap:
-        if match in rows[0]:
-            problem = "is the first row, so its MATCHCHAR has nothing to match"
-            raise records.error(0, problem, match.decode())
-        rows = [
-            bytes(top if own == match[0] else own for top, own in zip(rows[0], row, strict=True))
-            for row in rows
-        ]
-    return replace(records, rows=rows)
+def _with_sets_as_letters(words: list[_Word], kind: Kind | None) -> list[_Word]:
+    """`{AG}` and `(A G)` become R; any set of amino acids becomes X."""
+    if kind in (None, "text") or not any("{" in text or "(" in text for _, text in words):
+        return words
+    codes = {frozenset(bases): code for code, bases in DNA.meanings.items()}
+
+    def letter(found: re.Match[str]) -> str:
+        members = frozenset(found[0].upper().replace("U", "T")) - frozenset("{}(), ")
+        return "X" if kind == "protein" else codes.get(members, found[0])
+
+    changed = []
+    for line, group in groupby(words, lambda word: word.line):
+        pieces = [word.text for word in group]
+        kept = int(pieces[0].startswith("'"))
+        rest = re.sub(r"[{(][A-Za-z, ]+[})]", letter, " ".join(pieces[kept:]))
+        changed += [_Word(line, piece) for piece in pieces[:kept] + rest.split()]
+    return changed

@@ -37,7 +37,6 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
         for split in (_relaxed_name, _strict_name):
             rows = Rows(source, allowed)
             layout(rows, lines, split, count, width)
-            rows.keep_names_apart()
             attempts.append(rows)
             if records := _if_fitting(rows, count, width):
                 fitting.append(records)
@@ -101,7 +100,7 @@ def _sequential(rows: Rows, lines: _Lines, split: _Split, count: int, width: int
 
 def _if_fitting(rows: Rows, count: int, width: int) -> Records | None:
     try:
-        return rows.records() if rows.lengths == [width] * count else None
+        return rows.records(headers_are_names=True) if rows.lengths == [width] * count else None
     except InputError:
         return None
 

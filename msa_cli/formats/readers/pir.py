@@ -28,7 +28,7 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
         *earlier, (last_number, last) = residues
         for number, line in [*earlier, (last_number, last[:-1])]:
             rows.extend(number, line)
-    return rows.records()
+    return rows.records(has_marks=True)
 
 
 def _title_line(body: list[str]) -> int:

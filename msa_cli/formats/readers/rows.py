@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from msa_cli.formats.marks import with_marks_as_gaps
 from msa_cli.formats.records import Records, clutter_pattern, require_allowed
 from msa_cli.model.errors import InputError
 from msa_cli.model.wording import shorten
@@ -74,20 +75,19 @@ class Rows:
             problem = "is missing from the last block; is the file cut off?"
             raise self.error(lines[-1].number, problem, index)
 
-    def keep_names_apart(self) -> None:
-        """Join the words of names such as 'Homo sapiens' if the first alone would not do."""
-        if len({first_word(header)[0] for header in self.headers}) < len(set(self.headers)):
-            self.headers = ["_".join(header.split()) for header in self.headers]
-
     def error(self, line: int, problem: str, index: int | None = None) -> InputError:
         record = "" if index is None else f", record '{shorten(self.headers[index])}'"
         return InputError(f"{self.source}, line {line}{record}: {problem}")
 
-    def records(self) -> Records:
+    def records(self, *, has_marks: bool = False, headers_are_names: bool = False) -> Records:
         if not self.headers:
             raise InputError(f"{self.source}: has a heading but no sequences; is it cut off?")
         rows = ["".join(pieces).encode() for pieces in self._pieces]
-        records = Records(self.source, self.headers, rows, self._line_of)
+        records = Records(
+            self.source, self.headers, rows, self._line_of, headers_are_names=headers_are_names
+        )
+        if has_marks:
+            records = with_marks_as_gaps(records, self.allowed)
         require_allowed(records, self.allowed)
         return records
 

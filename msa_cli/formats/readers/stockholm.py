@@ -44,7 +44,8 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
     records = require_one_length(rows.records())
     annotation, misfits = markup.of_rows(names, len(records.rows[0]))
     problem = f"{source}: dropped annotation that fits no row, or not its length: {listed(misfits)}"
-    return replace(records, annotation=annotation, warnings=(problem,) if misfits else ())
+    warnings = (problem,) if misfits else ()
+    return replace(records, annotation=annotation, warnings=warnings, dots_are_gaps=True)
 
 
 class _Markup:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from msa_cli.model.alignment import Alignment
-from msa_cli.model.names import lined_up
+from msa_cli.model.names import as_words, lined_up
 from msa_cli.scores.conservation import conservation_marks
 from msa_cli.version import __version__
 
@@ -13,7 +13,7 @@ _BLOCK_WIDTH = 60
 def write_clustal(alignment: Alignment) -> Iterator[bytes]:
     # HMMER insists on both "CLUSTAL" and "multiple sequence alignment".
     yield f"CLUSTAL multiple sequence alignment by msa ({__version__})\n\n".encode()
-    labels = lined_up([*alignment.sequences.names, ""], 16)
+    labels = lined_up([*as_words(alignment.sequences.names), ""], 16)
     lines = list(zip(labels, [*alignment.rows(), conservation_marks(alignment)], strict=True))
     for start in range(0, alignment.width, _BLOCK_WIDTH):
         block = slice(start, start + _BLOCK_WIDTH)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from msa_cli.model.alignment import Alignment
-from msa_cli.model.names import lined_up
+from msa_cli.model.names import as_words, lined_up
 
 _BLOCK_WIDTH = 50
 _GROUP_WIDTH = 10
@@ -21,7 +21,7 @@ def write_msf(alignment: Alignment) -> Iterator[bytes]:
         f"!!{molecule}_MULTIPLE_ALIGNMENT 1.0\n\n"
         f"  MSF: {width}  Type: {code}  Check: {sum(checks) % _CHECK_MODULUS}  ..\n\n"
     ).encode()
-    labels = lined_up(alignment.sequences.names, 0)
+    labels = lined_up(as_words(alignment.sequences.names), 0)
     for label, check in zip(labels, checks, strict=True):
         yield b" Name: %bLen: %d  Check: %4d  Weight: 1.00\n" % (label, width, check)
     yield b"\n//\n"

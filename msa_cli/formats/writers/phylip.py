@@ -5,14 +5,14 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 
 from msa_cli.model.alignment import Alignment
-from msa_cli.model.names import lined_up
+from msa_cli.model.names import as_words, lined_up
 
 _BLOCK_WIDTH = 60
 _STRICT_WIDTH = 10
 
 
 def write_interleaved(alignment: Alignment) -> Iterator[bytes]:
-    return _interleaved(alignment, lined_up(alignment.sequences.names, _STRICT_WIDTH))
+    return _interleaved(alignment, lined_up(as_words(alignment.sequences.names), _STRICT_WIDTH))
 
 
 def write_strict(alignment: Alignment) -> Iterator[bytes]:
@@ -23,7 +23,7 @@ def write_strict(alignment: Alignment) -> Iterator[bytes]:
 def write_sequential(alignment: Alignment) -> Iterator[bytes]:
     """A row a line. Readers of strict Phylip take it too, if the names are short."""
     yield _dimensions(alignment)
-    labels = lined_up(alignment.sequences.names, _STRICT_WIDTH)
+    labels = lined_up(as_words(alignment.sequences.names), _STRICT_WIDTH)
     for label, row in zip(labels, alignment.rows(), strict=True):
         yield label + row + b"\n"
 

@@ -7,7 +7,7 @@ import numpy as np
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.annotation import BLANK, COMMENT, Annotation
 from msa_cli.model.arrays import F32, F64, U8
-from msa_cli.model.names import lined_up
+from msa_cli.model.names import WholeName, as_words, lined_up
 from msa_cli.scores.confidence import column_confidence
 
 RESERVED_STARTS = ("#", "//")
@@ -32,10 +32,11 @@ def _feature_lines(alignment: Alignment, annotation: Annotation) -> Iterator[str
         # SQ counts the rows, and Biopython checks it.
         text = str(len(alignment)) if tag == "SQ" else text
         yield f"#{text}" if tag == COMMENT else f"#=GF {tag} {text}"
-    sequences = alignment.sequences
+    names, headers = as_words(alignment.sequences.names), alignment.sequences.headers
     is_weighted = any(tag == "WT" for row in annotation.rows for tag, _ in row.features)
-    for name, header, row in zip(sequences.names, sequences.headers, annotation.rows, strict=True):
-        features = [("DE", text) for text in header.split(None, 1)[1:]] + list(row.features)
+    for name, header, row in zip(names, headers, annotation.rows, strict=True):
+        description = [] if isinstance(header, WholeName) else header.split(None, 1)[1:]
+        features = [*(("DE", text) for text in description), *row.features]
         if is_weighted and "WT" not in dict(features):  # HMMER wants a weight for all or none
             features.append(("WT", "1.00"))
         yield from (f"#=GS {name} {tag} {text}" for tag, text in features)
@@ -49,7 +50,8 @@ def _labelled_lines(alignment: Alignment, annotation: Annotation) -> Iterator[tu
         means = _in_tenths(column_confidence(alignment))
         means[(tenths == ord(BLANK)).all(axis=0)] = ord(BLANK)
         by_column.setdefault("PP_cons", means.tobytes())
-    for name, row, marks in zip(alignment.sequences.names, alignment.rows(), by_row, strict=True):
+    names = as_words(alignment.sequences.names)
+    for name, row, marks in zip(names, alignment.rows(), by_row, strict=True):
         yield name, row
         yield from ((f"#=GR {name} {tag}", line) for tag, line in marks.items())
     yield from ((f"#=GC {tag}", line) for tag, line in by_column.items())

@@ -1,0 +1,33 @@
+"""The data type and the symbols that a Nexus or MEGA file declares."""
+
+from dataclasses import replace
+
+from msa_cli.formats.dots import spelled_out
+from msa_cli.formats.kinds import nucleotide_kind
+from msa_cli.formats.records import Records
+from msa_cli.model.alphabet import Kind
+
+KINDS: dict[str, Kind] = {
+    "dna": "dna", "rna": "rna", "nucleotide": "dna", "protein": "protein", "aminoacid": "protein",
+    "standard": "text", "restriction": "text",
+}  # fmt: skip
+
+
+def as_declared(records: Records, data_type: str, gap: str, missing: str, match: str) -> Records:
+    """With `-` and `?` for the file's own gap and missing symbol, and its matches spelled out."""
+    data_type = data_type.lower()
+    kind = nucleotide_kind(b"".join(records.rows)) if data_type == "nucleotide" else None
+    kind = kind or KINDS.get(data_type)
+    # The type's own letter for "any" says the same already.
+    if missing.upper() in {"protein": ("X",), "text": (), None: ("N", "X")}.get(kind, ("N",)):
+        missing = ""
+    table = bytearray(range(256))
+    for own, usual in ((missing, "?"), (gap, "-")):
+        if len(own) == 1 and own.isascii():
+            table[ord(own.lower())] = table[ord(own.upper())] = ord(usual)
+    records = replace(records, rows=[row.translate(table) for row in records.rows], kind=kind)
+    if len(match) != 1 or not match.isascii() or match in (gap, missing):
+        return records
+    if match.encode() in records.rows[0]:
+        raise records.error(0, f"is the first row, so its '{match}' has nothing to match", match)
+    return spelled_out(records, match.encode())
