@@ -15,7 +15,7 @@ _RULE = r"(:?[-=]{3,}:?|```\w*)?"
 """A cell of the line under a heading, or around a table in Markdown."""
 _DECIMAL_COMMA = r"[-−]?(0,\d+|\d+,(\d\d?|\d{4,}))([Ee][-+]?\d+)?"  # noqa: RUF001
 """Not `1,234`, which could be over a thousand."""
-_NUMBER = r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([Ee][-+]?\d+)?"  # noqa: RUF001
+_NUMBER = r"[-+−]?(\d++[.,]?\d*+|[.,]\d++)([Ee][-+]?\d+)?"  # noqa: RUF001
 
 
 class Row(NamedTuple):

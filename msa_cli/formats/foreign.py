@@ -68,7 +68,7 @@ _TEXT = {
     r"version https://git-lfs": ("a Git LFS pointer", "fetch the file with 'git lfs pull'"),
     r"<\?xml|<(phyloxml|nex:nexml|seqXML|uniprot|beast)\b": ("XML", _AS_FASTA),
     r"(\[\s*)?\{\s*\"": ("JSON", _AS_FASTA),
-    r"(\[.*?\]\s*)?\([^>]*,[^>]*\)[^>\n]*;\s*$": (
+    r"(\[[^]]*\]\s*)?\([^>,]*,[^>;]*+;\s*$": (
         "a Newick tree",
         "give the sequences, and the tree with --guide-tree",
     ),

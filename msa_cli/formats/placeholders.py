@@ -20,8 +20,9 @@ def is_placeholder(row: bytes) -> bool:
 
 
 def placeholders_among(rows: list[bytes]) -> list[int]:
-    short = [row for row in rows if len(row) <= _LONGEST]
-    if (_WORDS | _SHORT_WORDS).isdisjoint(short) and not _has_phrase(b" ".join(short)):
+    short = b" ".join([row for row in rows if len(row) <= _LONGEST])
+    tiny = short.split() if min(map(len, rows)) <= max(map(len, _WORDS)) else ()
+    if (_WORDS | _SHORT_WORDS).isdisjoint(tiny) and not _has_phrase(short):
         return []
     lengths = (len(row) for row in rows if row not in _SHORT_WORDS and not is_placeholder(row))
     words = _SHORT_WORDS if min(lengths, default=0) >= _MUCH_LONGER else ()

@@ -11,7 +11,7 @@ import numpy as np
 from msa_cli.formats.fasta import parse_fasta
 from msa_cli.formats.kinds import detect_kind, is_surely_nucleotide, is_surely_protein
 from msa_cli.formats.placeholders import placeholders_among
-from msa_cli.formats.records import GAPS, SEQUENCE_CHARACTERS, TEXT_CHARACTERS, Records
+from msa_cli.formats.records import GAPS, SEQUENCE_CHARACTERS, TEXT_CHARACTERS, Records, first_stray
 from msa_cli.formats.sniff import guess_format, sniff_format
 from msa_cli.formats.source import read_text, source_name
 from msa_cli.model.alignment import Alignment
@@ -266,9 +266,9 @@ def _alphabet_of(files: list[Records], reading: Reading) -> Alphabet:
 
 def _check_nucleotides(files: list[Records], alphabet: Alphabet) -> None:
     known = np.flatnonzero(alphabet.table != NO_CODE).astype(np.uint8).tobytes() + GAPS
-    for records, index, row in _each_row(files):
-        if strays := row.translate(None, known):
-            letter = chr(strays[0])
+    for records in files:
+        if stray := first_stray(records, known):
+            index, letter = stray
             problem = f"'{letter}' is not a nucleotide; correct it, or use --type protein or text"
             raise records.error(index, problem, letter)
 

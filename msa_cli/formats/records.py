@@ -18,6 +18,7 @@ SEQUENCE_CHARACTERS = string.ascii_letters.encode() + b"*?" + GAPS
 TEXT_CHARACTERS = bytes(range(ord("!"), ord("~") + 1)).translate(None, b">;#")
 """What rows may hold under `--type text`."""
 
+_BYTES_AT_ONCE = 1 << 17
 _POSITION = r"(?<!\S)\d+(?!\S)|^\d+(?=[A-Za-z]{10})"
 _BLANK = r"[\s\u200b\u00ad]+"
 
@@ -64,9 +65,13 @@ def clutter_pattern(allowed: bytes) -> re.Pattern[str]:
 
 
 def first_stray(records: Records, allowed: bytes) -> tuple[int, str] | None:
-    for index, row in enumerate(records.rows):
-        if strays := row.translate(None, allowed):
-            return index, strays.decode()[0]
+    rows = records.rows
+    # Short rows are much quicker to look at many at a time.
+    step = max(1, _BYTES_AT_ONCE // (1 + max(map(len, rows), default=0)))
+    for start in range(0, len(rows), step):
+        if strays := b"".join(rows[start : start + step]).translate(None, allowed):
+            later = range(start, len(rows))
+            return next(at for at in later if rows[at].translate(None, allowed)), strays.decode()[0]
     return None
 
 

@@ -12,11 +12,12 @@ from Bio.SeqRecord import SeqRecord
 
 from msa_cli.formats.read import Reading, read_alignment, read_sequences
 from msa_cli.formats.source import loaded
+from msa_cli.formats.taxa import read_taxa
 from msa_cli.formats.write import WRITERS
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import PROTEIN
 from msa_cli.model.errors import InputError
-from msa_cli.model.job import Monitor
+from msa_cli.model.job import Job, Monitor
 from tests.samples import A3M, ALIGNED, NAMES, RESIDUES, ROWS, SAMPLES
 
 READ_BACK = [name for name in WRITERS if name not in ("a2m", "html")]
@@ -65,11 +66,19 @@ def test_descriptions_join_the_header(name, header):
 
 
 @pytest.mark.parametrize(
-    "title", ["CLUSTAL O(1.2.4)", "MUSCLE (3.8)", "CLUSTAL format alignment by MAFFT", "Novel 1.0"]
+    "title",
+    [
+        *("CLUSTAL O(1.2.4)", "CLUSTAL format alignment by MAFFT", "Novel 1.0", "MUSCLE (3.8)"),
+        *("MUSCLE (3.8) multiple sequence alignment", "Kalign (2.0) alignment in ClustalW format"),
+        *("PROBCONS version 1.12 multiple sequence alignment", "Multiple sequence alignment"),
+    ],
 )
 def test_clustal_of_any_program(title):
     text = title + "\n" + SAMPLES["clustal"].partition("\n")[2]
     assert list(read_alignment(file(text)).rows()) == ROWS
+    assert list(read_taxa(file(text), Reading(), Job()).rows()) == ROWS
+    numbered = re.sub("alpha|beta|gamma", lambda name: str(len(name[0]) + ord(name[0][0])), text)
+    assert list(read_taxa(file(numbered), Reading(), Job()).rows()) == ROWS
 
 
 @pytest.mark.parametrize("title", ["CLUSTAL input", "2 4", "# STOCKHOLM 1.0", "@home", "LOCUS 1"])

@@ -64,7 +64,7 @@ def settings_and_data(text: str, source: str) -> tuple[dict[str, str], Iterator[
 
     # Old files have a title with no `!` or `;`, and comments in double quotes.
     text = re.sub(r"(?i)\A\s*#mega.*(\s*\n[^\S\n]*!?title\b[^;\n]*(?=\n\s*[#!]))?", blank, text)
-    text = re.sub(r'(?m)^[^\S\n]*![^;]*;|"[^"\n]*"', blank, text)
+    text = re.sub(r'(?m)^[^\S\n]*![^;]*;?|"[^"\n]*"', blank, text)
     pieces, depth = [], 0
     for piece in re.split(r"([][])", text):
         depth += piece == "["

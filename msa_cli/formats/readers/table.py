@@ -37,12 +37,14 @@ class Columns(NamedTuple):
     @property
     def is_sure(self) -> bool:
         """And not blocks of named rows under a title, as in Clustal."""
-        names = [
-            _cell(cells, self.name) for line, cells in self.table.opening if line >= self.first_line
-        ]
-        if self.table.separator in (None, "\t") and not any(map(_is_title, self.heading)):
-            return bool(self.table.separator) and all(names) and len(set(names)) == len(names)
-        return True
+        if self.table.separator not in (None, "\t"):
+            return True
+        body = [cells for line, cells in self.table.opening if line >= self.first_line]
+        names = [_cell(cells, self.name) for cells in body]
+        is_headed = any(map(_is_title, self.heading)) and len(body[0]) == len(self.heading) < 4
+        if self.table.separator:
+            return is_headed or (all(names) and len(set(names)) == len(names))
+        return is_headed and {len(cells) for cells in body} == {len(self.heading)}
 
 
 def find_columns(text: str) -> Columns | None:
