@@ -48,6 +48,8 @@ beta  FLLQ
 gamma -LIE
 """,
     "phylip of PAML": "3 14\nalpha\nMKVLAAGIVE-LLQ\nbeta\nMKI--AGLVEFLLQ\ngamma\n-RVLSAGIVE-LIE\n",
+    "phylip of PAML, interleaved": "3 14 I\nalpha\nbeta\ngamma\n1\nMKVLAAGIVE\n..I--..L..\n"
+    "-R..S.....\n11\n-LLQ\nF...\n-.IE\n",
     "stockholm": """\
 # STOCKHOLM 1.0
 #=GF ID   sample

@@ -81,6 +81,7 @@ def _meaning_in(rows: list[bytes]) -> Literal["gap", "same", "unclear"]:
         if is_beyond_chance or (dots >= letters and not _count(first, others).repeats):
             return "same"
     rarely_repeats = repeats * 10 <= letters and dots * 4 >= letters
+    rarely_repeats = rarely_repeats or (not repeats and letters >= _BEYOND_CHANCE)
     is_mostly_dots = inner_dots > letters and b"." not in first
     return "unclear" if is_aligned and (rarely_repeats or is_mostly_dots) else "gap"
 

@@ -9,6 +9,8 @@ _BASES = b"ACGTUN"
 _AMBIGUOUS_BASES = b"RYSWKMBDHV"
 _SILENT = b"X?*" + GAPS
 """Says nothing about the kind."""
+_FIRST_ROWS = 20
+"""These settle most proteins, and spare a look at the rest."""
 
 
 def _sort_letters() -> bytes:
@@ -51,10 +53,12 @@ def is_surely_nucleotide(row: bytes) -> bool:
 
 
 def detect_kind(rows: Sequence[bytes]) -> Kind:
-    if any(map(is_surely_protein, rows)):
+    if any(map(is_surely_protein, rows[:_FIRST_ROWS])):
         return "protein"
     letters = b"".join(rows)
     groups = _groups_of(letters)
+    if (b"p" in groups or b"i" in groups) and any(map(is_surely_protein, rows)):
+        return "protein"
     share = groups.count(b"b") / max(1, len(groups))
     if b"p" in groups:
         # Nucleotides with a slip, which the reader will point at.

@@ -4,6 +4,8 @@ import importlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import repeat
+from operator import contains
 from typing import Literal
 
 import numpy as np
@@ -200,7 +202,7 @@ def checked(records: Records, reading: Reading) -> Records:
 
 def _with_dots_read(records: Records, reading: Reading) -> Records:
     are_gaps = reading.dots == "gap" or (reading.dots == "auto" and records.dots_are_gaps)
-    if are_gaps or not any(_DOT in row for row in records.rows):
+    if are_gaps or not any(map(contains, records.rows, repeat(_DOT))):
         return records
     from msa_cli.formats.dots import with_dots_read
 
@@ -274,11 +276,14 @@ def _check_nucleotides(files: list[Records], alphabet: Alphabet) -> None:
 
 
 def _check_not_mixed(files: list[Records]) -> None:
+    if not any(any(map(is_surely_nucleotide, records.rows)) for records in files):
+        return
+
     def places(test: Callable[[bytes], bool]) -> Iterator[str]:
         return (records.place(index) for records, index, row in _each_row(files) if test(row))
 
-    nucleotide = next(places(is_surely_nucleotide), None)
-    if nucleotide and (protein := next(places(is_surely_protein), None)):
+    nucleotide = next(places(is_surely_nucleotide))
+    if protein := next(places(is_surely_protein), None):
         raise InputError(
             f"protein is mixed with nucleotides: {nucleotide} looks like nucleotides, but "
             f"{protein} like protein; separate them, or use --type protein"

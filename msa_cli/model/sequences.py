@@ -63,7 +63,7 @@ class Sequences:
         """The first word of each header, unless it is a `WholeName`."""
         return [
             " ".join(header.split())
-            if isinstance(header, WholeName)
+            if type(header) is WholeName
             else (header.split(None, 1) or [""])[0]
             for header in self.headers
         ]

@@ -83,7 +83,9 @@ def _interleaved(rows: Rows, lines: _Lines, split: _Split, count: int, width: in
         name, letters = split(line)
         rows.start(number, name)
         rows.extend(number, letters)
-    later = [(number, line, at % count) for at, (number, line) in enumerate(lines[count:])]
+    # PAML may put the position on a line of its own above each block.
+    rest = [each for each in lines[count:] if b"0" in rows.allowed or not each[1].strip().isdigit()]
+    later = [(number, line, at % count) for at, (number, line) in enumerate(rest)]
     # Some programs name the rows in every block.
     are_named = all(split(line)[0] == rows.headers[index] for _, line, index in later)
     for number, line, index in later:
