@@ -46,7 +46,8 @@ def read_distances(lines: Iterable[str], source: str, job: Job) -> DistanceMatri
     """From the lines of a text that `starts_like_matrix`."""
     numbered = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
     first_line, header = next(numbered)
-    return from_rows(_rows(numbered, int(header), source), int(header), first_line, source, job)
+    count = int(header.strip())
+    return from_rows(_rows(numbered, count, source), count, first_line, source, job)
 
 
 def require_room(count: int, job: Job) -> None:

@@ -103,6 +103,7 @@ def test_a_matrix_as_people_save_it(tree):
         (matrix().split("F")[0], "", 1, "6 rows, but 5"),
         (matrix() + "G 1\n", "", 1, "line 8"),
         ("0\n", "", 1, "none follow"),
+        ("\x1c3\na\n", "", 1, "3 rows, but 1"),
         (matrix(names="ABCDEA"), "", 1, "duplicate names: 'A'"),
         (matrix(), "--bootstrap 5", 2, "not a distance matrix"),
         (matrix(), "--distance lcs", 2, "drop --distance"),

@@ -80,6 +80,7 @@ def test_sequences(name, save):
     [
         "name sequence\na MKVLAAGIVG\nb MKVLAG\n",
         "Muscle proteins\na,10,3,MKVLAAGIVG\nb,6,4,MKVLAG\n",
+        '"name" "seq"\n"1" "a" "MKVLAAGIVG"\n"2" "b" "MKVLAG"\n',
         "a  MKVLAAGIVG\nb  MKVLAG\n",
         'sep=;\nid;seq\na;"MKVLA\nAGIVG"\nid;seq\nb;MKVLAG\n',
         "| Name | Sequence |\n|---|---|\n| a | MKVLAAGIVG |\n| b | MKVLAG |\n",
@@ -100,6 +101,8 @@ def test_other_ways_to_list_sequences(text):
         ("\ta\tb\na\t0\t1\nb\t1\t0\n", "distances, which only 'msa tree' reads"),
         ("seq_1,seq_2,distance\nA,C,1\nA,G,2\nC,G,2\n", "distances, which only"),
         ("id,STRAINAA,STRAINAC\nSTRAINAA,0,2\nSTRAINAC,2,0\n", "distances, which only"),
+        ("id,seq\na,MKVLAAGIVG\nb, c,MKVLAAGIVG\n", "line 3: has more cells than the table"),
+        ("a,Sequence unavailable\nb,MKVLAAGIVG\nc,MKVLAAGIVG\n", "'a': has no residues"),
         ("1 MKVLAAGIVG\n11 MKVLAAGIVA\n", "no FASTA records"),
         ("MKVLAAGIVG LLLAQWMKVL\nMKVLAAGIVA LLLAQWMKVA\n", "no FASTA records"),
         ("Dear colleague,\nplease find ATTACHED the files\nthanks BOB\n", "no FASTA records"),
@@ -108,6 +111,11 @@ def test_other_ways_to_list_sequences(text):
 def test_bad_tables_of_sequences(text, message):
     with pytest.raises(InputError, match=message):
         read_sequences([file(text)])
+
+
+def test_a_first_row_that_is_named_like_a_heading_is_kept():
+    text = f"gene,{PEPTIDES[0]}\nb,{PEPTIDES[1]}\n"
+    assert read_sequences([file(text)]).names == ["gene", "b"]
 
 
 def matrix(cell=lambda i, j: SQUARE[i][j], corner=("",), order=range(4)):

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from msa_cli.formats.cells import Row, Table, tables_in
+from msa_cli.formats.placeholders import is_placeholder
 from msa_cli.formats.readers.rows import Rows
 from msa_cli.formats.records import Records
 from msa_cli.model.errors import InputError
@@ -69,9 +70,9 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
         if line < first_line or cells == heading or (cells[0][:1] == "#" and not letters):
             continue
         rows.start(line, _cell(cells, name).removeprefix(">").strip())
-        if table.separator is None and len(cells) > max(2, len(heading)):
-            problem = "has more words than the table has columns; put tabs or commas between them"
-            raise rows.error(line, problem)
+        spare = cells[len(heading) or sequence + 1 :]
+        if spare and (table.separator is None or any(_are_letters(each, _LONG) for each in spare)):
+            raise rows.error(line, "has more cells than the table has columns; quote the name")
         rows.extend(line, letters)
     return rows.records(has_marks=True, headers_are_names=True)
 
@@ -82,6 +83,10 @@ def _columns_of(table: Table) -> Columns | None:
         below = [cells for _, cells in wide[at + 1 :]]
         if below and _is_remark(row, wide[at + 1]):
             continue
+        if below and all(
+            len(cells) == len(row.cells) + 1 and cells[0].isdigit() for cells in below
+        ):
+            row = row._replace(cells=["", *row.cells])  # R numbers its rows under no heading
         sequences = _sequence_columns(row.cells, below) if below else []
         if sequences and not any(_is_sequence(row.cells, index, below) for index in sequences):
             is_known = any(map(_is_title, row.cells))
@@ -105,9 +110,8 @@ def _is_plausible(columns: Columns) -> bool:
     body = [cells for line, cells in table.opening if line >= first_line and cells != heading]
     names, letters = ([_cell(cells, index) for cells in body] for index in (name, sequence))
     others = {cell for cells in body for cell in cells[:sequence]}.union(heading) - {""}
-    if len(others.intersection(letters)) * 2 >= len(
-        set(letters)
-    ):  # the names of a table of distances
+    are_names = 2 * len(others.intersection(letters)) >= len(set(letters))
+    if are_names:  # as in a table of distances
         return False
     if table.separator or any(map(_is_title, heading)):
         return True
@@ -149,7 +153,8 @@ def _sequence_columns(heading: list[str], body: list[list[str]]) -> list[int]:
     about = headed(_ABOUT_SEQUENCE)
     found = [index for index in long if index in about] or long or about[-1:]
     # Names may be long words in capitals too, but they come first.
-    return found[1:] if len(found) > 1 and found[0] == 0 else found
+    has_names = found[:1] == [0] and len(found) > 1 and not share(0, 17)
+    return found[has_names:]
 
 
 def _are_letters(cell: str, least: int) -> bool:
@@ -162,10 +167,12 @@ def _are_letters(cell: str, least: int) -> bool:
 def _is_sequence(cells: list[str], index: int, below: list[list[str]]) -> bool:
     """And not a heading. A slip in it must lead to an error, so it need not be all residues."""
     cell = _cell(cells, index)
-    if re.fullmatch(_SEQUENCE, cell) or any(re.match(_NAME, each) for each in cells):
-        return False
-    is_bare = not cell.strip("ACGTU") and len(cell) > 3
-    if not is_bare and re.match(_ABOUT_SEQUENCE, cell) and len(cell) < 20:
+    is_bases = len(cell) > 3 and not cell.strip("ACGTU")
+    if is_bases or is_placeholder(cell.replace(" ", "").encode()):
+        return True
+    if _are_letters(cell, 15) and " " not in cell:
+        return True
+    if re.match(_ABOUT_SEQUENCE, cell) or any(map(_is_title, cells)):
         return False
     is_slip = len(cell) >= _LONG and (cell.isupper() or (cell.islower() and " " not in cell))
     is_full = len(cells) >= min(map(len, below), default=0)
