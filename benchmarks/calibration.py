@@ -1,9 +1,9 @@
-"""Whether confidence means what it says, and its calibration refitted on the tuning half.
+"""Whether confidence means what it says, and its calibration refitted on the tuning halves.
 
-    python -m benchmarks.calibration SUITE_FOLDER
+    python -m benchmarks.calibration SUITE_FOLDER...
 
-Each judged residue stands for its pairs with the others in its column. A pair is right if the
-reference has it. Every family counts equally.
+A residue is as right as the share of the others in its column that the reference has there too.
+Every family counts equally. The references must be the whole truth, as simulated ones are.
 """
 
 import argparse
@@ -14,60 +14,58 @@ import numpy as np
 from scipy.optimize import minimize
 
 from benchmarks.families import HALVES, Family, read_suite
+from msa_cli.aligners.confidence import confidence_in
 from msa_cli.aligners.progressive import Overrides, align_progressively
-from msa_cli.library.confidence import Calibration, calibration_for, residue_support
+from msa_cli.library.confidence import Calibration
 from msa_cli.model.arrays import F64, gather_rows
 from msa_cli.model.job import Job
 from msa_cli.scores.reference import judged_residues, matching_rows
 
-EDGES = (0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.95, 1)
+EDGES = (0, 0.2, 0.4, 0.6, 0.8, 0.9, 1.001)
 
 
 def observe(family: Family) -> F64:
-    """For each residue: its support, the share of its pairs that are right, and their weight."""
+    """For each residue that shares its column: its confidence, how right it is, and its weight."""
     sequences, reference, job = family.sequences, family.reference, Job(threads=2)
-    outcome = align_progressively(
-        sequences.encoded, sequences.alphabet, "consistency", Overrides(), job
-    )
-    assert outcome.library
+    encoded, alphabet = sequences.encoded, sequences.alphabet
+    layout = align_progressively(encoded, alphabet, "auto", Overrides(), job).layout
     rows = matching_rows(sequences, reference.sequences)
-    support = residue_support(outcome.layout, outcome.library, job)
-    support, _ = gather_rows(support, outcome.layout.offsets, rows)
-    columns = outcome.layout.take(rows).columns
+    stated, _ = gather_rows(confidence_in(layout, encoded, alphabet, job), layout.offsets, rows)
+    columns = layout.take(rows).columns
     both = columns.astype(np.int64) * reference.width + reference.layout.columns
     _, group, sizes = np.unique(both, return_inverse=True, return_counts=True)
-    pairs = (np.bincount(columns)[columns] - 1) * judged_residues(reference.sequences)
-    right = (sizes[group] - 1) / np.maximum(pairs, 1)
-    return np.asarray(np.stack([support, right, pairs / pairs.sum()])[:, pairs > 0])
+    others = (np.bincount(columns)[columns] - 1) * judged_residues(reference.sequences)
+    right, counted = (sizes[group] - 1) / np.maximum(others, 1), others > 0
+    return np.asarray(np.stack([stated, right, counted / counted.sum()])[:, counted])
 
 
 def refit(observed: F64) -> Calibration:
-    support, right, weight = observed
+    stated, right, weight = observed
 
     def loss(line: F64) -> float:
-        stated = Calibration(*line)(support)
-        return -float(weight @ (right * np.log(stated) + (1 - right) * np.log1p(-stated)))
+        better = Calibration(*line)(stated)
+        return -float(weight @ (right * np.log(better) + (1 - right) * np.log1p(-better)))
 
     return Calibration(*minimize(loss, [1, 0], method="Nelder-Mead").x.round(2).tolist())
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suite", type=Path)
-    families = read_suite(parser.parse_args().suite)
-    calibration = calibration_for(families[0].sequences.alphabet)
+    parser.add_argument("suites", type=Path, nargs="+")
+    families = [family for suite in parser.parse_args().suites for family in read_suite(suite)]
     for half in HALVES:
         observed = np.hstack([observe(family) for family in families if family.half == half])
         if half == "tuning":
-            print(f"In use: {calibration}. Refitted: {refit(observed)}")
-        support, right, weight = observed
-        stated = calibration(support)
-        print(f"{half:<14}stated   right   share of pairs")
+            print(f"A further line would be {refit(observed)}; slope 1 and shift 0 is none")
+        stated, right, weight = observed
+        print(f"{half:<14}stated   right   share of residues")
         for low, high in pairwise(EDGES):
-            inside = weight * ((low < stated) & (stated <= high))
+            inside = weight * ((low <= stated) & (stated < high))
             if total := inside.sum():
                 means = f"{inside @ stated / total:.3f}   {inside @ right / total:.3f}"
                 print(f"  {low:.2f}-{high:.2f}    {means}   {total / weight.sum():.3f}")
+        wrong = weight * (right == 0)
+        print(f"  with no true partner in their column: {wrong @ stated / wrong.sum():.3f}")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,6 @@ With no names, all are fitted. `fast` has the four gap penalties and the hydroph
 
 import argparse
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, replace
 from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -18,8 +17,8 @@ from msa_cli.aligners.progressive import Overrides
 from msa_cli.aligners.progressive.methods.consistency import consistency
 from msa_cli.aligners.progressive.methods.fast import fast
 from msa_cli.aligners.progressive.stages.profiles import ProfileScoring, tuned_scoring
-from msa_cli.aligners.progressive.stages.representatives import settings_for
 from msa_cli.kernels.threads import parallel_map
+from msa_cli.library.settings import settings_for
 from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.job import Job
 from msa_cli.model.matrices import named_matrix
@@ -36,20 +35,18 @@ class Method(NamedTuple):
 
 
 def _consistency_defaults(family: Family) -> Values:
-    values = asdict(settings_for(family.sequences.encoded, family.sequences.alphabet))
-    return {
-        name: value
-        for name, value in (values.pop("model") | values).items()
-        if name not in ("representatives", "clade")
-    }
+    settings = settings_for(family.sequences.encoded, family.sequences.alphabet)
+    values = settings.model._asdict() | settings._asdict()
+    sizes = ("model", "representatives", "clade", "coverage_window")
+    return {name: value for name, value in values.items() if name not in sizes}
 
 
 def _align_consistency(family: Family, values: Values) -> Layout:
     sequences, alphabet = family.sequences.encoded, family.sequences.alphabet
     settings = settings_for(sequences, alphabet)
     own = {name: value for name, value in values.items() if hasattr(settings, name)}
-    model = replace(settings.model, **{name: values[name] for name in values.keys() - own.keys()})
-    settings = replace(settings, model=model, **own)
+    model = settings.model._replace(**{name: values[name] for name in values.keys() - own.keys()})
+    settings = settings._replace(model=model, **own)
     return consistency(sequences, alphabet, Overrides(), Job(), settings).layout
 
 

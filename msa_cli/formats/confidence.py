@@ -1,10 +1,17 @@
 """The table of each column's and each residue's confidence."""
 
 from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
 
 from msa_cli.model.alignment import Alignment
+from msa_cli.model.arrays import F32, F64, I32, I64
 from msa_cli.render.text import tsv_cell
 from msa_cli.scores.confidence import column_confidence
+
+_AT_ONCE = 1 << 14
 
 
 def confidence_tsv(alignment: Alignment) -> Iterator[bytes]:
@@ -12,15 +19,42 @@ def confidence_tsv(alignment: Alignment) -> Iterator[bytes]:
     layout, confidence = alignment.layout, alignment.confidence
     assert confidence is not None
     yield b"kind\tname\tposition\tcolumn\tconfidence\n"
-    means = column_confidence(alignment)
-    yield "".join(
-        f"column\t.\t.\t{column}\t{mean:.3f}\n" for column, mean in enumerate(means.tolist(), 1)
-    ).encode()
+    table = _Table(layout.width)
+    yield from table.lines(
+        b"column\t.\t.\t", [np.arange(layout.width)], column_confidence(alignment)
+    )
     for row, name in enumerate(map(tsv_cell, alignment.sequences.names)):
-        values = confidence[layout.offsets[row] : layout.offsets[row + 1]].tolist()
-        yield "".join(
-            f"residue\t{name}\t{position}\t{column + 1}\t{value:.3f}\n"
-            for position, (column, value) in enumerate(
-                zip(layout[row].tolist(), values, strict=True), 1
-            )
-        ).encode()
+        values = confidence[layout.offsets[row] : layout.offsets[row + 1]]
+        places: list[I32 | I64] = [np.arange(len(values)), layout[row]]
+        yield from table.lines(f"residue\t{name}\t".encode(), places, values)
+
+
+class _Table:
+    """Genomes make millions of lines, so a run of equally long ones is filled in as an array."""
+
+    def __init__(self, largest: int) -> None:
+        self._firsts = 10 ** np.arange(len(str(largest))) - 1
+        self._numbers = [
+            _texts([f"{number + 1}\t" for number in range(first, min(largest, 10 * first + 9))])
+            for first in self._firsts.tolist()
+        ]
+        self._shares = _texts([f"{thousandths / 1000:.3f}\n" for thousandths in range(1001)])
+
+    def lines(self, start: bytes, places: list[I32 | I64], values: F32 | F64) -> Iterator[bytes]:
+        """Each of `places` rises, and counts from 0."""
+        longer = (each.searchsorted(self._firsts).tolist() for each in places)
+        cuts = sorted({*range(0, len(values), _AT_ONCE), len(values)}.union(*longer))
+        for low, high in pairwise(cuts):
+            fields = [np.array([start])]
+            for each in places:
+                digits = int(self._firsts.searchsorted(each[low], "right")) - 1
+                fields.append(self._numbers[digits].take(each[low:high] - self._firsts[digits]))
+            fields.append(self._shares.take(np.rint(values[low:high] * 1000.0).astype(np.intp)))
+            lines = np.empty(high - low, [("", field.dtype) for field in fields])
+            for name, field in zip(lines.dtype.names or (), fields, strict=True):
+                lines[name] = field
+            yield lines.tobytes()
+
+
+def _texts(texts: list[str]) -> NDArray[np.bytes_]:
+    return np.array(texts, np.bytes_)

@@ -1,12 +1,13 @@
 """The probability that two residues align, by forward-backward on a pair hidden Markov model.
 
-An alignment has at least one matched pair, and weighs the product of:
+An alignment with no matched pair weighs `unrelated`. Any other weighs the product of:
 
 - `odds[x, y]` for each matched pair, times one plus its boost if it has one;
-- `gaps[kind, 0] * opening[r] * gaps[kind, 1] ** (k - 1)`, summed over a short and a long kind, for
-  k unmatched residues between two pairs, facing the place after the other sequence's residue r
-  (between two pairs only one sequence may have any);
-- at each end `overhangs[k - 1]`, if one sequence overhangs by k residues, or else `flush[first]`.
+- between two pairs, `skip`, whatever lies there in either sequence, plus: 1 if nothing does; or, if
+  k residues of just one sequence do, facing the place after the other's residue r,
+  `gaps[kind, 0] * opening[r] * gaps[kind, 1] ** (k - 1)`, summed over a short and a long kind;
+- at each end `flank`, whatever lies there, plus: `flush[first]` if nothing does; or
+  `overhangs[k - 1]` if k residues of just one sequence do.
 """
 
 from typing import NamedTuple, TypedDict, Unpack
@@ -35,21 +36,39 @@ class Pairs(TypedDict):
     gaps: F32
     overhangs: F32
     flush: F32
-    cutoff: float
+    skip: float
+    flank: float
+    unrelated: float
 
 
-def pair_posteriors(firsts: I64, **pairs: Unpack[Pairs]) -> Coo:
-    """The posteriors above the cutoff, for the first sequences with these rising numbers."""
-    cells, trusted = quick_posteriors(firsts=firsts, **pairs)
-    if trusted.all():
-        return cells
-    return in_row_order(np.concatenate([cells, _in_logarithms(firsts[trusted == 0], pairs)]))
+def pair_posteriors(firsts: I64, cutoff: float, **pairs: Unpack[Pairs]) -> tuple[Coo, F64]:
+    """The posteriors above the cutoff, for the first sequences with these rising numbers; and
+    their `pair_log_sums`."""
+    entries, sums = quick_posteriors(firsts=firsts, cutoff=cutoff, **pairs)
+    if (beyond := np.isnan(sums)).any():
+        more, sums[beyond] = _in_logarithms(firsts[beyond], cutoff, pairs)
+        entries = in_row_order(np.concatenate([entries, more]))
+    return entries, sums
+
+
+def pair_log_sums(firsts: I64, **pairs: Unpack[Pairs]) -> F64:
+    """For each pair, the logarithm of the summed weight of the alignments that match anything."""
+    sums = quick_log_sums(firsts=firsts, **pairs)
+    if (beyond := ~np.isfinite(sums)).any():
+        sums[beyond] = _in_logarithms(firsts[beyond], None, pairs)[1]
+    return sums
 
 
 @twinned
-def quick_posteriors(*, firsts: I64, **pairs: Unpack[Pairs]) -> tuple[Coo, U8]:
-    """Also says which pairs it could do: the C twin leaves out one that is beyond its range."""
-    return _in_logarithms(firsts, pairs), np.ones(len(firsts), np.uint8)
+def quick_posteriors(*, firsts: I64, cutoff: float, **pairs: Unpack[Pairs]) -> tuple[Coo, F64]:
+    """The C twin leaves out a pair that is beyond its range, and gives NaN as its sum."""
+    return _in_logarithms(firsts, cutoff, pairs)
+
+
+@twinned
+def quick_log_sums(*, firsts: I64, **pairs: Unpack[Pairs]) -> F64:
+    """The C twin's is not finite for a pair that is beyond its range."""
+    return _in_logarithms(firsts, None, pairs)[1]
 
 
 class _Table(NamedTuple):
@@ -64,7 +83,7 @@ class _Table(NamedTuple):
         return _Table(self.odds[::-1, ::-1], *openings)
 
 
-def _in_logarithms(firsts: I64, pairs: Pairs) -> Coo:
+def _in_logarithms(firsts: I64, cutoff: float | None, pairs: Pairs) -> tuple[Coo, F64]:
     offsets, boosts = pairs["offsets"], pairs["boosts"]
     size = int(np.diff(offsets).max()) * len(pairs["second_codes"])
     batch = max(1, _BATCH_CELLS // size)
@@ -73,7 +92,8 @@ def _in_logarithms(firsts: I64, pairs: Pairs) -> Coo:
             np.log(pairs[name].astype(np.float64))
             for name in ("odds", "gaps", "overhangs", "flush", "opening", "second_opening")
         )
-    found = [EMPTY]
+        skip, flank, unrelated = np.log([pairs["skip"], pairs["flank"], pairs["unrelated"]])
+    found, sums = [EMPTY], []
     for chosen in np.split(firsts, range(batch, len(firsts), batch)) if len(firsts) else ():
         tables = []
         for start, stop in zip(offsets[chosen], offsets[chosen + 1], strict=True):
@@ -82,21 +102,29 @@ def _in_logarithms(firsts: I64, pairs: Pairs) -> Coo:
             scores[own["row"] - start, own["column"]] += np.log1p(own["value"])
             tables.append(_Table(scores, opening[start:stop], second_opening))
         ends = np.vstack([flush[chosen], np.repeat(overhangs[:, None], len(chosen), axis=1)])
-        befores = _sweep(tables, gaps, ends)
-        afters = _sweep([table.reversed() for table in tables], gaps, ends)
-        for first, table, before, after, end in zip(
-            chosen, tables, befores, afters, ends.T, strict=True
-        ):
-            n, m = table.odds.shape
-            through = before + table.odds
-            last_pairs = [through[:, -1] + end[:n][::-1], through[-1, :-1] + end[1:m][::-1]]
-            through += after[::-1, ::-1] - np.logaddexp.reduce(np.concatenate(last_pairs))
-            rows, columns = np.nonzero(through > np.log(pairs["cutoff"]))
+        befores = _sweep(tables, gaps, ends, skip, flank)
+        throughs = [before + table.odds for before, table in zip(befores, tables, strict=True)]
+        totals = [_log_sum(*each, flank) for each in zip(throughs, ends.T, strict=True)]
+        sums += totals
+        if cutoff is None:
+            continue
+        afters = _sweep([table.reversed() for table in tables], gaps, ends, skip, flank)
+        for first, through, after, total in zip(chosen, throughs, afters, totals, strict=True):
+            through += after[::-1, ::-1] - np.logaddexp(total, unrelated)
+            rows, columns = np.nonzero(through > np.log(cutoff))
             found.append(coo_matrix(offsets[first] + rows, columns, np.exp(through[rows, columns])))
-    return np.concatenate(found)
+    return np.concatenate(found), np.array(sums, np.float64)
 
 
-def _sweep(tables: list[_Table], gaps: F64, ends: F64) -> list[F64]:
+def _log_sum(through: F64, end: F64, flank: float) -> float:
+    """From the weight of the paths up to and with each pair."""
+    (n, m), top = through.shape, through.max()
+    anywhere = flank + top + np.log(np.exp(through - top).sum())
+    last_pairs = [through[:, -1] + end[:n][::-1], through[-1, :-1] + end[1:m][::-1]]
+    return float(np.logaddexp.reduce(np.concatenate(last_pairs), initial=anywhere))
+
+
+def _sweep(tables: list[_Table], gaps: F64, ends: F64, skip: float, flank: float) -> list[F64]:
     """The weight of all that can come before a pair at each cell, by anti-diagonals."""
     n, m = max(len(table.odds) for table in tables), tables[0].odds.shape[1]
     cells, row_opening = np.full((n, m, len(tables)), -np.inf), np.zeros((n, len(tables)))
@@ -109,16 +137,21 @@ def _sweep(tables: list[_Table], gaps: F64, ends: F64) -> list[F64]:
     # By row: all states on the last two anti-diagonals, and the gaps that enter the next one.
     total, earlier = np.full((2, n + 1, len(tables)), -np.inf)
     down, across = np.full((2, len(gaps), n + 1, len(tables)), -np.inf)
+    # The skips that leave the pairs of a cell's column so far, and of all columns up to it.
+    in_column, skipping = np.full((m, len(tables)), -np.inf), np.full((n, len(tables)), -np.inf)
     for diagonal in range(n + m - 1):
         checkpoint()
         i = np.arange(max(0, diagonal - m + 1), min(n, diagonal + 1))
         j = diagonal - i
         here, below = slice(i[0], i[-1] + 1), slice(i[0] + 1, i[-1] + 2)
         before = np.where((i * j == 0)[:, None], ends[min(diagonal, len(ends) - 1)], earlier[here])
+        before = np.logaddexp(before, flank)
         match = before + cells[i, j]
         cells[i, j] = before
         in_gap = np.logaddexp(*np.logaddexp(down[:, here], across[:, here]))
-        earlier[below] = np.logaddexp(match, in_gap)
+        in_column[j] = np.logaddexp(in_column[j], skip + match)
+        skipping[i] = np.logaddexp(skipping[i], in_column[j])
+        earlier[below] = np.logaddexp(np.logaddexp(match, skipping[i]), in_gap)
         total, earlier = earlier, total
         down[:, below] = np.logaddexp(opens + column_opening[j] + match, loops + down[:, here])
         across[:, here] = np.logaddexp(opens + row_opening[here] + match, loops + across[:, here])

@@ -43,6 +43,13 @@ def count_profile(
     return profile
 
 
+def inside_weights(profile: F32) -> F32:
+    """For each column, the weight of the sequences that have begun and are not over."""
+    outside = profile[OUTSIDE]
+    spanning = outside[0] - np.minimum(outside[:-1], outside[1:])
+    return np.asarray(np.maximum(spanning, profile[:ADJACENT, 1:].sum(axis=0)))
+
+
 class ScoringParameters(TypedDict):
     matrix: F32
     log_scale: float

@@ -1,29 +1,94 @@
 """The library (T-Coffee's word): which residues belong together, and how surely.
 
-A source gives each residue's match posteriors with *intermediate* residues, and two residues are
-supported by the sum, over the intermediates, of the product of their posteriors: about 1 when they
-surely align. A group's posteriors are the sum of its members', so the support between two groups
-costs no more than that between two sequences.
+    residues --terms--> match log-odds --pair HMM--> Library --decoder--> Layout
+
+A *term* (`terms.py`) adds to the log-odds that two residues match. A *source* gives each residue's
+match posteriors with *intermediate* residues. Two residues are supported by the sum, over the
+intermediates, of the product of their posteriors: about 1 when they surely align. A group's
+posteriors are the sum of its members', so two groups cost no more than two sequences. A *decoder*
+turns support into columns; decoders live with the aligners, since the library builds no tree.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from msa_cli.kernels.sparse import Coo, add_sparse, coo_matrix
+from msa_cli.kernels.sparse import Coo, add_sparse, coo_matrix, multiply_columns
 from msa_cli.model.alignment import Layout
-from msa_cli.model.arrays import I32
+from msa_cli.model.arrays import F32, I32, I64
 
-Library = Callable[[int], Coo]
-"""From a sequence's number: a row for each intermediate, a column for each of its residues."""
+
+class Posteriors(NamedTuple):
+    """One sequence's, from one source."""
+
+    entries: Coo
+    """A row for each intermediate, a column for each residue."""
+    coverage: F32
+    """For each residue, the share of the source that has anything to say there; above 0."""
+
+
+class Source(Protocol):
+    intermediates: int
+
+    def posteriors(self, row: int) -> Posteriors:
+        """A new array each time."""
+
+
+class Library:
+    def __init__(self, posteriors: Callable[[int], Coo], lengths: I64) -> None:
+        self.posteriors = posteriors
+        """From a sequence's number, to be read and not changed."""
+        self._lengths = lengths
+
+    @classmethod
+    def of(cls, sources: Sequence[tuple[Source, float]], lengths: I64) -> "Library":
+        """Support is the weighted mean over what covers the two residues: an intermediate sequence
+        that ends before them, or is unrelated there, does not count as disagreeing."""
+
+        def posteriors(row: int) -> Coo:
+            parts, coverage, start = [], np.zeros(lengths[row], np.float32), 0
+            for source, weight in sources:
+                entries, covered = source.posteriors(row)
+                if len(sources) > 1:
+                    entries["row"] += start
+                    entries["value"] *= np.float32(weight**0.5)
+                    covered = np.float32(weight) * covered
+                parts.append(entries)
+                coverage += covered
+                start += source.intermediates
+            entries = np.concatenate(parts) if len(parts) > 1 else parts[0]
+            entries["value"] /= np.sqrt(coverage).take(entries["column"])
+            return entries
+
+        return cls(posteriors, lengths)
+
+    def pair(self, i: int, j: int, least: float = 0.01) -> Coo:
+        """The support for each residue of sequence i (rows) with each of j, if above `least`."""
+        a_width, b_width = self._lengths[[i, j]].tolist()
+        return multiply_columns(
+            a=self.posteriors(i),
+            b=self.posteriors(j),
+            a_width=a_width,
+            b_width=b_width,
+            least=least,
+        )
+
+    def take(self, rows: I64) -> "Library":
+        return Library(lambda row: self.posteriors(int(rows[row])), self._lengths[rows])
+
+    def cached(self) -> "Library":
+        """Each sequence's posteriors are kept, not worked out again."""
+        return Library(cache(self.posteriors), self._lengths)
 
 
 def pooled(posteriors: Iterable[Coo], layout: Layout) -> Coo:
     """The sum of the posteriors of a layout's rows, by its columns."""
     in_place = np.arange(layout.width, dtype=np.int32)
     sums: list[tuple[Coo, I32]] = []
-    for row, cells in enumerate(posteriors):
-        sums.append((cells, layout[row]))
+    for row, entries in enumerate(posteriors):
+        sums.append((entries, layout[row]))
         # Sums of equally many rows are added as they arise, like the carries of a binary count.
         while len(sums) > ((row + 1).bit_count() if row + 1 < len(layout) else 1):
             (b, b_places), (a, a_places) = sums.pop(), sums.pop()

@@ -4,10 +4,10 @@ import numpy as np
 
 from msa_cli.kernels.folding import SHORTEST_SPAN, pairing_probabilities
 from msa_cli.kernels.sparse import Coo, coo_matrix
+from msa_cli.library.settings import LONGEST_SPAN
 from msa_cli.model.alphabet import RNA
 from msa_cli.model.arrays import U8
 
-LONGEST_SPAN = 400
 _LEAST = 0.005
 _KINDS = ("CG", "GC", "GT", "TG", "AT", "TA")
 # In kcal/mol, after Turner and Mathews (2004). Rows are the outer pair; columns, the inner one read

@@ -7,8 +7,8 @@ import numpy as np
 from msa_cli.kernels.sparse import keys_of
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library import Library, pooled
+from msa_cli.library.settings import CONSERVED, ISLANDS, Settings
 from msa_cli.model.alignment import Layout
-from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F32, F64
 from msa_cli.model.job import Job
 
@@ -25,31 +25,48 @@ class Calibration(NamedTuple):
         odds = np.exp(self.shift) * (support / (1 - support)) ** self.slope
         return np.asarray(odds / (1 + odds))
 
+    def support_for(self, probability: float) -> float:
+        probability = min(probability, 1 - 1e-4)
+        odds = (probability / (1 - probability) / np.exp(self.shift)) ** (1 / self.slope)
+        return float(odds / (1 + odds))
 
-def calibration_for(alphabet: Alphabet) -> Calibration:
-    return Calibration(0.83, 1.78) if alphabet.is_nucleotide else Calibration(1.05, 2.28)
+
+_AT_ISLANDS = Calibration(1.5, -0.4)
+_OF_MANY_PROTEINS, _OF_MANY_NUCLEOTIDES = Calibration(1.05, 2.45), Calibration(1.0, 2.8)
+_SHIFT_OF_TWO = 0
 
 
-def residue_confidence(layout: Layout, library: Library, alphabet: Alphabet, job: Job) -> F32:
+def calibration_for(fitted: Settings) -> Calibration:
+    """Support is a product over several pairs, so it understates more the more rows agree. But
+    where clear motifs lie among unrelated residues, the doubt about their ends is well founded."""
+    model = fitted.model
+    if model.skip == ISLANDS["skip"] and (model.conserved > CONSERVED[1] or model.gap_rate < 1):
+        return _AT_ISLANDS
+    crowd = max(0, 1 - 2 / fitted.representatives)
+    many = _OF_MANY_PROTEINS if model.lambda_ else _OF_MANY_NUCLEOTIDES
+    return Calibration(many.slope, _SHIFT_OF_TWO + crowd**2 * (many.shift - _SHIFT_OF_TWO))
+
+
+def residue_confidence(layout: Layout, library: Library, fitted: Settings, job: Job) -> F32:
     """For each residue, the share of the others in its column that it is expected to belong with;
     for one that is alone there, the share of the other sequences that have no place for it."""
     support = residue_support(layout, library, job)
     alone = np.bincount(layout.columns)[layout.columns] == 1
-    return np.where(alone, support, calibration_for(alphabet)(support)).astype(np.float32)
+    return np.where(alone, support, calibration_for(fitted)(support)).astype(np.float32)
 
 
 def residue_support(layout: Layout, library: Library, job: Job) -> F64:
     """`residue_confidence`, before calibration."""
     rows = range(len(layout))
     with job.monitor.stage("Confidence", 2 * len(rows)) as advance:
-        total = pooled(map(library, rows), layout)
+        total = pooled(map(library.posteriors, rows), layout)
         advance(len(rows))
         keys = keys_of(total["row"], total["column"])
         by_intermediate = np.bincount(total["row"], total["value"])
         partners = np.bincount(layout.columns) - 1
 
         def support_of(row: int) -> F64:
-            posteriors, columns = library(row), layout[row]
+            posteriors, columns = library.posteriors(row), layout[row]
             intermediates, positions, own = (
                 posteriors["row"],
                 posteriors["column"],

@@ -1,97 +1,106 @@
-"""The pair hidden Markov models of proteins and nucleotides."""
+"""The pair hidden Markov model: short and long gaps, overhangs, unrelated stretches, and a null."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.kernels.posterior import pair_posteriors
+from msa_cli.kernels.posterior import Pairs, pair_log_sums, pair_posteriors
 from msa_cli.kernels.sparse import EMPTY, Coo
-from msa_cli.library.settings import NucleotideParameters, PairParameters, ProteinParameters
+from msa_cli.library.settings import PairParameters
+from msa_cli.library.substitution import background, substitution_odds
 from msa_cli.model.alphabet import HYDROPATHY_WINDOW, Alphabet
 from msa_cli.model.arrays import F32, F64, I64, U8
-from msa_cli.model.matrices import Matrix, named_matrix
 from msa_cli.model.sequences import Encoded
 
-_AMINO_ACID_SHARES = np.array([
-    8.25, 5.53, 4.06, 5.46, 1.37, 3.93, 6.72, 7.07, 2.27, 5.91,
-    9.65, 5.80, 2.41, 3.86, 4.74, 6.65, 5.36, 1.10, 2.92, 6.86,
-]) / 99.92  # fmt: skip
-_PRIOR_RESIDUES = 200
+
+class Panel(NamedTuple):
+    """Sequences, ready to be compared with many others."""
+
+    sequences: Encoded
+    opening: F32
+    """By how much a gap after each residue is likelier than usual."""
 
 
 class PairHmm:
-    """A model set up for one family."""
+    """For a family of this composition, whose sequences have these lengths."""
 
     def __init__(
-        self, family: Encoded, alphabet: Alphabet, parameters: PairParameters, cutoff: float
+        self, alphabet: Alphabet, composition: F64, lengths: I64, parameters: PairParameters
     ) -> None:
-        self._cutoff = cutoff
-        self._hydrophobic_penalty = np.zeros(len(alphabet))
-        if isinstance(parameters, ProteinParameters):
-            odds = _protein_odds(family, alphabet, parameters)
-            hydropathy = alphabet.hydropathy
-            centre = (hydropathy[: alphabet.standard] * _AMINO_ACID_SHARES).sum()
-            self._hydrophobic_penalty = parameters.hydrophobic_penalty * (hydropathy - centre)
-        else:
-            assert isinstance(parameters, NucleotideParameters)
-            odds = _nucleotide_odds(alphabet, parameters)
-        # Every residue's weight is divided by `end_loop`, which changes no posterior, so that a
-        # long overhang does not fade away.
-        unit = parameters.end_loop
-        stay = 1 - 2 * (parameters.short_open + parameters.long_open)
-        kinds = [
-            (parameters.short_open, parameters.short_loop),
-            (parameters.long_open, parameters.long_loop),
-        ]
-        gaps = np.array([(opens * (1 - loop) / stay, loop) for opens, loop in kinds]) / unit
-        fading = (parameters.short_loop / unit) ** np.arange(family.lengths.max())
-        overhangs = (parameters.long_end + parameters.short_end * fading) / unit
+        self.parameters = p = parameters
+        hydropathy = alphabet.hydropathy
+        self._bias = p.hydrophobic_penalty * (
+            hydropathy - (hydropathy * background(alphabet)).sum()
+        )
+        mean_opening = np.prod(
+            [(composition * np.exp(-weight * self._bias)).sum() for weight in HYDROPATHY_WINDOW]
+        )
+        # Every residue's weight is divided by `end_loop`, which changes no posterior, so that
+        # overhangs and skips never fade. A match carries the chance of staying in its state.
+        unit, closes = p.end_loop, 1 - p.end_loop
+        kinds = (p.gap_rate * p.short_open, p.short_loop), (p.gap_rate * p.long_open, p.long_loop)
+        stay = 1 - 2 * sum(opens for opens, _ in kinds) - p.skip
+        gaps = [(opens * (1 - loop) / stay / mean_opening, loop) for opens, loop in kinds]
+        fading = (p.short_loop / unit) ** np.arange(lengths.max())
+        odds = substitution_odds(alphabet, composition, p)
+        self._gaps = (np.array(gaps) / unit).astype(np.float32)
+        self._overhangs = ((p.overhang * closes + p.short_end * fading) / unit).astype(np.float32)
         self._odds = (odds * stay / unit**2).astype(np.float32)
-        self._gaps = gaps.astype(np.float32)
-        self._overhangs, self._flush = overhangs.astype(np.float32), parameters.flush_end
+        self._skip, self._flank = p.skip * closes**2 / stay, p.flank * closes**2
+        self._all_ends = p.flush_end + 2 * (p.overhang + p.short_end / (1 - p.short_loop)) + p.flank
+        self._nothing = (closes * self._all_ends) ** 2
+        self._unrelated = p.unrelated * self._nothing * float(lengths.mean())
 
-    def opening(self, codes: U8) -> F32:
-        """By how much a gap after each residue is likelier than usual."""
-        padded = np.pad(self._hydrophobic_penalty[codes], (2, 3))
+    def panel(self, sequences: Encoded) -> Panel:
+        """It serves every model with the same hydrophobic penalty."""
+        if not self.parameters.hydrophobic_penalty:
+            return Panel(sequences, np.ones(len(sequences.codes), np.float32))
+        return Panel(sequences, np.concatenate([self._opening(codes) for codes in sequences]))
+
+    def posteriors(
+        self, panel: Panel, firsts: I64, second: Panel, least: float, boosts: Coo = EMPTY
+    ) -> Coo:
+        """Rows are residues of the panel's sequences numbered `firsts`; columns, of `second`."""
+        return pair_posteriors(firsts, least, **self._pairs(panel, second, boosts))[0]
+
+    def log_likelihoods(self, panel: Panel, firsts: I64, second: Panel) -> F64:
+        """Of the same pairs, but for a term that no parameter changes."""
+        related = pair_log_sums(firsts, **self._pairs(panel, second, EMPTY))
+        residues = panel.sequences.lengths[firsts] + len(second.opening)
+        units = residues * np.log(self.parameters.end_loop) - 2 * np.log(self._all_ends)
+        return np.asarray(np.logaddexp(related, np.log(self._unrelated)) + units)
+
+    def log_odds_of_relation(self, panel: Panel, firsts: I64, second: Panel) -> F64:
+        """How much likelier each pair is if it matches somewhere than if it does not."""
+        related = pair_log_sums(firsts, **self._pairs(panel, second, EMPTY))
+        # A relation may begin anywhere, so its prior is spread over the pair's own lengths.
+        lengths = (panel.sequences.lengths[firsts] + len(second.opening)) / 2
+        return np.asarray(related - np.log(self._nothing * lengths))
+
+    def _opening(self, codes: U8) -> F32:
+        padded = np.zeros(len(codes) + len(HYDROPATHY_WINDOW) - 1)
+        padded[len(HYDROPATHY_WINDOW) // 2 - 1 :][: len(codes)] = self._bias[codes]
         bias = sum(
             weight * padded[at : at + len(codes)] for at, weight in enumerate(HYDROPATHY_WINDOW)
         )
         return np.asarray(np.exp(-bias), np.float32)
 
-    def posteriors(
-        self, panel: Encoded, panel_opening: F32, firsts: I64, codes: U8, boosts: Coo = EMPTY
-    ) -> Coo:
-        """Rows are residues of the panel's sequences numbered `firsts`; columns, of `codes`."""
+    def _pairs(self, panel: Panel, second: Panel, boosts: Coo) -> Pairs:
+        lengths, length = panel.sequences.lengths, len(second.opening)
         # A fragment has no reason to end where the whole does; else its last residue jumps there.
-        alike = np.minimum(panel.lengths, len(codes)) / np.maximum(panel.lengths, len(codes))
-        return pair_posteriors(
-            firsts,
-            codes=panel.codes,
-            opening=panel_opening,
-            offsets=panel.offsets,
-            second_codes=codes,
-            second_opening=self.opening(codes),
+        alike = np.minimum(lengths, length) / np.maximum(lengths, length)
+        return Pairs(
+            codes=panel.sequences.codes,
+            opening=panel.opening,
+            offsets=panel.sequences.offsets,
+            second_codes=second.sequences.codes,
+            second_opening=second.opening,
             boosts=boosts,
             odds=self._odds,
             gaps=self._gaps,
             overhangs=self._overhangs,
-            flush=(self._overhangs[0] + self._flush * alike**4).astype(np.float32),
-            cutoff=self._cutoff,
+            flush=(self._overhangs[0] + self.parameters.flush_end * alike**4).astype(np.float32),
+            skip=self._skip,
+            flank=self._flank,
+            unrelated=self._unrelated,
         )
-
-
-def _protein_odds(family: Encoded, alphabet: Alphabet, parameters: ProteinParameters) -> F64:
-    odds = np.exp(parameters.lambda_ * named_matrix("PFASUM60").for_alphabet(alphabet))
-    usual = np.pad(_AMINO_ACID_SHARES, (0, len(alphabet) - alphabet.standard))
-    odds /= (usual[:, None] * odds * usual).sum()
-    own = np.bincount(family.codes, minlength=len(alphabet)) + _PRIOR_RESIDUES * usual
-    own /= own.sum()
-    by_chance = (odds * own).sum(axis=1)
-    correction = by_chance[:, None] * by_chance / (own * by_chance).sum()
-    return np.asarray(odds / correction**parameters.composition)
-
-
-def _nucleotide_odds(alphabet: Alphabet, parameters: NucleotideParameters) -> F64:
-    by_distance = np.array(
-        [parameters.same, parameters.transversion, parameters.transition, parameters.transversion]
-    )
-    odds = by_distance[np.abs(np.arange(4)[:, None] - np.arange(4))]
-    return Matrix("odds", "ACGT", odds).for_alphabet(alphabet)

@@ -1,45 +1,82 @@
 """Every number that tunes the library. `benchmarks/fit.py` refits those that are not whole."""
 
-from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from msa_cli.kernels.backend import active_backend
+from msa_cli.kernels.sparse import ENTRY
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.errors import UsageError
+from msa_cli.model.sequences import Encoded
 
 
-@dataclass(frozen=True)
-class PairParameters:
+class PairParameters(NamedTuple):
+    """The pair HMM. None marks what is for the other kind of sequence."""
+
     short_open: float
     """The chance, after a match, of a short gap in one given sequence."""
     short_loop: float
-    long_open: float = 0.008
+    long_open: float
     long_loop: float = 0.9
-    flush_end: float = 2
-    """The weight of an end with no overhang, between sequences of equal length."""
-    short_end: float = 0.0165
-    long_end: float = 0.03
+    gap_rate: float = 1
+    """Multiplies both openings."""
+    hydrophobic_penalty: float = 0
+    """How much less readily gaps open among hydrophobic residues."""
+    skip: float = 1e-4
+    """The chance, after a match, of a stretch in which the sequences are unrelated or absent."""
     end_loop: float = 0.95
+    """The chance that such a stretch, or a long overhang, goes on."""
 
+    # The weights of the ways to begin, and to end.
+    flush_end: float = 2
+    """With no overhang, between sequences of equal length."""
+    short_end: float = 0.0165
+    overhang: float = 0.6
+    flank: float = 0.01
+    """With unrelated residues in both."""
+    unrelated: float = 0.01
+    """The prior odds that nothing matches at all."""
 
-@dataclass(frozen=True)
-class ProteinParameters(PairParameters):
-    short_open: float = 0.015
-    short_loop: float = 0.5
-    lambda_: float = 0.225
-    """Turns PFASUM60 scores into log odds."""
+    conserved: float = 0
+    """The share of sites that have not changed; the rest follow the odds below."""
+    by_pair: bool = False
+    """Whether a close pair gets a higher share of its own."""
     composition: float = 0.7
     """How far the odds are corrected for the family's own mix of residues."""
-    hydrophobic_penalty: float = 1.5
-    """How much less readily gaps open among hydrophobic residues."""
+    lambda_: float | None = None
+    """Turns PFASUM60 scores into log odds."""
+    same: float | None = None
+    transition: float | None = None
+    transversion: float | None = None
+
+    @property
+    def is_global(self) -> bool:
+        """Whether every sequence is taken to cover about all of every other."""
+        return bool(self.end_loop <= ENDS[0]["end_loop"])
+
+    def closer(self, conserved: float) -> "PairParameters":
+        """For a pair that is closer than is usual in its family: sharper odds, and rarer gaps."""
+        rate = self.gap_rate * ((1 - conserved) / (1 - self.conserved)) ** 0.5
+        return self._replace(conserved=conserved, gap_rate=rate)
 
 
-@dataclass(frozen=True)
-class NucleotideParameters(PairParameters):
-    short_open: float = 0.012
-    short_loop: float = 0.45
-    same: float = 2.1
-    transition: float = 0.85
-    transversion: float = 0.52
+_PROTEIN_MODEL = PairParameters(0.018, 0.5, 0.0096, hydrophobic_penalty=1.5, lambda_=0.225)
+_NUCLEOTIDE_MODEL = PairParameters(0.012, 0.45, 0.008, same=2.1, transition=0.85, transversion=0.52)
+
+# A family's own model is found by stepping along each of these.
+CONSERVED = (0, 0.15, 0.35, 0.6, 0.85)
+GAP_RATES = tuple(1.5**step for step in range(-6, 4))
+ENDS: tuple[dict[str, Any], ...] = (
+    {"end_loop": 0.95, "skip": 1e-4, "flank": 0.01},  # whole sequences
+    {"end_loop": 0.99, "skip": 1e-3, "flank": 0.3},  # with extensions
+    {"end_loop": 0.998, "skip": 5e-4, "flank": 0.3},  # pieces of something longer
+)
+ISLANDS = {"skip": 0.01, "flank": 10}
+"""Motifs among unrelated residues."""
 
 
-@dataclass(frozen=True)
-class Settings:
+class Settings(NamedTuple):
     model: PairParameters
     representatives: int
     clade: int
@@ -50,6 +87,10 @@ class Settings:
     """Two bases are up to this much likelier to align when their partners in the fold do."""
     strength: float
     """What a sure pair counts, in the units of the profile score."""
+    closeness: float = 2
+    """An intermediate sequence counts as its identity to this power, if the model is `by_pair`."""
+    coverage_window: int = 15
+    """Residues on each side, over which an intermediate is seen to cover a position."""
 
     # A probability is dropped below these, each at a later step than the one before.
     least_posterior: float = 0.01
@@ -57,10 +98,16 @@ class Settings:
     least_transformed: float = 0.02
     least_support: float = 0.001
 
+    def doubting(self) -> "Settings":
+        """No pair is taken to be related end to end. That costs some recall among distant
+        relatives, and is what makes support a probability."""
+        return self._replace(model=self.model._replace(**ENDS[1]), temperature=1, closeness=0)
+
     def reported(self) -> dict[str, object]:
         """Under the names that reports were released with."""
-        values = _renamed(asdict(self))
-        return values | {"model": _renamed(asdict(self.model)), "softening": 1 / self.temperature}
+        model = {name: value for name, value in _renamed(self.model).items() if value is not None}
+        model["long_end"] = round(self.model.overhang * (1 - self.model.end_loop), 6)
+        return _renamed(self) | {"model": model, "softening": 1 / self.temperature}
 
 
 _REPORT_KEYS = {
@@ -70,6 +117,49 @@ _REPORT_KEYS = {
     "hydrophobic_penalty": "core_bias",
 }
 
+_FEWEST_REPRESENTATIVES, _MOST_REPRESENTATIVES = 16, 24
+_CHEAP_CELLS = 1e8
+_LIBRARY_CELLS = 1e9
+_CLADE_SHARE = 2
+"""The clades cut from a tree come to about half the largest size allowed."""
+_MOST_FOLDED_STEPS = 5e9
+LONGEST_SPAN = 400
+"""Of a base pair."""
+POSTERIOR_BYTES = 8 * ENTRY.itemsize
+"""For one residue and one representative, on the high side."""
 
-def _renamed(values: dict[str, object]) -> dict[str, object]:
-    return {_REPORT_KEYS.get(name, name): value for name, value in values.items()}
+
+def starting_model(alphabet: Alphabet) -> PairParameters:
+    return _NUCLEOTIDE_MODEL if alphabet.is_nucleotide else _PROTEIN_MODEL
+
+
+def settings_for(sequences: Encoded, alphabet: Alphabet) -> Settings:
+    """Small families get more representatives, large ones larger clades. RNA is folded if cheap."""
+    if alphabet.kind == "text":
+        raise UsageError(
+            "--method consistency and --confidence need protein or nucleotides, not --type text"
+        )
+    lengths = sequences.lengths.astype(np.float64)
+    cells = lengths.sum() * lengths.mean()
+    cheap = int(_CHEAP_CELLS / cells)
+    count = min(len(sequences), _MOST_REPRESENTATIVES, max(cheap, _FEWEST_REPRESENTATIVES))
+    clade = max(1, round(_CLADE_SHARE * cells * count / _LIBRARY_CELLS))
+    if alphabet.kind == "protein":
+        return Settings(_PROTEIN_MODEL, count, clade, temperature=1 / 0.6, pairing=0, strength=100)
+    steps = (lengths * np.minimum(lengths, LONGEST_SPAN) ** 2).sum() / clade
+    pairing = 2 if alphabet.kind == "rna" and steps <= _MOST_FOLDED_STEPS else 0
+    return Settings(_NUCLEOTIDE_MODEL, count, clade, temperature=1, pairing=pairing, strength=300)
+
+
+def memory_needed(sequences: Encoded, settings: Settings) -> tuple[float, float]:
+    """The bytes that all threads share, and those that each needs besides."""
+    longest = np.sort(sequences.lengths)[::-1].astype(np.float64)
+    per_residue = settings.representatives * POSTERIOR_BYTES
+    shared = 40e6 + 3 * per_residue * longest[: settings.representatives].sum() + 24 * longest.sum()
+    cell_bytes = 56 if active_backend() == "numpy" else 4
+    folding = 160 * LONGEST_SPAN * bool(settings.pairing)
+    return shared, longest[0] * (cell_bytes * longest[:2][-1] + 8 * per_residue + folding)
+
+
+def _renamed(values: PairParameters | Settings) -> dict[str, object]:
+    return {_REPORT_KEYS.get(name, name): value for name, value in values._asdict().items()}

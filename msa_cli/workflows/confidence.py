@@ -8,7 +8,6 @@ from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import F32
 from msa_cli.model.errors import LimitError, UsageError
 from msa_cli.model.job import Job
-from msa_cli.model.tree import Tree
 
 _TENTHS = {mark: tenths / 10 for tenths, mark in enumerate(b"0123456789*")}
 
@@ -37,8 +36,7 @@ def with_confidence(alignment: Alignment, job: Job) -> Alignment:
 
 def _computed(alignment: Alignment, job: Job) -> F32:
     """No row is empty."""
-    from msa_cli.aligners.progressive import Outcome, confidence_in
+    from msa_cli.aligners.confidence import confidence_in
 
-    unused = Tree(1, np.array([-1]), np.zeros(1))
-    outcome, sequences = Outcome("given", alignment.layout, unused, {}), alignment.sequences
-    return confidence_in(outcome, sequences.encoded, sequences.alphabet, job)
+    sequences = alignment.sequences
+    return confidence_in(alignment.layout, sequences.encoded, sequences.alphabet, job)

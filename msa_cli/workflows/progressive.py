@@ -11,10 +11,10 @@ from msa_cli.aligners.progressive import (
     Outcome,
     Overrides,
     align_progressively,
-    confidence_in,
 )
 from msa_cli.aligners.progressive.choice import resolve_method
 from msa_cli.aligners.progressive.stages.profiles import PROFILE_SCORES
+from msa_cli.aligners.strays import find_strays
 from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.arrays import F32, I64
 from msa_cli.model.errors import InputError, UsageError
@@ -67,6 +67,7 @@ class ProgressiveRequest:
     tree_method: str | None = None
     profile_score: str | None = None
     refine: int | None = None
+    min_posterior: float | None = None
     guide_tree: str | None = None
     """What to call the user's tree."""
     order: str = "input"
@@ -88,6 +89,12 @@ class ProgressiveRequest:
             raise UsageError("--profiles takes --method auto, consistency or fast")
         if self.add_to and self.method not in ("auto", "consistency", "fast", "anchored"):
             raise UsageError("--add-to takes --method auto, consistency, fast or anchored")
+        if self.min_posterior is not None and not 0 <= self.min_posterior < 1:
+            raise UsageError("--min-posterior is a probability: at least 0, and below 1")
+        if self.min_posterior and (self.add_to or self.profiles):
+            raise UsageError(
+                "--add-to and --profiles keep the given alignments; drop --min-posterior"
+            )
         if self.guide_tree and (self.distance or self.tree_method):
             raise UsageError("--guide-tree leaves no use for --distance or --tree-method")
 
@@ -108,12 +115,26 @@ class ProgressiveRequest:
     def overrides(self, guide_tree: Tree | None) -> Overrides:
         distance = None if self.distance == "auto" else self.distance
         return Overrides(
-            self.scoring, self.refine, distance, self.tree_method, self.profile_score, guide_tree
+            self.scoring,
+            self.refine,
+            distance,
+            self.tree_method,
+            self.profile_score,
+            guide_tree,
+            self.min_posterior,
         )
 
     def parameters(self) -> Facts:
         """`profiles` is the report's key for the profile scoring, so the flag has another."""
-        same = ("order", "add_to", "keep_length", "adjust_direction", "codon", "genetic_code")
+        same = (
+            "order",
+            "add_to",
+            "keep_length",
+            "adjust_direction",
+            "codon",
+            "genetic_code",
+            "min_posterior",
+        )
         return {name: getattr(self, name) for name in same} | {"merge_profiles": self.profiles}
 
 
@@ -199,10 +220,33 @@ def _align(request: ProgressiveRequest, family: Family, job: Job) -> _Aligned:
         outcome, old_columns = _extend(request, family, job)
     else:
         outcome = align_progressively(encoded, alphabet, request.method, overrides, job)
-    cheap = outcome.library and len(encoded.codes) <= _MOST_SHADED
+    cheap = outcome.method == "consistency" and len(encoded.codes) <= _MOST_SHADED
     wanted = request.confidence == "always" or (request.confidence == "if cheap" and cheap)
-    confidence = confidence_in(outcome, encoded, alphabet, job) if wanted else None
+    confidence = None
+    if wanted:
+        from msa_cli.aligners.confidence import confidence_in
+
+        confidence = confidence_in(outcome.layout, encoded, alphabet, job)
+    if not request.profiles:
+        _warn_of_strays(request, family, outcome.layout, job)
     return _Aligned(outcome, confidence, old_columns, {})
+
+
+def _warn_of_strays(request: ProgressiveRequest, family: Family, layout: Layout, job: Job) -> None:
+    sequences, first_new = family.sequences, sum(map(len, family.given))
+    strays = find_strays(sequences.encoded, layout, sequences.alphabet, first_new)
+    unrelated, turned = ([sequences.names[row] for row in rows] for rows in strays)
+    if turned:
+        mend = "turn such rows yourself" if request.adjust_direction else "add --adjust-direction"
+        job.monitor.warn(f"{listed(turned)} would fit the rest reverse-complemented; {mend}")
+    if len(unrelated) == len(sequences):
+        job.monitor.warn(
+            f"nothing relates {listed(unrelated)} to each other; their alignment may be chance"
+        )
+    elif unrelated:
+        job.monitor.warn(
+            f"nothing relates {listed(unrelated)} to the rest; check what belongs here"
+        )
 
 
 def _align_codons(request: ProgressiveRequest, family: Family, job: Job) -> _Aligned:

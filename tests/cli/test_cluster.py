@@ -90,7 +90,7 @@ def contents(folder):
 def test_same_bytes_though_a_worker_dies(cluster, tmp_path):
     names = [f"f{number}.fa" for number in range(30)]
     for number, name in enumerate(names):
-        (tmp_path / name).write_text(fasta("MKVLAAGIVGLE", "MKILAG" + "W" * number, "MRVLSGQE"))
+        (tmp_path / name).write_text(fasta("MKVLAAGIVGLE", "MKVLAAGIVG" + "W" * number, "MRVLSGQE"))
     (tmp_path / "bad.fa").write_text(">a\n>b\nMKV\n")
     (tmp_path / "gate.fa").write_text(fasta("MKV", "MV"))
     words = ["progressive", *names[:15], "gate.fa", "bad.fa", "missing.fa", *names[15:]]

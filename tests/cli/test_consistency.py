@@ -8,9 +8,10 @@ from rich.text import Text
 from msa_cli.aligners.progressive import Overrides
 from msa_cli.aligners.progressive.stages.expected_accuracy import AccuracyMerger
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
-from msa_cli.aligners.progressive.stages.representatives import settings_for
 from msa_cli.kernels.backend import available_backends
 from msa_cli.kernels.sparse import coo_matrix
+from msa_cli.library import Library, Posteriors
+from msa_cli.library.settings import settings_for
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.job import Job
@@ -121,17 +122,27 @@ def test_an_insertion_aligns_between_relatives_that_are_not_representatives():
     assert aligned[-2].index("PGWHCMYKGP") == aligned[-1].index("PGWHC-YKGP")
 
 
-def test_the_columns_of_another_alignment_can_serve_as_library():
+class Columns:
+    """A source whose intermediates are the columns of an alignment."""
+
+    def __init__(self, rows):
+        self.layout = Alignment.of_rows(["a", "b", "c"], rows, DNA).layout
+        self.intermediates = self.layout.width
+
+    def posteriors(self, row):
+        return Posteriors(coo_matrix(self.layout[row], range(4), 1), np.ones(4, np.float32))
+
+
+def test_a_library_is_the_weighted_mean_of_its_sources_and_a_decoder_follows_it():
     rows = [b"AAAA--", b"--AAAA", b"-AA-AA"]
     given = Alignment.of_rows(["a", "b", "c"], rows, DNA)
     sequences = given.sequences.encoded
+    library = Library.of([(Columns([b"AAAA"] * 3), 1), (Columns(rows), 9)], sequences.lengths)
+    support = {(i, j): round(value, 3) for i, j, value in library.pair(0, 1).tolist()}
+    assert support == {(2, 0): 0.9, (3, 1): 0.9} | {(k, k): 0.1 for k in range(4)}
+
     profiles = ProfileMerger(sequences, np.ones(3), tuned_scoring(DNA, Overrides()), Job())
-    merger = AccuracyMerger(
-        lambda row: coo_matrix(given.layout[row], range(4), 1),
-        profiles,
-        settings_for(sequences, DNA),
-        profiles.weights,
-    )
+    merger = AccuracyMerger(library, profiles, settings_for(sequences, DNA), profiles.weights)
     tree = Tree.of_joins(np.array([[0, 1], [2, 3]]), np.ones(2))
     layout = profiles.align_below(*profiles.clades_of(tree, 1), merger)
     assert list(Alignment(given.sequences, layout).rows()) == rows

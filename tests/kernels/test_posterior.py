@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from msa_cli.kernels.backend import available_backends, use_backend
-from msa_cli.kernels.posterior import pair_posteriors, quick_posteriors
+from msa_cli.kernels.posterior import pair_log_sums, pair_posteriors, quick_posteriors
 from msa_cli.kernels.sparse import EMPTY, coo_matrix
 from msa_cli.model.sequences import Encoded
 from tests.support import assert_compiled_agree
@@ -36,6 +36,9 @@ def problem(firsts, second, letters=20, seed=0, boosted=False):
         "gaps": np.array([[0.02, 0.5], [0.002, 0.94]], np.float32),
         "overhangs": (0.03 + 0.2 * 0.4**overhangs).astype(np.float32),
         "flush": rng.uniform(0.1, 2, len(firsts)).astype(np.float32),
+        "skip": 1e-4,
+        "flank": 3e-3,
+        "unrelated": 0.5,
         "cutoff": CUTOFF,
     }
 
@@ -69,15 +72,17 @@ def by_enumeration(given):
                     (rows[0], columns[0]),
                     (len(a) - 1 - rows[-1], len(b) - 1 - columns[-1]),
                 ):
-                    weight *= 0 if i and j else ends[i + j]
+                    weight *= given["flank"] + (0 if i and j else ends[i + j])
                 for (i, j), (k, m) in pairwise(zip(rows, columns, strict=True)):
+                    step = 1
                     if k > i + 1:
-                        weight *= 0 if m > j + 1 else gap(k - i - 1, given["second_opening"][j])
+                        step = 0 if m > j + 1 else gap(k - i - 1, given["second_opening"][j])
                     elif m > j + 1:
-                        weight *= gap(m - j - 1, given["opening"][i])
+                        step = gap(m - j - 1, given["opening"][i])
+                    weight *= step + given["skip"]
                 through[rows, columns] += weight
                 total += weight
-    return through / total
+    return through / (total + given["unrelated"]), np.log(total)
 
 
 short = st.lists(st.integers(0, 2), min_size=1, max_size=6)
@@ -86,8 +91,11 @@ short = st.lists(st.integers(0, 2), min_size=1, max_size=6)
 @given(short, short, st.booleans())
 def test_equal_to_the_sum_over_all_paths(backend, a, b, boosted):
     given = problem([a], b, letters=3, boosted=boosted) | {"cutoff": 1e-6}
-    found = dense(pair_posteriors(**given), given)
-    np.testing.assert_allclose(found, by_enumeration(given), rtol=1e-4, atol=2e-6)
+    given["skip"] = 0.01
+    (found, [log_sum]), (expected, expected_sum) = pair_posteriors(**given), by_enumeration(given)
+    np.testing.assert_allclose(dense(found, given), expected, rtol=1e-4, atol=2e-6)
+    del given["cutoff"]
+    assert [log_sum, *pair_log_sums(**given)] == pytest.approx([expected_sum] * 2, abs=1e-4)
 
 
 def relative(rng, codes):
@@ -101,7 +109,7 @@ def test_back_ends_agree(length):
     second = rng.integers(20, size=length)
     firsts = [relative(rng, second), [3], rng.integers(20, size=17), relative(rng, second)]
     given = problem(firsts, second, boosted=length % 2) | {"firsts": np.array([0, 1, 3])}
-    in_numpy, *compiled = assert_compiled_agree(lambda: pair_posteriors(**given))
+    in_numpy, *compiled = assert_compiled_agree(lambda: pair_posteriors(**given)[0])
     assert in_numpy.size
     for cells in compiled:
         assert_close(dense(cells, given), dense(in_numpy, given))
@@ -141,7 +149,7 @@ def test_a_pair_beyond_single_precision_is_done_again():
     x, y, rest = (rng.integers(20, size=size) for size in (30, 34, 900))
     given = problem([np.append(x, y), x], np.concatenate([y, x, rest]))
     given["odds"] = np.where(np.eye(20), 200, 1e-3).astype(np.float32)
-    assert quick_posteriors(**given)[1].tolist() == [0, 1]
-    found = pair_posteriors(**given)
+    assert np.isnan(quick_posteriors(**given)[1]).tolist() == [True, False]
+    found, _ = pair_posteriors(**given)
     with use_backend("numpy"):
-        assert_close(dense(found, given), dense(pair_posteriors(**given), given))
+        assert_close(dense(found, given), dense(pair_posteriors(**given)[0], given))

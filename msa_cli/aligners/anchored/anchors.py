@@ -4,6 +4,9 @@ from bisect import bisect_left
 
 import numpy as np
 
+from msa_cli.aligners.pairwise import align_pair
+from msa_cli.aligners.significance import MOST_CELLS, statistics_for
+from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8, Bools, offsets_of
 
@@ -11,6 +14,9 @@ WORD = 16
 _MIXER = np.int64(0x2545F4914F6CDD1D)
 _MOST_DOUBTFUL = 2
 """More anchors than this in a row on one diagonal are not there by chance."""
+_LONG_GAP, _SHORTEST_MATCH = 100, 2 * WORD
+_SURER = 1000
+"""Than a hit that is only significant: genomes are full of faint repeats."""
 
 
 def words_of(codes: U8, step: int = 1) -> I64:
@@ -30,6 +36,7 @@ def plain_words(codes: U8, alphabet: Alphabet) -> Bools:
 
 class Index:
     def __init__(self, reference: U8, alphabet: Alphabet) -> None:
+        self._reference, self._alphabet = reference, alphabet
         places = np.flatnonzero(plain_words(reference, alphabet))
         words = words_of(reference)[places]
         order = np.argsort(words)
@@ -51,6 +58,37 @@ class Index:
         chain = _longest_rise(there)
         chain = chain[_without_detours(there[chain] - here[chain])]
         return here[chain], there[chain]
+
+    def anchors_across_gaps(self, codes: U8) -> tuple[I64, I64]:
+        """With more, from local alignments, wherever a long gap must lie. Affine costs would give
+        up a real match beyond such a gap to end the sequence before it."""
+        here, there = self.anchors(codes)
+        points = np.stack([np.r_[0, here, len(codes)], np.r_[0, there, len(self._reference)]], 1)
+        sides = np.diff(points, axis=0)
+        uneven = np.flatnonzero(_may_hide_a_match(sides[:, 0], sides[:, 1]))
+        boxes, found = [(points[k], points[k + 1]) for k in uneven], [points[1:-1]]
+        if not boxes:
+            return here, there
+        statistics = statistics_for(self._alphabet)
+        while boxes:
+            first, last = boxes.pop()
+            a, b = codes[first[0] : last[0]], self._reference[first[1] : last[1]]
+            if not _may_hide_a_match(len(a), len(b)):
+                continue
+            local = align_pair(a, b, statistics.scoring, "local")
+            if local.score >= statistics.least_score(_SURER * len(a) * len(b)):
+                passed = np.cumsum([local.path != B_ONLY, local.path != A_ONLY], axis=1).T - 1
+                paired = passed[local.path == BOTH] + first + (local.a_start, local.b_start)
+                found.append(paired[np.linspace(0, len(paired) - 1, 5).astype(int)[1:-1]])
+                boxes += [(first, paired[0]), (paired[-1] + 1, last)]
+        together = np.unique(np.concatenate(found), axis=0)
+        return together[:, 0], together[:, 1]
+
+
+def _may_hide_a_match(a: int | I64, b: int | I64) -> Bools:
+    """For stretches of these lengths."""
+    uneven = (np.minimum(a, b) > _SHORTEST_MATCH) & (np.abs(a - b) > _LONG_GAP)
+    return np.asarray(uneven & (a * b <= MOST_CELLS))
 
 
 def _longest_rise(values: I64) -> I64:

@@ -25,7 +25,7 @@ class Placer:
         self._losses = best - scoring.matrix
 
     def slots(self, codes: U8) -> I32:
-        here, there = self._index.anchors(codes)
+        here, there = self._index.anchors_across_gaps(codes)
         # Stretch k lies between points k and k + 1.
         here = np.concatenate([[0], here, [len(codes)]])
         there = np.concatenate([[0], there, [len(self._reference)]])

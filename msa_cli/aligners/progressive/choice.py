@@ -5,7 +5,7 @@ import numpy as np
 from msa_cli.aligners.anchored.reference import anchored_shares
 from msa_cli.aligners.progressive.methods.anchored import can_anchor
 from msa_cli.aligners.progressive.recipe import Overrides
-from msa_cli.aligners.progressive.stages.representatives import memory_needed, settings_for
+from msa_cli.library.settings import memory_needed, settings_for
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job, format_size
@@ -51,14 +51,27 @@ def resolve_method(
     return method
 
 
-def _choose(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job) -> str:
-    if overrides.scoring or overrides.profile_score:
-        return "fast"
+def suits_a_library(sequences: Encoded, alphabet: Alphabet) -> bool:
+    """Whether the posteriors of its representatives take no more than seconds."""
     if alphabet.kind == "text" or sequences.lengths.max() > _LONGEST:
+        return False
+    count = settings_for(sequences, alphabet).representatives
+    return bool((count * sequences.lengths.mean()) ** 2 <= _MOST_REPRESENTATIVE_CELLS)
+
+
+def suits_one_library(
+    sequences: Encoded, alphabet: Alphabet, method: str, overrides: Overrides
+) -> bool:
+    """Whether `consistency` would run, with posteriors for every row."""
+    if method == "auto" and not (overrides.scoring or overrides.profile_score):
+        method = "consistency" if suits_a_library(sequences, alphabet) else "fast"
+    return method == "consistency" and settings_for(sequences, alphabet).clade == 1
+
+
+def _choose(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job) -> str:
+    if overrides.scoring or overrides.profile_score or not suits_a_library(sequences, alphabet):
         return "fast"
     settings = settings_for(sequences, alphabet)
-    if (settings.representatives * sequences.lengths.mean()) ** 2 > _MOST_REPRESENTATIVE_CELLS:
-        return "fast"
     needed = sum(memory_needed(sequences, settings))
     if needed > job.memory:
         job.monitor.warn_of_leaner_method(

@@ -4,6 +4,7 @@ given alignment ever move against each other."""
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,17 +19,18 @@ from msa_cli.aligners.progressive.stages.expected_accuracy import (
 )
 from msa_cli.aligners.progressive.stages.fitting import Fitter
 from msa_cli.aligners.progressive.stages.guide import guide_for, guide_from, quick_distances
-from msa_cli.aligners.progressive.stages.merging import Merger, merge_along
+from msa_cli.aligners.progressive.stages.merging import Group, Merger, merge_along
+from msa_cli.aligners.progressive.stages.pieces import find_pieces
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.stages.representatives import (
     build_library,
-    settings_for,
     within_budget,
 )
 from msa_cli.kernels.threads import parallel_map
+from msa_cli.library.settings import settings_for
 from msa_cli.model.alignment import Layout, slots_along
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, U8, offsets_of
+from msa_cli.model.arrays import I64, offsets_of
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Encoded
 from msa_cli.trees.weights import tree_weights
@@ -52,16 +54,37 @@ def add_rows(
     if method == "anchored":
         return _add_anchored(sequences, given, alphabet, overrides, job)
     old = np.arange(len(given))
+    has_pieces = alphabet.kind != "text" and find_pieces(sequences, alphabet, job) is not None
+    overrides = replace(overrides, has_pieces=has_pieces)
     blocks = [old, *np.arange(len(given), len(sequences))[:, None]]
     merger, outcome, job = _prepare(sequences, blocks, alphabet, method, overrides, job)
-    whole = merger.group(old, given)
-
-    def path_of(row: int) -> U8:
-        single = merger.group(np.array([row]), Layout.of_one(int(sequences.lengths[row])))
-        return merger.path(single, whole)
-
-    layout, kept = _add_along(path_of, sequences, given, alphabet, overrides, job)
+    if has_pieces and method == "fast":
+        layout, kept = add_pieces(sequences, given, alphabet, overrides, job)
+    else:
+        slots_of = partial(_slots_in, merger.group(old, given), merger, sequences)
+        layout, kept = _add_along(slots_of, sequences, given, alphabet, overrides, job)
     return replace(outcome, layout=layout), kept
+
+
+def add_pieces(
+    sequences: Encoded, given: Layout, alphabet: Alphabet, overrides: Overrides, job: Job
+) -> tuple[Layout, I64]:
+    """`add_rows` by profile scores, for rows that lie within the given ones."""
+    scoring = with_neutral_n(tuned_scoring(alphabet, overrides))
+    if not overrides.scoring:
+        # A piece has no reason to end where the whole does.
+        scheme = replace(scoring.scheme, end_gap_open=scoring.scheme.end_gap_extend)
+        scoring = replace(scoring, scheme=scheme)
+    reference = choose_reference(sequences.take(range(len(given))), alphabet)
+    fitter = Fitter(sequences, given, reference, scoring, job)
+    return _add_along(
+        lambda row: fitter.slots(sequences[row]), sequences, given, alphabet, overrides, job
+    )
+
+
+def _slots_in(whole: Group, merger: Merger[Group], sequences: Encoded, row: int) -> I64:
+    single = merger.group(np.array([row]), Layout.of_one(int(sequences.lengths[row])))
+    return slots_along(merger.path(single, whole))
 
 
 def _add_anchored(
@@ -69,30 +92,27 @@ def _add_anchored(
 ) -> tuple[Outcome, I64]:
     scoring = with_neutral_n(tuned_scoring(alphabet, overrides))
     reference = choose_reference(sequences.take(range(len(given))), alphabet)
-    fitter = Fitter(sequences, given, reference, scoring, job)
-    layout, kept = _add_along(
-        lambda row: fitter.path(sequences[row]), sequences, given, alphabet, overrides, job
-    )
+    layout, kept = add_pieces(sequences, given, alphabet, overrides, job)
     tree = rough_tree(sequences, layout, reference, alphabet, job)
     return Outcome("anchored", layout, tree, {"profiles": scoring.parameters}), kept
 
 
 def _add_along(
-    path_of: Callable[[int], U8],
+    slots_of: Callable[[int], I64],
     sequences: Encoded,
     given: Layout,
     alphabet: Alphabet,
     overrides: Overrides,
     job: Job,
 ) -> tuple[Layout, I64]:
-    """From each new row's path against the given alignment."""
+    """From each new row's slots in the given alignment."""
     new = range(len(given), len(sequences))
     with job.monitor.stage("Adding", len(new)) as advance:
 
         def fit(row: int) -> I64:
-            path = path_of(row)
+            slots = slots_of(row)
             advance(1)
-            return slots_along(path)
+            return slots
 
         slots = parallel_map(fit, new, job.threads)
 
@@ -164,7 +184,7 @@ def _prepare(
     if method == "consistency":
         settings = settings_for(sequences, alphabet)
         job = within_budget(sequences, settings, job)
-        library, guide = build_library(sequences, alphabet, settings, overrides, job)
+        library, guide, settings = build_library(sequences, alphabet, settings, overrides, job)
     else:
         guide = guide_for(sequences, alphabet, overrides, job)
     profiles = ProfileMerger(sequences, np.sqrt(tree_weights(guide.tree)), scoring, job)
@@ -181,4 +201,4 @@ def _prepare(
         ]
         weights = representative_weights(parts, sequences, profiles.weights)
         merger = AccuracyMerger(library, profiles, settings, weights)
-    return merger, Outcome(method, Layout.of_one(0), guide.tree, parameters, library), job
+    return merger, Outcome(method, Layout.of_one(0), guide.tree, parameters), job

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from msa_cli.library import Library
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.job import Job
@@ -22,6 +21,9 @@ class Overrides:
     tree_method: str | None = None
     profile_score: str | None = None
     guide_tree: Tree | None = None
+    min_posterior: float | None = None
+    has_pieces: bool = False
+    """Found, not chosen: some rows lie scattered along longer ones."""
 
     @property
     def shape_the_tree(self) -> bool:
@@ -37,8 +39,6 @@ class Outcome:
     layout: Layout
     tree: Tree
     parameters: Mapping[str, object]
-    library: Library | None = None
-    """If the method gathered any."""
 
 
 Recipe = Callable[[Encoded, Alphabet, Overrides, Job], Outcome]

@@ -83,6 +83,12 @@ progressive_options = option_group(
         metavar="N",
         help="Cut the rows in two and realign the halves, N times.",
     ),
+    click.Option(
+        ["--min-posterior"],
+        type=float,
+        metavar="P",
+        help="Residues less likely than this to belong together stay unaligned.",
+    ),
     _file("--guide-tree", "Merge along this Newick tree."),
     click.Option(
         ["--order"],

@@ -10,12 +10,14 @@
 #include "vector.h"
 
 enum { STRIPES = 16, WIDTH = LANES(float), GAP_KINDS = 2, BLOCK_ROWS = 8 };
+/* A skip is kept like a third kind of gap, which never fades and runs down and then along. */
+enum { SKIP = GAP_KINDS, KINDS };
 /* A stripe's largest value is scaled to 2^TOP, unless its upstream neighbour is 2^SLACK larger. */
 enum { TOP = 50, SLACK = 24 };
 
 typedef struct {
-    float open[GAP_KINDS], loop[GAP_KINDS], cutoff;
-    const float *ends; /* by the length of the overhang */
+    float open[GAP_KINDS], loop[GAP_KINDS], skip, flank, cutoff;
+    float *ends; /* by the length of the overhang */
 } Model;
 
 /* The sequence along the columns, 1 to `length`, with an empty column at each end. */
@@ -43,18 +45,18 @@ typedef struct {
 } Wide;
 
 typedef struct {
-    float *total, *gap[GAP_KINDS];     /* all states of the last row; gaps down into the next */
-    float inflow[GAP_KINDS][STRIPES];  /* gaps along the last row, as they enter each stripe */
-    float outflow[GAP_KINDS][STRIPES]; /* and those begun in each stripe, as they leave it */
-    float corner[STRIPES];             /* the last row's total just before each stripe */
-    float ratio[STRIPES];              /* from the upstream stripe's scale to this one's */
-    float ended[STRIPES];              /* the paths that have ended since the last rescaling */
+    float *total, *gap[KINDS];     /* all states of the last row; gaps down into the next */
+    float inflow[KINDS][STRIPES];  /* gaps along the last row, as they enter each stripe */
+    float outflow[KINDS][STRIPES]; /* and those begun in each stripe, as they leave it */
+    float corner[STRIPES];         /* the last row's total just before each stripe */
+    float ratio[STRIPES];          /* from the upstream stripe's scale to this one's */
+    float ended[STRIPES];          /* the paths that have ended since the last rescaling */
     int32_t exponent[STRIPES];
     Wide sum;
 } Sweep;
 
 typedef struct {
-    Entry *cells;
+    Entry *entries;
     uint64_t *hits; /* scratch: a place in the row, and the lanes that are likely there */
     int64_t count, capacity;
 } Found;
@@ -138,10 +140,10 @@ INLINE void rescale(Sweep *sweep, const Columns *b, const bool reverse) {
         vf32 by = load_f32(factor + part);
 #define SCALE(from) store_f32(from, load_f32(from) * by)
         SCALE(sweep->corner + part);
-        for (int kind = 0; kind < GAP_KINDS; kind++) SCALE(sweep->inflow[kind] + part);
+        for (int kind = 0; kind < KINDS; kind++) SCALE(sweep->inflow[kind] + part);
         for (int64_t at = part; at < b->size; at += STRIPES) {
             SCALE(sweep->total + at);
-            for (int kind = 0; kind < GAP_KINDS; kind++) SCALE(sweep->gap[kind] + at);
+            for (int kind = 0; kind < KINDS; kind++) SCALE(sweep->gap[kind] + at);
         }
     }
 }
@@ -150,6 +152,8 @@ INLINE void rescale(Sweep *sweep, const Columns *b, const bool reverse) {
 INLINE void sweep_row(Sweep *sweep, const Columns *b, const Model *model, const bool reverse,
                       const float *odds, float opening, float *before) {
     float *total = sweep->total, *short_gap = sweep->gap[0], *long_gap = sweep->gap[1];
+    float *skipped = sweep->gap[SKIP];
+    const float skip = model->skip;
     const float *short_open = b->opening[reverse][0], *long_open = b->opening[reverse][1];
     const float short_loop = model->loop[0], long_loop = model->loop[1];
     const float row_short_open = model->open[0] * opening, row_long_open = model->open[1] * opening;
@@ -159,18 +163,23 @@ INLINE void sweep_row(Sweep *sweep, const Columns *b, const Model *model, const 
         vf32 diagonal = load_f32(sweep->corner + part);
         vf32 short_in = load_f32(sweep->inflow[0] + part),
              long_in = load_f32(sweep->inflow[1] + part);
-        vf32 short_across = {0}, long_across = {0};
+        const vf32 skip_in = load_f32(sweep->inflow[SKIP] + part);
+        vf32 short_across = {0}, long_across = {0}, skip_across = {0};
         int64_t at = part + (reverse ? b->size - STRIPES : 0);
         for (int64_t left = depth; left; left--, at += step) {
             /* match[j] = odds[j] * total[i - 1][j - 1] */
             store_f32(before + at, diagonal);
             vf32 match = diagonal * load_f32(odds + at);
-            diagonal = load_f32(total + at) + (short_in + long_in);
+            diagonal = load_f32(total + at) + (short_in + long_in + skip_in);
             short_in *= short_loop, long_in *= long_loop;
 
             /* gap[next] = open * match + loop * gap, down the column and along the row */
             vf32 short_down = load_f32(short_gap + at), long_down = load_f32(long_gap + at);
-            store_f32(total + at, match + (short_down + long_down) + (short_across + long_across));
+            vf32 skip_down = load_f32(skipped + at) + skip * match;
+            store_f32(skipped + at, skip_down);
+            skip_across += skip_down;
+            store_f32(total + at, (match + skip_across) + (short_down + long_down) +
+                                      (short_across + long_across));
             store_f32(short_gap + at, load_f32(short_open + at) * match + short_loop * short_down);
             store_f32(long_gap + at, load_f32(long_open + at) * match + long_loop * long_down);
             short_across = row_short_open * match + short_loop * short_across;
@@ -178,6 +187,7 @@ INLINE void sweep_row(Sweep *sweep, const Columns *b, const Model *model, const 
         }
         store_f32(sweep->outflow[0] + part, short_across);
         store_f32(sweep->outflow[1] + part, long_across);
+        store_f32(sweep->outflow[SKIP] + part, skip_across);
     }
 }
 
@@ -186,13 +196,15 @@ INLINE void link_stripes(Sweep *sweep, const Columns *b, const Model *model, con
     const float *edge = sweep->total + (reverse ? 0 : b->size - STRIPES);
     const float short_through = b->stripe_loop[0] * model->loop[0];
     const float long_through = b->stripe_loop[1] * model->loop[1];
-    float short_in = 0, long_in = 0;
+    float short_in = 0, long_in = 0, skip_in = 0;
 #pragma GCC unroll 16
     for (int step = 1; step < STRIPES; step++) {
         int lane = reverse ? STRIPES - 1 - step : step, from = reverse ? lane + 1 : lane - 1;
         float ratio = sweep->ratio[lane];
         sweep->corner[lane] =
-            (edge[from] + (short_in * b->stripe_loop[0] + long_in * b->stripe_loop[1])) * ratio;
+            (edge[from] + (short_in * b->stripe_loop[0] + long_in * b->stripe_loop[1] + skip_in)) *
+            ratio;
+        sweep->inflow[SKIP][lane] = skip_in = (sweep->outflow[SKIP][from] + skip_in) * ratio;
         sweep->inflow[0][lane] = short_in =
             sweep->outflow[0][from] * ratio + short_in * (short_through * ratio);
         sweep->inflow[1][lane] = long_in =
@@ -223,9 +235,9 @@ INLINE void keep_likely(Found *found, const Columns *b, const Model *model, int6
             int64_t place = (int64_t)(found->hits[hit] >> 16) + __builtin_ctz(lanes),
                     at = found->count++;
             int32_t column = (int32_t)(place % STRIPES * b->depth + place / STRIPES - 1);
-            for (; at > row_start && found->cells[at - 1].column > column; at--)
-                found->cells[at] = found->cells[at - 1];
-            found->cells[at] = (Entry){(int32_t)row, column, before[place]};
+            for (; at > row_start && found->entries[at - 1].column > column; at--)
+                found->entries[at] = found->entries[at - 1];
+            found->entries[at] = (Entry){(int32_t)row, column, before[place]};
         }
 }
 
@@ -241,6 +253,7 @@ INLINE const float *odds_of_row(const Rows *a, const Columns *b, int64_t i, floa
 /* What the reverse sweep leaves for the forward one. */
 typedef struct {
     float *after;
+    int64_t stride; /* 0 if only the sum is wanted */
     int32_t (*exponents)[STRIPES];
     Wide sum;
 } Reversed;
@@ -249,13 +262,17 @@ typedef struct {
 INLINE Wide sweep_table(Call *call, const Rows *a, const Columns *b, const Model *model,
                         const bool reverse, Reversed *reversed, Found *found) {
     const int64_t n = a->length, m = b->length;
-    float *state = NEW_ZEROS(float, 5 * b->size), *forward_row = state + 3 * b->size,
-          *boosted = state + 4 * b->size;
-    Sweep sweep = {.total = state, .gap = {state + b->size, state + 2 * b->size}, .sum = {0, -TOP}};
+    float *state = NEW_ZEROS(float, 6 * b->size), *forward_row = state + 4 * b->size,
+          *boosted = state + 5 * b->size;
+    Sweep sweep = {.total = state,
+                   .gap = {state + b->size, state + 2 * b->size, state + 3 * b->size},
+                   .sum = {0, -TOP}};
     float factors[2][STRIPES];
     for (int lane = 0; lane < STRIPES; lane++) sweep.ratio[lane] = 1, sweep.exponent[lane] = -TOP;
 #define COLUMN(passed) place_of(b, reverse ? m + 1 - (passed) : (passed))
-    for (int64_t j = 0; j < m; j++) sweep.total[COLUMN(j)] = model->ends[j] * power_of_two(TOP);
+    for (int64_t j = 0; j < m; j++)
+        sweep.total[COLUMN(j)] = (model->ends[j] + model->flank) * power_of_two(TOP);
+    sweep.gap[SKIP][COLUMN(0)] = model->flank * power_of_two(TOP);
     link_stripes(&sweep, b, model, reverse);
     const int64_t start = COLUMN(0), end = COLUMN(m);
 
@@ -276,16 +293,21 @@ INLINE Wide sweep_table(Call *call, const Rows *a, const Columns *b, const Model
             }
         }
         const float *odds = odds_of_row(a, b, i, boosted);
-        float *after = reversed->after + i * b->size, *before = reverse ? after : forward_row;
+        float *after = reversed->after + i * reversed->stride,
+              *before = reverse ? after : forward_row;
         sweep_row(&sweep, b, model, reverse, odds, a->opening[i - (reverse && i)], before);
 
         /* Paths begin in the empty column before the first, and end in the last row or column. */
-        sweep.total[start] = model->ends[passed] * power_of_two(-sweep.exponent[start % STRIPES]);
+        sweep.total[start] =
+            (model->ends[passed] + model->flank) * power_of_two(-sweep.exponent[start % STRIPES]);
         sweep.ended[end % STRIPES] += before[end] * odds[end] * model->ends[n - passed];
         for (int64_t j = 1; passed == n && j < m; j++) {
             int64_t at = COLUMN(j);
             sweep.ended[at % STRIPES] += before[at] * odds[at] * model->ends[m - j];
         }
+        for (int64_t j = 1; passed == n && j <= m; j++)
+            sweep.ended[COLUMN(j) % STRIPES] +=
+                sweep.gap[SKIP][COLUMN(j)] * (model->flank / model->skip);
         link_stripes(&sweep, b, model, reverse);
         if (!reverse) keep_likely(found, b, model, a->first + i, odds, before, after, factors);
     }
@@ -295,57 +317,131 @@ INLINE Wide sweep_table(Call *call, const Rows *a, const Columns *b, const Model
     return sweep.sum;
 }
 
-KERNEL(quick_posteriors) {
-    Array firsts = array_argument(call, "firsts", I64, 1),
-          codes = array_argument(call, "codes", U8, 1);
-    const float *opening = array_argument(call, "opening", F32, 1).data;
-    const int64_t *offsets = array_argument(call, "offsets", I64, 1).data;
-    Array second = array_argument(call, "second_codes", U8, 1);
-    const float *second_opening = array_argument(call, "second_opening", F32, 1).data;
-    Array boosts = array_argument(call, "boosts", ENTRY, 1);
-    Array overhangs = array_argument(call, "overhangs", F32, 1);
-    const float *flush = array_argument(call, "flush", F32, 1).data;
-    float *ends = NEW(float, overhangs.size + 1);
-    memcpy(ends + 1, overhangs.data, (size_t)overhangs.size * sizeof(float));
+typedef struct {
+    Array firsts;
+    const uint8_t *codes;
+    const float *opening, *flush;
+    const int64_t *offsets;
+    const Entry *boosts;
+    int64_t *boost_starts, longest;
+    float unrelated;
+    Model model;
+    Columns b;
+} Pairs;
+
+/* Reads the arguments that the kernels share, and begins the work. */
+static Pairs read_pairs(Call *call, float cutoff) {
+    Array codes = array_argument(call, "codes", U8, 1),
+          second = array_argument(call, "second_codes", U8, 1);
+    Array boosts = array_argument(call, "boosts", ENTRY, 1),
+          overhangs = array_argument(call, "overhangs", F32, 1);
     Array odds = array_argument(call, "odds", F32, 2), gaps = array_argument(call, "gaps", F32, 2);
+    const float *second_opening = array_argument(call, "second_opening", F32, 1).data,
+                *gap = gaps.data;
     require(call, gaps.size == 2 * GAP_KINDS, "gaps are of two kinds");
-    const float *gap = gaps.data;
-    Model model = {{gap[0], gap[2]}, {gap[1], gap[3]}, (float)float_argument(call, "cutoff"), ends};
-    require(call, model.cutoff >= 1e-9, "the cutoff is too low");
+    Pairs pairs = {
+        .firsts = array_argument(call, "firsts", I64, 1),
+        .codes = codes.data,
+        .opening = array_argument(call, "opening", F32, 1).data,
+        .flush = array_argument(call, "flush", F32, 1).data,
+        .offsets = array_argument(call, "offsets", I64, 1).data,
+        .boosts = boosts.data,
+        .unrelated = (float)float_argument(call, "unrelated"),
+        .model = {{gap[0], gap[2]},
+                  {gap[1], gap[3]},
+                  (float)float_argument(call, "skip"),
+                  (float)float_argument(call, "flank"),
+                  cutoff,
+                  NULL},
+    };
+    require(call, pairs.model.skip > 0, "a skip must be possible");
     begin_work(call);
 
-    const int64_t *first = firsts.data, m = second.size;
-    int64_t longest = 0, capacity = 1, *boost_starts = NEW_ZEROS(int64_t, codes.size + 1);
-    for (int64_t k = 0; k < firsts.size; k++) {
-        int64_t n = offsets[first[k] + 1] - offsets[first[k]];
-        require(call, n && m && MAX(n, m) <= overhangs.size, "a sequence is empty or too long");
-        longest = MAX(longest, n);
-        capacity += MIN(n * m, (int64_t)((double)MIN(n, m) / model.cutoff * 1.1));
+    pairs.model.ends = NEW(float, overhangs.size + 1);
+    memcpy(pairs.model.ends + 1, overhangs.data, (size_t)overhangs.size * sizeof(float));
+    for (const int64_t *first = pairs.firsts.data, *end = first + pairs.firsts.size; first < end;
+         first++) {
+        int64_t n = pairs.offsets[*first + 1] - pairs.offsets[*first];
+        require(call, n && second.size && MAX(n, second.size) <= overhangs.size,
+                "a sequence is empty or too long");
+        pairs.longest = MAX(pairs.longest, n);
     }
-    const Entry *boost = boosts.data;
-    for (int64_t at = 0; at < boosts.size; at++) boost_starts[boost[at].row + 1]++;
-    for (int64_t row = 0; row < codes.size; row++) boost_starts[row + 1] += boost_starts[row];
+    pairs.boost_starts = NEW_ZEROS(int64_t, codes.size + 1);
+    for (int64_t at = 0; at < boosts.size; at++) pairs.boost_starts[pairs.boosts[at].row + 1]++;
+    for (int64_t row = 0; row < codes.size; row++)
+        pairs.boost_starts[row + 1] += pairs.boost_starts[row];
+    pairs.b = stripe(call, second.data, second_opening, second.size, odds, &pairs.model);
+    return pairs;
+}
 
-    Columns b = stripe(call, second.data, second_opening, m, odds, &model);
-    Reversed reversed = {.after = NEW(float, longest *b.size)};
+/* The k-th pair's rows; sets the model for it. */
+static Rows begin_pair(Pairs *pairs, int64_t k) {
+    int64_t first = ((const int64_t *)pairs->firsts.data)[k], start = pairs->offsets[first];
+    pairs->model.ends[0] = pairs->flush[first];
+    return (Rows){
+        pairs->codes + start, pairs->opening + start,     start, pairs->offsets[first + 1] - start,
+        pairs->boosts,        pairs->boost_starts + start};
+}
+
+static Reversed new_reversed(Call *call, const Pairs *pairs, int64_t stride) {
+    Reversed reversed = {.after = NEW(float, pairs->longest *stride + pairs->b.size),
+                         .stride = stride};
     reversed.exponents =
-        allocate(call, (longest / BLOCK_ROWS + 1) * (int64_t)sizeof *reversed.exponents);
-    Found found = {NEW(Entry, capacity), NEW(uint64_t, b.size), 0, capacity};
-    uint8_t *trusted = NEW(uint8_t, firsts.size);
+        allocate(call, (pairs->longest / BLOCK_ROWS + 1) * (int64_t)sizeof *reversed.exponents);
+    return reversed;
+}
 
-    for (int64_t k = 0; k < firsts.size; k++) {
-        int64_t start = offsets[first[k]], count = found.count;
-        Rows a = {(const uint8_t *)codes.data + start, opening + start, start,
-                  offsets[first[k] + 1] - start,       boost,           boost_starts + start};
-        ends[0] = flush[first[k]];
-        reversed.sum = sweep_table(call, &a, &b, &model, true, &reversed, NULL);
-        Wide forward = sweep_table(call, &a, &b, &model, false, &reversed, &found);
-        /* A likely path that one direction lost to underflow shows in the two sums. */
-        double ratio =
-            ldexp(forward.value / reversed.sum.value, forward.exponent - reversed.sum.exponent);
-        trusted[k] = fabs(ratio - 1) < 0.002 && found.count < capacity;
-        if (!trusted[k]) found.count = count;
+static Wide sweep_backward(Call *call, const Rows *a, const Pairs *pairs, Reversed *reversed) {
+    return sweep_table(call, a, &pairs->b, &pairs->model, true, reversed, NULL);
+}
+
+static double logarithm_of(Wide number) { return log(number.value) + number.exponent * M_LN2; }
+
+static Wide plus(Wide number, double term) {
+    if (number.exponent >= 0)
+        return (Wide){number.value + ldexp(term, -number.exponent), number.exponent};
+    int exponent;
+    double value = frexp(ldexp(number.value, number.exponent) + term, &exponent);
+    return (Wide){value, exponent};
+}
+
+KERNEL(quick_log_sums) {
+    Pairs pairs = read_pairs(call, 1);
+    Reversed reversed = new_reversed(call, &pairs, 0);
+    double *sums = NEW(double, pairs.firsts.size);
+    for (int64_t k = 0; k < pairs.firsts.size; k++) {
+        Rows a = begin_pair(&pairs, k);
+        sums[k] = logarithm_of(sweep_backward(call, &a, &pairs, &reversed));
     }
-    return_array(call, ENTRY, found.cells, found.count);
-    return_array(call, U8, trusted, firsts.size);
+    return_array(call, F64, sums, pairs.firsts.size);
+}
+
+KERNEL(quick_posteriors) {
+    const float cutoff = (float)float_argument(call, "cutoff");
+    require(call, cutoff >= 1e-9, "the cutoff is too low");
+    Pairs pairs = read_pairs(call, cutoff);
+    const int64_t count = pairs.firsts.size, m = pairs.b.length;
+    int64_t capacity = 1;
+    for (int64_t k = 0; k < count; k++) {
+        int64_t n = begin_pair(&pairs, k).length;
+        capacity += MIN(n * m, (int64_t)((double)MIN(n, m) / cutoff * 1.1));
+    }
+    Reversed reversed = new_reversed(call, &pairs, pairs.b.size);
+    Found found = {NEW(Entry, capacity), NEW(uint64_t, pairs.b.size), 0, capacity};
+    double *sums = NEW(double, count);
+
+    for (int64_t k = 0; k < count; k++) {
+        Rows a = begin_pair(&pairs, k);
+        int64_t found_before = found.count;
+        Wide backward = sweep_backward(call, &a, &pairs, &reversed);
+        reversed.sum = plus(backward, pairs.unrelated);
+        Wide forward = sweep_table(call, &a, &pairs.b, &pairs.model, false, &reversed, &found);
+        /* A likely path that one direction lost to underflow shows in the two sums. */
+        double ratio = ldexp(forward.value / backward.value, forward.exponent - backward.exponent);
+        bool trusted = fabs(ratio - 1) < 0.002 && found.count < capacity;
+        sums[k] = trusted ? logarithm_of(backward) : NAN;
+        if (!trusted) found.count = found_before;
+    }
+    return_array(call, ENTRY, found.entries, found.count);
+    return_array(call, F64, sums, count);
 }

@@ -7,6 +7,7 @@ import numpy as np
 from msa_cli.aligners.anchored.placing import Placer
 from msa_cli.aligners.anchored.reference import choose_reference
 from msa_cli.aligners.anchored.signatures import signatures
+from msa_cli.aligners.anchored.unknown import borrow_gaps, with_known_reference
 from msa_cli.aligners.anchored.windows import lay_out
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.stages.profiles import (
@@ -25,7 +26,7 @@ from msa_cli.model.tree import Tree
 from msa_cli.trees.linkage import Linkage
 from msa_cli.trees.medoids import medoid_tree
 
-_RESIDUE_BYTES = 6
+_RESIDUE_BYTES = 7
 _WORKING_BYTES = 64
 """For each letter of a row in hand."""
 _PAIR_BYTES = 600
@@ -60,7 +61,8 @@ def anchored(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: 
     if longest < _SHORTEST_ANCHORED:
         layout = aligner.align_window(sequences, np.ones(len(sequences), np.int64), at_end=True)
     else:
-        layout = aligner.align(sequences, reference)
+        patched = with_known_reference(sequences, reference, alphabet, scoring.scheme, job)
+        layout = aligner.align(patched, reference)
     tree = rough_tree(sequences, layout, reference, alphabet, job)
     return Outcome("anchored", layout, tree, {"profiles": scoring.parameters})
 
@@ -106,6 +108,7 @@ class _Aligner:
                 advance(1)
 
             parallel_map(place, range(len(sequences)), self.job.threads)
+        borrow_gaps(sequences, slots, alphabet)
         return lay_out(sequences, slots, reference, self.align_window, self.job)
 
     def align_window(self, variants: Encoded, counts: I64, at_end: bool) -> Layout:

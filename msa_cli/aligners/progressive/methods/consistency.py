@@ -6,16 +6,17 @@ from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.stages.expected_accuracy import (
     AccuracyMerger,
     representative_weights,
+    without_packing,
 )
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.stages.refinement import longest_edges, refine
 from msa_cli.aligners.progressive.stages.representatives import (
     build_library,
     remembered,
-    settings_for,
     within_budget,
 )
-from msa_cli.library.settings import Settings
+from msa_cli.library.confidence import calibration_for
+from msa_cli.library.settings import Settings, settings_for
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
@@ -30,8 +31,10 @@ def consistency(
     settings: Settings | None = None,
 ) -> Outcome:
     settings = settings or settings_for(sequences, alphabet)
+    if overrides.min_posterior:
+        settings = settings.doubting()._replace(clade=1)
     job = within_budget(sequences, settings, job)
-    library, guide = build_library(sequences, alphabet, settings, overrides, job)
+    library, guide, settings = build_library(sequences, alphabet, settings, overrides, job)
     bipartitions = longest_edges(guide.tree, overrides.refinements(0))
     if bipartitions:
         library = remembered(library, sequences, settings, job)
@@ -42,6 +45,10 @@ def consistency(
         [clade.leaves for clade in clades], sequences, profiles.weights
     )
     merger = AccuracyMerger(library, profiles, settings, weights)
+    if overrides.min_posterior:
+        least = calibration_for(settings).support_for(overrides.min_posterior)
+        unpacked = ProfileMerger(sequences, profiles.weights, without_packing(alphabet), job)
+        merger = AccuracyMerger(library, unpacked, settings, weights, least)
     layout = profiles.align_below(top, clades, merger)
     layout = refine(layout, bipartitions, merger, job)
     parameters = {
@@ -50,4 +57,4 @@ def consistency(
         "profiles": scoring.parameters,
         "evidence": settings.reported(),
     }
-    return Outcome("consistency", layout, guide.tree, parameters, library)
+    return Outcome("consistency", layout, guide.tree, parameters)

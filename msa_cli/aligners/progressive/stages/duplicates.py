@@ -21,12 +21,10 @@ def find_duplicates(sequences: Encoded) -> tuple[I64, I64]:
 
 def with_duplicates(outcome: Outcome, kinds: I64) -> Outcome:
     """From the outcome for the distinct sequences, that for them all."""
-    library = outcome.library
     return replace(
         outcome,
         layout=outcome.layout.take(kinds),
         tree=_with_twigs(outcome.tree, kinds),
-        library=library and (lambda row: library(int(kinds[row]))),
     )
 
 

@@ -1,16 +1,18 @@
-"""Merging by maximum expected accuracy: the path with the most pairs expected right."""
+"""The progressive decoder: each merge takes the path with the most pairs expected to be right."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.progressive.stages.profiles import ProfileMerger
-from msa_cli.kernels.profile import OUTSIDE
+from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, ProfileScoring
+from msa_cli.kernels.profile import ADJACENT, OUTSIDE, inside_weights
 from msa_cli.kernels.sparse import EMPTY, Coo, add_sparse, multiply_columns
 from msa_cli.library import Library, pooled
 from msa_cli.library.settings import Settings
 from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout
+from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F32, I32, I64, U8
+from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
 
 
@@ -25,11 +27,17 @@ class AccuracyMerger:
     the library is silent or torn: in an insertion that no intermediate shares, say."""
 
     def __init__(
-        self, library: Library, profiles: ProfileMerger, settings: Settings, weights: F32
+        self,
+        library: Library,
+        profiles: ProfileMerger,
+        settings: Settings,
+        weights: F32,
+        least: float = 0,
     ) -> None:
-        """`weights` weighs each row's posteriors; that of a row with none is never asked for."""
+        """`weights` weighs each row's posteriors; those of a row with none are never asked for.
+        Two columns gain only what their mean support has over `least`."""
         self._library, self._profiles, self._settings = library, profiles, settings
-        self._weights = weights
+        self._weights, self._least = weights, np.float32(least)
 
     def group(self, rows: I64, layout: Layout) -> Supported:
         chosen, posteriors = np.flatnonzero(self._weights[rows]), EMPTY
@@ -39,33 +47,49 @@ class AccuracyMerger:
 
     def merge(self, a: Supported, b: Supported) -> tuple[U8, Supported]:
         path, profile = self._profiles.merge(a.profile, b.profile, self._support(a, b))
-        posteriors = add_sparse(
-            a=a.posteriors,
-            b=b.posteriors,
-            a_places=_places(path, B_ONLY),
-            b_places=_places(path, A_ONLY),
-        )
-        return path, Supported(profile, posteriors)
+        a_places, b_places = _places(path, B_ONLY), _places(path, A_ONLY)
+        both = add_sparse(a=a.posteriors, b=b.posteriors, a_places=a_places, b_places=b_places)
+        return path, Supported(profile, both)
 
     def path(self, a: Supported, b: Supported) -> U8:
         return self._profiles.merge(a.profile, b.profile, self._support(a, b))[0]
 
     def _weighted(self, row: int) -> Coo:
-        posteriors = self._library(row).copy()
+        posteriors = self._library.posteriors(row).copy()
         posteriors["value"] *= self._weights[row]
         return posteriors
 
     def _support(self, a: Supported, b: Supported) -> Coo:
-        pairs = float(a.profile[OUTSIDE, 0] * b.profile[OUTSIDE, 0])
+        """The mean over the pairs of rows that reach the two columns."""
+        a_inside, b_inside = (self._inside(each.profile) for each in (a, b))
         support = multiply_columns(
             a=a.posteriors,
             b=b.posteriors,
-            a_width=a.profile.shape[1] - 1,
-            b_width=b.profile.shape[1] - 1,
-            least=self._settings.least_support * pairs,
+            a_width=len(a_inside),
+            b_width=len(b_inside),
+            least=self._settings.least_support * float(a_inside.mean() * b_inside.mean()),
         )
-        support["value"] *= np.float32(self._settings.strength / pairs)
+        if self._least:
+            a_filled, b_filled = (each.profile[:ADJACENT, 1:].sum(axis=0) for each in (a, b))
+            support["value"] -= self._least * a_filled[support["row"]] * b_filled[support["column"]]
+            support = support.compress(support["value"] > 0)
+        pairs = a_inside.take(support["row"]) * b_inside.take(support["column"])
+        support["value"] *= np.float32(self._settings.strength) / pairs
         return support
+
+    def _inside(self, profile: F32) -> F32:
+        """For each column, the weight of the rows that have begun and are not over. Among whole
+        sequences all count, or one row's extension would weigh as much as the family's core."""
+        outside = profile[OUTSIDE]
+        if self._settings.model.is_global:
+            return np.full(len(outside) - 1, outside[0])
+        return inside_weights(profile)
+
+
+def without_packing(alphabet: Alphabet) -> ProfileScoring:
+    """Gaps are free and every match costs a little, so only support joins two columns."""
+    request = ScoringRequest(match=-0.1, mismatch=-0.1, gap_open=0, gap_extend=0)
+    return ProfileScoring(request.resolve(alphabet), alphabet)
 
 
 def representative_weights(parts: list[I64], sequences: Encoded, weights: F32) -> F32:

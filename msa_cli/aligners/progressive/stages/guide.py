@@ -76,6 +76,15 @@ def guide_from(distance_matrix: F64, distance: str, tree_method: str, job: Job) 
     return Guide(tree, distance, tree_method, distance_matrix)
 
 
+def by_containment(guide: Guide, sequences: Encoded, job: Job) -> Guide:
+    """A piece is as near to what holds it as two whole copies would be."""
+    if guide.distance != "score" or guide.distance_matrix is None:
+        return guide
+    ratios = np.sqrt(sequences.lengths[:, None] / sequences.lengths)
+    shared = np.minimum(1, (1 - guide.distance_matrix) * np.maximum(ratios, ratios.T))
+    return guide_from(1 - shared, "containment", guide.tree_method, job)
+
+
 def quick_distances(sequences: Encoded, alphabet: Alphabet, job: Job) -> tuple[F64, str]:
     """The best distances that take a moment at this size, and their name."""
     name = "score" if len(sequences) > 2 and pair_cells(sequences) <= _MOST_SCORED_CELLS else "lcs"

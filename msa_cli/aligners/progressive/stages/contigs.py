@@ -1,0 +1,198 @@
+"""Where no row is full-length, the stage that lays overlapping rows out as one that is."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from msa_cli.aligners.pairwise import align_pair
+from msa_cli.aligners.significance import MOST_CELLS, statistics_for
+from msa_cli.kernels.threads import checkpoint
+from msa_cli.model.alignment import B_ONLY
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import I64, U8, Bools, evenly_spaced, offsets_of
+from msa_cli.model.job import Job
+from msa_cli.model.scoring import ScoringRequest
+from msa_cli.model.sequences import Encoded
+
+_LEAST_GROWTH = 1.25
+"""With less, all rows overlap each other well enough for any method."""
+_LEAST_EXPLAINED = 0.85
+_FALSE_OVERLAP = 1e-4
+"""The chance that some row extends a contig by luck, at each step."""
+_MOST_INDEXED, _MOST_A_ROW = 200_000, 48
+_LONGEST_OVERLAP = 20_000
+_TRIED_SEEDS, _TRIED_ROWS, _SAMPLE = 3, 8, 64
+_TABLE = (1 << 24) - 3
+
+
+class _Kind(NamedTuple):
+    variety: float
+    """The number of letters, were they equally common."""
+    shortest_word: int
+    least_shared: float
+    """Of a row's words, for a contig to explain it."""
+    scoring: ScoringRequest
+
+
+_BASES = _Kind(4, 10, 0.03, ScoringRequest(match=2, mismatch=-3, gap_open=4, gap_extend=2))
+_AMINO_ACIDS = _Kind(15, 5, 0.2, ScoringRequest(match=2, mismatch=-2, gap_open=6, gap_extend=2))
+
+
+def contigs_of(sequences: Encoded, alphabet: Alphabet, job: Job) -> U8 | None:
+    """Greedy contigs, end to end; None unless they explain most rows and outgrow them all."""
+    builder, longest = _Builder(sequences, alphabet, job), int(sequences.lengths.max())
+    contigs: list[U8] = []
+    barren = 0
+    for rank, seed in enumerate(np.argsort(-sequences.lengths, kind="stable").tolist()):
+        if not contigs and (barren == _TRIED_SEEDS or rank == _SAMPLE):
+            return None
+        if not builder.explains(seed):
+            contig = builder.grown(seed)
+            if len(contig) > _LEAST_GROWTH * sequences.lengths[seed]:
+                if _is_homologous(contig, contigs, alphabet):
+                    return None
+                contigs.append(contig)
+            elif not contigs and longest > _LONGEST_OVERLAP:
+                return None
+            else:
+                barren += 1
+            builder.remember(contig)
+    if sum(map(len, contigs)) <= _LEAST_GROWTH * longest:
+        return None
+    builder.forget()
+    for contig in contigs:
+        builder.remember(contig)
+    explained = np.mean([builder.explains(row) for row in evenly_spaced(len(sequences), _SAMPLE)])
+    return np.concatenate(contigs) if explained >= _LEAST_EXPLAINED else None
+
+
+def _is_homologous(contig: U8, others: list[U8], alphabet: Alphabet) -> bool:
+    """If so, the rows are pieces of relatives, not of one sequence."""
+    if not others or len(contig) * sum(map(len, others)) > MOST_CELLS:
+        return False
+    statistics, joined = statistics_for(alphabet), np.concatenate(others)
+    found = align_pair(np.ascontiguousarray(contig), joined, statistics.scoring, "local")
+    is_long = 4 * len(found.path) > min(len(contig), len(joined))
+    return is_long and bool(found.score > statistics.least_score(len(contig) * len(joined)))
+
+
+def _fits_exactly(tail: U8, codes: U8, overlap: int) -> bool:
+    return np.array_equal(tail[-overlap:], codes[:overlap])
+
+
+class _Starts(NamedTuple):
+    """The words near the start of every row, sorted."""
+
+    sequences: Encoded
+    words: I64
+    rows: I64
+    places: I64
+
+
+class _Builder:
+    def __init__(self, sequences: Encoded, alphabet: Alphabet, job: Job) -> None:
+        self._sequences, self._standard, self._job = sequences, alphabet.standard, job
+        self._kind = kind = _BASES if alphabet.is_nucleotide else _AMINO_ACIDS
+        self._scoring = kind.scoring.resolve(alphabet)
+        needed = math.log(len(sequences) / _FALSE_OVERLAP, kind.variety)
+        self._size = max(kind.shortest_word, math.ceil(needed))
+        # A contig grows leftward as its mirror image grows rightward.
+        mirror = Encoded(sequences.codes[::-1], offsets_of(sequences.lengths[::-1]))
+        self._starts, self._mirrored = self._index(sequences), self._index(mirror)
+        self._used = np.zeros(len(sequences), bool)
+        self.forget()
+
+    def forget(self) -> None:
+        self._seen = np.zeros(_TABLE, bool)
+
+    def remember(self, codes: U8) -> None:
+        words = self._words(codes)
+        self._seen[words[words >= 0] % _TABLE] = True
+
+    def explains(self, row: int) -> bool:
+        words = self._words(self._sequences[row][:_LONGEST_OVERLAP])
+        shared = np.count_nonzero(self._seen[words[words >= 0] % _TABLE])
+        return bool(shared > self._kind.least_shared * len(words))
+
+    def grown(self, seed: int) -> U8:
+        self._used[seed], codes = True, self._sequences[seed]
+        right = self._extended(codes, codes, self._starts, self._used)
+        return self._extended(right[::-1], codes[::-1], self._mirrored, self._used[::-1])[::-1]
+
+    def _extended(self, contig: U8, seed: U8, starts: _Starts, used: Bools) -> U8:
+        reach = min(_LONGEST_OVERLAP, int(self._sequences.lengths.max()))
+        parts, tail, seed_words = [contig], contig[-reach:], None
+        while True:
+            checkpoint()
+            for row, overlap in self._candidates(tail, starts, used):
+                codes = starts.sequences[row]
+                more = codes[self._overlap_end(tail, codes, overlap) :]
+                if not len(more):
+                    continue
+                # Round a circle, or through a terminal repeat, a row comes back to the seed.
+                seed_words = self._words(seed) if seed_words is None else seed_words
+                again = np.count_nonzero(np.isin(self._words(more), seed_words[seed_words >= 0]))
+                if again <= max(self._size, self._kind.least_shared * len(more)):
+                    used[row] = True
+                    break
+            else:
+                return np.concatenate(parts)
+            parts.append(more)
+            tail = np.concatenate([tail, more])[-reach:]
+
+    def _candidates(self, tail: U8, starts: _Starts, used: Bools) -> list[tuple[int, int]]:
+        """Rows that start in the tail and may go beyond it, with their overlaps; the best first."""
+        words = self._words(tail)
+        firsts = np.searchsorted(starts.words, words)
+        counts = np.minimum(np.searchsorted(starts.words, words, "right") - firsts, _SAMPLE)
+        hits = np.arange(counts.sum()) + (firsts - offsets_of(counts)[:-1]).repeat(counts)
+        rows = starts.rows[hits]
+        overlaps = len(tail) - np.arange(len(words)).repeat(counts) + starts.places[hits]
+        beyond = starts.sequences.lengths[rows] - overlaps
+        open_ = (beyond > 0) & (overlaps < len(tail)) & ~used[rows]
+        pairs, votes = np.unique(rows[open_] << 32 | overlaps[open_], return_counts=True)
+        rows, overlaps = pairs >> 32, pairs & 0xFFFFFFFF
+        # One word alone may be luck, and a short overlap a repeat. Else the farthest reach is best.
+        likely = votes >= np.minimum(3, overlaps - self._size + 1)
+        safe = likely & (overlaps >= max(2 * self._size, overlaps[likely].max(initial=0) / 2))
+        reaches = np.where(safe, starts.sequences.lengths[rows] - overlaps, overlaps)
+        best = np.lexsort((-reaches, ~safe, ~likely))[:_TRIED_ROWS]
+        found = zip(rows[best].tolist(), overlaps[best].tolist(), strict=True)
+        return sorted(
+            found, key=lambda each: not _fits_exactly(tail, starts.sequences[each[0]], each[1])
+        )
+
+    def _overlap_end(self, tail: U8, codes: U8, overlap: int) -> int:
+        """Where in the row the tail ends; the row's own end if they do not overlap after all."""
+        start = codes[: min(overlap, 3 * self._size)].astype(np.int64)
+        triplets = start[:-2] << 16 | start[1:-1] << 8 | start[2:]
+        if len(set(triplets.tolist())) < min(4, len(triplets)):  # poly-A, or a histidine tag
+            return len(codes)
+        if _fits_exactly(tail, codes, overlap):
+            return overlap
+        span = overlap + overlap // 8 + 4
+        a, b = np.ascontiguousarray(tail[-span:]), np.ascontiguousarray(codes[:span])
+        found = align_pair(a, b, self._scoring, "semiglobal", Job(memory=self._job.memory))
+        if found.score < max(3 * self._size, overlap / 4):
+            return len(codes)
+        return len(b) - int((found.path[::-1] != B_ONLY).argmax())
+
+    def _index(self, sequences: Encoded) -> _Starts:
+        each = int(np.clip(_MOST_INDEXED // len(sequences), 3, _MOST_A_ROW))
+        rows, places = np.nonzero(np.arange(each) + self._size <= sequences.lengths[:, None])
+        words = self._words(sequences.codes, sequences.offsets[rows] + places)
+        order = np.argsort(words, kind="stable")[np.count_nonzero(words < 0) :]
+        return _Starts(sequences, words[order], rows[order], places[order])
+
+    def _words(self, codes: U8, starts: I64 | None = None) -> I64:
+        """A number for the word at each of these places, or at all; -1 if a letter is ambiguous."""
+        count = max(0, len(codes) - self._size + 1) if starts is None else len(starts)
+        words, worst = np.zeros(count, np.int64), np.zeros(count, np.uint8)
+        for at in range(self._size):
+            letters = codes[at : at + count] if starts is None else codes[starts + at]
+            words *= self._standard
+            words += letters
+            np.maximum(worst, letters, out=worst)
+        words[worst >= self._standard] = -1
+        return words

@@ -1,0 +1,101 @@
+"""The stage that tells pieces from full-length rows.
+
+Two rows that do not overlap must never be merged with each other, or they are stacked. So if short
+rows lie scattered along a long one, they are left out, and fitted in once the rest are aligned.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from msa_cli.aligners.anchored.anchors import WORD, Index
+from msa_cli.aligners.pairwise import align_pairs, all_pair_scores
+from msa_cli.aligners.significance import MOST_CELLS, statistics_for
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import I64, U8, Bools, evenly_spaced
+from msa_cli.model.job import Job, Monitor
+from msa_cli.model.sequences import Encoded
+
+_SHORT = 0.7
+"""Of the longest row. Longer rows overlap each other well."""
+_LEAST_CONTAINED, _LEAST_OVERLAP = 0.6, 0.7
+_LEAST_APART = 0.2
+"""Of the rows of about its length, the share that a piece hardly overlaps."""
+_SHORTEST_SAMPLED, _SPREAD_SAMPLED, _CARRIERS = 8, 16, 3
+_CLOSE = 0.97
+"""Of the score that a piece has with itself."""
+
+
+class Pieces(NamedTuple):
+    rows: Bools
+    are_close: bool
+    """Whether they are about the same as the rows that hold them."""
+
+
+def find_pieces(sequences: Encoded, alphabet: Alphabet, job: Job) -> Pieces | None:
+    """All rows up to some length, if any, and exact copies of part of a long one."""
+    lengths, job = sequences.lengths, replace(job, monitor=Monitor())
+    by_length = np.argsort(lengths, kind="stable")
+    for carrier in by_length[::-1][:_CARRIERS].tolist():
+        short = by_length[: np.count_nonzero(lengths <= _SHORT * lengths[carrier])]
+        if len(short) < 2:
+            break
+        spread = short[::-1][evenly_spaced(len(short), _SPREAD_SAMPLED)]
+        sample = sequences.take(np.union1d(short[:_SHORTEST_SAMPLED], spread))
+        placed, starts, closeness = _places(sample, sequences[carrier], alphabet, job)
+        if len(placed) > 1 and (
+            limit := _longest_apart(sample.take(placed), starts, alphabet, job)
+        ):
+            rows = lengths <= min(1.2 * limit, _SHORT * lengths[carrier])
+            text = sequences[carrier].tobytes()
+            for row in np.flatnonzero(~rows & (lengths < len(text))).tolist():
+                rows[row] = sequences[row].tobytes() in text
+            return Pieces(rows, closeness >= _CLOSE)
+        if 2 * len(placed) >= len(sample):  # Else the carrier may be the odd one out.
+            break
+    return None
+
+
+def _places(
+    sample: Encoded, carrier: U8, alphabet: Alphabet, job: Job
+) -> tuple[list[int], I64, float]:
+    """The rows that lie within the carrier, about where each starts, and the median likeness."""
+    statistics, index = statistics_for(alphabet), Index(carrier, alphabet)
+    starts, rest, likeness = {}, [], np.zeros(len(sample))
+    for row, codes in enumerate(sample):
+        here, there = index.anchors(codes)
+        if len(here) > 1 and here[-1] - here[0] >= _LEAST_CONTAINED * len(codes):
+            starts[row] = there[len(here) // 2] - here[len(here) // 2]
+            likeness[row] = (len(here) / (len(codes) // WORD)) ** (1 / WORD)
+        elif len(codes) * len(carrier) <= MOST_CELLS:
+            rest.append(row)
+    pairs, scoring = [(row, 0) for row in rest], statistics.scoring
+    found = align_pairs(sample, Encoded.of([carrier]), pairs, scoring, "local", job)
+    for row, local in zip(rest, found, strict=True):
+        codes, span = sample[row], local.a_span
+        likeness[row] = local.score / max(1, scoring.matrix[codes, codes].sum())
+        is_exact = np.array_equal(codes, carrier[local.b_span])
+        is_sure = local.score >= statistics.least_score(sample.lengths[row] * len(carrier))
+        if is_exact or (is_sure and span.stop - span.start >= _LEAST_CONTAINED * len(codes)):
+            starts[row] = local.b_start - local.a_start
+    return list(starts), np.array(list(starts.values()), np.int64), float(np.median(likeness))
+
+
+def _longest_apart(rows: Encoded, starts: I64, alphabet: Alphabet, job: Job) -> int:
+    """The length of the longest row that often misses others of about its length, or 0."""
+    lengths, stops = rows.lengths, starts + rows.lengths
+    overlaps = np.maximum(np.minimum.outer(stops, stops) - np.maximum.outer(starts, starts), 0)
+    shorter = np.minimum.outer(lengths, lengths)
+    apart = overlaps < _LEAST_OVERLAP * shorter
+    if apart.any() and lengths.max() ** 2 <= MOST_CELLS:
+        # Relatives of each other have only found different copies of a domain.
+        statistics = statistics_for(alphabet)
+        scoring = statistics.scoring
+        explained = statistics.least_score(np.outer(lengths, lengths))
+        explained += overlaps * scoring.matrix.diagonal()[rows.codes].mean()
+        apart &= all_pair_scores(rows, scoring, "local", job) < explained
+    # A shorter row that lies within a longer one says nothing about it.
+    peers = (2 * lengths >= lengths[:, None]) & ~np.eye(len(rows), dtype=bool)
+    scattered = (apart & peers).sum(axis=1) >= np.maximum(1, _LEAST_APART * peers.sum(axis=1))
+    return int(lengths[scattered].max(initial=0))

@@ -1,0 +1,185 @@
+"""Rows of a finished alignment that nothing relates to the rest, or that would fit reversed."""
+
+import math
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from msa_cli.aligners.direction import find_reversed
+from msa_cli.kernels.profile import count_profile
+from msa_cli.library.pair_hmm import PairHmm
+from msa_cli.library.settings import CONSERVED, ENDS, starting_model
+from msa_cli.library.substitution import composition_of, substitution_odds
+from msa_cli.model.alignment import GAP_CODE, Layout
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import F64, U8, evenly_spaced
+from msa_cli.model.job import Job
+from msa_cli.model.sequences import Encoded
+
+_MOST_PROBES, _FEWEST_PROBES, _PROBES_IN_ALL = 64, 16, 500_000
+_CLEAR, _CLEAR_AMONG_FEW, _FEW = 0.55, 0.8, 4
+"""Nats a residue, against the rest of its column: more than random rows can be made to get."""
+_PATIENCE, _MOST_TESTED = 4, 200
+"""The worst-fitting rows are tested until so many in a row prove related."""
+_PARTNERS, _CANDIDATES = 8, 64
+_LEAST_EVIDENCE, _CLEARLY_REVERSED = 3, 10
+"""In nats. A few random rows in a hundred reach the first."""
+_MOST_CELLS, _STRETCH, _STRETCHES = 1e7, 300, 5
+_SHORTEST_PROTEIN, _SHORTEST_NUCLEOTIDES = 12, 18
+"""A shorter row could not be told from chance even if it were related."""
+_STRAND_SAMPLE, _STRAND_STRETCH, _STRAND_WORD = 16, 2000, 8
+_FIRST = np.zeros(1, np.int64)
+
+
+class Strays(NamedTuple):
+    unrelated: list[int]
+    reversed: list[int]
+
+
+def find_strays(sequences: Encoded, layout: Layout, alphabet: Alphabet, first: int = 0) -> Strays:
+    """Among the rows from `first` on."""
+    if len(sequences) < 2 or alphabet.kind == "text":
+        return Strays([], [])
+    tester = _Tester(sequences, layout, alphabet)
+    fits = tester.fits()
+    fits[:first] = np.inf
+    clear = _CLEAR if len(sequences) > _FEW else _CLEAR_AMONG_FEW
+    worst = np.argsort(fits, kind="stable")[: min(_MOST_TESTED, np.count_nonzero(fits < clear))]
+    shortest = _SHORTEST_NUCLEOTIDES if alphabet.is_nucleotide else _SHORTEST_PROTEIN
+    turned = set(tester.on_other_strand(first) if alphabet.is_nucleotide else ())
+    unrelated, patience = [], _PATIENCE
+    for row in worst.tolist():
+        if not patience:
+            break
+        if row in turned or sequences.lengths[row] < shortest:
+            continue
+        partners = [each for each in tester.partners(row) if each not in turned]
+        if not partners or tester.is_related(row, partners):
+            patience -= 1
+            continue
+        patience = _PATIENCE
+        if alphabet.is_nucleotide and tester.fits_reversed(row, partners):
+            turned.add(row)
+        else:
+            unrelated.append(row)
+    return Strays(sorted(unrelated), sorted(turned))
+
+
+class _Tester:
+    def __init__(self, sequences: Encoded, layout: Layout, alphabet: Alphabet) -> None:
+        self._sequences, self._layout, self._alphabet = sequences, layout, alphabet
+        self._composition = composition_of(sequences.codes, alphabet)
+        self._model = starting_model(alphabet)._replace(composition=1, hydrophobic_penalty=0)
+        self._hmm = cache(partial(PairHmm, alphabet, self._composition, sequences.lengths))
+
+    def fits(self) -> F64:
+        """Each row's mean log-odds against the rest of its columns, at a sample of its residues."""
+        sequences, layout, letters = self._sequences, self._layout, len(self._alphabet)
+        probes = int(np.clip(_PROBES_IN_ALL // len(sequences), _FEWEST_PROBES, _MOST_PROBES))
+        steps = (2 * np.arange(probes) + 1) * sequences.lengths[:, None] // (2 * probes)
+        places = sequences.offsets[:-1, None] + steps
+        codes, columns = sequences.codes[places], layout.columns[places]
+        counts = count_profile(
+            codes=sequences.codes,
+            columns=layout.columns,
+            offsets=layout.offsets,
+            weights=np.ones(len(layout), np.float32),
+            width=layout.width,
+            letters=letters,
+        )[: self._alphabet.standard, 1:]
+        probed = np.bincount(columns.ravel(), minlength=layout.width) > 0
+        counts, columns = counts[:, probed].astype(np.float64), (np.cumsum(probed) - 1)[columns]
+        model = self._model._replace(conserved=CONSERVED[2])
+        odds = substitution_odds(self._alphabet, self._composition, model)
+        sums = np.einsum("ab,bc->ac", odds[:, : len(counts)], counts)[codes, columns]
+        others = counts.sum(axis=0)[columns] - 1
+        judged = (others > 0) & (codes < self._alphabet.standard)
+        means = np.where(judged, (sums - odds[codes, codes]) / np.maximum(others, 1), 1)
+        # A few residues can be made to fit by gaps alone.
+        trusted = np.minimum(1, sequences.lengths / 50) / np.maximum(judged.sum(axis=1), probes / 4)
+        return np.asarray(np.log(means).sum(axis=1) * trusted)
+
+    def partners(self, row: int) -> list[int]:
+        """The rows that share most letters with it, column for column, and the longest."""
+        sequences, layout, own = self._sequences, self._layout, self._layout[row]
+        firsts, lasts = layout.columns[layout.offsets[:-1]], layout.columns[layout.offsets[1:] - 1]
+        facing = np.flatnonzero((firsts <= own[-1]) & (lasts >= own[0]))
+        place = int(facing.searchsorted(row))
+        # Relatives are often neighbours in the file.
+        rows = [
+            *facing[evenly_spaced(len(facing), _CANDIDATES)],
+            *facing[max(0, place - 2) : place + 3],
+        ]
+        letters = np.full(layout.width, GAP_CODE, np.uint8)
+        letters[own] = sequences[row]
+        same = {
+            int(each): np.count_nonzero(letters[layout[each]] == sequences[each]) for each in rows
+        }
+        best = sorted(same, key=lambda each: -same[each])[:_PARTNERS]
+        longest = np.argsort(-sequences.lengths, kind="stable")[:2].tolist()
+        return [each for each in dict.fromkeys([*best, *longest]) if each != row]
+
+    def is_related(self, row: int, partners: list[int]) -> bool:
+        least = _LEAST_EVIDENCE + math.log(len(partners))
+        return any(self._evidence(self._sequences[row], each, least) > least for each in partners)
+
+    def fits_reversed(self, row: int, partners: list[int]) -> bool:
+        """Much better than it fits as it is, which a hairpin does not."""
+        codes = self._sequences[row]
+        forward, backward = (
+            max(self._evidence(each, partner) for partner in {*partners[:2], *partners[-2:]})
+            for each in (codes, _other_strand(codes))
+        )
+        return backward > _CLEARLY_REVERSED + 2 * max(forward, 0)
+
+    def on_other_strand(self, first: int) -> list[int]:
+        """Many reversed rows fit each other well, so they are sought by the words of a sample."""
+        count = len(self._sequences)
+        sample = sorted({*evenly_spaced(count, _STRAND_SAMPLE).tolist(), count - 1})
+        turned = self._by_words(sample, first)
+        kept = [row for row in sample if row not in turned]
+        if not any(self.fits_reversed(row, self._best_opposite(row, kept)) for row in turned[:3]):
+            return []
+        return turned if len(sample) == count else self._by_words(list(range(count)), first)
+
+    def _best_opposite(self, row: int, rows: list[int]) -> list[int]:
+        def words(codes: U8) -> set[bytes]:
+            text = _middle(codes).tobytes()
+            return {text[at : at + _STRAND_WORD] for at in range(len(text) - _STRAND_WORD + 1)}
+
+        own = words(_other_strand(self._sequences[row]))
+        return [max(rows, key=lambda each: len(own & words(self._sequences[each])))]
+
+    def _by_words(self, rows: list[int], first: int) -> list[int]:
+        """The rows on the rarer strand, or not on that of the rows before `first`."""
+        middles = Encoded.of(_middle(self._sequences[row]) for row in rows)
+        turned = find_reversed(middles, max(1, int(np.searchsorted(rows, first))), Job())
+        if not first and 2 * turned.sum() > len(rows):
+            turned = ~turned
+        return [row for row, turn in zip(rows, turned, strict=True) if turn]
+
+    def _evidence(self, codes: U8, partner: int, enough: float = math.inf) -> float:
+        """The log-odds that the two are related, distantly or closely, as wholes or in part."""
+        other, parts, best = self._sequences.take([partner]), [codes], -math.inf
+        if len(codes) * len(other.codes) > _MOST_CELLS and len(codes) > _STRETCH:
+            starts = np.linspace(0, len(codes) - _STRETCH, _STRETCHES).astype(int).tolist()
+            parts = [codes[start : start + _STRETCH] for start in starts]
+        for ends, conserved in ((ENDS[1], CONSERVED[0]), (ENDS[2], CONSERVED[-1])):
+            hmm = self._hmm(self._model._replace(**ends).closer(conserved))
+            for part in parts:
+                own = hmm.panel(Encoded.of([part]))
+                best = max(best, hmm.log_odds_of_relation(own, _FIRST, hmm.panel(other))[0])
+                if best > enough:
+                    return best
+        return best
+
+
+def _middle(codes: U8) -> U8:
+    """Of a reversed row, it is still the middle."""
+    margin = max(0, (len(codes) - _STRAND_STRETCH) // 2)
+    return codes[margin : len(codes) - margin]
+
+
+def _other_strand(codes: U8) -> U8:
+    return np.where(codes < 4, 3 - codes, codes)[::-1].astype(np.uint8)

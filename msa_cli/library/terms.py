@@ -1,0 +1,53 @@
+"""What adds to the log-odds of a match, beyond the two letters."""
+
+from typing import Protocol
+
+import numpy as np
+
+from msa_cli.kernels.sparse import Coo, coo_matrix, multiply_columns
+from msa_cli.kernels.threads import parallel_map
+from msa_cli.library.base_pairs import base_pairs
+from msa_cli.model.arrays import I64, offsets_of
+from msa_cli.model.job import Job
+from msa_cli.model.sequences import Encoded
+
+_LEAST_HALFWAY, _LEAST_BOOST = 0.003, 0.001
+
+
+class Term(Protocol):
+    def boosts(self, row: int, posteriors: Coo) -> Coo:
+        """The odds of each of these pairs are multiplied by one plus its value. Rows are the
+        representatives' residues and columns the sequence's, as in its posteriors so far."""
+
+
+class BasePairing:
+    """Two bases are likelier to align if their partners in the folded RNA do."""
+
+    def __init__(self, sequences: Encoded, representatives: I64, weight: float, job: Job) -> None:
+        self._sequences, self._weight = sequences, weight
+        rows, offsets = representatives.tolist(), offsets_of(sequences.lengths[representatives])
+        folds = parallel_map(self._partners, rows, job.threads)
+        self._folded, self._intermediates = dict(zip(rows, folds, strict=True)), int(offsets[-1])
+        self._all_folds = np.concatenate(
+            [
+                coo_matrix(fold["row"] + start, fold["column"] + start, fold["value"])
+                for fold, start in zip(folds, offsets, strict=False)
+            ]
+        )
+
+    def boosts(self, row: int, posteriors: Coo) -> Coo:
+        own = self._folded[row] if row in self._folded else self._partners(row)
+        length, width = int(self._sequences.lengths[row]), self._intermediates
+        halfway = multiply_columns(
+            a=posteriors, b=self._all_folds, a_width=length, b_width=width, least=_LEAST_HALFWAY
+        )
+        boosts = multiply_columns(
+            a=halfway, b=own, a_width=width, b_width=length, least=_LEAST_BOOST
+        )
+        boosts["value"] = self._weight * np.sqrt(boosts["value"])
+        return boosts
+
+    def _partners(self, row: int) -> Coo:
+        pairs = base_pairs(self._sequences[row])
+        pairs["value"] = np.sqrt(pairs["value"])
+        return pairs
