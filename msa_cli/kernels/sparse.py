@@ -1,5 +1,6 @@
 """Sparse matrices, as arrays of entries in order of row and then column."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -21,13 +22,27 @@ def coo_matrix(rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> Coo:
     return entries
 
 
+def joined(parts: Sequence[Coo]) -> Coo:
+    """End to end. NumPy would copy them field by field, several times slower."""
+    return np.asarray(np.concatenate([part.view(np.int32) for part in parts]).view(ENTRY))
+
+
+def copied(entries: Coo) -> Coo:
+    return joined([entries])
+
+
 def in_row_order(entries: Coo) -> Coo:
     """Sorted, given that each row's entries already come in order."""
     return entries.take(np.argsort(entries["row"], kind="stable"))
 
 
 def transposed(entries: Coo) -> Coo:
-    return in_row_order(coo_matrix(entries["column"], entries["row"], entries["value"]))
+    columns = entries["column"]
+    # NumPy sorts 16-bit keys by radix.
+    keys = columns.astype(np.uint16) if columns.max(initial=0) < 1 << 16 else columns
+    return coo_matrix(columns, entries["row"], entries["value"]).take(
+        np.argsort(keys, kind="stable")
+    )
 
 
 def row_starts(entries: Coo, rows: int) -> I64:

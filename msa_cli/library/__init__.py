@@ -15,7 +15,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from msa_cli.kernels.sparse import Coo, add_sparse, coo_matrix, multiply_columns
+from msa_cli.kernels.sparse import Coo, add_sparse, coo_matrix, joined, multiply_columns
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import F32, I32, I64
 
@@ -25,8 +25,9 @@ class Posteriors(NamedTuple):
 
     entries: Coo
     """A row for each intermediate, a column for each residue."""
-    coverage: F32
-    """For each residue, the share of the source that has anything to say there; above 0."""
+    coverage: F32 | None = None
+    """For each residue, the share of the source that has anything to say there: above 0.
+    None if all of it has."""
 
 
 class Source(Protocol):
@@ -48,17 +49,16 @@ class Library:
         that ends before them, or is unrelated there, does not count as disagreeing."""
 
         def posteriors(row: int) -> Coo:
-            parts, coverage, start = [], np.zeros(lengths[row], np.float32), 0
-            for source, weight in sources:
-                entries, covered = source.posteriors(row)
-                if len(sources) > 1:
-                    entries["row"] += start
-                    entries["value"] *= np.float32(weight**0.5)
-                    covered = np.float32(weight) * covered
-                parts.append(entries)
-                coverage += covered
+            found = [source.posteriors(row) for source, _ in sources]
+            if len(found) == 1 and found[0].coverage is None:
+                return found[0].entries
+            coverage, start = np.zeros(lengths[row], np.float32), 0
+            for (entries, covered), (source, weight) in zip(found, sources, strict=True):
+                entries["row"] += start
+                entries["value"] *= np.float32(weight**0.5)
+                coverage += np.float32(weight) * (1 if covered is None else covered)
                 start += source.intermediates
-            entries = np.concatenate(parts) if len(parts) > 1 else parts[0]
+            entries = joined([each.entries for each in found])
             entries["value"] /= np.sqrt(coverage).take(entries["column"])
             return entries
 

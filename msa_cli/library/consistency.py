@@ -8,15 +8,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.kernels.sparse import Coo, coo_matrix, multiply_masked, row_starts, transposed
+from msa_cli.kernels.sparse import (
+    Coo,
+    coo_matrix,
+    copied,
+    joined,
+    multiply_masked,
+    row_starts,
+    transposed,
+)
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library import Posteriors
 from msa_cli.library.fitting import FamilyHmm
 from msa_cli.library.settings import Settings
 from msa_cli.library.terms import Term
-from msa_cli.model.arrays import F32, F64, I64
+from msa_cli.model.arrays import F32, F64, I64, U8
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
+
+_LEAST_COUNTED = 0.1
+"""Less likely pairs are most of the entries, and add little to a weight or a coverage."""
+_LEAST_IDENTITY = 0.02
 
 
 class Representatives(NamedTuple):
@@ -30,11 +42,10 @@ class _Direct(NamedTuple):
 
     entries: Coo
     """Flattened by the temperature."""
-    weights: F32
-    """Of each representative as its intermediate, relative to their mean."""
-    coverage: F32
-    right: F64
-    """With each, the number of right pairs in an alignment drawn from the model."""
+    weights: F32 | None
+    """Of each representative as its intermediate, relative to their mean; None if equal."""
+    coverage: F32 | None
+    """None if all cover everything."""
 
 
 class ConsistentPosteriors:
@@ -50,7 +61,7 @@ class ConsistentPosteriors:
         self._sequences, self._hmm, self._terms, self._settings = sequences, hmm, terms, settings
         rows, self._shares = representatives.rows.tolist(), representatives.shares
         self._number_of = {row: number for number, row in enumerate(rows)}
-        chosen = sequences.take(rows)
+        self._chosen = chosen = sequences.take(rows)
         self._panel, self.intermediates = hmm.panel(chosen), len(chosen.codes)
         self._owners = np.repeat(np.arange(len(rows)), chosen.lengths)
         by_residue = self._shares.astype(np.float32)[self._owners]
@@ -68,82 +79,83 @@ class ConsistentPosteriors:
                 return direct, onward
 
             self._known, onward = zip(*parallel_map(compare, rows, job.threads), strict=True)
-        self._onward = np.concatenate(onward)
+        self._onward = joined(onward)
         self._onward_starts = row_starts(self._onward, self.intermediates)
 
     def posteriors(self, row: int) -> Posteriors:
         """Each becomes the mean, over the representatives, of the paths by way of one."""
         number, length = self._number_of.get(row), int(self._sequences.lengths[row])
-        direct = self._direct(row) if number is None else self._known[number]
-        entries, bounds = direct.entries.copy(), self._bounds(direct.entries)
-        entries["value"] *= direct.weights.repeat(np.diff(bounds))
+        direct, weights, coverage = self._direct(row) if number is None else self._known[number]
+        entries, bounds = copied(direct), self._bounds(direct)
+        if weights is not None:
+            entries["value"] *= weights.repeat(np.diff(bounds))
         values = multiply_masked(
             left=self._onward, left_starts=self._onward_starts, entries=entries, width=length
         )
         if number is None:
-            values += direct.entries["value"] / np.float32(len(self._sequences))
-        if not self._hmm.parameters.is_global:
-            values /= direct.coverage.take(entries["column"])
+            values += direct["value"] / np.float32(len(self._sequences))
+        if coverage is not None:
+            values /= coverage.take(entries["column"])
         if number is not None:
             values[bounds[number] : bounds[number + 1]] = 1
         entries["value"] = values * self._root_shares.take(entries["row"])
-        return Posteriors(
-            entries.compress(values > self._settings.least_transformed), direct.coverage
-        )
+        return Posteriors(entries.compress(values > self._settings.least_transformed), coverage)
 
     def distances(self) -> F64:
-        """One minus the expected accuracy of each pair of representatives."""
-        right, lengths = (
-            np.array([each.right for each in self._known]),
-            self._panel.sequences.lengths,
+        """One minus the expected accuracy of each pair of representatives: the number of right
+        pairs in an alignment drawn from the model, over the geometric mean of their lengths."""
+        lengths, power = self._chosen.lengths, 2 * self._settings.temperature
+        right = np.array(
+            [
+                np.bincount(self._owners[entries["row"]], entries["value"] ** power, len(lengths))
+                for entries, _, _ in self._known
+            ]
         )
         accuracy = (right + right.T) / 2 / np.sqrt(lengths[:, None] * lengths)
         return np.asarray(np.maximum(1 - accuracy, 0))
 
     def _bounds(self, entries: Coo) -> I64:
         """Where each representative's entries start."""
-        return np.searchsorted(entries["row"], self._panel.sequences.offsets.astype(np.int32))
+        return np.searchsorted(entries["row"], self._chosen.offsets.astype(np.int32))
 
     def _direct(self, row: int) -> _Direct:
-        settings, panel, number = self._settings, self._panel, self._number_of.get(row)
-        own, count = self._hmm.panel(self._sequences.take([row])), len(self._shares)
-        others, codes = np.flatnonzero(np.arange(count) != number), own.sequences.codes
-        entries = self._hmm.posteriors(panel, others, own, settings.least_posterior)
+        settings, model, number = self._settings, self._hmm.parameters, self._number_of.get(row)
+        own, least = self._hmm.panel(self._sequences.take([row])), settings.least_posterior
+        others, codes = np.flatnonzero(np.arange(len(self._chosen)) != number), own.sequences.codes
+        entries = self._hmm.posteriors(self._panel, others, own, least)
         for term in self._terms:
-            boosts = term.boosts(row, entries)
-            entries = self._hmm.posteriors(panel, others, own, settings.least_posterior, boosts)
-        if number is not None:
-            start, positions = panel.sequences.offsets[number], np.arange(len(codes))
-            at, itself = self._bounds(entries)[number], coo_matrix(start + positions, positions, 1)
-            entries = np.concatenate([entries[:at], itself, entries[at:]])
-
-        # Unlikely pairs are most of the entries, and change none of these sums much.
-        likely = entries.compress(entries["value"] > 0.1)
-        owners, positions, values = self._owners[likely["row"]], likely["column"], likely["value"]
-        same = panel.sequences.codes[likely["row"]] == codes[positions]
-        shorter = np.minimum(panel.sequences.lengths, len(codes))
-        weights = (np.bincount(owners, values * same, count) / shorter + 0.02) ** (
-            settings.closeness * self._hmm.parameters.by_pair
-        )
-        weights /= (weights * self._shares).sum()
-        coverage = np.ones(len(codes))
-        if not self._hmm.parameters.is_global:
-            matched = np.bincount(owners * len(codes) + positions, values, count * len(codes))
-            covers = _near(
-                np.asarray(matched.reshape(count, -1), np.float64), settings.coverage_window
+            entries = self._hmm.posteriors(
+                self._panel, others, own, least, term.boosts(row, entries)
             )
-            coverage = (covers * (weights * self._shares)[:, None]).sum(axis=0)
-            # A pair's own two sequences always count, or faint posteriors would be magnified.
-            coverage = np.maximum(coverage, min(1, 2 / count))
-        right = np.asarray(np.bincount(owners, values * values, count), np.float64)
+        if number is not None:
+            positions, at = np.arange(len(codes)), self._bounds(entries)[number]
+            itself = coo_matrix(self._chosen.offsets[number] + positions, positions, 1)
+            entries = joined([entries[:at], itself, entries[at:]])
+        weights = coverage = None
+        if model.by_pair or not model.is_global:
+            likely = entries.compress(entries["value"] > _LEAST_COUNTED)
+            weights = self._weights(likely, codes)
+            coverage = None if model.is_global else self._coverage(likely, weights, len(codes))
         if settings.temperature != 1:
             entries["value"] **= np.float32(1 / settings.temperature)
-        return _Direct(entries, weights.astype(np.float32), coverage.astype(np.float32), right)
+        return _Direct(entries, weights, coverage)
 
+    def _weights(self, likely: Coo, codes: U8) -> F32:
+        """A close relative's word counts for more."""
+        chosen = self._chosen
+        same = likely["value"] * (chosen.codes[likely["row"]] == codes[likely["column"]])
+        identical = np.bincount(self._owners[likely["row"]], same, len(chosen))
+        identities = identical / np.minimum(chosen.lengths, len(codes)) + _LEAST_IDENTITY
+        weights = identities**self._settings.closeness
+        return np.asarray(weights / (weights * self._shares).sum(), np.float32)
 
-def _near(matched: F64, window: int) -> F64:
-    """The larger of each value and the mean of its row around it."""
-    sums = np.cumsum(np.pad(matched, ((0, 0), (window + 1, window))), axis=1)
-    return np.maximum(
-        matched, (sums[:, 2 * window + 1 :] - sums[:, : -2 * window - 1]) / (2 * window + 1)
-    )
+    def _coverage(self, likely: Coo, weights: F32, length: int) -> F32:
+        """A representative covers a residue if it matches that one, or those around it."""
+        count, window = len(self._chosen), self._settings.coverage_window
+        places = self._owners[likely["row"]] * length + likely["column"]
+        matched = np.bincount(places, likely["value"], count * length).reshape(count, length)
+        sums = np.cumsum(np.pad(matched, ((0, 0), (window + 1, window))), axis=1)
+        around = (sums[:, 2 * window + 1 :] - sums[:, : -2 * window - 1]) / (2 * window + 1)
+        covered = (np.maximum(matched, around) * (weights * self._shares)[:, None]).sum(axis=0)
+        # A pair's own two sequences always count, or faint posteriors would be magnified.
+        return np.asarray(np.maximum(covered, min(1, 2 / count)), np.float32)

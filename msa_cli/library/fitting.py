@@ -14,7 +14,7 @@ from zlib import crc32
 import numpy as np
 
 from msa_cli.kernels.lcs import lcs_lengths
-from msa_cli.kernels.sparse import EMPTY, Coo, in_row_order
+from msa_cli.kernels.sparse import EMPTY, Coo, in_row_order, joined
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.pair_hmm import PairHmm, Panel
 from msa_cli.library.settings import CONSERVED, ENDS, GAP_RATES, ISLANDS, PairParameters, Settings
@@ -71,7 +71,7 @@ class FamilyHmm:
             )
             for level in sorted(set(levels.tolist()))
         ]
-        return parts[0] if len(parts) == 1 else in_row_order(np.concatenate(parts))
+        return parts[0] if len(parts) == 1 else in_row_order(joined(parts))
 
     def _conserved(self, panel: Encoded, firsts: I64, second: Encoded) -> F64:
         """From how far each pair's longest common subsequence is above chance."""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.kernels.posterior import Pairs, pair_log_sums, pair_posteriors
-from msa_cli.kernels.sparse import EMPTY, Coo
+from msa_cli.kernels.posterior import Pairs, pair_log_sums, pair_posteriors, quick_posteriors
+from msa_cli.kernels.sparse import EMPTY, Coo, in_row_order, joined
 from msa_cli.library.settings import PairParameters
 from msa_cli.library.substitution import background, substitution_odds
 from msa_cli.model.alphabet import HYDROPATHY_WINDOW, Alphabet
@@ -61,7 +61,16 @@ class PairHmm:
         self, panel: Panel, firsts: I64, second: Panel, least: float, boosts: Coo = EMPTY
     ) -> Coo:
         """Rows are residues of the panel's sequences numbered `firsts`; columns, of `second`."""
-        return pair_posteriors(firsts, least, **self._pairs(panel, second, boosts))[0]
+        pairs = self._pairs(panel, second, boosts)
+        if not self.parameters.conserved:
+            return pair_posteriors(firsts, least, **pairs)[0]
+        entries, sums = quick_posteriors(firsts=firsts, cutoff=least, **pairs)
+        if not (beyond := np.isnan(sums)).any():
+            return entries
+        # Sharp odds on long repeats outrun single precision. Soft ones seldom do, and logarithms
+        # would take twelve times the memory.
+        pairs["odds"] = np.sqrt(self._odds)
+        return in_row_order(joined([entries, pair_posteriors(firsts[beyond], least, **pairs)[0]]))
 
     def log_likelihoods(self, panel: Panel, firsts: I64, second: Panel) -> F64:
         """Of the same pairs, but for a term that no parameter changes."""

@@ -188,7 +188,7 @@ def align_family(
     align = _align_codons if request.codon else _align
     family = family._replace(sequences=sequences)
     outcome, confidence, old_columns, found = align(request, family, job)
-    facts |= found
+    facts |= {**found, "pieces": outcome.pieces}
     annotation = _annotation_kept(request, family, old_columns, outcome.layout.width, job)
     alignment = Alignment(sequences, outcome.layout, confidence, annotation)
     if request.keep_length:

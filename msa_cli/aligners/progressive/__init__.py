@@ -1,9 +1,6 @@
 """Progressive alignment. A method is a short recipe over the stages in this package."""
 
 from dataclasses import replace
-from functools import partial
-
-import numpy as np
 
 from msa_cli.aligners.progressive.choice import resolve_method, suits_one_library
 from msa_cli.aligners.progressive.methods.anchored import anchored
@@ -14,7 +11,7 @@ from msa_cli.aligners.progressive.methods.muscle import muscle
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides, Recipe
 from msa_cli.aligners.progressive.stages.contigs import contigs_of
 from msa_cli.aligners.progressive.stages.duplicates import find_duplicates, with_duplicates
-from msa_cli.aligners.progressive.stages.pieces import Pieces, find_pieces
+from msa_cli.aligners.progressive.stages.pieces import find_pieces
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
@@ -42,9 +39,7 @@ def align_progressively(
     repeats = len(distinct) < len(sequences) and overrides.guide_tree is None
     sequences = sequences.take(distinct) if repeats else sequences
     outcome = _align_distinct(sequences, alphabet, method, overrides, job)
-    if overrides.min_posterior and (
-        outcome.method != "consistency" or "pieces" in outcome.parameters
-    ):
+    if overrides.min_posterior and (outcome.method != "consistency" or outcome.pieces):
         from msa_cli.aligners.confidence import confidence_in, set_apart
 
         confidence = confidence_in(outcome.layout, sequences, alphabet, job)
@@ -57,23 +52,29 @@ def align_progressively(
 def _align_distinct(
     sequences: Encoded, alphabet: Alphabet, method: str, overrides: Overrides, job: Job
 ) -> Outcome:
-    free = method not in _CLASSIC and overrides.guide_tree is None and alphabet.kind != "text"
-    contig = pieces = None
-    if free and len(sequences) > 1:
-        contig = contigs_of(sequences, alphabet, job)
-        pieces = (
-            find_pieces(sequences, alphabet, job)
-            if contig is None
-            else Pieces(np.ones(len(sequences), bool), True)
-        )
-    if pieces and (
-        pieces.are_close or not suits_one_library(sequences, alphabet, method, overrides)
-    ):
-        from msa_cli.aligners.progressive.placing import with_pieces
+    def by_recipe(overrides: Overrides) -> Outcome:
+        name = resolve_method(sequences, alphabet, method, overrides, job)
+        return _RECIPES[name](sequences, alphabet, overrides, job)
 
-        align = partial(
-            _align_distinct, alphabet=alphabet, method=method, overrides=overrides, job=job
-        )
-        return with_pieces(sequences, pieces.rows, contig, align, alphabet, overrides, job)
-    method = resolve_method(sequences, alphabet, method, overrides, job)
-    return _RECIPES[method](sequences, alphabet, replace(overrides, has_pieces=bool(pieces)), job)
+    def align(rows: Encoded) -> Outcome:
+        return _align_distinct(rows, alphabet, method, overrides, job)
+
+    if len(sequences) == 1 or method in _CLASSIC or alphabet.kind == "text":
+        return by_recipe(overrides)
+    follows_a_tree = overrides.guide_tree is not None
+    contig = None if follows_a_tree else contigs_of(sequences, alphabet, job)
+    pieces = find_pieces(sequences, alphabet, job) if contig is None else None
+    if contig is None and pieces is None:
+        return by_recipe(overrides)
+    has_posteriors = suits_one_library(sequences, alphabet, method, overrides)
+    if pieces and (follows_a_tree or (has_posteriors and not pieces.are_copies)):
+        return by_recipe(replace(overrides, has_pieces=True))
+
+    from msa_cli.aligners.progressive.placing import along_contig, placed_again, with_pieces
+
+    if pieces is None:
+        assert contig is not None
+        return along_contig(sequences, contig, align, alphabet, overrides, job)
+    if pieces.would_mislead:
+        return with_pieces(sequences, pieces.rows, align, alphabet, overrides, job)
+    return placed_again(by_recipe(overrides), sequences, pieces.rows, alphabet, overrides, job)

@@ -7,43 +7,87 @@ import numpy as np
 
 from msa_cli.aligners.progressive.extending import add_pieces
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
+from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8, Bools
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
 
+Align = Callable[[Encoded], Outcome]
+
 
 def with_pieces(
     sequences: Encoded,
     is_piece: Bools,
-    contig: U8 | None,
-    align: Callable[[Encoded], Outcome],
+    align: Align,
     alphabet: Alphabet,
     overrides: Overrides,
     job: Job,
 ) -> Outcome:
-    """`align` takes the rows that are no pieces. If all are, the contig stands in for those."""
+    """`align` takes the rows that are no pieces."""
     whole, pieces = np.flatnonzero(~is_piece), np.flatnonzero(is_piece)
-    backbone = sequences.take(whole) if contig is None else Encoded.of([contig])
-    job.monitor.note(
-        f"{len(pieces):,} pieces" + ("" if contig is None else ", laid out by overlap")
-    )
-    outcome = align(backbone)
-    together = Encoded.of([*backbone, *sequences.take(pieces)])
-    layout, _ = add_pieces(together, outcome.layout, alphabet, overrides, job)
-    rows = np.argsort(np.concatenate([whole, pieces])) + (contig is not None)
-    layout = layout.take(rows).compact()
-    in_place = pieces[np.argsort(layout.columns[layout.offsets[pieces]], kind="stable")]
-    parameters = {**outcome.parameters, "pieces": len(pieces)}
-    tree = _with_ladder(outcome.tree if contig is None else None, whole, in_place[::-1])
-    return replace(outcome, layout=layout, tree=tree, parameters=parameters)
+    outcome = align(sequences.take(whole))
+    layout = _placed(sequences, is_piece, outcome.layout, alphabet, overrides, job)
+    tree = _with_ladder(outcome.tree, whole, _last_first(pieces, layout))
+    return _counting(replace(outcome, layout=layout, tree=tree), is_piece)
 
 
-def _with_ladder(tree: Tree | None, leaves: I64, rungs: I64) -> Tree:
+def placed_again(
+    outcome: Outcome,
+    sequences: Encoded,
+    is_piece: Bools,
+    alphabet: Alphabet,
+    overrides: Overrides,
+    job: Job,
+) -> Outcome:
+    """From an alignment of all the rows."""
+    whole = outcome.layout.take(np.flatnonzero(~is_piece)).compact()
+    layout = _placed(sequences, is_piece, whole, alphabet, overrides, job)
+    return _counting(replace(outcome, layout=layout), is_piece)
+
+
+def along_contig(
+    sequences: Encoded, contig: U8, align: Align, alphabet: Alphabet, overrides: Overrides, job: Job
+) -> Outcome:
+    """All rows are pieces. The contig stands in for a full-length one, and is dropped."""
+    job.monitor.note(f"the rows overlap along {len(contig):,} residues")
+    together = Encoded.of([contig, *sequences])
+    is_piece, rows = np.arange(len(together)) > 0, np.arange(len(sequences))
+    layout = _placed(together, is_piece, Layout.of_one(len(contig)), alphabet, overrides, job)
+    layout = layout.take(rows + 1).compact()
+    rungs = _last_first(rows, layout)
+    # Only to name the method, and to refuse what it would.
+    outcome = align(sequences.take(rungs[:1]))
+    tree = _with_ladder(outcome.tree, rungs[:1], rungs[1:])
+    return _counting(replace(outcome, layout=layout, tree=tree), is_piece)
+
+
+def _placed(
+    sequences: Encoded,
+    is_piece: Bools,
+    whole: Layout,
+    alphabet: Alphabet,
+    overrides: Overrides,
+    job: Job,
+) -> Layout:
+    job.monitor.note(f"placing {np.count_nonzero(is_piece):,} pieces")
+    order = np.argsort(is_piece, kind="stable")
+    layout, _ = add_pieces(sequences.take(order), whole, alphabet, overrides, job)
+    return layout.take(np.argsort(order))
+
+
+def _counting(outcome: Outcome, is_piece: Bools) -> Outcome:
+    return replace(outcome, pieces=outcome.pieces + int(is_piece.sum()))
+
+
+def _last_first(rows: I64, layout: Layout) -> I64:
+    """By where they start. A ladder lists its rungs from the top, so in order."""
+    return rows[np.argsort(layout.columns[layout.offsets[rows]], kind="stable")[::-1]]
+
+
+def _with_ladder(tree: Tree, leaves: I64, rungs: I64) -> Tree:
     """The tree, with its leaves so numbered, and the rungs joined above its root in turn."""
-    if tree is None:
-        tree, leaves, rungs = Tree(1, np.array([-1]), np.zeros(1)), rungs[:1], rungs[1:]
     count = len(leaves) + len(rungs)
     moved = np.concatenate([leaves, count + np.arange(len(tree) - tree.leaves)])
     joins = np.arange(len(tree) + len(rungs), len(tree) + 2 * len(rungs))

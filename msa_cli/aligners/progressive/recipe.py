@@ -39,6 +39,8 @@ class Outcome:
     layout: Layout
     tree: Tree
     parameters: Mapping[str, object]
+    pieces: int = 0
+    """The distinct rows that were fitted in afterwards."""
 
 
 Recipe = Callable[[Encoded, Alphabet, Overrides, Job], Outcome]

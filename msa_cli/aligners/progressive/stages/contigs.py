@@ -23,7 +23,6 @@ _FALSE_OVERLAP = 1e-4
 _MOST_INDEXED, _MOST_A_ROW = 200_000, 48
 _LONGEST_OVERLAP = 20_000
 _TRIED_SEEDS, _TRIED_ROWS, _SAMPLE = 3, 8, 64
-_TABLE = (1 << 24) - 3
 
 
 class _Kind(NamedTuple):
@@ -43,11 +42,12 @@ def contigs_of(sequences: Encoded, alphabet: Alphabet, job: Job) -> U8 | None:
     """Greedy contigs, end to end; None unless they explain most rows and outgrow them all."""
     builder, longest = _Builder(sequences, alphabet, job), int(sequences.lengths.max())
     contigs: list[U8] = []
+    seen: set[int] = set()
     barren = 0
     for rank, seed in enumerate(np.argsort(-sequences.lengths, kind="stable").tolist()):
         if not contigs and (barren == _TRIED_SEEDS or rank == _SAMPLE):
             return None
-        if not builder.explains(seed):
+        if not (seen and builder.is_explained(seed, seen)):
             contig = builder.grown(seed)
             if len(contig) > _LEAST_GROWTH * sequences.lengths[seed]:
                 if _is_homologous(contig, contigs, alphabet):
@@ -57,13 +57,12 @@ def contigs_of(sequences: Encoded, alphabet: Alphabet, job: Job) -> U8 | None:
                 return None
             else:
                 barren += 1
-            builder.remember(contig)
+            seen |= builder.words_in(contig)
     if sum(map(len, contigs)) <= _LEAST_GROWTH * longest:
         return None
-    builder.forget()
-    for contig in contigs:
-        builder.remember(contig)
-    explained = np.mean([builder.explains(row) for row in evenly_spaced(len(sequences), _SAMPLE)])
+    seen = builder.words_in(np.concatenate(contigs))
+    sample = evenly_spaced(len(sequences), _SAMPLE).tolist()
+    explained = np.mean([builder.is_explained(row, seen) for row in sample])
     return np.concatenate(contigs) if explained >= _LEAST_EXPLAINED else None
 
 
@@ -101,19 +100,13 @@ class _Builder:
         mirror = Encoded(sequences.codes[::-1], offsets_of(sequences.lengths[::-1]))
         self._starts, self._mirrored = self._index(sequences), self._index(mirror)
         self._used = np.zeros(len(sequences), bool)
-        self.forget()
 
-    def forget(self) -> None:
-        self._seen = np.zeros(_TABLE, bool)
+    def words_in(self, codes: U8) -> set[int]:
+        return set(self._words(codes).tolist()) - {-1}
 
-    def remember(self, codes: U8) -> None:
-        words = self._words(codes)
-        self._seen[words[words >= 0] % _TABLE] = True
-
-    def explains(self, row: int) -> bool:
-        words = self._words(self._sequences[row][:_LONGEST_OVERLAP])
-        shared = np.count_nonzero(self._seen[words[words >= 0] % _TABLE])
-        return bool(shared > self._kind.least_shared * len(words))
+    def is_explained(self, row: int, known: set[int]) -> bool:
+        words = self.words_in(self._sequences[row][:_LONGEST_OVERLAP])
+        return len(words & known) > self._kind.least_shared * len(words)
 
     def grown(self, seed: int) -> U8:
         self._used[seed], codes = True, self._sequences[seed]
@@ -122,7 +115,8 @@ class _Builder:
 
     def _extended(self, contig: U8, seed: U8, starts: _Starts, used: Bools) -> U8:
         reach = min(_LONGEST_OVERLAP, int(self._sequences.lengths.max()))
-        parts, tail, seed_words = [contig], contig[-reach:], None
+        parts, tail = [contig], contig[-reach:]
+        seed_words: set[int] = set()
         while True:
             checkpoint()
             for row, overlap in self._candidates(tail, starts, used):
@@ -131,8 +125,8 @@ class _Builder:
                 if not len(more):
                     continue
                 # Round a circle, or through a terminal repeat, a row comes back to the seed.
-                seed_words = self._words(seed) if seed_words is None else seed_words
-                again = np.count_nonzero(np.isin(self._words(more), seed_words[seed_words >= 0]))
+                seed_words = seed_words or self.words_in(seed[:_LONGEST_OVERLAP])
+                again = len(self.words_in(more) & seed_words)
                 if again <= max(self._size, self._kind.least_shared * len(more)):
                     used[row] = True
                     break

@@ -6,7 +6,7 @@ import numpy as np
 
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, ProfileScoring
 from msa_cli.kernels.profile import ADJACENT, OUTSIDE, inside_weights
-from msa_cli.kernels.sparse import EMPTY, Coo, add_sparse, multiply_columns
+from msa_cli.kernels.sparse import EMPTY, Coo, add_sparse, copied, multiply_columns
 from msa_cli.library import Library, pooled
 from msa_cli.library.settings import Settings
 from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout
@@ -55,7 +55,7 @@ class AccuracyMerger:
         return self._profiles.merge(a.profile, b.profile, self._support(a, b))[0]
 
     def _weighted(self, row: int) -> Coo:
-        posteriors = self._library.posteriors(row).copy()
+        posteriors = copied(self._library.posteriors(row))
         posteriors["value"] *= self._weights[row]
         return posteriors
 

@@ -23,14 +23,26 @@ _LEAST_CONTAINED, _LEAST_OVERLAP = 0.6, 0.7
 _LEAST_APART = 0.2
 """Of the rows of about its length, the share that a piece hardly overlaps."""
 _SHORTEST_SAMPLED, _SPREAD_SAMPLED, _CARRIERS = 8, 16, 3
-_CLOSE = 0.97
+_COPIES, _RELATIVES = 0.97, 0.6
 """Of the score that a piece has with itself."""
+_SHORT_IF_DISTANT = 0.5
+"""Of the usual longer row. A distant row that is longer may be whole, and only hard to place."""
+_MANY = 0.25
 
 
 class Pieces(NamedTuple):
     rows: Bools
-    are_close: bool
-    """Whether they are about the same as the rows that hold them."""
+    likeness: float
+    """To the rows that hold them, from 0 to 1."""
+
+    @property
+    def are_copies(self) -> bool:
+        return self.likeness >= _COPIES
+
+    @property
+    def would_mislead(self) -> bool:
+        """A few distant pieces do the other rows no harm, and may link them."""
+        return bool(self.likeness >= _RELATIVES or self.rows.mean() >= _MANY)
 
 
 def find_pieces(sequences: Encoded, alphabet: Alphabet, job: Job) -> Pieces | None:
@@ -43,15 +55,14 @@ def find_pieces(sequences: Encoded, alphabet: Alphabet, job: Job) -> Pieces | No
             break
         spread = short[::-1][evenly_spaced(len(short), _SPREAD_SAMPLED)]
         sample = sequences.take(np.union1d(short[:_SHORTEST_SAMPLED], spread))
-        placed, starts, closeness = _places(sample, sequences[carrier], alphabet, job)
-        if len(placed) > 1 and (
-            limit := _longest_apart(sample.take(placed), starts, alphabet, job)
-        ):
+        placed, starts, likeness = _places(sample, sequences[carrier], alphabet, job)
+        for limit in _lengths_apart(sample.take(placed), starts, alphabet, job):
             rows = lengths <= min(1.2 * limit, _SHORT * lengths[carrier])
-            text = sequences[carrier].tobytes()
-            for row in np.flatnonzero(~rows & (lengths < len(text))).tolist():
-                rows[row] = sequences[row].tobytes() in text
-            return Pieces(rows, closeness >= _CLOSE)
+            if likeness >= _RELATIVES or limit <= _SHORT_IF_DISTANT * np.median(lengths[~rows]):
+                text = sequences[carrier].tobytes()
+                for row in np.flatnonzero(~rows & (lengths < len(text))).tolist():
+                    rows[row] = likeness >= _COPIES and sequences[row].tobytes() in text
+                return Pieces(rows, likeness)
         if 2 * len(placed) >= len(sample):  # Else the carrier may be the odd one out.
             break
     return None
@@ -82,8 +93,8 @@ def _places(
     return list(starts), np.array(list(starts.values()), np.int64), float(np.median(likeness))
 
 
-def _longest_apart(rows: Encoded, starts: I64, alphabet: Alphabet, job: Job) -> int:
-    """The length of the longest row that often misses others of about its length, or 0."""
+def _lengths_apart(rows: Encoded, starts: I64, alphabet: Alphabet, job: Job) -> list[int]:
+    """Of the rows that often miss others of about their length; the longest first."""
     lengths, stops = rows.lengths, starts + rows.lengths
     overlaps = np.maximum(np.minimum.outer(stops, stops) - np.maximum.outer(starts, starts), 0)
     shorter = np.minimum.outer(lengths, lengths)
@@ -98,4 +109,4 @@ def _longest_apart(rows: Encoded, starts: I64, alphabet: Alphabet, job: Job) -> 
     # A shorter row that lies within a longer one says nothing about it.
     peers = (2 * lengths >= lengths[:, None]) & ~np.eye(len(rows), dtype=bool)
     scattered = (apart & peers).sum(axis=1) >= np.maximum(1, _LEAST_APART * peers.sum(axis=1))
-    return int(lengths[scattered].max(initial=0))
+    return sorted(lengths[scattered].tolist(), reverse=True)
