@@ -50,8 +50,8 @@ def test_exact_tiles_come_back_in_their_places(kind, seed, method, count, spread
 def test_the_tree_has_every_row_and_orders_pieces_by_their_starts():
     shapes = Shapes("dna", 0)
     whole = shapes.text(300)
-    rows = {"late": whole[200:250], "whole": whole, "early": whole[5:40]}
-    found = msa_cli.progressive(rows | {"middle": whole[90:130]}, order="tree")
+    rows = {"late": whole[200:250] + "N", "whole": whole, "early": whole[5:45] + "N"}
+    found = msa_cli.progressive(rows | {"middle": whole[90:130] + "N"}, order="tree")
     assert found.names == ["early", "middle", "late", "whole"]
     leaves = Phylo.read(StringIO(found.tree), "newick").get_terminals()
     assert [leaf.name for leaf in leaves] == found.names

@@ -10,7 +10,12 @@ from msa_cli.aligners.progressive.methods.fast import fast
 from msa_cli.aligners.progressive.methods.muscle import muscle
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides, Recipe
 from msa_cli.aligners.progressive.stages.contigs import contigs_of
-from msa_cli.aligners.progressive.stages.duplicates import find_duplicates, with_duplicates
+from msa_cli.aligners.progressive.stages.duplicates import (
+    find_duplicates,
+    find_parts,
+    with_duplicates,
+    with_parts,
+)
 from msa_cli.aligners.progressive.stages.pieces import find_pieces
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.job import Job
@@ -62,6 +67,10 @@ def _align_distinct(
     if len(sequences) == 1 or method in _CLASSIC or alphabet.kind == "text":
         return by_recipe(overrides)
     follows_a_tree = overrides.guide_tree is not None
+    if not follows_a_tree:
+        wholes, kinds, starts = find_parts(sequences)
+        if len(wholes) < len(sequences):
+            return with_parts(align(sequences.take(wholes)), kinds, starts, sequences)
     contig = None if follows_a_tree else contigs_of(sequences, alphabet, job)
     pieces = find_pieces(sequences, alphabet, job) if contig is None else None
     if contig is None and pieces is None:

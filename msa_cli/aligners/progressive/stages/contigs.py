@@ -17,11 +17,13 @@ from msa_cli.model.sequences import Encoded
 
 _LEAST_GROWTH = 1.25
 """With less, all rows overlap each other well enough for any method."""
+_LEAST_FIRST_STEP = 0.04
 _LEAST_EXPLAINED = 0.85
 _FALSE_OVERLAP = 1e-4
 """The chance that some row extends a contig by luck, at each step."""
 _MOST_INDEXED, _MOST_A_ROW = 200_000, 48
-_LONGEST_OVERLAP = 20_000
+_LONGEST_OVERLAP, _LONGEST_COMPARED = 20_000, 2000
+_RARER = 300
 _TRIED_SEEDS, _TRIED_ROWS, _SAMPLE = 3, 8, 64
 
 
@@ -96,22 +98,34 @@ class _Builder:
         self._scoring = kind.scoring.resolve(alphabet)
         needed = math.log(len(sequences) / _FALSE_OVERLAP, kind.variety)
         self._size = max(kind.shortest_word, math.ceil(needed))
+        # Words that are sought anywhere in a contig must be longer than those at an end.
+        rare = math.log(_RARER * len(sequences.codes), kind.variety)
+        self._long_size = max(self._size, math.ceil(rare))
         # A contig grows leftward as its mirror image grows rightward.
         mirror = Encoded(sequences.codes[::-1], offsets_of(sequences.lengths[::-1]))
         self._starts, self._mirrored = self._index(sequences), self._index(mirror)
         self._used = np.zeros(len(sequences), bool)
 
     def words_in(self, codes: U8) -> set[int]:
-        return set(self._words(codes).tolist()) - {-1}
+        return set(self._words(codes, self._long_size).tolist()) - {-1}
 
     def is_explained(self, row: int, known: set[int]) -> bool:
-        words = self.words_in(self._sequences[row][:_LONGEST_OVERLAP])
+        words = self.words_in(self._sequences[row][:_LONGEST_COMPARED])
         return len(words & known) > self._kind.least_shared * len(words)
 
     def grown(self, seed: int) -> U8:
         self._used[seed], codes = True, self._sequences[seed]
-        right = self._extended(codes, codes, self._starts, self._used)
-        return self._extended(right[::-1], codes[::-1], self._mirrored, self._used[::-1])[::-1]
+        sides = (codes, self._starts, self._used), (codes[::-1], self._mirrored, self._used[::-1])
+        # Whole relatives reach only a little beyond each other, and are costly to check.
+        beyond = [
+            starts.sequences.lengths[row] - overlap
+            for side, starts, used in sides
+            for row, overlap in self._candidates(side[-_LONGEST_OVERLAP:], starts, used)
+        ]
+        if max(beyond, default=0) < _LEAST_FIRST_STEP * len(codes):
+            return codes
+        right = self._extended(codes, *sides[0])
+        return self._extended(right[::-1], *sides[1])[::-1]
 
     def _extended(self, contig: U8, seed: U8, starts: _Starts, used: Bools) -> U8:
         reach = min(_LONGEST_OVERLAP, int(self._sequences.lengths.max()))
@@ -121,13 +135,12 @@ class _Builder:
             checkpoint()
             for row, overlap in self._candidates(tail, starts, used):
                 codes = starts.sequences[row]
-                more = codes[self._overlap_end(tail, codes, overlap) :]
-                if not len(more):
-                    continue
                 # Round a circle, or through a terminal repeat, a row comes back to the seed.
                 seed_words = seed_words or self.words_in(seed[:_LONGEST_OVERLAP])
-                again = len(self.words_in(more) & seed_words)
-                if again <= max(self._size, self._kind.least_shared * len(more)):
+                again = len(self.words_in(codes[overlap:]) & seed_words)
+                if again > max(self._size, self._kind.least_shared * (len(codes) - overlap)):
+                    continue
+                if len(more := codes[self._overlap_end(tail, codes, overlap) :]):
                     used[row] = True
                     break
             else:
@@ -137,7 +150,7 @@ class _Builder:
 
     def _candidates(self, tail: U8, starts: _Starts, used: Bools) -> list[tuple[int, int]]:
         """Rows that start in the tail and may go beyond it, with their overlaps; the best first."""
-        words = self._words(tail)
+        words = self._words(tail, self._size)
         firsts = np.searchsorted(starts.words, words)
         counts = np.minimum(np.searchsorted(starts.words, words, "right") - firsts, _SAMPLE)
         hits = np.arange(counts.sum()) + (firsts - offsets_of(counts)[:-1]).repeat(counts)
@@ -147,8 +160,8 @@ class _Builder:
         open_ = (beyond > 0) & (overlaps < len(tail)) & ~used[rows]
         pairs, votes = np.unique(rows[open_] << 32 | overlaps[open_], return_counts=True)
         rows, overlaps = pairs >> 32, pairs & 0xFFFFFFFF
-        # One word alone may be luck, and a short overlap a repeat. Else the farthest reach is best.
-        likely = votes >= np.minimum(3, overlaps - self._size + 1)
+        # A few words may be luck, and a short overlap a repeat. Else the farthest reach is best.
+        likely = votes >= np.minimum(max(3, votes.max(initial=0) / 4), overlaps - self._size + 1)
         safe = likely & (overlaps >= max(2 * self._size, overlaps[likely].max(initial=0) / 2))
         reaches = np.where(safe, starts.sequences.lengths[rows] - overlaps, overlaps)
         best = np.lexsort((-reaches, ~safe, ~likely))[:_TRIED_ROWS]
@@ -175,15 +188,15 @@ class _Builder:
     def _index(self, sequences: Encoded) -> _Starts:
         each = int(np.clip(_MOST_INDEXED // len(sequences), 3, _MOST_A_ROW))
         rows, places = np.nonzero(np.arange(each) + self._size <= sequences.lengths[:, None])
-        words = self._words(sequences.codes, sequences.offsets[rows] + places)
+        words = self._words(sequences.codes, self._size, sequences.offsets[rows] + places)
         order = np.argsort(words, kind="stable")[np.count_nonzero(words < 0) :]
         return _Starts(sequences, words[order], rows[order], places[order])
 
-    def _words(self, codes: U8, starts: I64 | None = None) -> I64:
+    def _words(self, codes: U8, size: int, starts: I64 | None = None) -> I64:
         """A number for the word at each of these places, or at all; -1 if a letter is ambiguous."""
-        count = max(0, len(codes) - self._size + 1) if starts is None else len(starts)
+        count = max(0, len(codes) - size + 1) if starts is None else len(starts)
         words, worst = np.zeros(count, np.int64), np.zeros(count, np.uint8)
-        for at in range(self._size):
+        for at in range(size):
             letters = codes[at : at + count] if starts is None else codes[starts + at]
             words *= self._standard
             words += letters

@@ -1,13 +1,16 @@
-"""Identical sequences are aligned once."""
+"""Identical sequences are aligned once, and an exact part of a long one goes where that does."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from msa_cli.aligners.progressive.recipe import Outcome
+from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import I64
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
+
+_HOLDERS, _PREFIX = 3, 32
 
 
 def find_duplicates(sequences: Encoded) -> tuple[I64, I64]:
@@ -17,6 +20,39 @@ def find_duplicates(sequences: Encoded) -> tuple[I64, I64]:
     numbers: dict[bytes, int] = {}
     kinds = np.array([numbers.setdefault(row, len(numbers)) for row in rows])
     return np.unique(kinds, return_index=True)[1], kinds
+
+
+def find_parts(sequences: Encoded) -> tuple[I64, I64, I64]:
+    """Of distinct sequences, those that are not found just once within one of the longest. Then for
+    every row, which of those holds it, and where it starts there."""
+    letters, bounds = sequences.codes.tobytes(), sequences.offsets.tolist()
+    holders, starts = np.arange(len(sequences)), np.zeros(len(sequences), np.int64)
+    for holder in np.argsort(-sequences.lengths, kind="stable")[:_HOLDERS].tolist():
+        if holders[holder] != holder:
+            continue
+        whole = letters[bounds[holder] : bounds[holder + 1]]
+        is_free = (holders == np.arange(len(holders))) & (sequences.lengths < len(whole))
+        for row in np.flatnonzero(is_free).tolist():
+            part = letters[bounds[row] : bounds[row + 1]]
+            # It cannot start where too little is left, which spares long rows the search.
+            start = whole.find(part[:_PREFIX], 0, len(whole) - len(part) + _PREFIX)
+            if start >= 0 and (start := whole.find(part, start)) >= 0 > whole.find(part, start + 1):
+                holders[row], starts[row] = holder, start
+    wholes, kinds = np.unique(holders, return_inverse=True)
+    return wholes, kinds, starts
+
+
+def with_parts(outcome: Outcome, kinds: I64, starts: I64, sequences: Encoded) -> Outcome:
+    """From the outcome for the sequences that `find_parts` kept, that for them all."""
+    layout, offsets = outcome.layout, sequences.offsets
+    places = (layout.offsets[kinds] + starts - offsets[:-1]).repeat(sequences.lengths)
+    places += np.arange(len(places))
+    return replace(
+        outcome,
+        layout=Layout(layout.columns[places], offsets, layout.width),
+        tree=_with_twigs(outcome.tree, kinds),
+        pieces=outcome.pieces + len(kinds) - len(layout),
+    )
 
 
 def with_duplicates(outcome: Outcome, kinds: I64) -> Outcome:

@@ -46,7 +46,7 @@ class Pieces(NamedTuple):
 
 
 def find_pieces(sequences: Encoded, alphabet: Alphabet, job: Job) -> Pieces | None:
-    """All rows up to some length, if any, and exact copies of part of a long one."""
+    """All rows up to some length, if any. The longest row is never one."""
     lengths, job = sequences.lengths, replace(job, monitor=Monitor())
     by_length = np.argsort(lengths, kind="stable")
     for carrier in by_length[::-1][:_CARRIERS].tolist():
@@ -59,9 +59,6 @@ def find_pieces(sequences: Encoded, alphabet: Alphabet, job: Job) -> Pieces | No
         for limit in _lengths_apart(sample.take(placed), starts, alphabet, job):
             rows = lengths <= min(1.2 * limit, _SHORT * lengths[carrier])
             if likeness >= _RELATIVES or limit <= _SHORT_IF_DISTANT * np.median(lengths[~rows]):
-                text = sequences[carrier].tobytes()
-                for row in np.flatnonzero(~rows & (lengths < len(text))).tolist():
-                    rows[row] = likeness >= _COPIES and sequences[row].tobytes() in text
                 return Pieces(rows, likeness)
         if 2 * len(placed) >= len(sample):  # Else the carrier may be the odd one out.
             break
