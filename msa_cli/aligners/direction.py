@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import I64, U8, Bools
+from msa_cli.model.arrays import I64, U8, Bools, distinct
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
@@ -24,7 +24,8 @@ def find_reversed(sequences: Encoded, fixed: int, job: Job) -> Bools:
         for row in [*range(len(sequences))] * 2:
             checkpoint()
             forward, backward = _words(sequences[row], size)
-            others = votes[forward] - signs[row] * ~np.isin(forward, backward)
+            one_way = backward.searchsorted(forward) == backward.searchsorted(forward, "right")
+            others = votes[forward] - signs[row] * one_way
             lead = others.sum() / max(1, math.sqrt(np.square(others, dtype=np.float64).sum()))
             sign = 1 if row < fixed else int(np.sign(lead)) * (abs(lead) > _SURE)
             votes[forward] += sign - signs[row]
@@ -44,4 +45,4 @@ def _words(codes: U8, size: int) -> tuple[I64, I64]:
         plain &= bases < 4
         forward += bases << 2 * (size - 1 - place)
         backward += (3 - bases) << 2 * place
-    return np.unique(forward[plain]), np.unique(backward[plain])
+    return distinct(forward[plain]), distinct(backward[plain])

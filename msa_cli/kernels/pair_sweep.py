@@ -12,7 +12,6 @@ A gap never opens straight after one of its own kind, so `open` may be less than
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,8 +43,7 @@ def border_scores(lengths: I64, gaps: I64, local: bool) -> I64:
     return np.where(local | (lengths == 0), 0, -gaps[2] - (lengths - 1) * gaps[3])
 
 
-@dataclass(frozen=True)
-class Side:
+class Side(NamedTuple):
     """The top or left edge of a table, by place (0 is the corner) and lane."""
 
     best: Scores

@@ -20,7 +20,7 @@ from msa_cli.library.pair_hmm import PairHmm, Panel
 from msa_cli.library.settings import CONSERVED, ENDS, GAP_RATES, ISLANDS, PairParameters, Settings
 from msa_cli.library.substitution import composition_of
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, evenly_spaced
+from msa_cli.model.arrays import F64, I64, evenly_spaced, median
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
@@ -130,7 +130,7 @@ class FamilyHmm:
             loose = usual._replace(**ENDS[1])
             excess = np.array([abs(len(a.codes) - len(b.codes)) for a, b in pairs[: len(few)]])
             gained = gains(loose, usual) - excess * np.log(loose.end_loop / usual.end_loop)
-            if np.median(gained) > _LEAST_FOR_PIECES:
+            if median(gained) > _LEAST_FOR_PIECES:
                 best = best._replace(**ENDS[1])
         if not best.is_global:
             return climbed(sharpened(climbed(climbed(best, ENDS[2:]), [ISLANDS])), [ISLANDS])

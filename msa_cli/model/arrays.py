@@ -41,3 +41,14 @@ def evenly_spaced(count: int, most: int) -> I64:
     """A rising sample of `range(count)` that starts at 0: all of it, or `most` numbers."""
     size = min(count, most)
     return np.arange(size) * count // size
+
+
+def distinct(values: I64) -> I64:
+    """`np.unique`. That, `np.isin` and `np.median` import `numpy.ma`, a twentieth of start-up."""
+    values = np.sort(values)
+    return np.asarray(values[np.diff(values, prepend=values[:1] - 1) != 0])
+
+
+def median(values: I64 | F64) -> float:
+    ordered = np.sort(values)
+    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2

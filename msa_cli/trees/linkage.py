@@ -1,6 +1,6 @@
 """Rooted trees by agglomerative clustering."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from msa_cli.kernels.linkage import link_clusters
 from msa_cli.model.arrays import F64, I64
@@ -8,8 +8,7 @@ from msa_cli.model.tree import Tree
 from msa_cli.trees.distances import condensed
 
 
-@dataclass(frozen=True)
-class Linkage:
+class Linkage(NamedTuple):
     """How the distances to two clusters make the distance to their union."""
 
     nearest: float = 0

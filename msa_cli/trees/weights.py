@@ -6,7 +6,6 @@ from msa_cli.model.arrays import F64, I64
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
-from msa_cli.scores.objective import UNIT_WEIGHT
 from msa_cli.trees.distances import all_lcs_distances
 from msa_cli.trees.linkage import Linkage
 from msa_cli.trees.medoids import medoid_tree
@@ -41,6 +40,8 @@ def _tree_of_sorted(sequences: Encoded, job: Job) -> tuple[Tree, I64]:
 
 def rounded_weights(tree: Tree) -> I64:
     """`tree_weights` in hundredths, at least 1."""
+    from msa_cli.scores.objective import UNIT_WEIGHT
+
     return np.maximum(np.rint(tree_weights(tree) * UNIT_WEIGHT), 1).astype(np.int64)
 
 

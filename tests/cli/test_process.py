@@ -82,3 +82,11 @@ def test_a_terminal_gets_colour(terminal, no_color, is_colored):
         child.communicate(fasta("MKV").encode())
     assert child.returncode == 0
     assert (b"\x1b[" in os.read(terminal[0], 4096)) == is_colored
+
+
+@pytest.mark.parametrize("sample", ["globins45.fa", "made1.fa"])
+def test_a_plain_run_imports_nothing_heavy(sample):
+    listed = run_msa("progressive", DATA / sample, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+    imported = {line.rpartition("|")[2].strip() for line in listed.splitlines()}
+    assert "numpy" in imported
+    assert not imported & {"numpy.ma", "rich", "Bio.SeqIO", "Bio.Data.CodonTable"}

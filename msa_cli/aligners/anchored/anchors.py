@@ -81,7 +81,8 @@ class Index:
                 paired = passed[local.path == BOTH] + first + (local.a_start, local.b_start)
                 found.append(paired[np.linspace(0, len(paired) - 1, 5).astype(int)[1:-1]])
                 boxes += [(first, paired[0]), (paired[-1] + 1, last)]
-        together = np.unique(np.concatenate(found), axis=0)
+        together = np.concatenate(found)
+        together = together[together[:, 0].argsort()]
         return together[:, 0], together[:, 1]
 
 

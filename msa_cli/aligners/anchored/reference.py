@@ -4,7 +4,7 @@ import numpy as np
 
 from msa_cli.aligners.anchored.anchors import WORD, Index, plain_words, words_of
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, U8, evenly_spaced
+from msa_cli.model.arrays import F64, I64, U8, distinct, evenly_spaced
 from msa_cli.model.sequences import Encoded
 
 _SAMPLE = 24
@@ -41,5 +41,4 @@ def anchored_shares(sequences: Encoded, alphabet: Alphabet) -> F64:
 def _sketch(codes: U8, alphabet: Alphabet, share: float) -> I64:
     """The distinct words with the lowest hashes, so that all rows keep the same ones."""
     words = words_of(codes)[plain_words(codes, alphabet)]
-    words = np.sort(words[words <= (2 * share - 1) * 2.0**63])
-    return np.asarray(words[np.diff(words, prepend=words[:1] - 1) != 0])
+    return distinct(words[words <= (2 * share - 1) * 2.0**63])

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment, scheme_for
-from msa_cli.aligners.pairwise.tiles import Tiler, by_tiles
 from msa_cli.kernels.pair import trace_pairs
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.arrays import I64, U8, offsets_of
@@ -47,8 +46,13 @@ def align_pairs(
             found.update(zip(batch.tolist(), _align_whole(a, b, scoring, mode), strict=True))
             advance(float(cells[batch].sum()))
 
-        aligned = by_tiles(Tiler.align, first, second, pairs[is_long], scoring, mode, job, advance)
-        found.update(zip(np.flatnonzero(is_long).tolist(), aligned, strict=True))
+        if is_long.any():
+            from msa_cli.aligners.pairwise.tiles import Tiler, by_tiles
+
+            aligned = by_tiles(
+                Tiler.align, first, second, pairs[is_long], scoring, mode, job, advance
+            )
+            found.update(zip(np.flatnonzero(is_long).tolist(), aligned, strict=True))
         parallel_map(align_batch, _batches(np.flatnonzero(~is_long), sizes), job.threads)
     return [found[pair] for pair in range(len(pairs))]
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from msa_cli.aligners.pairwise.scheme import Mode, scheme_for
-from msa_cli.aligners.pairwise.tiles import Tiler, by_tiles
 from msa_cli.kernels.pair import score_grid
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.arrays import I64, Bools
@@ -66,7 +65,10 @@ def _wanted_scores(
             )
             advance(len(a.codes) * len(b.codes))
 
-        scores[long] = by_tiles(Tiler.score, first, second, pairs, scoring, mode, job, advance)
+        if len(pairs):
+            from msa_cli.aligners.pairwise.tiles import Tiler, by_tiles
+
+            scores[long] = by_tiles(Tiler.score, first, second, pairs, scoring, mode, job, advance)
         parallel_map(score_block, blocks, job.threads)
     return scores
 

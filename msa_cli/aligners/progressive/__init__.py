@@ -1,13 +1,9 @@
 """Progressive alignment. A method is a short recipe over the stages in this package."""
 
 from dataclasses import replace
+from importlib import import_module
 
 from msa_cli.aligners.progressive.choice import resolve_method, suits_one_library
-from msa_cli.aligners.progressive.methods.anchored import anchored
-from msa_cli.aligners.progressive.methods.clustalw import clustalw
-from msa_cli.aligners.progressive.methods.consistency import consistency
-from msa_cli.aligners.progressive.methods.fast import fast
-from msa_cli.aligners.progressive.methods.muscle import muscle
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides, Recipe
 from msa_cli.aligners.progressive.stages.contigs import contigs_of
 from msa_cli.aligners.progressive.stages.duplicates import (
@@ -21,14 +17,8 @@ from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
-_RECIPES: dict[str, Recipe] = {
-    "consistency": consistency,
-    "fast": fast,
-    "anchored": anchored,
-    "clustalw": clustalw,
-    "muscle": muscle,
-}
-METHODS = ("auto", *_RECIPES)
+METHODS = ("auto", "consistency", "fast", "anchored", "clustalw", "muscle")
+"""But for `auto`, each is the `Recipe` of that name in the module of that name in `methods`."""
 _CLASSIC = ("clustalw", "muscle")
 """These follow their published recipes, whatever the input."""
 
@@ -59,7 +49,8 @@ def _align_distinct(
 ) -> Outcome:
     def by_recipe(overrides: Overrides) -> Outcome:
         name = resolve_method(sequences, alphabet, method, overrides, job)
-        return _RECIPES[name](sequences, alphabet, overrides, job)
+        recipe: Recipe = getattr(import_module(f"{__name__}.methods.{name}"), name)
+        return recipe(sequences, alphabet, overrides, job)
 
     def align(rows: Encoded) -> Outcome:
         return _align_distinct(rows, alphabet, method, overrides, job)

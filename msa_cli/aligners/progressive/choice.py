@@ -3,7 +3,6 @@
 import numpy as np
 
 from msa_cli.aligners.anchored.reference import anchored_shares
-from msa_cli.aligners.progressive.methods.anchored import can_anchor
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.library.settings import memory_needed, settings_for
 from msa_cli.model.alphabet import Alphabet
@@ -22,7 +21,7 @@ _LEAST_ANCHORED, _LEAST_ANCHORED_IF_LONG = 0.2, 0.02
 def _suits_anchors(sequences: Encoded, alphabet: Alphabet, overrides: Overrides) -> bool:
     """Long nucleotide sequences, three in four of them close to the reference."""
     longest = sequences.lengths.max()
-    if not alphabet.is_nucleotide or longest < _SHORTEST_GENOME or not can_anchor(overrides):
+    if not alphabet.is_nucleotide or longest < _SHORTEST_GENOME or not overrides.allow_anchors:
         return False
     # Whole tables suit diverged sequences better, for as long as they are affordable.
     least = _LEAST_ANCHORED if longest < _LONG_GENOME else _LEAST_ANCHORED_IF_LONG

@@ -30,7 +30,7 @@ from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.settings import settings_for
 from msa_cli.model.alignment import Layout, slots_along
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, offsets_of
+from msa_cli.model.arrays import I64, distinct, offsets_of
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Encoded
 from msa_cli.trees.weights import tree_weights
@@ -135,7 +135,7 @@ def _align_insertions(
     """The width of each slot, and how far into its slot each residue lies."""
     runs = defaultdict(list)
     for start, own in zip(sequences.offsets.tolist(), slots, strict=False):
-        for slot in np.unique(own[own % 2 == 0]).tolist():
+        for slot in distinct(own[own % 2 == 0]).tolist():
             runs[slot].append(slice(*start + np.searchsorted(own, [slot, slot + 1])))
     widths, shifts = np.arange(2 * width + 1) % 2, np.zeros(len(sequences.codes), np.int64)
     plain, quiet = Overrides(overrides.scoring, refine=0), replace(job, monitor=Monitor())

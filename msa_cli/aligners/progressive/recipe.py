@@ -29,6 +29,10 @@ class Overrides:
     def shape_the_tree(self) -> bool:
         return bool(self.guide_tree or self.distance or self.tree_method)
 
+    @property
+    def allow_anchors(self) -> bool:
+        return not (self.shape_the_tree or self.refine or self.profile_score)
+
     def refinements(self, usual: int) -> int:
         return usual if self.refine is None else self.refine
 

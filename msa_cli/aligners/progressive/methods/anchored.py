@@ -37,12 +37,8 @@ _LONGEST_MERGED = 1000
 _DEEPEST = 4
 
 
-def can_anchor(overrides: Overrides) -> bool:
-    return not (overrides.shape_the_tree or overrides.refine or overrides.profile_score)
-
-
 def anchored(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job) -> Outcome:
-    if not can_anchor(overrides):
+    if not overrides.allow_anchors:
         raise UsageError(
             "--method anchored follows no guide tree, so --refine, --distance, --tree-method, "
             "--guide-tree and --profile-score do not apply; drop them, or use --method fast"

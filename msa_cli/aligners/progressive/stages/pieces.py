@@ -13,7 +13,7 @@ from msa_cli.aligners.anchored.anchors import WORD, Index
 from msa_cli.aligners.pairwise import align_pairs, all_pair_scores
 from msa_cli.aligners.significance import MOST_CELLS, statistics_for
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, U8, Bools, evenly_spaced
+from msa_cli.model.arrays import I64, U8, Bools, distinct, evenly_spaced, median
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Encoded
 
@@ -54,11 +54,11 @@ def find_pieces(sequences: Encoded, alphabet: Alphabet, job: Job) -> Pieces | No
         if len(short) < 2:
             break
         spread = short[::-1][evenly_spaced(len(short), _SPREAD_SAMPLED)]
-        sample = sequences.take(np.union1d(short[:_SHORTEST_SAMPLED], spread))
+        sample = sequences.take(distinct(np.append(short[:_SHORTEST_SAMPLED], spread)))
         placed, starts, likeness = _places(sample, sequences[carrier], alphabet, job)
         for limit in _lengths_apart(sample.take(placed), starts, alphabet, job):
             rows = lengths <= min(1.2 * limit, _SHORT * lengths[carrier])
-            if likeness >= _RELATIVES or limit <= _SHORT_IF_DISTANT * np.median(lengths[~rows]):
+            if likeness >= _RELATIVES or limit <= _SHORT_IF_DISTANT * median(lengths[~rows]):
                 return Pieces(rows, likeness)
         if 2 * len(placed) >= len(sample):  # Else the carrier may be the odd one out.
             break
@@ -87,7 +87,7 @@ def _places(
         is_sure = local.score >= statistics.least_score(sample.lengths[row] * len(carrier))
         if is_exact or (is_sure and span.stop - span.start >= _LEAST_CONTAINED * len(codes)):
             starts[row] = local.b_start - local.a_start
-    return list(starts), np.array(list(starts.values()), np.int64), float(np.median(likeness))
+    return list(starts), np.array(list(starts.values()), np.int64), median(likeness)
 
 
 def _lengths_apart(rows: Encoded, starts: I64, alphabet: Alphabet, job: Job) -> list[int]:
