@@ -21,6 +21,7 @@ PEERS = {
     "clustalo": ["clustalo", "--threads", "1", "-i", INPUT],
     "clustalw": ["clustalw", f"-infile={INPUT}", f"-outfile={OUTPUT}", "-output=fasta", "-quiet"],
     "kalign": ["kalign-py", "-i", INPUT, "-o", OUTPUT],
+    "prank": ["sh", "-c", f"prank -d={INPUT} -o=p -seed=1 -quiet && mv p.best.fas {OUTPUT}"],
 }
 
 
