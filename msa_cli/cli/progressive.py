@@ -1,6 +1,5 @@
 """`msa progressive`: align a family of sequences."""
 
-import os
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,7 +14,6 @@ from msa_cli.cli.options.progressive import progressive_options, read_family
 from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.output import AlignmentOutput
 from msa_cli.formats.confidence import confidence_tsv
-from msa_cli.formats.destination import identity_of
 from msa_cli.formats.newick import write_newick
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job, Monitor
@@ -65,12 +63,8 @@ def command(
         "always" if side_files.confidence else "if cheap" if output.shows_confidence else "never"
     )
     request = replace(request, scoring=scoring, confidence=confidence)
-    if proteins := request.protein_alignment:
-        if side_files.tree_out:
-            raise UsageError("--protein-alignment needs no guide tree, so drop --tree-out")
-        # An alignment may replace its own sequences, but these are others.
-        if os.path.isfile(proteins) and identity_of(proteins) == identity_of(output.stream.name):
-            raise UsageError(f"-o would overwrite the input {proteins}; write it elsewhere")
+    if request.protein_alignment and side_files.tree_out:
+        raise UsageError("--protein-alignment needs no guide tree, so drop --tree-out")
     if batch:
         from msa_cli.cli.batch.run import run_batch
         from msa_cli.cli.batch.task import Settings

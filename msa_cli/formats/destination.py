@@ -7,7 +7,7 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import BinaryIO, Self, TextIO, cast
 
@@ -165,16 +165,19 @@ def _compressing(file: BinaryIO, module: str) -> BinaryIO:
 class OutputFiles:
     """The outputs of one run. They appear together when the `with` block ends without error."""
 
-    def __init__(self, inputs: Iterable[str] = ()) -> None:
-        self._inputs = {identity_of(path): path for path in inputs if os.path.isfile(path)}
+    def __init__(self, sequences: Sequence[str] = (), other_inputs: Sequence[str] = ()) -> None:
+        """Given the files of the run's own sequences, and the rest that it reads."""
+        inputs = filter(os.path.isfile, [*sequences, *other_inputs])
+        self._inputs = {identity_of(path): path for path in inputs}
+        self._replaceable = set(map(identity_of, sequences))
         self._destinations: list[Destination] = []
         self._claimed: set[object] = set()
 
     def open(self, path: str, *, holds_the_sequences: bool = False) -> Destination:
-        """Only an output that holds the sequences may replace an input."""
+        """Only an output that holds the sequences may replace an input, and only theirs."""
         destination = Destination(path)
         identity = identity_of(path)
-        if identity in self._inputs and not holds_the_sequences:
+        if identity in self._inputs and not (holds_the_sequences and identity in self._replaceable):
             raise UsageError(
                 f"{destination.name} would overwrite the input {self._inputs[identity]}; "
                 "write it elsewhere"

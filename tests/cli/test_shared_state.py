@@ -79,3 +79,13 @@ def test_the_room_for_exact_search_does_not_depend_on_the_threads():
     problem = Problem.of(rows, Objective(ScoringRequest().resolve(PROTEIN)))
     jobs = [Job(threads, 10**6) for threads in (1, 2, 64)]
     assert len({Search(problem, Estimate(problem, job), None, job)._memory for job in jobs}) == 1
+
+
+@pytest.mark.parametrize(
+    ("flag", "text"),
+    [("--guide-tree", "(s1,s2,s3);"), ("--matrix", "A C G T\nA 1\nC 0 1\nG 0 0 1\nT 0 0 0 1")],
+)
+def test_the_alignment_does_not_replace_an_input_of_another_kind(flag, text, tmp_path):
+    (tmp_path / "given").write_text(text)
+    result = run_msa("progressive", flag, "given", "-o", "given", stdin=GENES, cwd=tmp_path)
+    assert (result.returncode, (tmp_path / "given").read_text()) == (2, text)

@@ -31,7 +31,7 @@ _SUFFIXES = {
     # None of ours, so a file of that name would mislead.
     **{suffix[1:]: (suffix,) for suffix in (".csv", ".gb", ".jpg", ".pir", ".xlsx", ".zip")},
 }
-_INPUT_FLAGS = ("add_to", "guide_tree", "matrix", "protein_alignment", "reference")
+_INPUT_FLAGS = ("guide_tree", "matrix", "protein_alignment", "reference")
 
 
 def usual_suffix(format_name: str) -> str:
@@ -93,8 +93,10 @@ def alignment_output_options(
 def _output_files() -> OutputFiles:
     """Files that appear when the running command ends, if it ends well."""
     context = click.get_current_context()
-    named = [context.params.get(flag) for flag in _INPUT_FLAGS]
-    return context.with_resource(OutputFiles([*context.params["files"], *filter(None, named)]))
+    flags = context.params
+    sequences = [*flags["files"], *filter(None, [flags.get("add_to")])]
+    others = [flags[flag] for flag in _INPUT_FLAGS if flags.get(flag)]
+    return context.with_resource(OutputFiles(sequences, others))
 
 
 def _named_format(path: str) -> str | None:
