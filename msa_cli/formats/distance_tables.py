@@ -8,11 +8,13 @@ import numpy as np
 
 from msa_cli.formats.cells import Row, Table, is_number, tables_in
 from msa_cli.formats.distances import (
+    LEAST_ANI,
     MatrixRow,
     from_rows,
     numbers_in,
     require_room,
     starts_like_matrix,
+    warn_of_similarities,
 )
 from msa_cli.model.arrays import F64
 from msa_cli.model.distances import DistanceMatrix, row_starts
@@ -24,6 +26,7 @@ _BLANKS = ("", "-", "*", "NA", "nan", "NaN", "\N{EN DASH}", "\N{EM DASH}")
 """On the diagonal, or in the triangle that is left out."""
 _DISTANCE = r"(?i).*(dist|snp|diff|diverg)"
 _SIMILARITY = r"(?i).*(score|ident|simil|(?<![a-z])a[an]i(?![a-z]))"
+_IF_DISTANCES = ", or head the columns 'first', 'second' and 'distance' if they are distances"
 _SHARED_HASHES = r"\d+/\d+"
 """The last of Mash's five columns."""
 
@@ -96,9 +99,11 @@ def _from_matrix(table: Table, source: str, job: Job) -> DistanceMatrix:
             "a tree needs the distance of each from every other"
         )
 
+    lacks_diagonal = False
+
     def each_row() -> Iterator[MatrixRow]:
         data_rows = dropwhile(lambda row: row.line < first_line, table)
-        lacks_diagonal = False
+        nonlocal lacks_diagonal
         for index, (line, cells) in enumerate(data_rows):
             if index >= count and len(cells) == 1:  # a note under the table
                 continue
@@ -114,7 +119,10 @@ def _from_matrix(table: Table, source: str, job: Job) -> DistanceMatrix:
             place = f"{source}, line {line}, row '{shorten(name)}'"
             yield MatrixRow(line, name, _values(table, cells, place))
 
-    return from_rows(each_row(), count, heading.line, source, job)
+    matrix = from_rows(each_row(), count, heading.line, source, job)
+    if lacks_diagonal:
+        warn_of_similarities(matrix.condensed, source, job)
+    return matrix
 
 
 def _heading(rows: list[Row], labels: list[str]) -> tuple[int, list[str]]:
@@ -195,6 +203,16 @@ def _distance_column(first: Row, heading: Row | None, source: str) -> int:
     )
 
 
+def _are_ani(cells: Iterator[str]) -> bool:
+    """Counts of differences may be as large, but have no decimals."""
+    has_decimals = False
+    for cell in cells:
+        if not is_number(cell) or "," in cell or not LEAST_ANI <= float(cell) <= 100:
+            return False
+        has_decimals = has_decimals or "." in cell
+    return has_decimals
+
+
 def _from_pairs(
     table: Table, first: Row, heading: Row | None, source: str, job: Job
 ) -> DistanceMatrix:
@@ -204,6 +222,14 @@ def _from_pairs(
         return (row for row in rows if row.cells != titles)
 
     column = _distance_column(first, heading, source)
+    is_headed = heading and re.match(_DISTANCE, heading.cells[column])
+    is_sure = bool(is_headed or re.fullmatch(_SHARED_HASHES, first.cells[-1]))
+    values = (table.as_number("".join(cells[column : column + 1])) for _, cells in pairs())
+    if not is_sure and _are_ani(values):
+        raise InputError(
+            f"{source}, line {first.line}: the values all lie between {LEAST_ANI} and 100, so seem "
+            f"to be similarities such as ANI, not distances; give 100 minus each{_IF_DISTANCES}"
+        )
     names = list(dict.fromkeys(name for _, cells in pairs() for name in cells[:2]))
     count, numbers = len(names), {name: number for number, name in enumerate(names)}
     require_room(count, job)
@@ -220,6 +246,7 @@ def _from_pairs(
         i, j = sorted((numbers[a], numbers[b]))
         if i == j and value > 1e-6:
             raise error(f"has {value:g} where a distance is 0; turn similarities into distances")
+        is_sure = is_sure or i == j
         if i != j:
             if abs((earlier := condensed[starts[i] + j]) - value) > 1e-6 * (1 + value):
                 raise error(f"has {value:.10g}, but {earlier:.10g} on an earlier line; keep one")
@@ -232,4 +259,6 @@ def _from_pairs(
             f"{source}: has no distance for '{shorten(a)}' and '{shorten(b)}'{others}; "
             "a tree needs every pair, so compare all with all, with no cutoff"
         )
+    if not is_sure:
+        warn_of_similarities(condensed, source, job, _IF_DISTANCES)
     return DistanceMatrix(names, condensed)

@@ -16,6 +16,8 @@ from msa_cli.model.names import as_words, lined_up
 from msa_cli.model.wording import shorten
 from msa_cli.render.text import tsv_cell
 
+LEAST_ANI = 70
+"""fastANI and skani report nothing lower."""
 _NAME_WIDTH = 10
 _LARGEST = 1e100
 _TOLERANCE = 1e-6
@@ -62,6 +64,17 @@ def numbers_in(text: str, place: str) -> F64:
     return values
 
 
+def warn_of_similarities(values: F64, source: str, job: Job, advice: str = "") -> None:
+    """For values that neither a heading nor a diagonal shows to be distances."""
+    low, high = (values.min(), values.max()) if len(values) else (0, 0)
+    is_percent = low >= 25 and high <= 100 and (low >= LEAST_ANI or (values % 1).any())
+    if is_percent or (low >= LEAST_ANI / 100 and low < 1 and high <= 1):
+        job.monitor.warn(
+            f"{source}: the values, {low:g} to {high:g}, are read as distances, but look like "
+            f"similarities such as ANI; if so, give {100 if is_percent else 1} minus each{advice}"
+        )
+
+
 def from_rows(
     rows: Iterator[MatrixRow], count: int, first_line: int, source: str, job: Job
 ) -> DistanceMatrix:
@@ -105,6 +118,8 @@ def from_rows(
             f"{source}, line {first_line}: announces a distance matrix of {count:,} rows, "
             f"but {len(names) or 'none'} follow"
         )
+    if 0 not in shape(0, count):
+        warn_of_similarities(condensed, source, job)
     return DistanceMatrix(names, condensed)
 
 

@@ -4,6 +4,7 @@ import functools
 import re
 
 from msa_cli.formats.biopython import simple_fasta_parser
+from msa_cli.formats.placeholders import without_messages, without_telltales
 from msa_cli.formats.records import Records, clutter_pattern, first_stray, require_allowed
 from msa_cli.model.errors import InputError
 
@@ -17,15 +18,22 @@ _NOT_RESIDUES = ("//", "[success]")
 def parse_fasta(text: str, source: str, allowed: bytes) -> Records:
     """Records whose rows hold only `allowed` characters."""
     lines = text.split("\n")
-    records = _parse(lines, source)
-    if text.startswith(">") and first_stray(records, allowed) is None:
-        return records
+    records = _parse(lines, lines, source)
+    is_text = b"0" in allowed
+    if text.startswith(">"):
+        if not first_stray(records, without_telltales(allowed, b"".join(records.rows[:1]))):
+            return records
+        if not first_stray(records, allowed):
+            return records if is_text else without_messages(records)
     # Most files are clean, so only the others pay for a look at each line.
-    lines = _tidy(_out_of_cells(lines, allowed), clutter_pattern(allowed))
+    written = _out_of_cells(lines, allowed)
+    lines = _tidy(written, clutter_pattern(allowed))
     if b"(" not in allowed and "(" in text:
         lines = ["" if re.fullmatch(_DOT_BRACKET, line) else line for line in lines]
     _check_preamble(lines, source)
-    records = _parse(lines, source)
+    records = _parse(lines, written, source)
+    if not is_text and first_stray(records, without_telltales(allowed, records.rows[0])):
+        records = without_messages(records)
     if first_stray(records, allowed):
         from msa_cli.formats.marks import with_marks_as_gaps
 
@@ -34,7 +42,7 @@ def parse_fasta(text: str, source: str, allowed: bytes) -> Records:
     return records
 
 
-def _parse(lines: list[str], source: str) -> Records:
+def _parse(lines: list[str], written: list[str], source: str) -> Records:
     headers, rows = [], []
     for header, row in simple_fasta_parser()(filter(None, lines)):
         headers.append(header.lstrip())
@@ -51,7 +59,11 @@ def _parse(lines: list[str], source: str) -> Records:
             number = next((n for n in later if character in lines[n]), number)
         return number + 1
 
-    return Records(source, headers, rows, line_of)
+    def lines_of(index: int) -> list[tuple[int, str]]:
+        start, stop = [*header_lines()[index : index + 2], len(lines)][:2]
+        return [(n + 1, written[n].strip()) for n in range(start + 1, stop) if lines[n].strip()]
+
+    return Records(source, headers, rows, line_of, written=lines_of)
 
 
 def _out_of_cells(lines: list[str], allowed: bytes) -> list[str]:

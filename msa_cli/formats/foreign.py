@@ -63,7 +63,6 @@ _TEXT = {
     r"(Seq-entry|Bioseq(-set)?|Seq-submit) ::=": ("NCBI's ASN.1", _AS_FASTA),
     r"!![AN]A_SEQUENCE": ("GCG's single-sequence format", "convert it with seqret"),
     r"(?i:xread|nstates)\s": ("Hennig86 or TNT", _AS_FASTA),
-    r"#=(SQ|ID|AU|RF|CS) ": ("SELEX", "convert it with seqret"),
     r"(?i:<!doctype html|<html)": ("a web page", "download the file itself, not the page about it"),
     r"version https://git-lfs": ("a Git LFS pointer", "fetch the file with 'git lfs pull'"),
     r"<\?xml|<(phyloxml|nex:nexml|seqXML|uniprot|beast)\b": ("XML", _AS_FASTA),

@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 
-from msa_cli.formats.placeholders import is_placeholder
 from msa_cli.formats.records import Records
 
 _QUIET_GAPS = ("!", "\N{EN DASH}", "\N{MINUS SIGN}", "\N{NON-BREAKING HYPHEN}", "\N{HYPHEN}")
@@ -18,7 +17,7 @@ _ENDS = r"^5['’′]-?|-?3['’′]$"  # noqa: RUF001
 def with_marks_as_gaps(records: Records, allowed: bytes) -> Records:
     """Gaps keep the columns of an alignment, and are dropped from sequences."""
     texts = {
-        index: "" if is_placeholder(row) else re.sub(_ENDS, "", row.decode())
+        index: re.sub(_ENDS, "", row.decode())
         for index, row in enumerate(records.rows)
         if row.translate(None, allowed)
     }

@@ -12,7 +12,7 @@ import numpy as np
 
 from msa_cli.formats.fasta import parse_fasta
 from msa_cli.formats.kinds import detect_kind, is_surely_nucleotide, is_surely_protein
-from msa_cli.formats.placeholders import placeholders_among
+from msa_cli.formats.placeholders import placeholder_of, placeholders_among
 from msa_cli.formats.records import GAPS, SEQUENCE_CHARACTERS, TEXT_CHARACTERS, Records, first_stray
 from msa_cli.formats.sniff import guess_format, sniff_format
 from msa_cli.formats.source import read_text, source_name
@@ -22,7 +22,6 @@ from msa_cli.model.errors import InputError
 from msa_cli.model.job import Monitor
 from msa_cli.model.names import WholeName
 from msa_cli.model.sequences import Sequences
-from msa_cli.model.wording import shorten
 
 Names = Literal["first-word", "whole"]
 Dots = Literal["auto", "gap", "same"]
@@ -232,12 +231,12 @@ def _without_annotations(records: Records, reading: Reading) -> Records:
 def _without_empty(records: Records, reading: Reading) -> Records:
     empty = [index for index, row in enumerate(records.rows) if not row.lstrip(GAPS)]
     if reading.kind != "text":
-        empty = sorted(empty + placeholders_among(records.rows))
+        empty = sorted(empty + placeholders_among(records))
     if not empty:
         return records
     problem = "has no residues"
-    if words := records.rows[empty[0]].strip(GAPS).decode():
-        problem += f", only the placeholder '{shorten(words)}'"
+    if words := placeholder_of(records, empty[0]):
+        problem += f", only the placeholder {words}"
     if len(empty) == len(records.rows):
         raise records.error(0, f"{problem}, and no other record has any")
     problem += f" (and {len(empty) - 1:,} more)" if len(empty) > 1 else ""

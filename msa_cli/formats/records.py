@@ -40,11 +40,13 @@ class Records:
     """By the rules of the format."""
     headers_are_names: bool = False
     """If so, a space is part of a name, and starts no description."""
+    written: Callable[[int], list[tuple[int, str]]] = lambda index: []
+    """The numbered lines of a row, with the spaces of any placeholder."""
 
-    def place(self, index: int, character: str | None = None) -> str:
+    def place(self, index: int, character: str | None = None, line: int = 0) -> str:
         words = self.headers[index].split()
         name = f"'{shorten(words[0])}'" if words else str(index + 1)
-        return f"{self.source}, line {self.line_of(index, character)}, record {name}"
+        return f"{self.source}, line {line or self.line_of(index, character)}, record {name}"
 
     def error(self, index: int, problem: str, character: str | None = None) -> InputError:
         return InputError(f"{self.place(index, character)}: {problem}")
@@ -55,6 +57,7 @@ class Records:
             headers=[self.headers[index] for index in kept],
             rows=[self.rows[index] for index in kept],
             line_of=lambda index, character: self.line_of(kept[index], character),
+            written=lambda index: self.written(kept[index]),
             annotation=self.annotation and self.annotation.take(kept),
         )
 

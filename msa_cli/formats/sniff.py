@@ -5,6 +5,7 @@ import re
 _SAMPLE = 1 << 16
 _PIR = r">(P1|F1|D[LC13]|R[LC]|N[13]|XX);.*\n"
 _FASTQ = r"@.*\n[^>]*?\n[^\S\n]*\+"
+SELEX = r"(?:[#%](?!=).*\n\s*)*+#=(ID|AC|DE|AU|GA|TC|NC|SQ|RF|CS|MM)\s"
 # A FASTA file may have any of these as its title.
 _SIGNATURES = {
     "stockholm": r"#\s*STOCKHOLM",
@@ -16,6 +17,7 @@ _SIGNATURES = {
     "embl": r"ID   ",
     "phylip": r"[0-9]+[^\S\n]+[0-9]+([^\S\n]+[A-Za-z]{1,3})*[^\S\n]*(\n|$)",
     "clustal": r"(?i)CLUSTAL",
+    "blocks": SELEX,
 }
 _OTHER_CLUSTAL = (
     r"(?i:MUSCLE|PROBCONS|MSAPROBS|Kalign|T-?COFFEE|MAFFT|.*alignment)|"
@@ -43,8 +45,11 @@ def sniff_format(text: str) -> str | None:
 
 def guess_format(text: str) -> str:
     """For text with no mark of a format. Anything unknown is left for FASTA's reader to explain."""
+    from msa_cli.formats.readers.blocks import is_in_blocks
     from msa_cli.formats.readers.table import find_columns
 
+    if is_in_blocks(text):
+        return "blocks"
     columns = find_columns(text)
     if re.match(_OTHER_CLUSTAL, text.lstrip()[:_SAMPLE]) and not (columns and columns.is_sure):
         return "clustal"

@@ -114,9 +114,56 @@ def test_dashes_that_seem_to_be_copies_get_a_warning():
 @pytest.mark.parametrize("layout", ["fasta", "table"])
 def test_a_placeholder_is_an_empty_record(words, other, layout):
     text = LAYOUTS[layout]([other, words, other])
-    with pytest.raises(InputError, match=r"'s2': has no residues.*--skip-empty"):
+    with pytest.raises(InputError, match=f"'s2': has no residues.*'{words}'; --skip-empty"):
         sequences(text)
     assert sequences(text, skip_empty=True).names == ["s1", "s3"]
+
+
+@pytest.mark.parametrize("words", ["Error: Failed to understand id", "Sequence unavailable", "N/A"])
+@pytest.mark.parametrize("row", ["MKV", "MKVLAAGIVGLLLAQW", "acgu" * 4, "ACGT" * 50])
+@pytest.mark.parametrize("skip_empty", [False, True])
+def test_a_message_under_residues_is_pointed_at(words, row, skip_empty):
+    with pytest.raises(InputError, match=f"line 5, record 'b': '{words}' holds a message"):
+        sequences(f">a\n{row}\n>b\n{row}\n{words}\n", skip_empty=skip_empty)
+
+
+@pytest.mark.parametrize("row", ["MKVError: no id", "MKVLAAGIVG not found", "unknown acgtacgtac"])
+@pytest.mark.parametrize("layout", ["fasta", "table"])
+def test_so_is_one_on_their_line(row, layout):
+    with pytest.raises(InputError, match=f"'s2': '{row}' holds a message"):
+        sequences(LAYOUTS[layout](["MKVLAAGIVG", row, "MKVLAAGIVG"]), skip_empty=True)
+
+
+def test_residues_that_spell_a_message_are_kept():
+    assert len(sequences(fasta("MKVLAAG", "MKVLAAGERRORKLAQW"), skip_empty=True)) == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a  -KVLAA\nb  gKVL-A\n\na  GIv\nb  G--\n",
+        "a\t-KVLAA 5\nb\tgKVL-A 5\n\na\tGIv 8\nb\tG-- 6\n//\n",
+        "a  -KVLAA\nb  gKVL-A\na  GIv\nb  G--\n",
+        "#=RF .xxxxx\na    .KVLAA\nb    gKVL-A\n\n#=RF xx.\na    GIv\nb    G_.\n",
+        "# old style\n#=SQ a 1.0\na   KVLAA\nb  gKVL A\n\na  GIv\nb  G--\n",
+    ],
+)
+def test_blocks_without_a_title(text):
+    found, warnings = rows(text)
+    assert (found, len(warnings)) == (["-KVLAAGIv", "gKVL-AG--"], "#=" in text)
+
+
+@pytest.mark.parametrize(
+    ("end", "message"),
+    [("a  GI\n", "'b': is missing"), ("b  GI\n", "missing|length"), ("a  GI\nb  G\n", "cut off")],
+)
+def test_damaged_blocks(end, message):
+    with pytest.raises(InputError, match=message):
+        sequences(f"a  MKVLAA\nb  MKVL-A\n\n{end}")
+
+
+def test_a_list_that_repeats_its_names_is_not_in_blocks():
+    assert len(sequences("a\tMKVLAAGIVG\nb\tMKVLAAGIVA\n" * 2)) == 4
 
 
 def test_short_sequences_and_text_are_not_placeholders():
@@ -176,6 +223,8 @@ def test_inosine_or_isoleucine(letters, kind):
     ("settings", "row", "kind", "read"),
     [
         ("datatype=dna missing=X", "ACxXT", "dna", "AC??T"),
+        ("datatype=dna missing=-", "AC--T", "dna", "AC--T"),
+        ("datatype=dna missing=- gap=:", "AC-:T", "dna", "AC--T"),
         ("datatype=DNA missing=N", "ACNNT", "dna", "ACNNT"),
         ("datatype=rna missing=0 gap=:", "AC0:G", "rna", "AC?-G"),
         ("datatype=nucleotide", "ACGUU", "rna", "ACGUU"),

@@ -17,6 +17,7 @@ from msa_cli.formats.taxa import read_taxa
 from msa_cli.model.distances import DistanceMatrix
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Job
+from tests.support import Heard
 
 NAMES = ["a", "b", "c", "d"]
 PEPTIDES = ["MKVLAAGIVGLLLAQW", "MKVLAGIVALLLSQW", "MRVLAAGLVGLLAQW", "MKV"]
@@ -195,6 +196,8 @@ def test_other_ways_to_list_distances(text, names):
         ("a\ta\t100\na\tb\t97\n", "line 1.*turn similarities into distances"),
         ("a\tb\t1\na\tc\tNA\nb\tc\t1\n", "line 2.*'NA' is not a distance"),
         ("a\tb\t97.5\t900\t1000\nb\ta\t97.5\t900\t1000\n", "no column is known to be a distance"),
+        ("a\tb\t99.1\nb\tc\t85.2\na\tc\t85.0\n", "line 1.*ANI.*100 minus each"),
+        ("a\tb\t99.1\nb\ta\t99.0\n", "line 1.*ANI.*100 minus each"),
         ("first\tsecond\tscore\na\tb\t12\n", "no column is known to be a distance"),
         (",a,b\na,100,97\nb,97,100\n", "line 2.*is it a similarity"),
         (",a,b,c\na,0,1,2\nb,1,0,3\nc,2,4,0\n", "line 4.*symmetric"),
@@ -208,6 +211,24 @@ def test_other_ways_to_list_distances(text, names):
 def test_bad_tables_of_distances(text, message):
     with pytest.raises(InputError, match=message):
         distances(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "warnings"),
+    [
+        ("a b 99\nb c 85\na c 85\n", 1),
+        ("a b 0.99\nb c 0.85\na c 0.85\n", 1),
+        ("3\na\nb\t99.1\nc\t85.2\t85.0\n", 1),
+        (",a,b,c\na,-,99.1,85\nb,99.1,-,85\nc,85,85,-\n", 1),
+        ("a a 0\na b 99\nb c 85\na c 85\n", 0),
+        ("a b 30\nb c 85\na c 85\n", 0),
+        ("first second distance\na b 99.1\nb c 85.2\na c 85.0\n", 0),
+    ],
+)
+def test_values_that_may_be_similarities(text, warnings):
+    heard = Heard()
+    assert len(read_taxa([file(text)], Reading(), Job(monitor=heard)).names) == 3
+    assert ["ANI" in warning for warning in heard.warnings] == [True] * warnings
 
 
 SCORES = [[2, -1, -0.5], [-1, 3, 0], [-0.5, 0, 1]]

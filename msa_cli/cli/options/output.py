@@ -12,6 +12,14 @@ from msa_cli.formats.destination import COMPRESSED_SUFFIXES, STDOUT, OutputFiles
 from msa_cli.model.errors import UsageError
 from msa_cli.render.schemes import SCHEMES
 
+# A file of such a name would mislead.
+_NOT_OURS = (
+    "ai", "avif", "bmp", "emf", "eps", "gif", "heic", "ico", "jp2", "jpeg", "jpg", "ps", "psd",
+    "svgz", "tga", "tif", "tiff", "webp", "wmf", "xcf",
+    "doc", "docm", "docx", "numbers", "odg", "odp", "ods", "odt", "pages", "ppt", "pptm", "pptx",
+    "rtf", "xls", "xlsb", "xlsm", "xlsx", "xps",
+    "csv", "gb", "pir", "zip",
+)  # fmt: skip
 _SUFFIXES = {
     "fasta": (".afa", ".fa", ".fasta", ".fas", ".faa", ".fna", ".mfa", ".fsa", ".fst"),
     "clustal": (".aln", ".clustal", ".clw"),
@@ -28,8 +36,7 @@ _SUFFIXES = {
     "png": (".png",),
     "json": (".json",),
     "tsv": (".tsv",),
-    # None of ours, so a file of that name would mislead.
-    **{suffix[1:]: (suffix,) for suffix in (".csv", ".gb", ".jpg", ".pir", ".xlsx", ".zip")},
+    **{name: (f".{name}",) for name in _NOT_OURS},
 }
 _INPUT_FLAGS = ("guide_tree", "matrix", "protein_alignment", "reference")
 

@@ -23,7 +23,7 @@ def as_declared(records: Records, data_type: str, gap: str, missing: str, match:
         missing = ""
     table = bytearray(range(256))
     for own, usual in ((missing, "?"), (gap, "-")):
-        if len(own) == 1 and own.isascii():
+        if len(own) == 1 and own.isascii() and own != "-":  # a gap, even if declared missing
             table[ord(own.lower())] = table[ord(own.upper())] = ord(usual)
     records = replace(records, rows=[row.translate(table) for row in records.rows], kind=kind)
     if len(match) != 1 or not match.isascii() or match in (gap, missing):

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from msa_cli.formats.marks import with_marks_as_gaps
+from msa_cli.formats.placeholders import has_phrase, without_messages
 from msa_cli.formats.records import Records, clutter_pattern, require_allowed
 from msa_cli.model.errors import InputError
 from msa_cli.model.wording import shorten
@@ -40,6 +41,7 @@ class Rows:
         self.lengths: list[int] = []
         self._pieces: list[list[str]] = []
         self._lines: list[list[int]] = []
+        self._spaced: dict[int, str] = {}
         self._clutter = clutter_pattern(allowed)
 
     def __len__(self) -> int:
@@ -56,6 +58,8 @@ class Rows:
         piece = "".join(letters.split())
         if _MAY_BE_CLUTTER.search(piece):
             piece = self._clutter.sub("", letters)
+        if len(piece) < len(letters) and has_phrase(piece.encode()):
+            self._spaced[line] = letters.strip()
         self.lengths[index] += len(piece)
         self._pieces[index].append(piece)
         self._lines[index].append(line)
@@ -84,12 +88,23 @@ class Rows:
             raise InputError(f"{self.source}: has a heading but no sequences; is it cut off?")
         rows = ["".join(pieces).encode() for pieces in self._pieces]
         records = Records(
-            self.source, self.headers, rows, self._line_of, headers_are_names=headers_are_names
+            self.source,
+            self.headers,
+            rows,
+            self._line_of,
+            headers_are_names=headers_are_names,
+            written=self._written,
         )
+        if has_marks and b"0" not in self.allowed:
+            records = without_messages(records)
         if has_marks:
             records = with_marks_as_gaps(records, self.allowed)
         require_allowed(records, self.allowed)
         return records
+
+    def _written(self, index: int) -> list[tuple[int, str]]:
+        pieces = zip(self._lines[index], self._pieces[index], strict=True)
+        return [(line, self._spaced.get(line, piece)) for line, piece in pieces if piece]
 
     def _line_of(self, index: int, character: str | None) -> int:
         lines = self._lines[index]
