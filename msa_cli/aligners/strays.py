@@ -1,4 +1,4 @@
-"""Rows of a finished alignment that nothing relates to the rest, or that would fit reversed."""
+"""Rows of a finished alignment that nothing relates to the rest, or would fit otherwise."""
 
 import math
 from functools import cache, partial
@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.direction import find_reversed
+from msa_cli.aligners.anchored.anchors import Index
+from msa_cli.aligners.direction import LONGEST_PRIMER, find_reversed, other_strand
 from msa_cli.kernels.profile import count_profile
 from msa_cli.library.pair_hmm import PairHmm
 from msa_cli.library.settings import CONSERVED, ENDS, starting_model
@@ -23,24 +24,29 @@ _CLEAR, _CLEAR_AMONG_FEW, _FEW = 0.55, 0.8, 4
 _PATIENCE, _MOST_TESTED = 4, 200
 """The worst-fitting rows are tested until so many in a row prove related."""
 _PARTNERS, _CANDIDATES = 8, 64
-_LEAST_EVIDENCE, _CLEARLY_REVERSED = 3, 10
+_LEAST_EVIDENCE, _CLEARLY_REVERSED = 3, 8
 """In nats. A few random rows in a hundred reach the first."""
 _MOST_CELLS, _STRETCH, _STRETCHES = 1e7, 300, 5
 _SHORTEST_PROTEIN, _SHORTEST_NUCLEOTIDES = 12, 18
 """A shorter row could not be told from chance even if it were related."""
 _STRAND_SAMPLE, _STRAND_STRETCH, _STRAND_WORD = 16, 2000, 8
+_LONG, _LEAST_IF_LONG = 2000, 15
+_FEWEST_MISSED = 4
+"""Anchors."""
 _FIRST = np.zeros(1, np.int64)
 
 
 class Strays(NamedTuple):
     unrelated: list[int]
     reversed: list[int]
+    misplaced: list[tuple[int, int]]
+    """Each with the row that it overlaps elsewhere than the alignment has it."""
 
 
 def find_strays(sequences: Encoded, layout: Layout, alphabet: Alphabet, first: int = 0) -> Strays:
     """Among the rows from `first` on."""
     if len(sequences) < 2 or alphabet.kind == "text":
-        return Strays([], [])
+        return Strays([], [], [])
     tester = _Tester(sequences, layout, alphabet)
     fits = tester.fits()
     fits[:first] = np.inf
@@ -48,22 +54,31 @@ def find_strays(sequences: Encoded, layout: Layout, alphabet: Alphabet, first: i
     worst = np.argsort(fits, kind="stable")[: min(_MOST_TESTED, np.count_nonzero(fits < clear))]
     shortest = _SHORTEST_NUCLEOTIDES if alphabet.is_nucleotide else _SHORTEST_PROTEIN
     turned = set(tester.on_other_strand(first) if alphabet.is_nucleotide else ())
-    unrelated, patience = [], _PATIENCE
+    unrelated, misplaced, patience = [], [], _PATIENCE
     for row in worst.tolist():
-        if not patience:
-            break
-        if row in turned or sequences.lengths[row] < shortest:
+        length = sequences.lengths[row]
+        partners = [] if length < shortest or not patience else tester.partners(row)
+        # A template is not to blame for primers that fit it badly.
+        partners = [
+            each
+            for each in partners
+            if each not in turned and not sequences.lengths[each] <= LONGEST_PRIMER < length / 3
+        ]
+        if row in turned or not partners:
             continue
-        partners = [each for each in tester.partners(row) if each not in turned]
-        if not partners or tester.is_related(row, partners):
-            patience -= 1
+        relative, is_primer = tester.relative(row, partners), length <= LONGEST_PRIMER
+        may_be_reversed = alphabet.is_nucleotide and (relative is None or is_primer)
+        if may_be_reversed and tester.fits_reversed(row, partners):
+            turned.add(row)
+        elif relative is None:
+            unrelated.append(row)
+        elif tester.overlaps_elsewhere(row, relative):
+            misplaced.append((row, relative))
+        else:
+            patience -= not is_primer
             continue
         patience = _PATIENCE
-        if alphabet.is_nucleotide and tester.fits_reversed(row, partners):
-            turned.add(row)
-        else:
-            unrelated.append(row)
-    return Strays(sorted(unrelated), sorted(turned))
+    return Strays(sorted(unrelated), sorted(turned), sorted(misplaced))
 
 
 class _Tester:
@@ -120,18 +135,29 @@ class _Tester:
         longest = np.argsort(-sequences.lengths, kind="stable")[:2].tolist()
         return [each for each in dict.fromkeys([*best, *longest]) if each != row]
 
-    def is_related(self, row: int, partners: list[int]) -> bool:
-        least = _LEAST_EVIDENCE + math.log(len(partners))
-        return any(self._evidence(self._sequences[row], each, least) > least for each in partners)
+    def relative(self, row: int, partners: list[int]) -> int | None:
+        codes, least = self._sequences[row], _LEAST_EVIDENCE + math.log(len(partners))
+        # Long sequences have short runs and repeats in common by more than chance.
+        if len(codes) > _LONG:
+            least += _LEAST_IF_LONG
+        return next((each for each in partners if self._evidence(codes, each, least) > least), None)
+
+    def overlaps_elsewhere(self, row: int, partner: int) -> bool:
+        """Whether the two share a near copy of a long stretch, and the alignment has none of it."""
+        a, b, layout = self._sequences[row], self._sequences[partner], self._layout
+        here, there = Index(b, self._alphabet).anchors(a)
+        return (
+            len(here) >= _FEWEST_MISSED and not (layout[row][here] == layout[partner][there]).any()
+        )
 
     def fits_reversed(self, row: int, partners: list[int]) -> bool:
         """Much better than it fits as it is, which a hairpin does not."""
         codes = self._sequences[row]
         forward, backward = (
             max(self._evidence(each, partner) for partner in {*partners[:2], *partners[-2:]})
-            for each in (codes, _other_strand(codes))
+            for each in (codes, other_strand(codes))
         )
-        return backward > _CLEARLY_REVERSED + 2 * max(forward, 0)
+        return backward > max(_CLEARLY_REVERSED, 2 * forward)
 
     def on_other_strand(self, first: int) -> list[int]:
         """Many reversed rows fit each other well, so they are sought by the words of a sample."""
@@ -148,7 +174,7 @@ class _Tester:
             text = _middle(codes).tobytes()
             return {text[at : at + _STRAND_WORD] for at in range(len(text) - _STRAND_WORD + 1)}
 
-        own = words(_other_strand(self._sequences[row]))
+        own = words(other_strand(self._sequences[row]))
         return [max(rows, key=lambda each: len(own & words(self._sequences[each])))]
 
     def _by_words(self, rows: list[int], first: int) -> list[int]:
@@ -179,7 +205,3 @@ def _middle(codes: U8) -> U8:
     """Of a reversed row, it is still the middle."""
     margin = max(0, (len(codes) - _STRAND_STRETCH) // 2)
     return codes[margin : len(codes) - margin]
-
-
-def _other_strand(codes: U8) -> U8:
-    return np.where(codes < 4, 3 - codes, codes)[::-1].astype(np.uint8)

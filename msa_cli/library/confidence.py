@@ -40,7 +40,7 @@ def calibration_for(fitted: Settings) -> Calibration:
     """Support is a product over several pairs, so it understates more the more rows agree. But
     where clear motifs lie among unrelated residues, the doubt about their ends is well founded."""
     model = fitted.model
-    if model.skip == ISLANDS["skip"] and (model.conserved > CONSERVED[1] or model.gap_rate < 1):
+    if model.skip == ISLANDS["skip"] and (model.conserved > CONSERVED[1] or model.gap_rate < 0.5):
         return _AT_ISLANDS
     crowd = max(0, 1 - 2 / fitted.representatives)
     many = _OF_MANY_PROTEINS if model.lambda_ else _OF_MANY_NUCLEOTIDES

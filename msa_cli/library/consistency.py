@@ -111,7 +111,10 @@ class ConsistentPosteriors:
                 for entries, _, _ in self._known
             ]
         )
-        accuracy = (right + right.T) / 2 / np.sqrt(lengths[:, None] * lengths)
+        if self._hmm.parameters.is_global:
+            accuracy = (right + right.T) / 2 / np.sqrt(lengths[:, None] * lengths)
+        else:  # A piece is as near to what holds it as two whole copies would be.
+            accuracy = (right + right.T) / 2 / np.minimum.outer(lengths, lengths)
         return np.asarray(np.maximum(1 - accuracy, 0))
 
     def _bounds(self, entries: Coo) -> I64:

@@ -17,7 +17,15 @@ from msa_cli.kernels.lcs import lcs_lengths
 from msa_cli.kernels.sparse import EMPTY, Coo, in_row_order, joined
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.pair_hmm import PairHmm, Panel
-from msa_cli.library.settings import CONSERVED, ENDS, GAP_RATES, ISLANDS, PairParameters, Settings
+from msa_cli.library.settings import (
+    CONSERVED,
+    ENDS,
+    GAP_RATES,
+    ISLANDS,
+    UNRELATED_PIECES,
+    PairParameters,
+    Settings,
+)
 from msa_cli.library.substitution import composition_of
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, I64, evenly_spaced, median
@@ -27,8 +35,8 @@ from msa_cli.model.sequences import Encoded
 _FEWEST_PAIRS, _MOST_PAIRS = 3, 32
 _SHARE_OF_CELLS, _CHEAP_CELLS = 0.05, 3e6
 """The sample's tables, against all the library's."""
-_QUICK_SHARE = 3
-"""Most questions are put to a third of the sample."""
+_QUICK_PAIRS = 12
+"""Most questions are put to no more of the sample."""
 
 # In nats.
 _LOUDEST, _LEAST_GAIN = 3, 2
@@ -88,7 +96,7 @@ class FamilyHmm:
         best = settings.model
         if not pairs:
             return best
-        few = range(min(len(pairs), max(_FEWEST_PAIRS, len(pairs) // _QUICK_SHARE)))
+        few = range(min(len(pairs), _QUICK_PAIRS))
         levels = [float(self._conserved(a, _FIRST, b)[0]) for a, b in pairs]
 
         @cache
@@ -153,10 +161,16 @@ def _sample(sequences: Encoded, settings: Settings) -> list[list[Encoded]]:
     # Shuffled, since neighbours in a file tend to be close relatives.
     rows = evenly_spaced(count, 2 * wanted).tolist()
     rows.sort(key=lambda row: crc32(sequences[row].tobytes()))
+    # Two pieces seldom overlap, and then say nothing of how relatives differ.
+    longest = int(sequences.lengths.argmax())
+    with_longest = [(longest, row) for row in rows if row != longest]
     rounds = (
-        [sequences.take([rows[place]]), sequences.take([rows[place + step]])]
+        (rows[place], rows[place + step])
         for step in range(1, len(rows))
         for parity in (0, 1)
         for place in range(parity, len(rows) - step, 2)
     )
-    return list(islice(rounds, wanted))
+    pairs = list(islice(rounds, wanted))
+    if settings.model.unrelated >= UNRELATED_PIECES:
+        pairs[::2] = (with_longest + pairs)[: len(pairs[::2])]
+    return [[sequences.take([a]), sequences.take([b])] for a, b in pairs]

@@ -72,6 +72,8 @@ ENDS: tuple[dict[str, Any], ...] = (
     {"end_loop": 0.99, "skip": 1e-3, "flank": 0.3},  # with extensions
     {"end_loop": 0.998, "skip": 5e-4, "flank": 0.3},  # pieces of something longer
 )
+UNRELATED_PIECES = 1
+"""The prior odds that two rows share nothing, where some are known to be pieces."""
 ISLANDS = {"skip": 0.01, "flank": 10}
 """Motifs among unrelated residues."""
 

@@ -235,7 +235,18 @@ def _align(request: ProgressiveRequest, family: Family, job: Job) -> _Aligned:
 def _warn_of_strays(request: ProgressiveRequest, family: Family, layout: Layout, job: Job) -> None:
     sequences, first_new = family.sequences, sum(map(len, family.given))
     strays = find_strays(sequences.encoded, layout, sequences.alphabet, first_new)
-    unrelated, turned = ([sequences.names[row] for row in rows] for rows in strays)
+    unrelated, turned = ([sequences.names[row] for row in rows] for rows in strays[:2])
+    if strays.misplaced:
+        row, other = (listed([sequences.names[each]]) for each in strays.misplaced[0])
+        more = f" (and {len(strays.misplaced) - 1:,} more)" if len(strays.misplaced) > 1 else ""
+        job.monitor.warn(
+            f"{row}{more} overlaps {other} elsewhere than it is aligned; "
+            + (
+                "align them all without --add-to"
+                if family.given
+                else "look for a repeat, a rearrangement or poor ends"
+            )
+        )
     if turned:
         mend = "turn such rows yourself" if request.adjust_direction else "add --adjust-direction"
         job.monitor.warn(f"{listed(turned)} would fit the rest reverse-complemented; {mend}")

@@ -122,3 +122,17 @@ def test_the_table_is_as_if_written_a_line_at_a_time():
         f"residue\t{name}\t{position}\t{column + 1}\t{value:.3f}"
         for (name, position, column), value in zip(places, values, strict=True)
     ]
+
+
+def test_a_foreign_genome_is_named():
+    shapes = Shapes("dna", 0)
+    genome = shapes.random(6000)
+    rows = ["".join(x for _, x in shapes.mutant(genome, 0.01)) for _ in range(5)]
+    [warning] = aligned([*rows, shapes.text(3000) + "A" * 14 + shapes.text(3000)])[1]
+    assert warning.startswith("nothing relates 'seq6'")
+
+
+def test_an_added_read_that_overlaps_only_another_added_one_is_named():
+    whole = Shapes("dna", 0).text(1800)
+    [warning] = aligned({"b": whole[550:1250], "c": whole[1100:]}, add_to={"a": whole[:700]})[1]
+    assert warning.startswith("'c' overlaps 'b' elsewhere")

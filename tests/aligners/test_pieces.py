@@ -5,6 +5,7 @@ from io import StringIO
 import numpy as np
 import pytest
 from Bio import Phylo
+from Bio.Seq import reverse_complement
 from hypothesis import example, given
 from hypothesis import strategies as st
 
@@ -51,7 +52,7 @@ def test_the_tree_has_every_row_and_orders_pieces_by_their_starts():
     shapes = Shapes("dna", 0)
     whole = shapes.text(300)
     rows = {"late": whole[200:250] + "N", "whole": whole, "early": whole[5:45] + "N"}
-    found = msa_cli.progressive(rows | {"middle": whole[90:130] + "N"}, order="tree")
+    found = msa_cli.progressive(rows | {"middle": whole[90:130] + "N"}, order="tree", method="fast")
     assert found.names == ["early", "middle", "late", "whole"]
     leaves = Phylo.read(StringIO(found.tree), "newick").get_terminals()
     assert [leaf.name for leaf in leaves] == found.names
@@ -147,3 +148,61 @@ def test_a_gap_within_a_run_of_n_goes_where_other_rows_have_it(masked):
     found = msa_cli.progressive(rows).rows
     assert [row.count("-") for row in found] == [0, 7, 7, 0]
     assert found[1].index("-") == found[2].index("-")
+
+
+@given(KINDS, SEEDS, st.sampled_from([1, 2, 5, 300]), st.sampled_from([1, 5]))
+def test_inexact_pieces_are_not_stacked_on_each_other(kind, seed, count, scale):
+    shapes, shortest = Shapes(kind, seed), scale * (24 if kind == "dna" else 14)
+    whole = shapes.random(1000)
+    pieces = [shapes.piece(whole, shortest, shortest + 5) for _ in range(count)]
+    changed = [
+        [(site, shapes.text(1) if k % 11 == 5 else x) for k, (site, x) in enumerate(piece)]
+        for piece in pieces
+    ]
+    truth = shapes.true_alignment([whole, *changed])
+    agreement = msa_cli.compare(msa_cli.progressive(truth), truth)
+    assert min(agreement.sp, agreement.precision) > 0.95
+
+
+def test_a_primer_with_a_foreign_tail_lies_whole_on_its_match():
+    shapes = Shapes("dna", 0)
+    amplicon, tail = shapes.text(700), shapes.text(33)
+    rows = [amplicon, tail + amplicon[100:122], amplicon[500:522] + tail]
+    template, forward, _ = msa_cli.progressive(rows).rows
+    assert forward.index(amplicon[100:122]) == template.index(amplicon[100:122])
+
+
+def test_reads_with_poor_starts_are_still_laid_out():
+    shapes = Shapes("dna", 0)
+    whole = shapes.text(2000)
+    reads = [shapes.text(70) + whole[start : start + 800] for start in (0, 600, 1200)]
+    assert 2070 <= len(msa_cli.progressive(reads).rows[0]) < 2120
+
+
+def test_noisy_reads_go_round_a_circle_once():
+    shapes = Shapes("dna", 0)
+    circle = shapes.random(1500)
+    reads = [
+        shapes.mutant(shapes.piece(circle + circle[:150], 150, 150), 0.007) for _ in range(150)
+    ]
+    found = msa_cli.progressive(["".join(x for _, x in read) for read in reads])
+    assert 1500 <= len(found.rows[0]) < 1700
+
+
+@pytest.mark.filterwarnings("ignore:reverse-complemented")
+@given(SEEDS, st.sampled_from([3, 60]))
+def test_a_chain_of_reads_on_both_strands_comes_to_the_strand_of_the_first(seed, count):
+    shapes = Shapes("dna", seed)
+    whole, starts = shapes.text(70 * count + 30), (70 * shapes.rng.permutation(count)).tolist()
+    reads = [whole[start : start + 100] for start in starts]
+    given = [reverse_complement(read) if k % 2 else read for k, read in enumerate(reads)]
+    rows = msa_cli.progressive(given, adjust_direction=True).rows
+    assert [row.index(read) for row, read in zip(rows, reads, strict=True)] == starts
+
+
+def test_a_degenerate_reverse_primer_is_turned():
+    amplicon = Shapes("dna", 0).text(600)
+    primer = "".join("N" if k % 5 == 2 else x for k, x in enumerate(amplicon[500:524]))
+    with pytest.warns(match="reverse-complemented 'seq2'"):
+        found = msa_cli.progressive([amplicon, reverse_complement(primer)], adjust_direction=True)
+    assert found.rows[1].index(primer) == 500

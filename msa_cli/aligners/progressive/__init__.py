@@ -1,7 +1,12 @@
-"""Progressive alignment. A method is a short recipe over the stages in this package."""
+"""Progressive alignment. A method is a short recipe over the stages in this package.
 
+What a recipe should not see is set aside first, a kind at a time, and put back afterwards.
+"""
+
+from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
 
 from msa_cli.aligners.progressive.choice import resolve_method, suits_one_library
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides, Recipe
@@ -12,10 +17,13 @@ from msa_cli.aligners.progressive.stages.duplicates import (
     with_duplicates,
     with_parts,
 )
-from msa_cli.aligners.progressive.stages.pieces import find_pieces
+from msa_cli.aligners.progressive.stages.pieces import Pieces, find_pieces, find_tiny_rows
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
+
+if TYPE_CHECKING:
+    from msa_cli.aligners.progressive.placing import PiecePlacer
 
 METHODS = ("auto", "consistency", "fast", "anchored", "clustalw", "muscle")
 """But for `auto`, each is the `Recipe` of that name in the module of that name in `methods`."""
@@ -33,48 +41,58 @@ def align_progressively(
     # The user's tree may set copies apart.
     repeats = len(distinct) < len(sequences) and overrides.guide_tree is None
     sequences = sequences.take(distinct) if repeats else sequences
-    outcome = _align_distinct(sequences, alphabet, method, overrides, job)
-    if overrides.min_posterior and (outcome.method != "consistency" or outcome.pieces):
+    outcome = _Aligner(alphabet, method, overrides, job).align(sequences)
+    if (least := overrides.min_posterior) and (outcome.method != "consistency" or outcome.pieces):
         from msa_cli.aligners.confidence import confidence_in, set_apart
 
         confidence = confidence_in(outcome.layout, sequences, alphabet, job)
-        outcome = replace(
-            outcome, layout=set_apart(outcome.layout, confidence, overrides.min_posterior)
-        )
+        outcome = replace(outcome, layout=set_apart(outcome.layout, confidence, least))
     return with_duplicates(outcome, kinds) if repeats else outcome
 
 
-def _align_distinct(
-    sequences: Encoded, alphabet: Alphabet, method: str, overrides: Overrides, job: Job
-) -> Outcome:
-    def by_recipe(overrides: Overrides) -> Outcome:
-        name = resolve_method(sequences, alphabet, method, overrides, job)
-        recipe: Recipe = getattr(import_module(f"{__name__}.methods.{name}"), name)
-        return recipe(sequences, alphabet, overrides, job)
+class _Aligner(NamedTuple):
+    alphabet: Alphabet
+    method: str
+    overrides: Overrides
+    job: Job
 
-    def align(rows: Encoded) -> Outcome:
-        return _align_distinct(rows, alphabet, method, overrides, job)
-
-    if len(sequences) == 1 or method in _CLASSIC or alphabet.kind == "text":
-        return by_recipe(overrides)
-    follows_a_tree = overrides.guide_tree is not None
-    if not follows_a_tree:
+    def align(self, sequences: Encoded) -> Outcome:
+        if len(sequences) == 1 or self.method in _CLASSIC or self.alphabet.kind == "text":
+            return self._by_recipe(sequences)
+        if self.overrides.guide_tree is not None:
+            pieces = find_pieces(sequences, self.alphabet, self.job)
+            return self._by_recipe(sequences, has_pieces=pieces is not None)
         wholes, kinds, starts = find_parts(sequences)
         if len(wholes) < len(sequences):
-            return with_parts(align(sequences.take(wholes)), kinds, starts, sequences)
-    contig = None if follows_a_tree else contigs_of(sequences, alphabet, job)
-    pieces = find_pieces(sequences, alphabet, job) if contig is None else None
-    if contig is None and pieces is None:
-        return by_recipe(overrides)
-    has_posteriors = suits_one_library(sequences, alphabet, method, overrides)
-    if pieces and (follows_a_tree or (has_posteriors and not pieces.are_copies)):
-        return by_recipe(replace(overrides, has_pieces=True))
+            return with_parts(self.align(sequences.take(wholes)), kinds, starts, sequences)
+        if (contig := contigs_of(sequences, self.alphabet, self.job)) is not None:
+            return self._placer().along_contig(sequences, contig, self.align)
+        if tiny := find_tiny_rows(sequences, self.alphabet):
+            return self._placing(sequences, tiny, self._with_any_fragments)
+        return self._with_any_fragments(sequences)
 
-    from msa_cli.aligners.progressive.placing import along_contig, placed_again, with_pieces
+    def _with_any_fragments(self, sequences: Encoded) -> Outcome:
+        pieces = find_pieces(sequences, self.alphabet, self.job)
+        if pieces is None:
+            return self._by_recipe(sequences)
+        if suits_one_library(sequences, self.alphabet, self.method, self.overrides):
+            return self._by_recipe(sequences, has_pieces=True)
+        return self._placing(sequences, pieces, self._by_recipe)
 
-    if pieces is None:
-        assert contig is not None
-        return along_contig(sequences, contig, align, alphabet, overrides, job)
-    if pieces.would_mislead:
-        return with_pieces(sequences, pieces.rows, align, alphabet, overrides, job)
-    return placed_again(by_recipe(overrides), sequences, pieces.rows, alphabet, overrides, job)
+    def _placing(
+        self, sequences: Encoded, pieces: Pieces, align_all: Callable[[Encoded], Outcome]
+    ) -> Outcome:
+        if pieces.would_mislead:
+            return self._placer().with_pieces(sequences, pieces.rows, self.align)
+        return self._placer().placed_again(align_all(sequences), sequences, pieces.rows)
+
+    def _placer(self) -> "PiecePlacer":
+        from msa_cli.aligners.progressive.placing import PiecePlacer
+
+        return PiecePlacer(self.alphabet, self.overrides, self.job)
+
+    def _by_recipe(self, sequences: Encoded, has_pieces: bool = False) -> Outcome:
+        overrides = replace(self.overrides, has_pieces=has_pieces)
+        name = resolve_method(sequences, self.alphabet, self.method, overrides, self.job)
+        recipe: Recipe = getattr(import_module(f"{__name__}.methods.{name}"), name)
+        return recipe(sequences, self.alphabet, overrides, self.job)

@@ -4,6 +4,7 @@ import numpy as np
 
 from msa_cli.aligners.anchored.reference import anchored_shares
 from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.aligners.progressive.stages.guide import MOST_SCORED_CELLS, pair_cells
 from msa_cli.library.settings import memory_needed, settings_for
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.errors import UsageError
@@ -61,7 +62,9 @@ def suits_a_library(sequences: Encoded, alphabet: Alphabet) -> bool:
 def suits_one_library(
     sequences: Encoded, alphabet: Alphabet, method: str, overrides: Overrides
 ) -> bool:
-    """Whether `consistency` would run, with posteriors for every row."""
+    """Whether `consistency` would run, with posteriors for every row and scores for every pair."""
+    if pair_cells(sequences) > MOST_SCORED_CELLS:
+        return False
     if method == "auto" and not (overrides.scoring or overrides.profile_score):
         method = "consistency" if suits_a_library(sequences, alphabet) else "fast"
     return method == "consistency" and settings_for(sequences, alphabet).clade == 1

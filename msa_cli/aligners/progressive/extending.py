@@ -20,7 +20,7 @@ from msa_cli.aligners.progressive.stages.expected_accuracy import (
 from msa_cli.aligners.progressive.stages.fitting import Fitter
 from msa_cli.aligners.progressive.stages.guide import guide_for, guide_from, quick_distances
 from msa_cli.aligners.progressive.stages.merging import Group, Merger, merge_along
-from msa_cli.aligners.progressive.stages.pieces import find_pieces
+from msa_cli.aligners.progressive.stages.pieces import find_pieces, find_tiny_rows
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.stages.representatives import (
     build_library,
@@ -54,7 +54,9 @@ def add_rows(
     if method == "anchored":
         return _add_anchored(sequences, given, alphabet, overrides, job)
     old = np.arange(len(given))
-    has_pieces = alphabet.kind != "text" and find_pieces(sequences, alphabet, job) is not None
+    has_pieces = alphabet.kind != "text" and bool(
+        find_tiny_rows(sequences, alphabet) or find_pieces(sequences, alphabet, job)
+    )
     overrides = replace(overrides, has_pieces=has_pieces)
     blocks = [old, *np.arange(len(given), len(sequences))[:, None]]
     merger, outcome, job = _prepare(sequences, blocks, alphabet, method, overrides, job)
@@ -72,8 +74,10 @@ def add_pieces(
     """`add_rows` by profile scores, for rows that lie within the given ones."""
     scoring = with_neutral_n(tuned_scoring(alphabet, overrides))
     if not overrides.scoring:
-        # A piece has no reason to end where the whole does.
-        scheme = replace(scoring.scheme, end_gap_open=scoring.scheme.end_gap_extend)
+        # A piece has no reason to end where the whole does. Bases match so often by chance that
+        # any cost for the rest would stretch it; a distant protein needs one, or it slides off.
+        cost = 0 if alphabet.is_nucleotide else scoring.scheme.end_gap_extend
+        scheme = replace(scoring.scheme, end_gap_open=cost, end_gap_extend=cost)
         scoring = replace(scoring, scheme=scheme)
     reference = choose_reference(sequences.take(range(len(given))), alphabet)
     fitter = Fitter(sequences, given, reference, scoring, job)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,68 +18,50 @@ from msa_cli.model.tree import Tree
 Align = Callable[[Encoded], Outcome]
 
 
-def with_pieces(
-    sequences: Encoded,
-    is_piece: Bools,
-    align: Align,
-    alphabet: Alphabet,
-    overrides: Overrides,
-    job: Job,
-) -> Outcome:
-    """`align` takes the rows that are no pieces."""
-    whole, pieces = np.flatnonzero(~is_piece), np.flatnonzero(is_piece)
-    outcome = align(sequences.take(whole))
-    layout = _placed(sequences, is_piece, outcome.layout, alphabet, overrides, job)
-    tree = _with_ladder(outcome.tree, whole, _last_first(pieces, layout))
-    return _counting(replace(outcome, layout=layout, tree=tree), is_piece)
+class PiecePlacer(NamedTuple):
+    alphabet: Alphabet
+    overrides: Overrides
+    job: Job
 
+    def with_pieces(self, sequences: Encoded, is_piece: Bools, align: Align) -> Outcome:
+        """`align` takes the rows that are no pieces."""
+        whole, pieces = np.flatnonzero(~is_piece), np.flatnonzero(is_piece)
+        outcome = align(sequences.take(whole))
+        layout = self._placed(sequences, is_piece, outcome.layout)
+        tree = _with_ladder(outcome.tree, whole, _last_first(pieces, layout))
+        return _counting(replace(outcome, layout=layout, tree=tree), is_piece)
 
-def placed_again(
-    outcome: Outcome,
-    sequences: Encoded,
-    is_piece: Bools,
-    alphabet: Alphabet,
-    overrides: Overrides,
-    job: Job,
-) -> Outcome:
-    """From an alignment of all the rows."""
-    whole = outcome.layout.take(np.flatnonzero(~is_piece)).compact()
-    layout = _placed(sequences, is_piece, whole, alphabet, overrides, job)
-    return _counting(replace(outcome, layout=layout), is_piece)
+    def placed_again(self, outcome: Outcome, sequences: Encoded, is_piece: Bools) -> Outcome:
+        """From an alignment of all the rows."""
+        whole = outcome.layout.take(np.flatnonzero(~is_piece)).compact()
+        return _counting(
+            replace(outcome, layout=self._placed(sequences, is_piece, whole)), is_piece
+        )
 
+    def along_contig(self, sequences: Encoded, contig: U8, align: Align) -> Outcome:
+        """All rows are pieces. The contig stands in for a full-length one, and is dropped."""
+        self.job.monitor.note(f"the rows overlap along {len(contig):,} residues")
+        together = Encoded.of([contig, *sequences])
+        is_piece, rows = np.arange(len(together)) > 0, np.arange(len(sequences))
+        layout = self._placed(together, is_piece, Layout.of_one(len(contig)))
+        layout = layout.take(rows + 1).compact()
+        rungs = _last_first(rows, layout)
+        # Only to name the method, and to refuse what it would.
+        outcome = align(sequences.take(rungs[:1]))
+        tree = _with_ladder(outcome.tree, rungs[:1], rungs[1:])
+        return _counting(replace(outcome, layout=layout, tree=tree), is_piece)
 
-def along_contig(
-    sequences: Encoded, contig: U8, align: Align, alphabet: Alphabet, overrides: Overrides, job: Job
-) -> Outcome:
-    """All rows are pieces. The contig stands in for a full-length one, and is dropped."""
-    job.monitor.note(f"the rows overlap along {len(contig):,} residues")
-    together = Encoded.of([contig, *sequences])
-    is_piece, rows = np.arange(len(together)) > 0, np.arange(len(sequences))
-    layout = _placed(together, is_piece, Layout.of_one(len(contig)), alphabet, overrides, job)
-    layout = layout.take(rows + 1).compact()
-    rungs = _last_first(rows, layout)
-    # Only to name the method, and to refuse what it would.
-    outcome = align(sequences.take(rungs[:1]))
-    tree = _with_ladder(outcome.tree, rungs[:1], rungs[1:])
-    return _counting(replace(outcome, layout=layout, tree=tree), is_piece)
-
-
-def _placed(
-    sequences: Encoded,
-    is_piece: Bools,
-    whole: Layout,
-    alphabet: Alphabet,
-    overrides: Overrides,
-    job: Job,
-) -> Layout:
-    job.monitor.note(f"placing {np.count_nonzero(is_piece):,} pieces")
-    order = np.argsort(is_piece, kind="stable")
-    layout, _ = add_pieces(sequences.take(order), whole, alphabet, overrides, job)
-    return layout.take(np.argsort(order))
+    def _placed(self, sequences: Encoded, is_piece: Bools, whole: Layout) -> Layout:
+        self.job.monitor.note(f"placing {np.count_nonzero(is_piece):,} pieces")
+        order = np.argsort(is_piece, kind="stable")
+        layout, _ = add_pieces(
+            sequences.take(order), whole, self.alphabet, self.overrides, self.job
+        )
+        return layout.take(np.argsort(order))
 
 
 def _counting(outcome: Outcome, is_piece: Bools) -> Outcome:
-    return replace(outcome, pieces=outcome.pieces + int(is_piece.sum()))
+    return replace(outcome, pieces=min(len(outcome.layout), outcome.pieces + int(is_piece.sum())))
 
 
 def _last_first(rows: I64, layout: Layout) -> I64:

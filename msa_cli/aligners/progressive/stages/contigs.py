@@ -8,7 +8,6 @@ import numpy as np
 from msa_cli.aligners.pairwise import align_pair
 from msa_cli.aligners.significance import MOST_CELLS, statistics_for
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.alignment import B_ONLY
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8, Bools, evenly_spaced, offsets_of
 from msa_cli.model.job import Job
@@ -21,9 +20,9 @@ _LEAST_FIRST_STEP = 0.04
 _LEAST_EXPLAINED = 0.85
 _FALSE_OVERLAP = 1e-4
 """The chance that some row extends a contig by luck, at each step."""
-_MOST_INDEXED, _MOST_A_ROW = 200_000, 48
+_MOST_INDEXED = 200_000
 _LONGEST_OVERLAP, _LONGEST_COMPARED = 20_000, 2000
-_RARER = 300
+_RARER, _WORDS_A_ROW = 300, 48
 _TRIED_SEEDS, _TRIED_ROWS, _SAMPLE = 3, 8, 64
 
 
@@ -33,11 +32,13 @@ class _Kind(NamedTuple):
     shortest_word: int
     least_shared: float
     """Of a row's words, for a contig to explain it."""
+    poor_end: int
+    """The noise or vector that a read may begin and end with."""
     scoring: ScoringRequest
 
 
-_BASES = _Kind(4, 10, 0.03, ScoringRequest(match=2, mismatch=-3, gap_open=4, gap_extend=2))
-_AMINO_ACIDS = _Kind(15, 5, 0.2, ScoringRequest(match=2, mismatch=-2, gap_open=6, gap_extend=2))
+_BASES = _Kind(4, 10, 0.03, 100, ScoringRequest(match=2, mismatch=-3, gap_open=4, gap_extend=2))
+_AMINO_ACIDS = _Kind(15, 5, 0.2, 0, ScoringRequest(match=2, mismatch=-2, gap_open=6, gap_extend=2))
 
 
 def contigs_of(sequences: Encoded, alphabet: Alphabet, job: Job) -> U8 | None:
@@ -124,21 +125,21 @@ class _Builder:
         ]
         if max(beyond, default=0) < _LEAST_FIRST_STEP * len(codes):
             return codes
-        right = self._extended(codes, *sides[0])
-        return self._extended(right[::-1], *sides[1])[::-1]
+        right = self._extended(*sides[0])
+        return self._extended(right[::-1], *sides[1][1:])[::-1]
 
-    def _extended(self, contig: U8, seed: U8, starts: _Starts, used: Bools) -> U8:
+    def _extended(self, contig: U8, starts: _Starts, used: Bools) -> U8:
         reach = min(_LONGEST_OVERLAP, int(self._sequences.lengths.max()))
         parts, tail = [contig], contig[-reach:]
-        seed_words: set[int] = set()
+        far_end, length = self.words_in(contig[:reach]), len(contig)
         while True:
             checkpoint()
             for row, overlap in self._candidates(tail, starts, used):
                 codes = starts.sequences[row]
-                # Round a circle, or through a terminal repeat, a row comes back to the seed.
-                seed_words = seed_words or self.words_in(seed[:_LONGEST_OVERLAP])
-                again = len(self.words_in(codes[overlap:]) & seed_words)
-                if again > max(self._size, self._kind.least_shared * (len(codes) - overlap)):
+                # Round a circle, or through a terminal repeat, a row comes back to the far end.
+                new = codes if length - overlap > reach else codes[overlap:]
+                again = len(self.words_in(new) & far_end)
+                if again > max(self._size, self._kind.least_shared * len(new)):
                     continue
                 if len(more := codes[self._overlap_end(tail, codes, overlap) :]):
                     used[row] = True
@@ -146,6 +147,7 @@ class _Builder:
             else:
                 return np.concatenate(parts)
             parts.append(more)
+            length += len(more)
             tail = np.concatenate([tail, more])[-reach:]
 
     def _candidates(self, tail: U8, starts: _Starts, used: Bools) -> list[tuple[int, int]]:
@@ -180,13 +182,19 @@ class _Builder:
             return overlap
         span = overlap + overlap // 8 + 4
         a, b = np.ascontiguousarray(tail[-span:]), np.ascontiguousarray(codes[:span])
-        found = align_pair(a, b, self._scoring, "semiglobal", Job(memory=self._job.memory))
-        if found.score < max(3 * self._size, overlap / 4):
+        found = align_pair(a, b, self._scoring, "local", Job(memory=self._job.memory))
+        before, after = found.b_start, len(a) - found.a_span.stop
+        within = max(before, after) <= self._kind.poor_end + self._size
+        if (
+            not within
+            or before + after > len(found.path)
+            or found.score < max(3 * self._size, overlap / 4)
+        ):
             return len(codes)
-        return len(b) - int((found.path[::-1] != B_ONLY).argmax())
+        return int(found.b_span.stop + after)
 
     def _index(self, sequences: Encoded) -> _Starts:
-        each = int(np.clip(_MOST_INDEXED // len(sequences), 3, _MOST_A_ROW))
+        each = int(np.clip(_MOST_INDEXED // len(sequences), 3, self._kind.poor_end + _WORDS_A_ROW))
         rows, places = np.nonzero(np.arange(each) + self._size <= sequences.lengths[:, None])
         words = self._words(sequences.codes, self._size, sequences.offsets[rows] + places)
         order = np.argsort(words, kind="stable")[np.count_nonzero(words < 0) :]

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from msa_cli.aligners.anchored.anchors import Index
+from msa_cli.aligners.direction import LONGEST_PRIMER
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, ProfileScoring
 from msa_cli.kernels.profile import ADJACENT, OUTSIDE, count_profile, inside_weights
 from msa_cli.model.alignment import Layout, slots_along
@@ -37,7 +38,8 @@ class Fitter:
     def slots(self, codes: U8) -> I64:
         """Where each residue lies in the alignment; see `slots_along`."""
         here = there = np.zeros(0, np.int64)
-        if self._width > _WIDEST_WHOLE:
+        # A short sequence is cheap to anchor, and a foreign tail could outweigh its real match.
+        if self._width > _WIDEST_WHOLE or len(codes) <= LONGEST_PRIMER:
             here, there = self._index.anchors_across_gaps(codes)
         low, high = 0, self._width
         if len(here):
@@ -51,7 +53,7 @@ class Fitter:
         safe = np.flatnonzero(level[:-1] & level[1:]) + 1
         jumps = np.abs(np.diff(there[safe] - here[safe])) > _END_SLACK
         beside_jump = np.r_[jumps, False] | np.r_[False, jumps]
-        chosen = safe[(np.diff(here[safe] // _STRETCH, prepend=0) > 0) | beside_jump[: len(safe)]]
+        chosen = safe[(np.diff(here[safe] // _STRETCH, prepend=-1) > 0) | beside_jump[: len(safe)]]
         cuts = zip(here[chosen].tolist(), self._columns[there[chosen]].tolist(), strict=True)
         paths = [
             self._path(codes[start:stop], left, right, at_end=start == 0 or stop == len(codes))

@@ -19,7 +19,7 @@ from msa_cli.trees.rooting import binary, midpoint_rooted
 
 _BLENDS = {"half-single": Linkage(nearest=0.5), "mostly-single": Linkage(nearest=0.9)}
 """Mixtures of single and average linkage."""
-_MOST_SCORED_CELLS = 1.5e9
+MOST_SCORED_CELLS = 1.5e9
 _MOST_LINKED = 1500
 
 
@@ -87,7 +87,7 @@ def by_containment(guide: Guide, sequences: Encoded, job: Job) -> Guide:
 
 def quick_distances(sequences: Encoded, alphabet: Alphabet, job: Job) -> tuple[F64, str]:
     """The best distances that take a moment at this size, and their name."""
-    name = "score" if len(sequences) > 2 and pair_cells(sequences) <= _MOST_SCORED_CELLS else "lcs"
+    name = "score" if len(sequences) > 2 and pair_cells(sequences) <= MOST_SCORED_CELLS else "lcs"
     return distances_between(sequences, alphabet, name, job), name
 
 

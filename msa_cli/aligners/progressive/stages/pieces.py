@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.aligners.anchored.anchors import WORD, Index
+from msa_cli.aligners.direction import LONGEST_PRIMER
 from msa_cli.aligners.pairwise import align_pairs, all_pair_scores
 from msa_cli.aligners.significance import MOST_CELLS, statistics_for
 from msa_cli.model.alphabet import Alphabet
@@ -23,11 +24,14 @@ _LEAST_CONTAINED, _LEAST_OVERLAP = 0.6, 0.7
 _LEAST_APART = 0.2
 """Of the rows of about its length, the share that a piece hardly overlaps."""
 _SHORTEST_SAMPLED, _SPREAD_SAMPLED, _CARRIERS = 8, 16, 3
-_COPIES, _RELATIVES = 0.97, 0.6
+_RELATIVES = 0.6
 """Of the score that a piece has with itself."""
 _SHORT_IF_DISTANT = 0.5
 """Of the usual longer row. A distant row that is longer may be whole, and only hard to place."""
 _MANY = 0.25
+_SURER = 100
+"""Than significant, for two pieces to count as relatives."""
+_TINY, _LONGEST_PEPTIDE = 0.35, 24
 
 
 class Pieces(NamedTuple):
@@ -36,13 +40,17 @@ class Pieces(NamedTuple):
     """To the rows that hold them, from 0 to 1."""
 
     @property
-    def are_copies(self) -> bool:
-        return self.likeness >= _COPIES
-
-    @property
     def would_mislead(self) -> bool:
         """A few distant pieces do the other rows no harm, and may link them."""
         return bool(self.likeness >= _RELATIVES or self.rows.mean() >= _MANY)
+
+
+def find_tiny_rows(sequences: Encoded, alphabet: Alphabet) -> Pieces | None:
+    """Primers and peptides beside much longer rows. Two such are always a little alike by chance,
+    and with a mismatch or two none is significantly like anything, so they are taken for pieces."""
+    longest = LONGEST_PRIMER if alphabet.is_nucleotide else _LONGEST_PEPTIDE
+    rows = sequences.lengths <= min(longest, _TINY * sequences.lengths.max())
+    return Pieces(rows, likeness=0) if rows.any() else None
 
 
 def find_pieces(sequences: Encoded, alphabet: Alphabet, job: Job) -> Pieces | None:
@@ -100,7 +108,7 @@ def _lengths_apart(rows: Encoded, starts: I64, alphabet: Alphabet, job: Job) -> 
         # Relatives of each other have only found different copies of a domain.
         statistics = statistics_for(alphabet)
         scoring = statistics.scoring
-        explained = statistics.least_score(np.outer(lengths, lengths))
+        explained = statistics.least_score(_SURER * np.outer(lengths, lengths))
         explained += overlaps * scoring.matrix.diagonal()[rows.codes].mean()
         apart &= all_pair_scores(rows, scoring, "local", job) < explained
     # A shorter row that lies within a longer one says nothing about it.

@@ -16,7 +16,13 @@ from msa_cli.aligners.progressive.stages.guide import (
 from msa_cli.library import Library
 from msa_cli.library.consistency import ConsistentPosteriors, Representatives
 from msa_cli.library.fitting import FamilyHmm
-from msa_cli.library.settings import ENDS, POSTERIOR_BYTES, Settings, memory_needed
+from msa_cli.library.settings import (
+    ENDS,
+    POSTERIOR_BYTES,
+    UNRELATED_PIECES,
+    Settings,
+    memory_needed,
+)
 from msa_cli.library.terms import BasePairing
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import evenly_spaced
@@ -55,7 +61,9 @@ def build_library(
     sequences: Encoded, alphabet: Alphabet, settings: Settings, overrides: Overrides, job: Job
 ) -> Built:
     if overrides.has_pieces:
-        settings = settings._replace(model=settings.model._replace(**ENDS[1]))
+        settings = settings._replace(
+            model=settings.model._replace(**ENDS[1], unrelated=UNRELATED_PIECES)
+        )
     count, hmm = len(sequences), FamilyHmm(sequences, alphabet, settings, job)
     guide, chosen = None, Representatives(np.arange(count), np.full(count, 1 / count))
     if settings.representatives < count or overrides.distance or overrides.guide_tree:
