@@ -30,7 +30,7 @@ _MOST_CELLS, _STRETCH, _STRETCHES = 1e7, 300, 5
 _SHORTEST_PROTEIN, _SHORTEST_NUCLEOTIDES = 12, 18
 """A shorter row could not be told from chance even if it were related."""
 _STRAND_SAMPLE, _STRAND_STRETCH, _STRAND_WORD = 16, 2000, 8
-_LONG, _LEAST_IF_LONG = 2000, 15
+_SHORT, _LONG, _LEAST_IF_LONG = 500, 2000, 15
 _FEWEST_MISSED = 4
 """Anchors."""
 _FIRST = np.zeros(1, np.int64)
@@ -137,9 +137,8 @@ class _Tester:
 
     def relative(self, row: int, partners: list[int]) -> int | None:
         codes, least = self._sequences[row], _LEAST_EVIDENCE + math.log(len(partners))
-        # Long sequences have short runs and repeats in common by more than chance.
-        if len(codes) > _LONG:
-            least += _LEAST_IF_LONG
+        # Chance likeness grows with length where there are only four letters, and so do repeats.
+        least += _LEAST_IF_LONG * min(1, len(codes) / _LONG) * self._alphabet.is_nucleotide
         return next((each for each in partners if self._evidence(codes, each, least) > least), None)
 
     def overlaps_elsewhere(self, row: int, partner: int) -> bool:
@@ -191,7 +190,9 @@ class _Tester:
         if len(codes) * len(other.codes) > _MOST_CELLS and len(codes) > _STRETCH:
             starts = np.linspace(0, len(codes) - _STRETCH, _STRETCHES).astype(int).tolist()
             parts = [codes[start : start + _STRETCH] for start in starts]
-        for ends, conserved in ((ENDS[1], CONSERVED[0]), (ENDS[2], CONSERVED[-1])):
+        # A model whose overhangs are too short for the rows would reward any stacking of them.
+        soft_ends = ENDS[1] if min(len(parts[0]), len(other.codes)) < _SHORT else ENDS[2]
+        for ends, conserved in ((soft_ends, CONSERVED[0]), (ENDS[2], CONSERVED[-1])):
             hmm = self._hmm(self._model._replace(**ends).closer(conserved))
             for part in parts:
                 own = hmm.panel(Encoded.of([part]))
