@@ -8,7 +8,7 @@ import numpy as np
 
 from msa_cli.aligners.anchored.anchors import Index
 from msa_cli.aligners.direction import LONGEST_PRIMER, find_reversed, other_strand
-from msa_cli.kernels.profile import count_profile
+from msa_cli.kernels.profile import unweighted_profile
 from msa_cli.library.pair_hmm import PairHmm
 from msa_cli.library.settings import CONSERVED, ENDS, starting_model
 from msa_cli.library.substitution import composition_of, substitution_odds
@@ -95,14 +95,7 @@ class _Tester:
         steps = (2 * np.arange(probes) + 1) * sequences.lengths[:, None] // (2 * probes)
         places = sequences.offsets[:-1, None] + steps
         codes, columns = sequences.codes[places], layout.columns[places]
-        counts = count_profile(
-            codes=sequences.codes,
-            columns=layout.columns,
-            offsets=layout.offsets,
-            weights=np.ones(len(layout), np.float32),
-            width=layout.width,
-            letters=letters,
-        )[: self._alphabet.standard, 1:]
+        counts = unweighted_profile(sequences.codes, layout, letters)[: self._alphabet.standard, 1:]
         probed = np.bincount(columns.ravel(), minlength=layout.width) > 0
         counts, columns = counts[:, probed].astype(np.float64), (np.cumsum(probed) - 1)[columns]
         model = self._model._replace(conserved=CONSERVED[2])

@@ -16,7 +16,7 @@ import numpy as np
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.sparse import EMPTY, Coo
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, Layout
 from msa_cli.model.arrays import F32, I32, I64, U8
 
 ADJACENT, OUTSIDE = -2, -1
@@ -41,6 +41,17 @@ def count_profile(
     np.add.at(end, columns[offsets[1:] - 1] + 1, weights)
     profile[OUTSIDE] = begin[::-1].cumsum()[::-1] + end.cumsum()
     return profile
+
+
+def unweighted_profile(codes: U8, layout: Layout, letters: int) -> F32:
+    return count_profile(
+        codes=codes,
+        columns=layout.columns,
+        offsets=layout.offsets,
+        weights=np.ones(len(layout), np.float32),
+        width=layout.width,
+        letters=letters,
+    )
 
 
 def inside_weights(profile: F32) -> F32:

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from msa_cli.kernels.profile import count_profile, inside_weights
+from msa_cli.kernels.profile import inside_weights, unweighted_profile
 from msa_cli.kernels.threads import checkpoint, parallel_map
 from msa_cli.library.confidence import Calibration
 from msa_cli.library.pair_hmm import PairHmm
@@ -27,20 +27,16 @@ _RELATED_ODDS = 1
 _BY_GAPS = 0.2
 """Nats a residue that unrelated rows get from well-placed gaps."""
 _CALIBRATION, _SURE = Calibration(0.7, 1.6), 0.995
+_RESIDUE_BYTES, _LETTER_BYTES = 20, 12
+_LEAST_POSTERIOR, _SKIP = 0.01, 0.05
+"""A skip stands in for the middle of a long gap."""
 _FIRST = np.zeros(1, np.int64)
 
 
 class Consensus:
     def __init__(self, sequences: Encoded, layout: Layout, alphabet: Alphabet) -> None:
         self._sequences, self._layout, self._alphabet = sequences, layout, alphabet
-        profile = count_profile(
-            codes=sequences.codes,
-            columns=layout.columns,
-            offsets=layout.offsets,
-            weights=np.ones(len(layout), np.float32),
-            width=layout.width,
-            letters=len(alphabet),
-        )
+        profile = unweighted_profile(sequences.codes, layout, len(alphabet))
         self.counts = profile[: len(alphabet), 1:]
         self.depths, self._spanning = self.counts.sum(axis=0), inside_weights(profile)
         self.letters = self.counts[: alphabet.standard].argmax(axis=0).astype(np.uint8)
@@ -55,7 +51,10 @@ class Consensus:
 
     def confidence(self, job: Job) -> F32:
         """As `residue_confidence` defines it."""
-        judge, layout = _Judge(self, self._sequences, self._layout, self._alphabet), self._layout
+        layout = self._layout
+        needed = _RESIDUE_BYTES * len(layout.columns) + _LETTER_BYTES * self.counts.size
+        job.require_memory(needed, "confidence", "raise --max-memory")
+        judge = _Judge(self, self._sequences, layout, self._alphabet)
         values = np.empty(len(layout.columns), np.float32)
         with job.monitor.stage("Confidence", len(layout)) as advance:
 
@@ -91,13 +90,13 @@ class _Judge:
         # As in `slots_along`: 2c + 1 is the consensus's letter c, and 2c the place before it.
         self._slots = (2 * np.cumsum(is_main) - is_main).astype(np.int32)
         start = starting_model(alphabet)
-        chance = 0.52 if alphabet.is_nucleotide else 0.2
+        chance = 0.52 if alphabet.is_nucleotide else 0.2  # The identity under the starting model.
         share = (consensus.identity - chance) / (1 - chance)
         level = min(CONSERVED, key=lambda each: abs(each - share))
         model = start._replace(**ENDS[0], hydrophobic_penalty=0).closer(level)
         composition = composition_of(sequences.codes, alphabet)
         longest = np.array([3 * (_TILE + 2 * _MARGIN) * _MARGIN])
-        self._hmm = PairHmm(alphabet, composition, longest, model._replace(unrelated=0, skip=0.05))
+        self._hmm = PairHmm(alphabet, composition, longest, model._replace(unrelated=0, skip=_SKIP))
         plain = np.s_[: alphabet.standard]
         self._odds = substitution_odds(alphabet, composition, model)[plain, plain]
         self._summed_odds = np.einsum("ab,bc->ac", self._odds, consensus.counts[plain])
@@ -148,7 +147,7 @@ class _Judge:
             self._hmm.panel(Encoded(each, np.array([0, len(each)])))
             for each in (codes, self._main[reached])
         )
-        found = self._hmm.posteriors(own, _FIRST, theirs, least=0.01)
+        found = self._hmm.posteriors(own, _FIRST, theirs, _LEAST_POSTERIOR)
         as_placed = 2 * reached[found["column"]] + 1 == slots[found["row"]]
         matched = np.bincount(found["row"], found["value"], len(codes))
         there = np.bincount(found["row"], found["value"] * as_placed, len(codes))

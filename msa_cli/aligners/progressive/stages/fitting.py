@@ -8,7 +8,7 @@ import numpy as np
 from msa_cli.aligners.anchored.anchors import Index
 from msa_cli.aligners.direction import LONGEST_PRIMER
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, ProfileScoring
-from msa_cli.kernels.profile import ADJACENT, OUTSIDE, count_profile, inside_weights
+from msa_cli.kernels.profile import ADJACENT, OUTSIDE, inside_weights, unweighted_profile
 from msa_cli.model.alignment import Layout, slots_along
 from msa_cli.model.arrays import F32, I64, U8
 from msa_cli.model.job import Job
@@ -62,15 +62,7 @@ class Fitter:
         return 2 * low + slots_along(np.concatenate(paths))
 
     def _path(self, codes: U8, low: int, high: int, at_end: bool) -> U8:
-        alone = Layout.of_one(len(codes))
-        stretch = count_profile(
-            codes=codes,
-            columns=alone.columns,
-            offsets=alone.offsets,
-            weights=np.ones(1, np.float32),
-            width=alone.width,
-            letters=self._letters,
-        )
+        stretch = unweighted_profile(codes, Layout.of_one(len(codes)), self._letters)
         part = self._whole[:, low : high + 1].copy()
         # A profile begins with a site that all its rows are outside of.
         part[:, 0] = self._whole[:, 0]
