@@ -31,7 +31,7 @@ class Calibration(NamedTuple):
         return float(odds / (1 + odds))
 
 
-_AT_ISLANDS = Calibration(1.5, -0.4)
+_AT_ISLANDS = Calibration(1.7, -0.3)
 _OF_MANY_PROTEINS, _OF_MANY_NUCLEOTIDES = Calibration(1.05, 2.45), Calibration(1.0, 2.8)
 _SHIFT_OF_TWO = 0
 

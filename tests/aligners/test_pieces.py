@@ -206,3 +206,11 @@ def test_a_degenerate_reverse_primer_is_turned():
     with pytest.warns(match="reverse-complemented 'seq2'"):
         found = msa_cli.progressive([amplicon, reverse_complement(primer)], adjust_direction=True)
     assert found.rows[1].index(primer) == 500
+
+
+def test_noisy_long_reads_make_one_layout():
+    shapes = Shapes("dna", 0)
+    whole = shapes.random(12000)
+    reads = [shapes.mutant(shapes.piece(whole, 1000, 3000), 0.08, 0.04) for _ in range(50)]
+    truth = shapes.true_alignment(reads)
+    assert msa_cli.compare(msa_cli.progressive(truth), truth).sp > 0.8

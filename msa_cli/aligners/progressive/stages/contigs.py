@@ -1,11 +1,12 @@
 """Where no row is full-length, the stage that lays overlapping rows out as one that is."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.pairwise import align_pair
+from msa_cli.aligners.pairwise import PairAlignment, align_pair
 from msa_cli.aligners.significance import MOST_CELLS, statistics_for
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alphabet import Alphabet
@@ -20,7 +21,7 @@ _LEAST_FIRST_STEP = 0.04
 _LEAST_EXPLAINED = 0.85
 _FALSE_OVERLAP = 1e-4
 """The chance that some row extends a contig by luck, at each step."""
-_MOST_INDEXED = 200_000
+_MOST_INDEXED, _GLANCE = 200_000, 300
 _LONGEST_OVERLAP, _LONGEST_COMPARED = 20_000, 2000
 _RARER, _WORDS_A_ROW = 300, 48
 _TRIED_SEEDS, _TRIED_ROWS, _SAMPLE = 3, 8, 64
@@ -37,7 +38,7 @@ class _Kind(NamedTuple):
     scoring: ScoringRequest
 
 
-_BASES = _Kind(4, 10, 0.03, 100, ScoringRequest(match=2, mismatch=-3, gap_open=4, gap_extend=2))
+_BASES = _Kind(4, 10, 0.01, 100, ScoringRequest(match=2, mismatch=-3, gap_open=4, gap_extend=2))
 _AMINO_ACIDS = _Kind(15, 5, 0.2, 0, ScoringRequest(match=2, mismatch=-2, gap_open=6, gap_extend=2))
 
 
@@ -112,18 +113,18 @@ class _Builder:
 
     def is_explained(self, row: int, known: set[int]) -> bool:
         words = self.words_in(self._sequences[row][:_LONGEST_COMPARED])
-        return len(words & known) > self._kind.least_shared * len(words)
+        by_luck = min(2, len(words) // 2)
+        return len(words & known) > max(by_luck, self._kind.least_shared * len(words))
 
     def grown(self, seed: int) -> U8:
         self._used[seed], codes = True, self._sequences[seed]
         sides = (codes, self._starts, self._used), (codes[::-1], self._mirrored, self._used[::-1])
         # Whole relatives reach only a little beyond each other, and are costly to check.
-        beyond = [
-            starts.sequences.lengths[row] - overlap
+        if not any(
+            starts.sequences.lengths[row] - overlap >= _LEAST_FIRST_STEP * len(codes)
             for side, starts, used in sides
             for row, overlap in self._candidates(side[-_LONGEST_OVERLAP:], starts, used)
-        ]
-        if max(beyond, default=0) < _LEAST_FIRST_STEP * len(codes):
+        ):
             return codes
         right = self._extended(*sides[0])
         return self._extended(right[::-1], *sides[1][1:])[::-1]
@@ -138,8 +139,8 @@ class _Builder:
                 codes = starts.sequences[row]
                 # Round a circle, or through a terminal repeat, a row comes back to the far end.
                 new = codes if length - overlap > reach else codes[overlap:]
-                again = len(self.words_in(new) & far_end)
-                if again > max(self._size, self._kind.least_shared * len(new)):
+                again = len(self.words_in(new[:reach]) & far_end)
+                if again > max(self._size, self._kind.least_shared * len(new[:reach])):
                     continue
                 if len(more := codes[self._overlap_end(tail, codes, overlap) :]):
                     used[row] = True
@@ -150,7 +151,7 @@ class _Builder:
             length += len(more)
             tail = np.concatenate([tail, more])[-reach:]
 
-    def _candidates(self, tail: U8, starts: _Starts, used: Bools) -> list[tuple[int, int]]:
+    def _candidates(self, tail: U8, starts: _Starts, used: Bools) -> Iterator[tuple[int, int]]:
         """Rows that start in the tail and may go beyond it, with their overlaps; the best first."""
         words = self._words(tail, self._size)
         firsts = np.searchsorted(starts.words, words)
@@ -167,10 +168,20 @@ class _Builder:
         safe = likely & (overlaps >= max(2 * self._size, overlaps[likely].max(initial=0) / 2))
         reaches = np.where(safe, starts.sequences.lengths[rows] - overlaps, overlaps)
         best = np.lexsort((-reaches, ~safe, ~likely))[:_TRIED_ROWS]
-        found = zip(rows[best].tolist(), overlaps[best].tolist(), strict=True)
-        return sorted(
-            found, key=lambda each: not _fits_exactly(tail, starts.sequences[each[0]], each[1])
-        )
+        inexact = []
+        for row, overlap in zip(rows[best].tolist(), overlaps[best].tolist(), strict=True):
+            if _fits_exactly(tail, starts.sequences[row], overlap):
+                yield row, overlap
+            else:
+                inexact.append((row, overlap))
+        for row, overlap in inexact:
+            # A word shared by luck is soon seen to be no more.
+            a, b = tail[-overlap:][:_GLANCE], starts.sequences[row][:_GLANCE]
+            if self._local(a, b).score >= 3 * self._size:
+                yield row, overlap
+
+    def _local(self, a: U8, b: U8) -> PairAlignment:
+        return align_pair(a, b, self._scoring, "local", Job(memory=self._job.memory))
 
     def _overlap_end(self, tail: U8, codes: U8, overlap: int) -> int:
         """Where in the row the tail ends; the row's own end if they do not overlap after all."""
@@ -182,7 +193,7 @@ class _Builder:
             return overlap
         span = overlap + overlap // 8 + 4
         a, b = np.ascontiguousarray(tail[-span:]), np.ascontiguousarray(codes[:span])
-        found = align_pair(a, b, self._scoring, "local", Job(memory=self._job.memory))
+        found = self._local(a, b)
         before, after = found.b_start, len(a) - found.a_span.stop
         within = max(before, after) <= self._kind.poor_end + self._size
         if (
