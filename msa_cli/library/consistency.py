@@ -19,7 +19,7 @@ from msa_cli.kernels.sparse import (
 )
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library import Posteriors
-from msa_cli.library.fitting import FamilyHmm
+from msa_cli.library.family_hmm import FamilyHmm
 from msa_cli.library.settings import Settings
 from msa_cli.library.terms import Term
 from msa_cli.model.arrays import F32, F64, I64, U8

@@ -6,17 +6,15 @@ a folded RNA keeps its starting model unless the evidence against that is strong
 """
 
 from collections.abc import Mapping, Sequence
-from functools import cache, partial
+from functools import cache
 from itertools import islice
 from typing import Any
 from zlib import crc32
 
 import numpy as np
 
-from msa_cli.kernels.lcs import lcs_lengths
-from msa_cli.kernels.sparse import EMPTY, Coo, in_row_order, joined
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.library.pair_hmm import PairHmm, Panel
+from msa_cli.library.family_hmm import FamilyHmm
 from msa_cli.library.settings import (
     CONSERVED,
     ENDS,
@@ -26,9 +24,8 @@ from msa_cli.library.settings import (
     PairParameters,
     Settings,
 )
-from msa_cli.library.substitution import composition_of
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, evenly_spaced, median
+from msa_cli.model.arrays import F64, evenly_spaced, median
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
@@ -47,111 +44,83 @@ _AGAINST_CORE = (0.7, 20), (1, 3)
 """What close pairs must gain by gaps that ignore the hydrophobic core: over a model whose gaps are
 as rare as in most real proteins, and over one whose gaps are no rarer."""
 
-_CHANCE_LCS = {"protein": 0.35, "dna": 0.65, "rna": 0.65}
-_CONSERVED_PER_LCS = 1.3
-_LEVELS = np.array(CONSERVED)
 _FIRST = np.zeros(1, np.int64)
 
 
-class FamilyHmm:
-    def __init__(
-        self, sequences: Encoded, alphabet: Alphabet, settings: Settings, job: Job
-    ) -> None:
-        composition = composition_of(sequences.codes, alphabet)
-        self._hmm = cache(partial(PairHmm, alphabet, composition, sequences.lengths))
-        self._chance = _CHANCE_LCS[alphabet.kind]
-        with job.monitor.stage("Fitting the model", 1):
-            self.parameters = self._fitted(_sample(sequences, settings), settings, job)
-        self.panel = self._hmm(self.parameters).panel
+def fitted_hmm(sequences: Encoded, alphabet: Alphabet, settings: Settings, job: Job) -> FamilyHmm:
+    hmm, model = FamilyHmm(sequences, alphabet, settings.model), settings.model
+    if len(sequences) == 1:
+        return hmm
+    with job.monitor.stage("Fitting the model", 1):
+        sample = _Sample(hmm, _pairs_of(sequences, settings), job)
+        if model.is_global and sample.has_pieces(model):
+            model = model._replace(**ENDS[1])
+        if not model.is_global:
+            model = sample.climbed(sample.climbed(model, ENDS[2:]), [ISLANDS])
+            model = sample.climbed(sample.sharpened(model), [ISLANDS])
+        elif sample.ignores_the_core(model) if model.hydrophobic_penalty else not settings.pairing:
+            model = sample.sharpened(model._replace(hydrophobic_penalty=0))
+    hmm.parameters = model
+    return hmm
 
-    def posteriors(
-        self, panel: Panel, firsts: I64, second: Panel, least: float, boosts: Coo = EMPTY
-    ) -> Coo:
-        usual = self.parameters
-        if not (usual.by_pair and len(firsts)):
-            return self._hmm(usual).posteriors(panel, firsts, second, least, boosts)
-        levels = np.maximum(
-            self._conserved(panel.sequences, firsts, second.sequences), usual.conserved
+
+class _Sample:
+    def __init__(self, hmm: FamilyHmm, pairs: list[list[Encoded]], job: Job) -> None:
+        self._hmm, self._pairs, self._threads = hmm, pairs, job.threads
+        self._few = range(min(len(pairs), _QUICK_PAIRS))
+        self._levels = [float(hmm.conserved(a, _FIRST, b)[0]) for a, b in pairs]
+        self._likelihood = cache(self._log_likelihood)
+
+    def has_pieces(self, model: PairParameters) -> bool:
+        whole = model._replace(hydrophobic_penalty=min(model.hydrophobic_penalty, 1), by_pair=True)
+        loose = whole._replace(**ENDS[1])
+        # What one sequence has over the other must overhang anyway, and is no sign of pieces.
+        excess = np.array([abs(len(a.codes) - len(b.codes)) for a, b in self._pairs[:_QUICK_PAIRS]])
+        unavoidable = excess * np.log(loose.end_loop / whole.end_loop)
+        return median(self._gains(loose, whole, self._few) - unavoidable) > _LEAST_FOR_PIECES
+
+    def ignores_the_core(self, model: PairParameters) -> bool:
+        """Only in close pairs can gaps be placed well enough to tell."""
+        close = [pair for pair, level in enumerate(self._levels) if level]
+        cored, neutral = (model._replace(hydrophobic_penalty=k, by_pair=True) for k in (1, 0))
+        return all(
+            self._gains(neutral, cored._replace(gap_rate=rate), close).sum() >= least
+            for rate, least in _AGAINST_CORE
         )
-        parts = [
-            self._hmm(usual.closer(level)).posteriors(
-                panel, firsts[levels == level], second, least, boosts
-            )
-            for level in sorted(set(levels.tolist()))
-        ]
-        return parts[0] if len(parts) == 1 else in_row_order(joined(parts))
 
-    def _conserved(self, panel: Encoded, firsts: I64, second: Encoded) -> F64:
-        """From how far each pair's longest common subsequence is above chance."""
-        common = lcs_lengths(
-            codes=np.concatenate([panel.codes, second.codes]),
-            offsets=np.append(panel.offsets, len(panel.codes) + len(second.codes)),
-            patterns=firsts,
-            texts=np.array([len(panel)]),
-        )[:, 0] / np.sqrt(panel.lengths[firsts] * len(second.codes))
-        share = _CONSERVED_PER_LCS * (common - self._chance) / (1 - self._chance)
-        return np.asarray(_LEVELS[np.abs(share[:, None] - _LEVELS).argmin(axis=1)])
+    def sharpened(self, model: PairParameters) -> PairParameters:
+        model = self.climbed(model, [{"conserved": level} for level in CONSERVED[1:]])
+        usual = GAP_RATES.index(1)
+        # Distant proteins always seem to want more gaps, and are aligned worse with them.
+        higher = () if model.lambda_ else GAP_RATES[usual + 1 :]
+        for rates in (higher, GAP_RATES[usual - 1 :: -1]):
+            if model.gap_rate == 1:
+                model = self.climbed(model, [{"gap_rate": rate} for rate in rates])
+        return model._replace(by_pair=True)
 
-    def _fitted(self, pairs: list[list[Encoded]], settings: Settings, job: Job) -> PairParameters:
-        best = settings.model
-        if not pairs:
-            return best
-        few = range(min(len(pairs), _QUICK_PAIRS))
-        levels = [float(self._conserved(a, _FIRST, b)[0]) for a, b in pairs]
+    def climbed(self, model: PairParameters, steps: Sequence[Mapping[str, Any]]) -> PairParameters:
+        """After as many of the steps as each make the sample likelier."""
+        for step in steps:
+            trial = model._replace(**step)
+            if self._gains(trial, model, self._few).clip(-_LOUDEST, _LOUDEST).sum() <= _LEAST_GAIN:
+                break
+            model = trial
+        return model
 
-        @cache
-        def likelihood(parameters: PairParameters, pair: int) -> float:
-            if parameters.by_pair:
-                parameters = parameters.closer(max(levels[pair], parameters.conserved))
-            hmm, (a, b) = self._hmm(parameters), pairs[pair]
-            return float(hmm.log_likelihoods(hmm.panel(a), _FIRST, hmm.panel(b))[0])
+    def _gains(self, new: PairParameters, old: PairParameters, pairs: Sequence[int]) -> F64:
+        def gain(pair: int) -> float:
+            return self._likelihood(new, pair) - self._likelihood(old, pair)
 
-        def gains(new: PairParameters, old: PairParameters, among: Sequence[int] = few) -> F64:
-            each = parallel_map(
-                lambda k: likelihood(new, k) - likelihood(old, k), among, job.threads
-            )
-            return np.array(each)
+        return np.array(parallel_map(gain, pairs, self._threads))
 
-        def climbed(start: PairParameters, steps: Sequence[Mapping[str, Any]]) -> PairParameters:
-            for step in steps:
-                trial = start._replace(**step)
-                if gains(trial, start).clip(-_LOUDEST, _LOUDEST).sum() <= _LEAST_GAIN:
-                    break
-                start = trial
-            return start
-
-        def sharpened(start: PairParameters) -> PairParameters:
-            start = climbed(start, [{"conserved": level} for level in CONSERVED[1:]])
-            usual = GAP_RATES.index(1)
-            # Distant proteins always seem to want more gaps, and are aligned worse with them.
-            higher = () if start.lambda_ else GAP_RATES[usual + 1 :]
-            for rates in (higher, GAP_RATES[usual - 1 :: -1]):
-                if start.gap_rate == 1:
-                    start = climbed(start, [{"gap_rate": rate} for rate in rates])
-            return start._replace(by_pair=True)
-
-        cored = best._replace(hydrophobic_penalty=1, by_pair=True)
-        neutral = best._replace(hydrophobic_penalty=0, by_pair=True)
-        if best.is_global:
-            # What one sequence has over the other must overhang anyway, and is no sign of pieces.
-            usual = cored if best.hydrophobic_penalty else neutral
-            loose = usual._replace(**ENDS[1])
-            excess = np.array([abs(len(a.codes) - len(b.codes)) for a, b in pairs[: len(few)]])
-            gained = gains(loose, usual) - excess * np.log(loose.end_loop / usual.end_loop)
-            if median(gained) > _LEAST_FOR_PIECES:
-                best = best._replace(**ENDS[1])
-        if not best.is_global:
-            return climbed(sharpened(climbed(climbed(best, ENDS[2:]), [ISLANDS])), [ISLANDS])
-        if best.hydrophobic_penalty:
-            # Only in close pairs can gaps be placed well enough to tell.
-            close = [pair for pair, level in enumerate(levels) if level]
-            for rate, least in _AGAINST_CORE:
-                if gains(neutral, cored._replace(gap_rate=rate), close).sum() < least:
-                    return best
-        return best if settings.pairing else sharpened(best._replace(hydrophobic_penalty=0))
+    def _log_likelihood(self, model: PairParameters, pair: int) -> float:
+        if model.by_pair:
+            model = model.closer(max(self._levels[pair], model.conserved))
+        hmm, (a, b) = self._hmm.under(model), self._pairs[pair]
+        return float(hmm.log_likelihoods(hmm.panel(a), _FIRST, hmm.panel(b))[0])
 
 
-def _sample(sequences: Encoded, settings: Settings) -> list[list[Encoded]]:
+def _pairs_of(sequences: Encoded, settings: Settings) -> list[list[Encoded]]:
     """Pairs spread over the family, each row in as few as may be."""
     count, cells = len(sequences), float(sequences.lengths.mean()) ** 2
     library_pairs = settings.representatives * count / settings.clade

@@ -15,7 +15,7 @@ from msa_cli.aligners.progressive.stages.guide import (
 )
 from msa_cli.library import Library
 from msa_cli.library.consistency import ConsistentPosteriors, Representatives
-from msa_cli.library.fitting import FamilyHmm
+from msa_cli.library.fitting import fitted_hmm
 from msa_cli.library.settings import (
     ENDS,
     POSTERIOR_BYTES,
@@ -64,7 +64,7 @@ def build_library(
         settings = settings._replace(
             model=settings.model._replace(**ENDS[1], unrelated=UNRELATED_PIECES)
         )
-    count, hmm = len(sequences), FamilyHmm(sequences, alphabet, settings, job)
+    count, hmm = len(sequences), fitted_hmm(sequences, alphabet, settings, job)
     guide, chosen = None, Representatives(np.arange(count), np.full(count, 1 / count))
     if settings.representatives < count or overrides.distance or overrides.guide_tree:
         guide = guide_for(sequences, alphabet, overrides, job, tree_method=_TREE_METHOD)

@@ -1,0 +1,56 @@
+"""The pair HMMs of one family: its own model, and sharper ones for its closer pairs."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from msa_cli.kernels.lcs import lcs_lengths
+from msa_cli.kernels.sparse import EMPTY, Coo, in_row_order, joined
+from msa_cli.library.pair_hmm import PairHmm, Panel
+from msa_cli.library.settings import CONSERVED, PairParameters
+from msa_cli.library.substitution import composition_of
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import F64, I64
+from msa_cli.model.sequences import Encoded
+
+_CHANCE_LCS_OF_BASES, _CHANCE_LCS_OF_PROTEINS = 0.65, 0.35
+_CONSERVED_PER_LCS = 1.3
+_LEVELS = np.array(CONSERVED)
+
+
+class FamilyHmm:
+    def __init__(self, sequences: Encoded, alphabet: Alphabet, parameters: PairParameters) -> None:
+        composition = composition_of(sequences.codes, alphabet)
+        self.parameters = parameters
+        self.under = cache(partial(PairHmm, alphabet, composition, sequences.lengths))
+        """The family's pair HMM under any parameters."""
+        self._chance = _CHANCE_LCS_OF_BASES if alphabet.is_nucleotide else _CHANCE_LCS_OF_PROTEINS
+
+    def panel(self, sequences: Encoded) -> Panel:
+        return self.under(self.parameters).panel(sequences)
+
+    def posteriors(
+        self, panel: Panel, firsts: I64, second: Panel, least: float, boosts: Coo = EMPTY
+    ) -> Coo:
+        """As `PairHmm.posteriors`, each pair under the model that suits it."""
+        usual = self.parameters
+        if not (usual.by_pair and len(firsts)):
+            return self.under(usual).posteriors(panel, firsts, second, least, boosts)
+        levels = self.conserved(panel.sequences, firsts, second.sequences).clip(min=usual.conserved)
+        parts = []
+        for level in sorted(set(levels.tolist())):
+            hmm = self.under(usual.closer(level))
+            parts.append(hmm.posteriors(panel, firsts[levels == level], second, least, boosts))
+        return parts[0] if len(parts) == 1 else in_row_order(joined(parts))
+
+    def conserved(self, panel: Encoded, firsts: I64, second: Encoded) -> F64:
+        """For each pair, one of CONSERVED: by how far its longest common subsequence is above
+        chance."""
+        common = lcs_lengths(
+            codes=np.concatenate([panel.codes, second.codes]),
+            offsets=np.append(panel.offsets, len(panel.codes) + len(second.codes)),
+            patterns=firsts,
+            texts=np.array([len(panel)]),
+        )[:, 0] / np.sqrt(panel.lengths[firsts] * len(second.codes))
+        share = _CONSERVED_PER_LCS * (common - self._chance) / (1 - self._chance)
+        return np.asarray(_LEVELS[np.abs(share[:, None] - _LEVELS).argmin(axis=1)])
