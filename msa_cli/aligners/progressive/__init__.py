@@ -73,7 +73,8 @@ class _Aligner(NamedTuple):
 
     def _with_any_fragments(self, sequences: Encoded) -> Outcome:
         pieces = find_pieces(sequences, self.alphabet, self.job)
-        if pieces is None:
+        # `fast` merges a few distant pieces at least as well as it would fit them afterwards.
+        if pieces is None or (self.method == "fast" and not pieces.would_mislead):
             return self._by_recipe(sequences)
         if suits_one_library(sequences, self.alphabet, self.method, self.overrides):
             return self._by_recipe(sequences, has_pieces=True)
