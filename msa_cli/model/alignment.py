@@ -76,7 +76,8 @@ class Layout:
         used = np.zeros(self.width, bool)
         used[self.columns] = True
         renumbered = np.cumsum(used, dtype=np.int32) - 1
-        return Layout(renumbered.take(self.columns), self.offsets, int(used.sum()))
+        # Indexing, since `take` would first copy all the columns as 64-bit numbers.
+        return Layout(renumbered[self.columns], self.offsets, int(used.sum()))
 
     def spread(self, values: U8, gap: int, start: int = 0, stop: int | None = None) -> U8:
         """Rows `start` to `stop` as a matrix, given a value for every residue of every row."""

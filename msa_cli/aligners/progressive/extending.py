@@ -124,8 +124,8 @@ def _add_along(
     widths, shifts = _align_insertions(inserted, slots, given.width, alphabet, overrides, job)
     starts = offsets_of(widths)
     kept = starts[1:-1:2]
-    columns = np.concatenate([kept[given.columns], starts[np.concatenate(slots)] + shifts])
-    return Layout(columns.astype(np.int32), sequences.offsets, int(starts[-1])), kept
+    parts = [kept.astype(np.int32)[given.columns], starts[np.concatenate(slots)] + shifts]
+    return Layout(np.concatenate(parts, dtype=np.int32), sequences.offsets, int(starts[-1])), kept
 
 
 def _align_insertions(
