@@ -26,7 +26,7 @@ _BINARY = {
     b"\x89PNG": ("a picture (PNG)", _NO_SEQUENCES),
     b"\xff\xd8\xff": ("a picture (JPEG)", _NO_SEQUENCES),
 }
-_COMMENTS = r"(?:#.*\n\s*)*+"
+_COMMENTS = r"(?>(?:#.*\n\s*)*)"
 _FIELD = r"[^\t\n]*\t"
 _TEXT = {
     rf"@(HD|SQ|RG|PG)\t|({_FIELD}\d+\t){{2}}\d+\t(\*|(\d+[MIDNSHP=X])+)\t": (

@@ -19,7 +19,7 @@ from msa_cli.model.tree import Tree
 from msa_cli.model.wording import shorten
 
 _PLAIN = r"[^][(),:;'\s]"
-_WORD = rf"(?:\{{[^{{}}()\n]*\}}|{_PLAIN})++(?:(?: +|'+){_PLAIN}+)*"
+_WORD = rf"(?>(?:\{{[^{{}}()\n]*\}}|{_PLAIN})+)(?:(?: +|'+){_PLAIN}+)*"
 _TOKEN = re.compile(rf"""\[[^]]*\]|'[^']*(?:''[^']*)*'|"[^"\n]*"(?=\s*[:,)[])|{_WORD}|\S""")
 
 

@@ -7,9 +7,11 @@ from msa_cli.model.errors import InputError
 from msa_cli.model.job import Monitor
 
 _QUOTED = r"'[^'\n]*(?:''[^'\n]*)*'"
-_COMMENT = r"\[(?:[^][]++|\[[^][]*\])*+\]"
-_COMMAND = re.compile(rf"(?:\s|{_COMMENT})*+(\w*)(?:[^;'[]++|{_QUOTED}|{_COMMENT}|['[])*+(?:;|\Z)")
-_BEFORE_TREE = re.compile(rf"(?:[^='[]++|{_QUOTED}|{_COMMENT})*+=")
+_COMMENT = r"\[(?>(?:[^][]++|\[[^][]*\])*)\]"
+_COMMAND = re.compile(
+    rf"(?>(?:\s|{_COMMENT})*)(\w*)(?>(?:[^;'[]++|{_QUOTED}|{_COMMENT}|['[])*)(?:;|\Z)"
+)
+_BEFORE_TREE = re.compile(rf"(?>(?:[^='[]++|{_QUOTED}|{_COMMENT})*)=")
 _SAMPLED = r"\s+(?:gen\.|rep\.|STATE_)\d"
 """How MrBayes and BEAST name the trees of a chain, which starts from a random one."""
 
