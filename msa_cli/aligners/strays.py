@@ -14,7 +14,7 @@ from msa_cli.library.settings import CONSERVED, ENDS, starting_model
 from msa_cli.library.substitution import composition_of, substitution_odds
 from msa_cli.model.alignment import GAP_CODE, Layout
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, U8, evenly_spaced
+from msa_cli.model.arrays import F64, U8, evenly_spaced, stable_order
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
@@ -113,6 +113,9 @@ class _Tester:
         self._composition = composition_of(sequences.codes, alphabet)
         self._model = starting_model(alphabet)._replace(composition=1, hydrophobic_penalty=0)
         self._hmm = cache(partial(PairHmm, alphabet, self._composition, sequences.lengths))
+        self._firsts = layout.columns[layout.offsets[:-1]]
+        self._lasts = layout.columns[layout.offsets[1:] - 1]
+        self._longest = stable_order(-sequences.lengths)[:2].tolist()
 
     def fits(self) -> F64:
         """Each row's mean log-odds against the rest of its columns, at a sample of its residues."""
@@ -126,19 +129,23 @@ class _Tester:
         counts, columns = counts[:, probed].astype(np.float64), (np.cumsum(probed) - 1)[columns]
         model = self._model._replace(conserved=CONSERVED[2])
         odds = substitution_odds(self._alphabet, self._composition, model)
-        sums = np.einsum("ab,bc->ac", odds[:, : len(counts)], counts)[codes, columns]
-        others = counts.sum(axis=0)[columns] - 1
-        judged = (others > 0) & (codes < self._alphabet.standard)
-        means = np.where(judged, (sums - odds[codes, codes]) / np.maximum(others, 1), 1)
+        standard = np.arange(letters)[:, None] < self._alphabet.standard
+        others = counts.sum(axis=0) - 1
+        sums = np.einsum("ab,bc->ac", odds[:, : len(counts)], counts) - odds.diagonal()[:, None]
+        # By letter and column. Only where the letter occurs is its own share there to take away.
+        judged = standard & (others > 0) & (sums > 0)
+        log_means = np.log(np.where(judged, sums / np.maximum(others, 1), 1))
+        cells = codes * np.int64(len(others)) + columns
         # A few residues can be made to fit by gaps alone.
-        trusted = np.minimum(1, sequences.lengths / 50) / np.maximum(judged.sum(axis=1), probes / 4)
-        return np.asarray(np.log(means).sum(axis=1) * trusted)
+        trusted = np.minimum(1, sequences.lengths / 50) / np.maximum(
+            judged.take(cells).sum(axis=1), probes / 4
+        )
+        return np.asarray(log_means.take(cells).sum(axis=1) * trusted)
 
     def partners(self, row: int) -> list[int]:
         """The rows that share most letters with it, column for column, and the longest."""
         sequences, layout, own = self._sequences, self._layout, self._layout[row]
-        firsts, lasts = layout.columns[layout.offsets[:-1]], layout.columns[layout.offsets[1:] - 1]
-        facing = np.flatnonzero((firsts <= own[-1]) & (lasts >= own[0]))
+        facing = np.flatnonzero((self._firsts <= own[-1]) & (self._lasts >= own[0]))
         place = int(facing.searchsorted(row))
         # Relatives are often neighbours in the file.
         rows = [
@@ -151,8 +158,7 @@ class _Tester:
             int(each): np.count_nonzero(letters[layout[each]] == sequences[each]) for each in rows
         }
         best = sorted(same, key=lambda each: -same[each])[:_PARTNERS]
-        longest = np.argsort(-sequences.lengths, kind="stable")[:2].tolist()
-        return [each for each in dict.fromkeys([*best, *longest]) if each != row]
+        return [each for each in dict.fromkeys([*best, *self._longest]) if each != row]
 
     def relative(self, row: int, partners: list[int]) -> int | None:
         codes, least = self._sequences[row], _LEAST_EVIDENCE + math.log(len(partners))

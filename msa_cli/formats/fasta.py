@@ -51,10 +51,15 @@ def parse_fasta(text: str, source: str, allowed: bytes, lines_before: int = 0) -
 
 def _unwrapped(text: str) -> Iterator[str]:
     """A long record is far quicker to parse as one line."""
-    for record in text[1:].split("\n>"):
-        header, _, rest = record.partition("\n")
-        yield f">{header}"
-        yield rest.replace("\n", "")
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start) + 1 or len(text)
+        yield text[start:end]
+        start = end - 1
+        while (start := text.find(">", start + 1)) > 0 and text[start - 1] != "\n":
+            pass  # One character is found far quicker than two.
+        start = start if start > 0 else len(text)
+        yield text[end:start].replace("\n", "")
 
 
 def _parse(

@@ -6,6 +6,7 @@ from msa_cli.formats.records import GAPS
 from msa_cli.model.alphabet import Kind
 
 _BASES = b"ACGTUN"
+_PLAIN = _BASES + _BASES.lower()
 _AMBIGUOUS_BASES = b"RYSWKMBDHV"
 _SILENT = b"X?*" + GAPS
 """Says nothing about the kind."""
@@ -53,6 +54,8 @@ def is_surely_nucleotide(row: bytes) -> bool:
 
 
 def detect_kind(rows: Sequence[bytes]) -> Kind:
+    if any(rows) and not any(row.translate(None, _PLAIN) for row in rows):  # as most genomes are
+        return nucleotide_kind(rows)
     if any(map(is_surely_protein, rows[:_FIRST_ROWS])):
         return "protein"
     letters = b"".join(rows)
@@ -67,7 +70,7 @@ def detect_kind(rows: Sequence[bytes]) -> Kind:
         is_nucleotide = _is_inosine(letters, groups)
     else:
         is_nucleotide = share > 0.6 or (share >= 0.25 and _different_bases(letters) == 4)
-    return nucleotide_kind(letters) if is_nucleotide else "protein"
+    return nucleotide_kind([letters]) if is_nucleotide else "protein"
 
 
 def _is_inosine(letters: bytes, groups: bytes) -> bool:
@@ -77,6 +80,8 @@ def _is_inosine(letters: bytes, groups: bytes) -> bool:
     return bases >= 8 and bases >= 0.65 * (bases + ambiguous) and enough_kinds
 
 
-def nucleotide_kind(letters: bytes) -> Kind:
-    uracils = letters.count(b"U") + letters.count(b"u")
-    return "rna" if uracils and uracils > letters.count(b"T") + letters.count(b"t") else "dna"
+def nucleotide_kind(rows: Sequence[bytes]) -> Kind:
+    def count(letters: bytes) -> int:
+        return sum(row.count(letter) for row in rows for letter in letters if letter in row)
+
+    return "rna" if (uracils := count(b"Uu")) and uracils > count(b"Tt") else "dna"

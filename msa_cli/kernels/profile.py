@@ -26,6 +26,9 @@ STACKED, MERGED, APART = 0, 1, 2
 _FROM_A_GAP, _FROM_B_GAP, _A_GAP_GOES_ON, _B_GAP_GOES_ON = 1, 2, 4, 8
 _LEAST_OPENING = np.float32(0.1)
 _TINY = np.float32(1e-12)
+_REACH, _BAND_STEP = 32, 16
+ANYWHERE = np.zeros(0, np.uint8)
+"""In place of a path to stay near."""
 
 
 @twinned
@@ -79,12 +82,12 @@ class ScoringParameters(TypedDict):
 
 @twinned
 def merge_profiles(
-    *, a: F32, b: F32, support: Coo, **scoring: Unpack[ScoringParameters]
+    *, a: F32, b: F32, support: Coo, near: U8, **scoring: Unpack[ScoringParameters]
 ) -> tuple[float, U8, F32]:
     """The best score for a pair of sequences on average, its path, and the joined profile.
 
-    `support` adds to the scores of some pairs of columns, counted from 0. Fastest with the smaller
-    profile as `a`.
+    `support` adds to the scores of some pairs of columns, counted from 0. Only the cells within
+    about `_REACH` of the path `near` are filled. Fastest with the smaller profile as `a`.
     """
     side_a, side_b = (
         describe(side, scoring["penalties"], scoring["opening_bias"], scoring["window"])
@@ -92,7 +95,7 @@ def merge_profiles(
     )
     scores = column_scores(side_a, side_b, scoring["matrix"], scoring["log_scale"])
     scores[support["row"] + 1, support["column"] + 1] += support["value"]
-    score, flags = _fill(scores, side_a, side_b)
+    score, flags = _fill(scores, side_a, side_b, *_band_around(near, *scores.shape))
     path = _trace_back(flags)
     return score, path, _join(a, b, path)
 
@@ -123,7 +126,9 @@ def merge_clade(
     for a, b in joins.tolist():
         joined = profiles[a if len(members[a]) else b]
         if len(members[a]) and len(members[b]):
-            _, path, joined = merge_profiles(a=profiles[a], b=profiles[b], support=EMPTY, **scoring)
+            _, path, joined = merge_profiles(
+                a=profiles[a], b=profiles[b], support=EMPTY, near=ANYWHERE, **scoring
+            )
             columns[members[a]] = np.flatnonzero(path != B_ONLY)[columns[members[a]]]
             columns[members[b]] = np.flatnonzero(path != A_ONLY)[columns[members[b]]]
         profiles.append(joined)
@@ -219,7 +224,19 @@ def _logarithm(values: F32) -> F32:
     return np.asarray((exponents - 1).astype(np.float32) * np.float32(0.6931472) + series)
 
 
-def _fill(scores: F32, a: Side, b: Side) -> tuple[float, U8]:
+def _band_around(near: U8, rows: int, columns: int) -> tuple[I64, I64]:
+    """Where the cells to fill start and stop in each row: at whole vectors, for every back end."""
+    if not len(near):
+        return np.zeros(rows, np.int64), np.full(rows, columns)
+    i, j = (np.append(0, np.cumsum(near != absent)) for absent in (B_ONLY, A_ONLY))
+    each = np.arange(rows)
+    first, last = j[i.searchsorted(each)], j[i.searchsorted(each, "right") - 1]
+    low = np.minimum(first - _REACH, first.take(each - _REACH, mode="clip"))
+    high = np.maximum(last + _REACH, last.take(each + _REACH, mode="clip"))
+    return low - low % _BAND_STEP, high - high % _BAND_STEP + _BAND_STEP
+
+
+def _fill(scores: F32, a: Side, b: Side, starts: I64, stops: I64) -> tuple[float, U8]:
     """Sweep the table by anti-diagonals, held in arrays where row i is at index i + 1."""
     n, m = scores.shape[0] - 1, scores.shape[1] - 1
     flags = np.zeros(scores.shape, np.uint8)
@@ -251,6 +268,8 @@ def _fill(scores: F32, a: Side, b: Side) -> tuple[float, U8]:
         earlier[0] = -np.inf
         best, earlier = earlier, best
         best[here] = np.maximum(across, before)
+        if len(outside := i[(j < starts[above]) | (j >= stops[above])] + 1):
+            best[outside] = a_gap[outside] = b_gap[outside] = b_start[outside] = -np.inf
     return float(best[n + 1]), flags
 
 

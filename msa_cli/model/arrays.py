@@ -20,6 +20,9 @@ F32 = NDArray[np.float32]
 F64 = NDArray[np.float64]
 Indices = Sequence[int] | I32 | I64
 
+_LONG_PIECE = 2048
+"""Bytes. Shorter pieces are joined quicker as views of memory; longer ones gain by huge pages."""
+
 
 def offsets_of(lengths: Indices | Bools) -> I64:
     """Where each row starts when rows are laid end to end, then where the last one ends."""
@@ -41,9 +44,11 @@ def gather_rows(items: NDArray[Item], offsets: I64, rows: Indices) -> tuple[NDAr
         [*starts[:1], *starts[breaks + 1].tolist()],
         [*stops[breaks].tolist(), *stops[-1:]],
     )
-    # Views of memory are joined several times quicker than arrays.
-    pieces = map(np.ascontiguousarray(items).data.__getitem__, map(slice, firsts, lasts))
-    return np.frombuffer(bytearray().join(pieces), items.dtype), offsets_of(stops - starts)
+    spans, gathered = map(slice, firsts, lasts), offsets_of(stops - starts)
+    if gathered[-1] * items.itemsize > _LONG_PIECE * max(1, len(firsts)):
+        return np.concatenate([items[span] for span in spans]), gathered
+    pieces = map(np.ascontiguousarray(items).data.__getitem__, spans)
+    return np.frombuffer(bytearray().join(pieces), items.dtype), gathered
 
 
 def evenly_spaced(count: int, most: int) -> I64:
@@ -56,6 +61,14 @@ def distinct(values: I64) -> I64:
     """`np.unique`. That, `np.isin` and `np.median` import `numpy.ma`, a twentieth of start-up."""
     values = np.sort(values)
     return np.asarray(values[np.diff(values, prepend=values[:1] - 1) != 0])
+
+
+def stable_order(values: I64) -> I64:
+    """A stable `np.argsort`; several times quicker if each value's place fits in its spare bits."""
+    bits = len(values).bit_length()
+    if max(int(values.max(initial=0)), -int(values.min(initial=0))) >> (63 - bits):
+        return np.argsort(values, kind="stable")
+    return np.sort(values << bits | np.arange(len(values))) & ((1 << bits) - 1)
 
 
 def median(values: I64 | F64) -> float:

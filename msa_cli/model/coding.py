@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from msa_cli.model.alphabet import DNA
+from msa_cli.model.alphabet import DNA, Alphabet
 from msa_cli.model.arrays import I64, U8, Bools, evenly_spaced
 from msa_cli.model.errors import UsageError
 from msa_cli.model.sequences import Sequences
@@ -46,16 +46,17 @@ class Frame(NamedTuple):
 
 
 def turned_round(sequences: Sequences, which: Bools) -> Sequences:
-    """Each keeps its case, and its own choice of T or U."""
-
-    def other_strand(letters: bytes) -> bytes:
-        upper = letters.upper()
-        uracil = b"T" not in upper and (b"U" in upper or sequences.alphabet.kind == "rna")
-        old, new = b"ACGTU" + _AMBIGUOUS, (b"UGCAA" if uracil else b"TGCAA") + _THEIR_COMPLEMENTS
-        return letters.translate(bytes.maketrans(old + old.lower(), new + new.lower()))[::-1]
-
     rows = zip(sequences.residues, which, strict=True)
-    return replace(sequences, residues=[other_strand(row) if turn else row for row, turn in rows])
+    residues = [complement(row, sequences.alphabet)[::-1] if turn else row for row, turn in rows]
+    return replace(sequences, residues=residues)
+
+
+def complement(letters: bytes, alphabet: Alphabet) -> bytes:
+    """It keeps the case, and the row's own choice of T or U."""
+    has_t, has_u = (any(letter in letters for letter in cases) for cases in (b"Tt", b"Uu"))
+    uracil = not has_t and (has_u or alphabet.kind == "rna")
+    old, new = b"ACGTU" + _AMBIGUOUS, (b"UGCAA" if uracil else b"TGCAA") + _THEIR_COMPLEMENTS
+    return letters.translate(bytes.maketrans(old + old.lower(), new + new.lower()))
 
 
 def codon_tables() -> dict[int, Any]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.model.arrays import I64
+from msa_cli.model.arrays import I64, stable_order
 from msa_cli.model.tree import Tree
 
 
@@ -30,8 +30,8 @@ def split_off_clades(tree: Tree, largest: int) -> tuple[Tree, list[Clade]]:
     while not np.array_equal(further := owners[owners], owners):
         owners = further
     below = np.flatnonzero(~above)
-    below = below[np.argsort(owners[below], kind="stable")]
-    joins = np.lexsort((sizes[:-1], tree.parents[:-1])).reshape(-1, 2)
+    below = below[stable_order(owners[below])]
+    joins = stable_order(tree.parents[:-1] * len(tree) + sizes[:-1]).reshape(-1, 2)
     clades = []
     for nodes in np.split(below, np.cumsum(2 * sizes[roots] - 1)[:-1]):
         leaves, inner = nodes[: len(nodes) // 2 + 1], nodes[len(nodes) // 2 + 1 :]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model.arrays import F64, I64, evenly_spaced
+from msa_cli.model.arrays import F64, I64, evenly_spaced, stable_order
 from msa_cli.model.job import Advance, Job, Monitor
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
@@ -64,7 +64,7 @@ def medoid_tree(
     """Split around medoids until the clusters are small, link each, and join them as their
     medoids link. Distances are by `sketches`, or else by common subsequences."""
     count, distances = len(sequences), _Distances(sequences, sketches)
-    clusters = [np.argsort(sequences.lengths, kind="stable")]
+    clusters = [stable_order(sequences.lengths)]
     linked: list[_Linked] = []
     with job.monitor.stage("Guide tree", count) as advance:
         while level := clusters[len(linked) :]:
@@ -118,4 +118,4 @@ def _split(distances: _Distances, members: I64, job: Job) -> tuple[I64, list[I64
     if sizes.max() > 0.9 * len(members):  # all much alike: any cut will do
         halves = np.array_split(members, 2)
         return np.array([half[len(half) // 2] for half in halves]), halves
-    return medoids[used], np.split(members[np.argsort(nearest, kind="stable")], sizes.cumsum()[:-1])
+    return medoids[used], np.split(members[stable_order(nearest)], sizes.cumsum()[:-1])

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.profiles import tuned_scoring
 from msa_cli.kernels.profile import (
+    ANYWHERE,
     APART,
     column_scores,
     count_profile,
@@ -76,6 +77,7 @@ def test_two_sequences_score_as_in_biopython(backend, a, b, opening, extend, end
         a=profile_of_rows(a),
         b=profile_of_rows(b),
         support=EMPTY,
+        near=ANYWHERE,
         matrix=identity_matrix(4, -3),
         log_scale=0,
         penalties=np.array(penalties, np.float32),
@@ -93,6 +95,7 @@ def test_a_gap_beside_an_old_one_pays_no_opening(backend):
             a=profile_of_rows(*rows),
             b=profile_of_rows("AACCGGTT"),
             support=EMPTY,
+            near=ANYWHERE,
             matrix=identity_matrix(4, -3),
             log_scale=0,
             penalties=np.array([9, 1, 9, 1], np.float32),
@@ -121,6 +124,7 @@ def test_back_ends_agree_and_the_join_is_the_profile_of_the_result(width, kind):
             a=profile_of(a_codes, Layout.of_mask(a_filled), weights[: rows[0]]),
             b=profile_of(b_codes, Layout.of_mask(b_filled), weights[rows[0] :]),
             support=support,
+            near=ANYWHERE,
             matrix=identity_matrix(3, 0.3) if kind == "odds" else identity_matrix(4, -3) * size,
             log_scale=3 * (kind == "odds"),
             penalties=np.array([5, 1, 2, 0.5], np.float32) * size,
@@ -138,6 +142,46 @@ def test_back_ends_agree_and_the_join_is_the_profile_of_the_result(width, kind):
     filled[: rows[0], path != B_ONLY], filled[rows[0] :, path != A_ONLY] = a_filled, b_filled
     recounted = profile_of(np.concatenate([a_codes, b_codes]), Layout.of_mask(filled), weights)
     np.testing.assert_allclose(joined, recounted, rtol=1e-5)
+
+
+def merged_near(a, b, near, log_scale=0):
+    return merge_profiles(
+        a=a,
+        b=b,
+        support=EMPTY,
+        near=near,
+        matrix=identity_matrix(3, 0.3) if log_scale else identity_matrix(4, -3),
+        log_scale=log_scale,
+        penalties=np.array([5, 1, 2, 0.5], np.float32),
+        opening_bias=NO_BIAS,
+        window=WINDOW,
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_back_ends_agree_near_any_path(seed):
+    rng = np.random.default_rng(seed)
+    near = rng.integers(3, size=8).repeat(rng.integers(1, 90, size=8))
+    near = np.insert(near, rng.integers(len(near)), BOTH).astype(np.uint8)
+    groups = (random_group(rng, 3, (near != absent).sum()) for absent in (B_ONLY, A_ONLY))
+    a, b = (profile_of(codes, Layout.of_mask(filled)) for codes, filled in groups)
+    results = on_every_backend(lambda: merged_near(a, b, near, 3 * (seed % 2)))
+    score, path, _ = results["numpy"]
+    for result in results.values():
+        assert (result[0], result[1].tolist()) == (score, path.tolist())
+    best, best_path, _ = merged_near(a, b, ANYWHERE, 3 * (seed % 2))
+    assert score <= best
+    assert merged_near(a, b, best_path, 3 * (seed % 2))[0] == best
+
+
+@pytest.mark.parametrize(
+    ("shift", "is_found"), [(30, True), (-30, True), (60, False), (-60, False)]
+)
+def test_only_a_near_path_is_found(backend, shift, is_found):
+    letters = "".join(np.random.default_rng(0).choice(list("ACGT"), 400))
+    a, b = (profile_of_rows(letters[start:][:300]) for start in (max(shift, 0), max(-shift, 0)))
+    near, anywhere = (merged_near(a, b, path)[0] for path in (np.zeros(300, np.uint8), ANYWHERE))
+    assert (near == anywhere) == is_found
 
 
 @pytest.mark.parametrize("count", [1, 2, 9])
@@ -172,6 +216,7 @@ def test_support_outweighs_the_letters(backend):
         a=profile_of_rows("AC"),
         b=profile_of_rows("AC"),
         support=coo_matrix([0], [1], [30]),
+        near=ANYWHERE,
         matrix=identity_matrix(4, -3),
         log_scale=0,
         penalties=np.ones(4, np.float32),

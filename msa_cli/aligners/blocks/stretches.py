@@ -9,7 +9,7 @@ from msa_cli.kernels.extension import WALL
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.arrays import I64, U8, offsets_of
 from msa_cli.model.blocks import Genomes
-from msa_cli.model.coding import turned_round
+from msa_cli.model.coding import complement
 
 SHORTEST = 40
 """A stretch or a match with fewer bases is not worth a block."""
@@ -25,9 +25,13 @@ class Strands(NamedTuple):
 
     @classmethod
     def of(cls, genomes: Genomes) -> "Strands":
-        contigs = genomes.contigs
-        backward = turned_round(contigs, np.ones(len(contigs), bool)).residues[::-1]
-        return cls(np.frombuffer(b"".join(contigs.residues + backward), np.uint8), genomes.offsets)
+        offsets, alphabet = genomes.offsets, genomes.contigs.alphabet
+        letters = np.empty(2 * offsets[-1], np.uint8)
+        for contig, start in zip(genomes.contigs.residues, offsets.tolist(), strict=False):
+            span = slice(start, start + len(contig))
+            letters[span] = np.frombuffer(contig, np.uint8)
+            letters[::-1][span] = np.frombuffer(complement(contig, alphabet), np.uint8)
+        return cls(letters, offsets)
 
     def forward(self, starts: I64, stops: I64) -> tuple[I64, I64]:
         """The same spans on the forward strand."""

@@ -26,11 +26,12 @@ from msa_cli.aligners.progressive.stages.representatives import (
     build_library,
     within_budget,
 )
+from msa_cli.kernels.layouts import blank_layout, place_rows
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.settings import settings_for
 from msa_cli.model.alignment import Layout, slots_along
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, distinct, offsets_of
+from msa_cli.model.arrays import I64, Bools, distinct, offsets_of
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Encoded
 from msa_cli.trees.weights import tree_weights
@@ -51,9 +52,9 @@ def add_rows(
 
     Also returns the columns where the given ones now are.
     """
+    old, is_new = np.arange(len(given)), np.arange(len(sequences)) >= len(given)
     if method == "anchored":
-        return _add_anchored(sequences, given, alphabet, overrides, job)
-    old = np.arange(len(given))
+        return _add_anchored(sequences, is_new, given, alphabet, overrides, job)
     has_pieces = alphabet.kind != "text" and bool(
         find_tiny_rows(sequences, alphabet) or find_pieces(sequences, alphabet, job)
     )
@@ -61,20 +62,26 @@ def add_rows(
     blocks = [old, *np.arange(len(given), len(sequences))[:, None]]
     merger, outcome, job = _prepare(sequences, blocks, alphabet, method, overrides, job)
     if has_pieces and method == "fast":
-        layout, kept = add_pieces(sequences, given, alphabet, overrides, job)
+        layout, kept = add_pieces(sequences, is_new, given, alphabet, overrides, job)
     else:
         slots_of = partial(_slots_in, merger.group(old, given), merger, sequences)
-        layout, kept = _add_along(slots_of, sequences, given, alphabet, overrides, job)
+        layout, kept = _add_along(slots_of, sequences, is_new, given, alphabet, overrides, job)
     return replace(outcome, layout=layout), kept
 
 
 def add_pieces(
-    sequences: Encoded, given: Layout, alphabet: Alphabet, overrides: Overrides, job: Job
+    sequences: Encoded,
+    is_new: Bools,
+    given: Layout,
+    alphabet: Alphabet,
+    overrides: Overrides,
+    job: Job,
 ) -> tuple[Layout, I64]:
-    """`add_rows` by profile scores, for rows that lie within the given ones."""
-    fitter = piece_fitter(sequences.take(range(len(given))), given, alphabet, overrides, job)
+    """`add_rows` by profile scores, for rows that lie within the given ones. `given` aligns the
+    rows that are not new."""
+    fitter = piece_fitter(sequences.take(np.flatnonzero(~is_new)), given, alphabet, overrides, job)
     return _add_along(
-        lambda row: fitter.slots(sequences[row]), sequences, given, alphabet, overrides, job
+        lambda row: fitter.slots(sequences[row]), sequences, is_new, given, alphabet, overrides, job
     )
 
 
@@ -97,11 +104,16 @@ def _slots_in(whole: Group, merger: Merger[Group], sequences: Encoded, row: int)
 
 
 def _add_anchored(
-    sequences: Encoded, given: Layout, alphabet: Alphabet, overrides: Overrides, job: Job
+    sequences: Encoded,
+    is_new: Bools,
+    given: Layout,
+    alphabet: Alphabet,
+    overrides: Overrides,
+    job: Job,
 ) -> tuple[Outcome, I64]:
     scoring = with_neutral_n(tuned_scoring(alphabet, overrides))
     reference = choose_reference(sequences.take(range(len(given))), alphabet)
-    layout, kept = add_pieces(sequences, given, alphabet, overrides, job)
+    layout, kept = add_pieces(sequences, is_new, given, alphabet, overrides, job)
     tree = rough_tree(sequences, layout, reference, alphabet, job)
     return Outcome("anchored", layout, tree, {"profiles": scoring.parameters}), kept
 
@@ -109,13 +121,14 @@ def _add_anchored(
 def _add_along(
     slots_of: Callable[[int], I64],
     sequences: Encoded,
+    is_new: Bools,
     given: Layout,
     alphabet: Alphabet,
     overrides: Overrides,
     job: Job,
 ) -> tuple[Layout, I64]:
     """From each new row's slots in the given alignment."""
-    new = range(len(given), len(sequences))
+    new = np.flatnonzero(is_new)
     with job.monitor.stage("Adding", len(new)) as advance:
 
         def fit(row: int) -> I64:
@@ -123,14 +136,18 @@ def _add_along(
             advance(1)
             return slots
 
-        slots = parallel_map(fit, new, job.threads)
+        slots = parallel_map(fit, new.tolist(), job.threads)
 
-    inserted = Encoded.of(sequences[row] for row in new)
+    inserted = sequences.take(new)
     widths, shifts = _align_insertions(inserted, slots, given.width, alphabet, overrides, job)
     starts = offsets_of(widths)
     kept = starts[1:-1:2]
-    parts = [kept.astype(np.int32)[given.columns], starts[np.concatenate(slots)] + shifts]
-    return Layout(np.concatenate(parts, dtype=np.int32), sequences.offsets, int(starts[-1])), kept
+    layout = blank_layout(sequences.offsets, int(starts[-1]))
+    place_rows(given, kept.astype(np.int32), layout, np.flatnonzero(~is_new))
+    columns = (starts[np.concatenate(slots)] + shifts).astype(np.int32)
+    same = np.arange(layout.width, dtype=np.int32)
+    place_rows(Layout(columns, inserted.offsets, layout.width), same, layout, new)
+    return layout, kept
 
 
 def _align_insertions(

@@ -8,6 +8,7 @@ import numpy as np
 
 from msa_cli.aligners.progressive.extending import add_pieces
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
+from msa_cli.kernels.layouts import compact_rows
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8, Bools
@@ -33,7 +34,7 @@ class PiecePlacer(NamedTuple):
 
     def placed_again(self, outcome: Outcome, sequences: Encoded, is_piece: Bools) -> Outcome:
         """From an alignment of all the rows."""
-        whole = outcome.layout.take(np.flatnonzero(~is_piece)).compact()
+        whole = compact_rows(outcome.layout, np.flatnonzero(~is_piece))[0]
         outcome = replace(outcome, layout=whole)  # Lets the first layout be freed.
         return _counting(
             replace(outcome, layout=self._placed(sequences, is_piece, whole)), is_piece
@@ -45,7 +46,7 @@ class PiecePlacer(NamedTuple):
         together = Encoded.of([contig, *sequences])
         is_piece, rows = np.arange(len(together)) > 0, np.arange(len(sequences))
         layout = self._placed(together, is_piece, Layout.of_one(len(contig)))
-        layout = layout.take(rows + 1).compact()
+        layout = compact_rows(layout, rows + 1)[0]
         rungs = _last_first(rows, layout)
         # Only to name the method, and to refuse what it would.
         outcome = align(sequences.take(rungs[:1]))
@@ -54,11 +55,7 @@ class PiecePlacer(NamedTuple):
 
     def _placed(self, sequences: Encoded, is_piece: Bools, whole: Layout) -> Layout:
         self.job.monitor.note(f"placing {np.count_nonzero(is_piece):,} pieces")
-        order = np.argsort(is_piece, kind="stable")
-        layout, _ = add_pieces(
-            sequences.take(order), whole, self.alphabet, self.overrides, self.job
-        )
-        return layout.take(np.argsort(order))
+        return add_pieces(sequences, is_piece, whole, self.alphabet, self.overrides, self.job)[0]
 
 
 def _counting(outcome: Outcome, is_piece: Bools) -> Outcome:

@@ -16,7 +16,7 @@ KINDS: dict[str, Kind] = {
 def as_declared(records: Records, data_type: str, gap: str, missing: str, match: str) -> Records:
     """With `-` and `?` for the file's own gap and missing symbol, and its matches spelled out."""
     data_type = data_type.lower()
-    kind = nucleotide_kind(b"".join(records.rows)) if data_type == "nucleotide" else None
+    kind = nucleotide_kind(records.rows) if data_type == "nucleotide" else None
     kind = kind or KINDS.get(data_type)
     # The type's own letter for "any" says the same already.
     if missing.upper() in {"protein": ("X",), "text": (), None: ("N", "X")}.get(kind, ("N",)):

@@ -8,6 +8,8 @@ from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import U8
 
 _LINE_WIDTH = 60
+_LETTERS = np.dtype((np.void, _LINE_WIDTH))
+_LINE = np.dtype([("letters", _LETTERS), ("end", np.uint8)])
 
 
 def write_fasta(alignment: Alignment) -> Iterator[bytes]:
@@ -27,7 +29,11 @@ def _wrapped(block: U8) -> U8:
     """The rows with a line end after every _LINE_WIDTH letters, and after the last."""
     rows, width = block.shape
     lines, rest = divmod(width, _LINE_WIDTH)
-    wrapped = np.full((rows, lines + 1, _LINE_WIDTH + 1), ord("\n"), np.uint8)
-    wrapped[:, :lines, :-1] = block[:, : width - rest].reshape(rows, lines, _LINE_WIDTH)
-    wrapped[:, lines, :rest] = block[:, width - rest :]
-    return wrapped.reshape(rows, -1)[:, : width + lines + bool(rest)]
+    wrapped = np.empty((rows, lines + 1), _LINE)
+    # A line as one item is copied far quicker than as a row of bytes.
+    wrapped["letters"][:, :lines] = np.ascontiguousarray(block)[:, : width - rest].view(_LETTERS)
+    wrapped["end"] = ord("\n")
+    text = wrapped.view(np.uint8)[:, : width + lines + bool(rest)]
+    text[:, width + lines - rest : width + lines] = block[:, width - rest :]
+    text[:, -1:] = ord("\n")
+    return text

@@ -5,6 +5,7 @@
 #include "vector.h"
 
 enum { WIDTH = LANES(float), STRIP = 4 * WIDTH, MAX_LETTERS = 255 };
+enum { REACH = 32, BAND_STEP = 16 }; /* the step is a whole number of vectors on every back end */
 enum { OPEN, EXTEND, END_OPEN, END_EXTEND, PENALTIES };
 enum { STACKED, MERGED, APART };
 enum { FROM_A_GAP, FROM_B_GAP, A_GAP_GOES_ON, B_GAP_GOES_ON, FLAGS };
@@ -124,8 +125,8 @@ INLINE void add_term(Terms *terms, float weight, const float *row) {
     terms->count += weight != 0;
 }
 
-static void sum_terms(float *sum, const Terms *terms, int64_t size) {
-    for (int64_t at = 0; at < size; at += STRIP) {
+static void sum_terms(float *sum, const Terms *terms, int64_t start, int64_t stop) {
+    for (int64_t at = start / STRIP * STRIP; at < stop; at += STRIP) {
         vf32 parts[4] = {{0}};
         for (int term = 0; term < terms->count; term++)
             for (int part = 0; part < 4; part++)
@@ -147,7 +148,7 @@ static const float *letter_scores(Call *call, const Side *a, const Side *b,
         if (!scoring->log_scale) add_term(&terms, -1, b->standing_gaps);
         for (int l = 0; l < b->letter_count; l++)
             add_term(&terms, against[b->letters[l]], b->shares[l]);
-        sum_terms(scores + k * b->stride, &terms, b->stride);
+        sum_terms(scores + k * b->stride, &terms, 0, b->stride);
     }
     return scores;
 }
@@ -159,9 +160,38 @@ INLINE vf32 logarithm(vf32 values) {
     return __builtin_convertvector((bits >> 23) - 127, vf32) * 0.6931472f + series;
 }
 
+/* The cells of one row that are filled, and where its flags begin. */
+typedef struct {
+    int64_t start, stop, flags;
+} Span;
+
+/* One more than there are rows, so that the last says how many flags there are. */
+static Span *band_around(Call *call, Array near, int64_t n, int64_t m) {
+    Span *band = NEW(Span, n + 2);
+    int64_t *first = NEW_ZEROS(int64_t, 2 * (n + 1)), *last = first + n + 1, i = 0, j = 0;
+    for (int64_t at = 0; at < near.size && i <= n; at++) {
+        const uint8_t step = ((const uint8_t *)near.data)[at];
+        j += step != A_ONLY;
+        if (step != B_ONLY && ++i <= n) first[i] = j;
+        if (i <= n) last[i] = j;
+    }
+    require(call, !near.size || (i == n && j == m), "the path does not span the profiles");
+    band[0].flags = 0;
+    for (i = 0; i <= n; i++) {
+        int64_t low = MIN(first[i] - REACH, first[MAX(i - REACH, 0)]);
+        int64_t high = near.size ? MAX(last[i] + REACH, last[MIN(i + REACH, n)]) : m;
+        band[i].start = MAX(low, 0) / BAND_STEP * BAND_STEP;
+        band[i].stop = MIN(round_up(high + 1, BAND_STEP), m + 1);
+        const int64_t vectors = (band[i].stop - band[i].start + WIDTH - 1) / WIDTH;
+        band[i + 1].flags = band[i].flags + vectors * FLAGS;
+    }
+    return band;
+}
+
 /* From the summed odds of A's column i against each of B's, to their log-expectation scores. */
-static void odds_to_scores(float *row, const Side *a, int64_t i, const Side *b, float log_scale) {
-    for (int64_t j = 0; j <= b->length; j += WIDTH) {
+static void odds_to_scores(float *row, const Side *a, int64_t i, const Side *b, Span span,
+                           float log_scale) {
+    for (int64_t j = span.start; j < span.stop; j += WIDTH) {
         vf32 occupied = load_f32(b->occupied + j), pairs = a->occupied[i] * occupied;
         vf32 gaps =
             a->standing_gaps[i] * occupied + a->occupied[i] * load_f32(b->standing_gaps + j);
@@ -172,11 +202,11 @@ static void odds_to_scores(float *row, const Side *a, int64_t i, const Side *b, 
 
 /* Returns the best score; writes FLAGS words of lane bits for each vector of cells. */
 static float fill(Call *call, const Side *a, const Side *b, const Scoring *scoring, Array support,
-                  LaneBits *restrict bits) {
+                  const Span *band, LaneBits *restrict bits) {
     const int64_t m = b->length, stride = b->stride;
     const float *scores = letter_scores(call, a, b, scoring);
     const float *b_occupied = b->occupied, *b_half_open = b->half_open, *b_extend = b->extend;
-    float *best = NEW(float, 4 * stride), *a_gap = best + stride;
+    float *best = NEW_ZEROS(float, 4 * stride), *a_gap = best + stride;
     float *b_passed = a_gap + stride, *mixed = b_passed + stride, passed = 0;
     for (int64_t j = 0; j < stride; j++) {
         best[j] = a_gap[j] = -INFINITY;
@@ -186,21 +216,23 @@ static float fill(Call *call, const Side *a, const Side *b, const Scoring *scori
     const Entry *entry = support.data;
 
     for (int64_t i = 0, supported = 0; i <= a->length; i++) {
+        const Span span = band[i];
         Terms terms;
         terms.count = 0;
         if (!scoring->log_scale) add_term(&terms, -a->standing_gaps[i], b_occupied);
         for (int k = 0; k < a->letter_count; k++)
             add_term(&terms, a->shares[k][i], scores + k * stride);
         bool plain = terms.count == 1 && !support.size && !scoring->log_scale;
-        if (!plain) sum_terms(mixed, &terms, stride);
-        if (scoring->log_scale) odds_to_scores(mixed, a, i, b, scoring->log_scale);
+        if (!plain) sum_terms(mixed, &terms, span.start, span.stop);
+        if (scoring->log_scale) odds_to_scores(mixed, a, i, b, span, scoring->log_scale);
         for (; supported < support.size && entry[supported].row < i; supported++)
             mixed[entry[supported].column + 1] += entry[supported].value;
         const float *match = plain ? terms.rows[0] : mixed, share = plain ? terms.weights[0] : 1;
         const float occupied = a->occupied[i], half_open = a->half_open[i], extend = a->extend[i];
 
         vf32 last_above = i ? nothing : (vf32){0}, last_start = nothing, running = nothing;
-        for (int64_t j = 0; j <= m; j += WIDTH, bits += FLAGS) {
+        if (i && span.start > band[i - 1].start) last_above = splat_f32(best[span.start - 1]);
+        for (int64_t j = span.start; j < span.stop; j += WIDTH, bits += FLAGS) {
             /* both = best[i - 1][j - 1] + match[j] */
             vf32 above = load_f32(best + j);
             vf32 both = shift_in_f32(above, last_above) + share * load_f32(match + j);
@@ -228,18 +260,18 @@ static float fill(Call *call, const Side *a, const Side *b, const Scoring *scori
             bits[FROM_B_GAP] = lanes_greater_f32(across, before);
             store_f32(best + j, max_f32(across, before));
         }
-        poll_interrupt(call, m + a->letter_count);
+        poll_interrupt(call, span.stop - span.start + a->letter_count);
     }
     return best[m];
 }
 
 /* Writes the steps backwards from `end`, and returns the first. */
-static uint8_t *trace_back(const LaneBits *flags, int64_t i, int64_t j, uint8_t *end) {
-    const int64_t vectors = j / WIDTH + 1;
+static uint8_t *trace_back(const LaneBits *flags, const Span *band, int64_t i, int64_t j,
+                           uint8_t *end) {
     uint8_t step = BOTH;
     bool in_gap = false;
     while (i || j) {
-        const LaneBits *bits = flags + (i * vectors + j / WIDTH) * FLAGS;
+        const LaneBits *bits = flags + band[i].flags + (j - band[i].start) / WIDTH * FLAGS;
 #define FLAG(name) (bits[name] >> j % WIDTH & 1)
         if (!i || !j) step = i ? A_ONLY : B_ONLY;
         else if (!in_gap)
@@ -296,16 +328,18 @@ typedef struct {
     Array joined;
 } Merge;
 
-static Merge merge(Call *call, Array a, Array b, const Scoring *scoring, Array support) {
+static Merge merge(Call *call, Array a, Array b, const Scoring *scoring, Array support,
+                   Array near) {
     int64_t n = a.shape[1] - 1, m = b.shape[1] - 1;
     uint8_t *end = NEW(uint8_t, n + m) + n + m;
     void *scratch = allocate(call, 0);
     Side side_a, side_b;
     describe(call, &side_a, a, scoring);
     describe(call, &side_b, b, scoring);
-    LaneBits *flags = NEW(LaneBits, (n + 1) * (m / WIDTH + 1) * FLAGS);
-    Merge merged = {.score = fill(call, &side_a, &side_b, scoring, support, flags)};
-    merged.path = trace_back(flags, n, m, end);
+    const Span *band = band_around(call, near, n, m);
+    LaneBits *flags = NEW(LaneBits, band[n + 1].flags);
+    Merge merged = {.score = fill(call, &side_a, &side_b, scoring, support, band, flags)};
+    merged.path = trace_back(flags, band, n, m, end);
     merged.width = end - merged.path;
     release_since(call, scratch);
 
@@ -318,11 +352,12 @@ static Merge merge(Call *call, Array a, Array b, const Scoring *scoring, Array s
 KERNEL(merge_profiles) {
     Array a = array_argument(call, "a", F32, 2), b = array_argument(call, "b", F32, 2);
     Array support = array_argument(call, "support", ENTRY, 1);
+    Array near = array_argument(call, "near", U8, 1);
     Scoring scoring = scoring_arguments(call);
     require(call, a.shape[0] == scoring.letters + 2 && b.shape[0] == scoring.letters + 2,
             "the profiles and their scoring differ in shape");
     begin_work(call);
-    Merge merged = merge(call, a, b, &scoring, support);
+    Merge merged = merge(call, a, b, &scoring, support, near);
     return_float(call, merged.score);
     return_array(call, U8, merged.path, merged.width);
     return_matrix(call, F32, merged.joined.data, scoring.letters + 2, merged.width + 1);
@@ -354,7 +389,7 @@ static int64_t merge_leaves(Call *call, const uint8_t *codes, const int64_t *off
                 count_rows(call, sides[side], codes, columns, offsets + child,
                            (const float *)weights.data + child, 1);
         }
-        nodes[node] = merge(call, sides[0], sides[1], scoring, (Array){0});
+        nodes[node] = merge(call, sides[0], sides[1], scoring, (Array){0}, (Array){0});
         for (int side = 0; side < 2; side++) release(call, sides[side].data);
         final[node] = NEW(int32_t, nodes[node].width);
     }

@@ -34,6 +34,6 @@ def fast(
     bipartitions = longest_edges(
         guide.tree, overrides.refinements(affordable_bipartitions(layout, 30))
     )
-    layout = refine(layout, bipartitions, merger, job)
+    layout = refine(layout, bipartitions, merger, job, path_near=merger.path_near)
     parameters = {**guide.parameters, "refine": len(bipartitions), "profiles": scoring.parameters}
     return Outcome("fast", layout, guide.tree, parameters)

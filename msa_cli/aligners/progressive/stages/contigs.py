@@ -8,9 +8,9 @@ import numpy as np
 
 from msa_cli.aligners.pairwise import PairAlignment, align_pair
 from msa_cli.aligners.significance import MOST_CELLS, statistics_for
-from msa_cli.kernels.threads import checkpoint
+from msa_cli.kernels.threads import checkpoint, parallel_map
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, U8, Bools, evenly_spaced, offsets_of
+from msa_cli.model.arrays import I64, U8, Bools, evenly_spaced, offsets_of, stable_order
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
@@ -48,7 +48,7 @@ def contigs_of(sequences: Encoded, alphabet: Alphabet, job: Job) -> U8 | None:
     contigs: list[U8] = []
     seen: set[int] = set()
     barren = 0
-    for rank, seed in enumerate(np.argsort(-sequences.lengths, kind="stable").tolist()):
+    for rank, seed in enumerate(stable_order(-sequences.lengths).tolist()):
         if not contigs and (barren == _TRIED_SEEDS or rank == _SAMPLE):
             return None
         if not (seen and builder.is_explained(seed, seen)):
@@ -105,7 +105,7 @@ class _Builder:
         self._long_size = max(self._size, math.ceil(rare))
         # A contig grows leftward as its mirror image grows rightward.
         mirror = Encoded(sequences.codes[::-1], offsets_of(sequences.lengths[::-1]))
-        self._starts, self._mirrored = self._index(sequences), self._index(mirror)
+        self._starts, self._mirrored = parallel_map(self._index, [sequences, mirror], job.threads)
         self._used = np.zeros(len(sequences), bool)
 
     def words_in(self, codes: U8) -> set[int]:
@@ -208,7 +208,7 @@ class _Builder:
         each = int(np.clip(_MOST_INDEXED // len(sequences), 3, self._kind.poor_end + _WORDS_A_ROW))
         rows, places = np.nonzero(np.arange(each) + self._size <= sequences.lengths[:, None])
         words = self._words(sequences.codes, self._size, sequences.offsets[rows] + places)
-        order = np.argsort(words, kind="stable")[np.count_nonzero(words < 0) :]
+        order = stable_order(words)[np.count_nonzero(words < 0) :]
         return _Starts(sequences, words[order], rows[order], places[order])
 
     def _words(self, codes: U8, size: int, starts: I64 | None = None) -> I64:

@@ -6,11 +6,11 @@ import numpy as np
 
 from msa_cli.aligners.progressive.recipe import Outcome
 from msa_cli.model.alignment import Layout
-from msa_cli.model.arrays import I64
+from msa_cli.model.arrays import I64, U8, stable_order
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
 
-_HOLDERS, _PREFIX = 3, 32
+_HOLDERS, _PREFIX, _WORD = 3, 32, 8
 
 
 def find_duplicates(sequences: Encoded) -> tuple[I64, I64]:
@@ -39,11 +39,16 @@ def find_parts(sequences: Encoded) -> tuple[I64, I64, I64]:
     holders, starts = np.arange(len(sequences)), np.zeros(len(sequences), np.int64)
     # A part would take its tracks with it, and the whole may have none.
     has_tracks = np.array([each.rank > 0 for each in sequences.tracks or ()] or False)
-    for holder in np.argsort(-sequences.lengths, kind="stable")[:_HOLDERS].tolist():
+    first_words = _words(sequences.codes, sequences.offsets[:-1])
+    for holder in stable_order(-sequences.lengths)[:_HOLDERS].tolist():
         if holders[holder] != holder:
             continue
         whole = letters[bounds[holder] : bounds[holder + 1]]
         is_free = (holders == np.arange(len(holders))) & (sequences.lengths < len(whole))
+        if len(sequences) > len(whole) // _WORD:  # Else the rows are as quickly tried in turn.
+            words = np.sort(_words(sequences[holder], np.arange(len(whole))))
+            is_there = words.take(words.searchsorted(first_words), mode="clip") == first_words
+            is_free &= is_there | (sequences.lengths < _WORD)
         for row in np.flatnonzero(is_free & ~has_tracks).tolist():
             part = letters[bounds[row] : bounds[row + 1]]
             # It cannot start where too little is left, which spares long rows the search.
@@ -52,6 +57,11 @@ def find_parts(sequences: Encoded) -> tuple[I64, I64, I64]:
                 holders[row], starts[row] = holder, start
     wholes, kinds = np.unique(holders, return_inverse=True)
     return wholes, kinds, starts
+
+
+def _words(codes: U8, starts: I64) -> I64:
+    """The `_WORD` codes from each place on, as one number."""
+    return codes.take(starts[:, None] + np.arange(_WORD), mode="clip").view(np.int64).ravel()
 
 
 def with_parts(outcome: Outcome, kinds: I64, starts: I64, sequences: Encoded) -> Outcome:

@@ -17,6 +17,7 @@ from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
 
 _STRENGTH_OF_ALIGNMENTS = 10
+_LEAST_INSIDE = np.float32(1e-6)
 
 
 class Supported(NamedTuple):
@@ -85,7 +86,8 @@ class AccuracyMerger:
         outside = profile[OUTSIDE]
         if self._settings.model.is_global:
             return np.full(len(outside) - 1, outside[0])
-        return inside_weights(profile)
+        # A given alignment may begin or end with empty columns.
+        return np.maximum(inside_weights(profile), _LEAST_INSIDE)
 
 
 def following(given: list[Layout], profiles: ProfileMerger, alphabet: Alphabet) -> AccuracyMerger:

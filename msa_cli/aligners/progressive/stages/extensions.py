@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from msa_cli.kernels.layouts import compact_rows
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import offsets_of
 from msa_cli.model.sequences import Encoded
@@ -19,13 +20,12 @@ Align = Callable[[Encoded], Layout]
 
 
 def with_extensions_realigned(layout: Layout, sequences: Encoded, align: Align) -> Layout:
-    rank = int(_FEW * len(layout))
-    firsts, lasts = layout.columns[layout.offsets[:-1]], layout.columns[layout.offsets[1:] - 1]
+    """The layout given is spoilt, which spares a copy of it."""
+    rank, columns, width = int(_FEW * len(layout)), layout.columns, layout.width
+    firsts, lasts = columns[layout.offsets[:-1]], columns[layout.offsets[1:] - 1]
     start, stop = np.sort(firsts)[rank] - _RAGGED, np.sort(lasts)[-1 - rank] + _RAGGED
-    columns, width = layout.columns.copy(), layout.width
     ends = layout.offsets[:-1], layout.offsets[1:]
     before, within = (ends[0] + layout.residues_before(int(column)) for column in (start, stop))
-    shift = 0
     for is_head, lows, highs in (False, within, ends[1]), (True, ends[0], before):
         rows = np.flatnonzero(highs - lows >= _SHORTEST)
         if len(rows) < 2:
@@ -33,7 +33,10 @@ def with_extensions_realigned(layout: Layout, sequences: Encoded, align: Align) 
         offsets = offsets_of(highs[rows] - lows[rows])
         places = np.arange(offsets[-1]) + (lows[rows] - offsets[:-1]).repeat(np.diff(offsets))
         own = align(Encoded(sequences.codes[places], offsets))
-        columns[places] = own.columns + (-own.width if is_head else width)
-        shift, width = (own.width, width) if is_head else (0, width + own.width)
-    columns += shift
-    return Layout(columns, layout.offsets, width + shift).compact()
+        if is_head:
+            columns += own.width
+        columns[places] = own.columns + (0 if is_head else width)
+        width += own.width
+    if width == layout.width:
+        return layout
+    return compact_rows(Layout(columns, layout.offsets, width), np.arange(len(layout)))[0]

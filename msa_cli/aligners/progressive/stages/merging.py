@@ -6,6 +6,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
+from msa_cli.kernels.layouts import blank_layout, place_rows
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout
 from msa_cli.model.arrays import I32, I64, U8, offsets_of
@@ -99,13 +100,10 @@ def _lay_out(
     lengths = np.zeros(sum(map(len, rows)), np.int64)
     for leaf, members in enumerate(rows):
         lengths[members] = np.diff(blocks[leaf].offsets)
-    layout = Layout(np.empty(lengths.sum(), np.int32), offsets_of(lengths), width)
-
-    def place(leaf: int) -> None:
-        block, members = blocks.pop(leaf), rows[leaf]
-        places = np.repeat(layout.offsets[members] - block.offsets[:-1], lengths[members])
-        places += np.arange(len(places))
-        layout.columns[places] = columns.pop(leaf).take(block.columns)
-
-    parallel_map(place, range(len(rows)), threads)
+    layout = blank_layout(offsets_of(lengths), width)
+    parallel_map(
+        lambda leaf: place_rows(blocks.pop(leaf), columns.pop(leaf), layout, rows[leaf]),
+        range(len(rows)),
+        threads,
+    )
     return layout

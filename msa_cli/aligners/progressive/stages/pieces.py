@@ -15,7 +15,7 @@ from msa_cli.aligners.pairwise import align_pairs, all_pair_scores
 from msa_cli.aligners.significance import MOST_CELLS, statistics_for
 from msa_cli.kernels.anchors import WORD
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, U8, Bools, distinct, evenly_spaced, median
+from msa_cli.model.arrays import I64, U8, Bools, distinct, evenly_spaced, median, stable_order
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Encoded
 
@@ -57,7 +57,7 @@ def find_tiny_rows(sequences: Encoded, alphabet: Alphabet) -> Pieces | None:
 def find_pieces(sequences: Encoded, alphabet: Alphabet, job: Job) -> Pieces | None:
     """All rows up to some length, if any. The longest row is never one."""
     lengths, job = sequences.lengths, replace(job, monitor=Monitor())
-    by_length = np.argsort(lengths, kind="stable")
+    by_length = stable_order(lengths)
     for carrier in by_length[::-1][:_CARRIERS].tolist():
         short = by_length[: np.count_nonzero(lengths <= _SHORT * lengths[carrier])]
         if len(short) < 2:

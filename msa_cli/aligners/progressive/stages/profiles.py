@@ -8,7 +8,13 @@ import numpy as np
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.merging import Group, Merger, merge_along
 from msa_cli.kernels.backend import active_backend
-from msa_cli.kernels.profile import ScoringParameters, count_profile, merge_clade, merge_profiles
+from msa_cli.kernels.profile import (
+    ANYWHERE,
+    ScoringParameters,
+    count_profile,
+    merge_clade,
+    merge_profiles,
+)
 from msa_cli.kernels.sparse import EMPTY, Coo
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import HYDROPATHY_WINDOW, Alphabet
@@ -136,7 +142,7 @@ class ProfileMerger:
             letters=len(self._parameters["matrix"]),
         )
 
-    def merge(self, a: F32, b: F32, support: Coo = EMPTY) -> tuple[U8, F32]:
+    def merge(self, a: F32, b: F32, support: Coo = EMPTY, near: U8 = ANYWHERE) -> tuple[U8, F32]:
         needed = a.shape[1] * b.shape[1] * self._bytes_a_cell
         self._job.require_memory(
             needed,
@@ -144,8 +150,13 @@ class ProfileMerger:
             "raise --max-memory, or use --method anchored, or `msa pairwise` for two sequences",
         )
         with self._job.holding(needed):
-            _, path, joined = merge_profiles(a=a, b=b, support=support, **self._parameters)
+            _, path, joined = merge_profiles(
+                a=a, b=b, support=support, near=near, **self._parameters
+            )
         return path, joined
 
     def path(self, a: F32, b: F32) -> U8:
         return self.merge(a, b)[0]
+
+    def path_near(self, a: F32, b: F32, present: U8) -> U8:
+        return self.merge(a, b, near=present)[0]

@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from msa_cli.aligners.progressive.stages.merging import Group, GroupAligner
-from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout
-from msa_cli.model.arrays import Bools
+from msa_cli.kernels.layouts import blank_layout, compact_rows, place_rows
+from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, Layout
+from msa_cli.model.arrays import U8, Bools
 from msa_cli.model.job import Job
 from msa_cli.model.tree import Tree
 
@@ -25,7 +26,7 @@ def longest_edges(tree: Tree, count: int) -> list[Bools]:
         return []
     edges = np.argsort(-tree.lengths[:-1], kind="stable")
     # The root's two edges make the same bipartition.
-    edges = edges[~np.isin(edges, tree.children[tree.root][:1])]
+    edges = edges[edges != tree.children[tree.root][0]]
     bipartitions = np.zeros((count, tree.leaves), bool)
     for side, edge in zip(bipartitions, np.resize(edges, len(bipartitions)).tolist(), strict=True):
         side[tree.leaves_under(edge)] = True
@@ -38,16 +39,19 @@ def refine(
     merger: GroupAligner[Group],
     job: Job,
     merit: Callable[[Layout], int] | None = None,
+    path_near: Callable[[Group, Group, U8], U8] | None = None,
 ) -> Layout:
-    """With a `merit`, a change is kept only if it raises that."""
+    """With a `merit`, a change is kept only if it raises that. `path_near` searches in place of
+    the merger, and is told the path that the halves now have."""
+    search = path_near or (lambda a, b, _: merger.path(a, b))
     best = merit(layout) if merit and bipartitions else 0
     # These would only give the same again.
     settled: set[bytes] = set()
     with job.monitor.stage("Refining", len(bipartitions)) as advance:
         for side in bipartitions:
             if side.tobytes() not in settled:
-                trial = _realign(layout, side, merger)
-                if not np.array_equal(trial.columns, layout.columns):
+                trial = _realign(layout, side, merger, search)
+                if trial is not layout:
                     now = merit(trial) if merit else 0
                     if merit is None or now > best:
                         layout, best, settled = trial, now, set()
@@ -56,13 +60,21 @@ def refine(
     return layout
 
 
-def _realign(layout: Layout, side: Bools, merger: GroupAligner[Group]) -> Layout:
+def _realign(
+    layout: Layout,
+    side: Bools,
+    merger: GroupAligner[Group],
+    search: Callable[[Group, Group, U8], U8],
+) -> Layout:
+    """The layout itself, if nothing moves."""
     side = side if 2 * side.sum() <= len(side) else ~side
-    sides = np.flatnonzero(side), np.flatnonzero(~side)
-    a, b = (layout.take(rows).compact() for rows in sides)
-    path = merger.path(merger.group(sides[0], a), merger.group(sides[1], b))
-    columns = np.empty_like(layout.columns)
-    in_a = np.repeat(side, np.diff(layout.offsets))
-    columns[in_a] = np.flatnonzero(path != B_ONLY).take(a.columns)
-    columns[~in_a] = np.flatnonzero(path != A_ONLY).take(b.columns)
-    return Layout(columns, layout.offsets, len(path))
+    a_rows, b_rows = np.flatnonzero(side), np.flatnonzero(~side)
+    (a, in_a), (b, in_b) = compact_rows(layout, a_rows), compact_rows(layout, b_rows)
+    present = np.where(in_a, np.where(in_b, BOTH, A_ONLY), B_ONLY)[in_a | in_b].astype(np.uint8)
+    path = search(merger.group(a_rows, a), merger.group(b_rows, b), present)
+    if len(path) == layout.width and np.array_equal(path, present):
+        return layout
+    realigned = blank_layout(layout.offsets, len(path))
+    for half, rows, absent in (a, a_rows, B_ONLY), (b, b_rows, A_ONLY):
+        place_rows(half, np.flatnonzero(path != absent).astype(np.int32), realigned, rows)
+    return realigned
