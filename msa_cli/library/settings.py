@@ -173,6 +173,14 @@ class Settings(NamedTuple):
         relatives, and is what makes support a probability."""
         return self._replace(model=self.model._replace(**ENDS[1]), temperature=1, closeness=0)
 
+    def trusting_profiles(self) -> "Settings":
+        """The larger the clades, the more their profiles know that one member does not."""
+        most = _REPRESENTATIVES_IF_LARGE if self.clade >= _LARGE_CLADE else self.representatives
+        return self._replace(
+            representatives=min(self.representatives, most),
+            strength=max(_LEAST_STRENGTH, self.strength / self.clade),
+        )
+
     def reported(self) -> dict[str, object]:
         """Under the names that reports were released with."""
         model = {name: value for name, value in _renamed(self.model).items() if value is not None}
@@ -189,6 +197,7 @@ _REPORT_KEYS = {
 
 _FEWEST_REPRESENTATIVES, _MOST_REPRESENTATIVES = 16, 24
 _CHEAP_CELLS = 1e8
+_LARGE_CLADE, _REPRESENTATIVES_IF_LARGE, _LEAST_STRENGTH = 5, 8, 5
 _LIBRARY_CELLS, _LIBRARY_ROWS = 1e9, 1600
 """About the most that get posteriors. Short rows cost more than their cells."""
 _CELLS_A_ROW, _ROWS_A_POSTERIOR = 2000, 100

@@ -25,6 +25,12 @@ BOTH, A_ONLY, B_ONLY = 0, 1, 2
 _BLOCK_CELLS = 1 << 19
 
 
+def path_of(has_a: Bools, has_b: Bools) -> U8:
+    """Over the columns that hold either."""
+    steps = np.where(has_a, np.where(has_b, BOTH, A_ONLY), B_ONLY)
+    return steps[has_a | has_b].astype(np.uint8)
+
+
 def slots_along(path: U8) -> I64:
     """Where each item of A lies in B: slot 2c + 1 is B's item c, and 2c the place before it."""
     return np.asarray((2 * np.cumsum(path != A_ONLY) - (path == BOTH))[path != B_ONLY])

@@ -7,15 +7,13 @@ from hypothesis import strategies as st
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.profiles import tuned_scoring
 from msa_cli.kernels.profile import (
-    ANYWHERE,
     APART,
-    column_scores,
     count_profile,
-    describe,
     merge_clade,
     merge_profiles,
     merge_windows,
 )
+from msa_cli.kernels.profile_table import ANYWHERE, column_scores, describe
 from msa_cli.kernels.sparse import EMPTY, coo_matrix
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, Alignment, Layout
 from msa_cli.model.alphabet import DNA, HYDROPATHY_WINDOW
@@ -83,6 +81,7 @@ def test_two_sequences_score_as_in_biopython(backend, a, b, opening, extend, end
         penalties=np.array(penalties, np.float32),
         opening_bias=NO_BIAS,
         window=WINDOW,
+        sparse=0,
     )
     assert score == aligner.score(a, b)
     steps = np.pad(np.cumsum([path != B_ONLY, path != A_ONLY], axis=1), ((0, 0), (1, 0)))
@@ -101,6 +100,7 @@ def test_a_gap_beside_an_old_one_pays_no_opening(backend):
             penalties=np.array([9, 1, 9, 1], np.float32),
             opening_bias=NO_BIAS,
             window=WINDOW,
+            sparse=0,
         )[0]
 
     assert score("AACCGTT", "AACCGTT") == 7 * 4 - 9
@@ -130,6 +130,7 @@ def test_back_ends_agree_and_the_join_is_the_profile_of_the_result(width, kind):
             penalties=np.array([5, 1, 2, 0.5], np.float32) * size,
             opening_bias=bias,
             window=WINDOW,
+            sparse=0,
         )
     )
     score, path, joined = results["numpy"]
@@ -155,6 +156,7 @@ def merged_near(a, b, near, log_scale=0):
         penalties=np.array([5, 1, 2, 0.5], np.float32),
         opening_bias=NO_BIAS,
         window=WINDOW,
+        sparse=0,
     )
 
 
@@ -184,6 +186,84 @@ def test_only_a_near_path_is_found(backend, shift, is_found):
     assert (near == anywhere) == is_found
 
 
+def deep_group(rng, width):
+    """Most columns are filled by one row in twenty or none; some rows end early."""
+    filled = rng.random((20, width)) < rng.choice([0.04, 0.04, 0.9], width)
+    filled &= np.arange(width) < rng.integers(width // 2, 2 * width + 1, size=(20, 1))
+    filled[np.arange(20), rng.integers(width, size=20)] = True
+    return rng.integers(4, size=filled.sum()).astype(np.uint8), filled
+
+
+@given(st.integers(0, 10**6), st.sampled_from([0, 3]), st.booleans())
+def test_back_ends_agree_with_cores_first(seed, log_scale, is_near):
+    rng = np.random.default_rng(seed)
+    (a_codes, a_filled), (b_codes, b_filled) = (deep_group(rng, rng.integers(1, 150)) for _ in "ab")
+    a, b = (
+        profile_of(a_codes, Layout.of_mask(a_filled)),
+        profile_of(b_codes, Layout.of_mask(b_filled)),
+    )
+    widths = a_filled.shape[1], b_filled.shape[1]
+    supported = rng.random(widths) < 0.02
+    near = rng.permutation(np.repeat([A_ONLY, B_ONLY], widths)).astype(np.uint8)
+    arguments = {
+        "support": coo_matrix(*np.nonzero(supported), rng.random(supported.sum())),
+        "near": near if is_near else ANYWHERE,
+        "matrix": identity_matrix(3, 0.3) if log_scale else identity_matrix(4, -3),
+        "log_scale": log_scale,
+        "penalties": np.array([5, 1, 2, 0.5], np.float32),
+        "opening_bias": rng.normal(size=4).astype(np.float32),
+        "window": WINDOW,
+        "sparse": 0.2,
+    }
+    results = on_every_backend(lambda: merge_profiles(a=a, b=b, **arguments))
+    score, path, joined = results["numpy"]
+    assert ((path != B_ONLY).sum(), (path != A_ONLY).sum()) == widths
+    for result in results.values():
+        assert (result[0], result[1].tolist()) == (score, path.tolist())
+        assert result[2].tolist() == joined.tolist()
+
+
+@pytest.mark.parametrize(("sparse", "gaps"), [(0, 3), (0.05, 1)])
+def test_rare_insertions_do_not_make_gaps_free(backend, sparse, gaps):
+    """Three gaps would match every letter, but one gap and a mismatch or two cost less."""
+    gene = "TTGACGTCAGGCATT"
+    rows = ["-".join(gene)] * 99 + ["A".join(gene)]
+    _, path, _ = merge_profiles(
+        a=profile_of_rows("TTGAGCGGCATT"),
+        b=profile_of_rows(*rows),
+        support=EMPTY,
+        near=ANYWHERE,
+        matrix=identity_matrix(4, -3),
+        log_scale=0,
+        penalties=np.array([15, 1, 15, 1], np.float32),
+        opening_bias=NO_BIAS,
+        window=WINDOW,
+        sparse=sparse,
+    )
+    is_lost = path[path != A_ONLY][::2] == B_ONLY
+    assert np.count_nonzero(np.diff(is_lost, prepend=False) & is_lost) == gaps
+
+
+def test_rare_insertions_are_still_aligned_with_each_other(backend):
+    a, b = (
+        profile_of_rows(*["ACGT" + "-" * len(extra) + "TGCA"] * 99, f"ACGT{extra}TGCA")
+        for extra in ("CCAGGA", "AGGA")
+    )
+    _, path, _ = merge_profiles(
+        a=a,
+        b=b,
+        support=EMPTY,
+        near=ANYWHERE,
+        matrix=identity_matrix(4, -3),
+        log_scale=0,
+        penalties=np.array([1, 1, 1, 1], np.float32),
+        opening_bias=NO_BIAS,
+        window=WINDOW,
+        sparse=0.05,
+    )
+    assert path.tolist() == [BOTH] * 4 + [A_ONLY] * 2 + [BOTH] * 8
+
+
 @pytest.mark.parametrize("count", [1, 2, 9])
 def test_back_ends_agree_on_a_clade(count):
     rng = np.random.default_rng(count)
@@ -204,6 +284,7 @@ def test_back_ends_agree_on_a_clade(count):
             penalties=np.array([5, 1, 2, 0.5], np.float32),
             opening_bias=NO_BIAS,
             window=WINDOW,
+            sparse=0,
         )
     )
     for columns, width in results.values():
@@ -222,6 +303,7 @@ def test_support_outweighs_the_letters(backend):
         penalties=np.ones(4, np.float32),
         opening_bias=NO_BIAS,
         window=WINDOW,
+        sparse=0,
     )
     assert path.tolist() == [B_ONLY, BOTH, A_ONLY]
 

@@ -71,6 +71,7 @@ def _scoring() -> ScoringParameters:
         penalties=np.array([PARAMETERS["gap_open"], PARAMETERS["gap_extend"]] * 2, np.float32),
         opening_bias=np.zeros(len(DNA), np.float32),
         window=np.zeros(2, np.float32),
+        sparse=0,
     )
 
 

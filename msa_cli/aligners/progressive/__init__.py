@@ -123,9 +123,10 @@ class _Aligner(NamedTuple):
             return outcome
         from msa_cli.aligners.progressive.stages.extensions import with_extensions_realigned
 
-        def align(parts: Encoded) -> Layout:
-            quiet = replace(self.job, monitor=Monitor())
-            method = "fast" if len(parts) <= _MOST_QUICK_EXTENSIONS else self.method
-            return align_progressively(parts, self.alphabet, method, self.overrides, quiet).layout
+        layout = with_extensions_realigned(outcome.layout, sequences, self._align_extensions)
+        return replace(outcome, layout=layout)
 
-        return replace(outcome, layout=with_extensions_realigned(outcome.layout, sequences, align))
+    def _align_extensions(self, parts: Encoded) -> Layout:
+        quiet = replace(self.job, monitor=Monitor())
+        method = "fast" if len(parts) <= _MOST_QUICK_EXTENSIONS else self.method
+        return align_progressively(parts, self.alphabet, method, self.overrides, quiet).layout

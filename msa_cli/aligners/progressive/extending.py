@@ -88,7 +88,7 @@ def add_pieces(
 def piece_fitter(
     sequences: Encoded, given: Layout, alphabet: Alphabet, overrides: Overrides, job: Job
 ) -> Fitter:
-    scoring = with_neutral_n(tuned_scoring(alphabet, overrides))
+    scoring = with_neutral_n(tuned_scoring(alphabet, overrides)).cores_first()
     if not overrides.scoring:
         # A piece has no reason to end where the whole does. Bases match so often by chance that
         # any cost for the rest would stretch it; a distant protein needs one, or it slides off.
@@ -212,7 +212,7 @@ def _prepare(
         job = within_budget(sequences, settings, job)
         library, guide, settings = build_library(sequences, alphabet, settings, overrides, job)
     else:
-        guide = guide_for(sequences, alphabet, overrides, job)
+        guide, scoring = guide_for(sequences, alphabet, overrides, job), scoring.cores_first()
     profiles = ProfileMerger(sequences, np.sqrt(tree_weights(guide.tree)), scoring, job)
     merger: Merger[Any] = profiles
     parameters = {**guide.parameters, "profiles": scoring.parameters}

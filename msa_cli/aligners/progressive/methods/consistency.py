@@ -33,6 +33,8 @@ def consistency(
     settings = settings or settings_for(sequences, alphabet)
     if overrides.min_posterior:
         settings = settings.doubting()._replace(clade=1)
+    if settings.clade > 1 and not sequences.tracks:
+        settings = settings.trusting_profiles()
     job = within_budget(sequences, settings, job)
     library, guide, settings = build_library(sequences, alphabet, settings, overrides, job)
     is_embedded = settings.clade == 1 and any(each.embedding for each in sequences.tracks or ())
@@ -42,6 +44,8 @@ def consistency(
     if bipartitions:
         library = remembered(library, sequences, settings, job)
     scoring = tuned_scoring(alphabet, overrides)
+    if settings.clade > 1:
+        scoring = scoring.cores_first()
     profiles = ProfileMerger(sequences, np.sqrt(tree_weights(guide.tree)), scoring, job)
     top, clades = profiles.clades_of(guide.tree, settings.clade)
     weights = representative_weights(

@@ -27,7 +27,7 @@ def fast(
     job: Job,
     scoring: ProfileScoring | None = None,
 ) -> Outcome:
-    scoring = scoring or tuned_scoring(alphabet, overrides)
+    scoring = (scoring or tuned_scoring(alphabet, overrides)).cores_first()
     guide = guide_for(sequences, alphabet, overrides, job)
     merger = ProfileMerger(sequences, np.sqrt(tree_weights(guide.tree)), scoring, job)
     layout = merger.align(guide.tree)

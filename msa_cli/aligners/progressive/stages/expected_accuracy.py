@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, ProfileScoring
-from msa_cli.kernels.profile import ADJACENT, OUTSIDE, inside_weights
+from msa_cli.kernels.profile import inside_weights
+from msa_cli.kernels.profile_table import ADJACENT, OUTSIDE
 from msa_cli.kernels.sparse import EMPTY, UNCHANGED, Coo, add_sparse, multiply_columns, rescaled
 from msa_cli.library import Library, pooled
 from msa_cli.library.alignments import library_of

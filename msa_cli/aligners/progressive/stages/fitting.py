@@ -11,7 +11,8 @@ from msa_cli.aligners.direction import LONGEST_PRIMER
 from msa_cli.aligners.pairwise import align_pair
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, ProfileScoring
 from msa_cli.kernels.anchors import mismatch_costs
-from msa_cli.kernels.profile import ADJACENT, OUTSIDE, inside_weights, unweighted_profile
+from msa_cli.kernels.profile import inside_weights, unweighted_profile
+from msa_cli.kernels.profile_table import ADJACENT, OUTSIDE
 from msa_cli.model.alignment import Layout, slots_along
 from msa_cli.model.arrays import F32, I64, U8, Bools
 from msa_cli.model.job import Job

@@ -1,6 +1,7 @@
 """Merging by profile sum of pairs, or by log-expectation."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,13 +9,8 @@ import numpy as np
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.merging import Group, Merger, merge_along
 from msa_cli.kernels.backend import active_backend
-from msa_cli.kernels.profile import (
-    ANYWHERE,
-    ScoringParameters,
-    count_profile,
-    merge_clade,
-    merge_profiles,
-)
+from msa_cli.kernels.profile import ScoringParameters, count_profile, merge_clade, merge_profiles
+from msa_cli.kernels.profile_table import ANYWHERE
 from msa_cli.kernels.sparse import EMPTY, Coo
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import HYDROPATHY_WINDOW, Alphabet
@@ -31,6 +27,7 @@ PROFILE_SCORES = ("psp", "le")
 _PROTEIN = Defaults("PFASUM60", 15, 1.5, end_gap_open=4.5, end_gap_extend=0.7)
 _NUCLEOTIDE = Defaults("NUC.TS", 14, 1.3, 5, -4, end_gap_open=10, end_gap_extend=1)
 _HYDROPHOBIC_PENALTY = 0.7
+_SPARSE = 0.05
 _LARGEST_CLADE = 256
 _LONGEST_IN_CLADE = 3000
 
@@ -42,6 +39,11 @@ class ProfileScoring:
     hydrophobic_penalty: float = 0
     """Makes gaps open less readily among a protein's hydrophobic residues."""
     column_score: str = "psp"
+    sparse: float = 0
+    """Columns that less than this share of the rows fill are merged after the rest."""
+
+    def cores_first(self) -> "ProfileScoring":
+        return replace(self, sparse=_SPARSE)
 
     @property
     def parameters(self) -> Mapping[str, object]:
@@ -66,6 +68,7 @@ class ProfileScoring:
             penalties=(np.array(gaps) / scheme.scale).astype(np.float32),
             opening_bias=(self.hydrophobic_penalty * self.alphabet.hydropathy).astype(np.float32),
             window=np.array(HYDROPATHY_WINDOW, np.float32),
+            sparse=self.sparse,
         )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from msa_cli.aligners.progressive.stages.merging import Group, GroupAligner
 from msa_cli.kernels.layouts import blank_layout, compact_rows, place_rows
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, Layout
+from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout, path_of
 from msa_cli.model.arrays import U8, Bools
 from msa_cli.model.job import Job
 from msa_cli.model.tree import Tree
@@ -70,7 +70,7 @@ def _realign(
     side = side if 2 * side.sum() <= len(side) else ~side
     a_rows, b_rows = np.flatnonzero(side), np.flatnonzero(~side)
     (a, in_a), (b, in_b) = compact_rows(layout, a_rows), compact_rows(layout, b_rows)
-    present = np.where(in_a, np.where(in_b, BOTH, A_ONLY), B_ONLY)[in_a | in_b].astype(np.uint8)
+    present = path_of(in_a, in_b)
     path = search(merger.group(a_rows, a), merger.group(b_rows, b), present)
     if len(path) == layout.width and np.array_equal(path, present):
         return layout
