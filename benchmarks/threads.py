@@ -1,5 +1,7 @@
 """How much faster two threads are than one, and whether they write the same bytes.
 
+Two virtual cores may share one real one, so it also says what two whole runs at once gain.
+
 python -m benchmarks.threads FAMILY.fa --method fast
 python -m benchmarks.threads GENOME.fa... --method blocks
 """
@@ -27,13 +29,14 @@ def main() -> None:
     command = [*MSA, *job, *arguments.inputs]
     with tempfile.TemporaryDirectory() as folder:
         outputs = {threads: Path(folder, threads) for threads in ("1", "2")}
-        one, two = race(
-            {f"-t {threads}": [*command, "-t", threads] for threads in outputs}, arguments.repeats
-        ).values()
+        commands = {f"-t {threads}": [*command, "-t", threads] for threads in outputs}
+        commands["two of -t 1 at once"] = ["sh", "-c", '"$@" & "$@"; wait', "sh", *commands["-t 1"]]
+        one, two, apart = race(commands, arguments.repeats).values()
         for threads, output in outputs.items():
             measure([*command, "-t", threads], output)
         same = filecmp.cmp(outputs["1"], outputs["2"], shallow=False)
     print(f"  {one.wall / two.wall:.2f} times as fast; {'the same' if same else 'DIFFERENT'} bytes")
+    print(f"  the machine allows {2 * one.wall / apart.wall:.2f}")
     sys.exit(not same)
 
 

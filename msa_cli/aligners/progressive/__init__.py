@@ -46,7 +46,7 @@ _CLASSIC = ("clustalw", "muscle", "segments")
 """These follow their published recipes, whatever the input."""
 _THRESHOLDED = ("consistency", "annealing")
 """These apply --min-posterior as they merge."""
-_FEWEST_WITH_EXTENSIONS, _MOST_QUICK_EXTENSIONS = 2000, 500
+_LARGE_FAMILY, _MOST_QUICK_EXTENSIONS = 2000, 500
 
 __all__ = ["METHODS", "Outcome", "Overrides", "align_progressively"]
 
@@ -117,14 +117,22 @@ class _Aligner(NamedTuple):
         name = resolve_method(sequences, self.alphabet, self.method, overrides, self.job)
         recipe: Recipe = getattr(import_module(f"{__name__}.methods.{name}"), name)
         outcome = recipe(sequences, self.alphabet, overrides, self.job)
-        if len(sequences) < _FEWEST_WITH_EXTENSIONS or name not in ("consistency", "fast"):
-            return outcome
-        if sequences.tracks or overrides.guide_tree is not None or overrides.min_posterior:
-            return outcome
+        is_large = len(sequences) >= _LARGE_FAMILY and name in ("consistency", "fast")
+        is_bound = sequences.tracks or overrides.guide_tree is not None or overrides.min_posterior
+        if is_large and not is_bound:
+            return replace(outcome, layout=self._with_the_few_mended(outcome.layout, sequences))
+        return outcome
+
+    def _with_the_few_mended(self, layout: Layout, sequences: Encoded) -> Layout:
+        """In a large family, a few rows weigh too little to be aligned well with the rest."""
+        from msa_cli.aligners.progressive.lost_rows import with_lost_rows_placed
         from msa_cli.aligners.progressive.stages.extensions import with_extensions_realigned
 
-        layout = with_extensions_realigned(outcome.layout, sequences, self._align_extensions)
-        return replace(outcome, layout=layout)
+        if self.alphabet.kind != "text":
+            layout = with_lost_rows_placed(
+                layout, sequences, self.alphabet, self.overrides, self.job
+            )
+        return with_extensions_realigned(layout, sequences, self._align_extensions)
 
     def _align_extensions(self, parts: Encoded) -> Layout:
         quiet = replace(self.job, monitor=Monitor())
