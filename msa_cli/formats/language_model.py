@@ -23,6 +23,7 @@ SIZES = {"small": "facebook/esm2_t12_35M_UR50D", "medium": "facebook/esm2_t30_15
 _CONFIG, _VOCABULARY, _WEIGHTS = "config.json", "vocab.txt", "model.safetensors"
 _INDEX = f"{_WEIGHTS}.index.json"
 _MEND = "delete it, and fetch it again"
+_LARGEST = 1 << 20
 
 _fetching = threading.Lock()
 
@@ -133,8 +134,9 @@ def _config_in(folder: Path) -> Checkpoint:
     if not (
         (config.get("model_type"), config.get("position_embedding_type")) == ("esm", "rotary")
         and not config.get("emb_layer_norm_before")
-        and all(isinstance(size, int) and size > 0 for size in sizes)
+        and all(isinstance(size, int) and 0 < size < _LARGEST for size in sizes)
         and isinstance(epsilon, float)
+        and 0 < epsilon < 1
         and width % 32 == inner % 32 == width % (8 * heads) == 0
     ):
         raise InputError(
@@ -147,8 +149,11 @@ def _weight_files(folder: Path) -> list[Path]:
     if (folder / _WEIGHTS).exists():
         return [folder / _WEIGHTS]
     if (folder / _INDEX).exists():
-        names = set(_json_of(folder / _INDEX).get("weight_map", {}).values())
-        return [folder / Path(name).name for name in sorted(names)]
+        files = _json_of(folder / _INDEX).get("weight_map")
+        names = list(files.values()) if isinstance(files, dict) else []
+        if not names or not all(isinstance(name, str) and name.isprintable() for name in names):
+            raise InputError(f"{folder / _INDEX}: is damaged; {_MEND}")
+        return [folder / Path(name).name for name in sorted(set(names))]
     raise InputError(f"{folder}: has no {_WEIGHTS}; other formats can hold code, and are not read")
 
 
@@ -171,5 +176,5 @@ def _text_of(path: Path) -> str:
 def _json_of(path: Path) -> Any:
     try:
         return dict(json.loads(_text_of(path)))
-    except (ValueError, TypeError):
+    except (ValueError, TypeError, RecursionError):
         raise InputError(f"{path}: is damaged; {_MEND}") from None
