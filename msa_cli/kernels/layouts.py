@@ -3,23 +3,34 @@
 import numpy as np
 
 from msa_cli.kernels.backend import twinned
+from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import Layout
-from msa_cli.model.arrays import I32, I64, Bools, offsets_of
+from msa_cli.model.arrays import I32, I64, U8, Bools, offsets_of
+
+_FEWEST_SHARED = 2000
+"""Rows. Fewer are not worth starting threads for."""
 
 
-def compact_rows(layout: Layout, rows: I64) -> tuple[Layout, Bools]:
+def compact_rows(layout: Layout, rows: I64, threads: int = 1) -> tuple[Layout, Bools]:
     """`layout.take(rows).compact()`, several times quicker; and which columns are left."""
-    offsets = offsets_of(layout.offsets[rows + 1] - layout.offsets[rows])
-    columns, used = np.empty(offsets[-1], np.int32), np.zeros(layout.width, bool)
-    take_columns(columns=layout.columns, offsets=layout.offsets, rows=rows, out=columns, used=used)
-    return Layout(columns, offsets, int(np.count_nonzero(used))), used
+    starts, stops = layout.offsets[rows], layout.offsets[rows + 1]
 
+    def used_by(part: slice) -> U8:
+        spans = {"starts": starts[part], "stops": stops[part]}
+        return used_columns(columns=layout.columns, width=layout.width, **spans)
 
-def place_rows(block: Layout, columns: I32, whole: Layout, rows: I64) -> None:
-    """Write the block's rows over these of `whole`, its column c as `columns[c]`."""
-    put_columns(
-        columns=block.columns, table=columns, rows=rows, offsets=whole.offsets, out=whole.columns
+    used: Bools = (
+        np.array(parallel_map(used_by, _shares(len(rows), threads), threads)).max(axis=0) > 0
     )
+    own = blank_layout(offsets_of(stops - starts), int(np.count_nonzero(used)))
+    _copy(layout.columns, starts, stops, used.cumsum(dtype=np.int32) - 1, own, own.offsets, threads)
+    return own, used
+
+
+def place_rows(block: Layout, columns: I32, whole: Layout, rows: I64, threads: int = 1) -> None:
+    """Write the block's rows over these of `whole`, its column c as `columns[c]`."""
+    starts, stops = block.offsets[:-1], block.offsets[1:]
+    _copy(block.columns, starts, stops, columns, whole, whole.offsets[rows], threads)
 
 
 def blank_layout(offsets: I64, width: int) -> Layout:
@@ -27,19 +38,37 @@ def blank_layout(offsets: I64, width: int) -> Layout:
     return Layout(np.empty(offsets[-1], np.int32), offsets, width)
 
 
-@twinned
-def take_columns(*, columns: I32, offsets: I64, rows: I64, out: I32, used: Bools) -> None:
-    own = columns[_places(offsets, rows)]
-    used[own] = True
-    out[:] = (used.cumsum() - 1)[own]
+def _copy(
+    columns: I32, starts: I64, stops: I64, table: I32, into: Layout, places: I64, threads: int
+) -> None:
+    def copy(part: slice) -> None:
+        spans = {"starts": starts[part], "stops": stops[part], "places": places[part]}
+        copy_columns(columns=columns, table=table, out=into.columns, **spans)
+
+    parallel_map(copy, _shares(len(starts), threads), threads)
+
+
+def _shares(count: int, threads: int) -> list[slice]:
+    parts = max(1, min(threads, count // _FEWEST_SHARED))
+    return [slice(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
 
 
 @twinned
-def put_columns(*, columns: I32, table: I32, rows: I64, offsets: I64, out: I32) -> None:
-    out[_places(offsets, rows)] = table[columns]
+def used_columns(*, columns: I32, starts: I64, stops: I64, width: int) -> U8:
+    """1 for each column that these spans of `columns` have."""
+    used = np.zeros(width, np.uint8)
+    used[columns[_spans(starts, stops - starts)]] = 1
+    return used
 
 
-def _places(offsets: I64, rows: I64) -> I64:
-    lengths = offsets[rows + 1] - offsets[rows]
-    shifts = (offsets[rows] - offsets_of(lengths)[:-1]).repeat(lengths)
+@twinned
+def copy_columns(
+    *, columns: I32, starts: I64, stops: I64, table: I32, out: I32, places: I64
+) -> None:
+    """Each span goes through `table`, to its place in `out`."""
+    out[_spans(places, stops - starts)] = table[columns[_spans(starts, stops - starts)]]
+
+
+def _spans(starts: I64, lengths: I64) -> I64:
+    shifts = (starts - offsets_of(lengths)[:-1]).repeat(lengths)
     return np.asarray(np.arange(len(shifts)) + shifts)

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _MEDOIDS = 96
 _SAMPLE = 400
 _LARGEST_CLUSTER = 500
-_BLOCK = 1024
+_BLOCK, _FEW = 1024, 64
 
 
 def greedy_medoids(distance_matrix: F64, count: int, ranks: I64 | None = None) -> I64:
@@ -53,8 +53,8 @@ class _Distances(NamedTuple):
         return lcs_distances(self.sequences, rows, columns)
 
     def within(self, rows: I64, job: Job) -> F64:
-        if self.sketches:
-            return self.sketches.distances(rows, rows)
+        if self.sketches or len(rows) <= _FEW:
+            return self.between(rows, rows)
         return all_lcs_distances(self.sequences.take(rows), job)
 
 

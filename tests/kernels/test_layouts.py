@@ -26,3 +26,13 @@ def test_rows_taken_out_go_back_where_they_were(backend, filled, data):
         block, used = compact_rows(whole, rows)
         place_rows(block, np.flatnonzero(used).astype(np.int32), rebuilt, rows)
     assert rebuilt.columns.tolist() == whole.columns.tolist()
+
+
+def test_threads_share_many_rows(backend):
+    filled = np.random.default_rng(0).random((9001, 50)) < 0.0005 * np.arange(50) ** 2 / 100
+    whole, rows = Layout.of_mask(filled), np.arange(9001)[::-1].copy()
+    block, used = compact_rows(whole, rows, threads=3)
+    assert block.columns.tolist() == whole.take(rows).compact().columns.tolist()
+    rebuilt = blank_layout(whole.offsets, whole.width)
+    place_rows(block, np.flatnonzero(used).astype(np.int32), rebuilt, rows, threads=3)
+    assert rebuilt.columns.tolist() == whole.columns.tolist()

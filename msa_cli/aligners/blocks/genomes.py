@@ -84,7 +84,7 @@ def _turns(strands: Strands, owners: I64, job: Job, advance: Advance) -> Iterato
         advance(reference.size)
         found = _match_all(reference, free, job, advance)
         if others := [other for other, matches in enumerate(found) if len(matches.there)]:
-            windows = windows_of([found[other] for other in others])
+            windows = windows_of([found[other] for other in others], job.threads)
             lows, highs = windows.spans()
             for column, other in enumerate(others, 1):
                 own = lows[:, column] < highs[:, column]
@@ -154,7 +154,10 @@ def _blocks(windows: Windows, pieces: list[list[U8]], strands: Strands) -> Itera
     contigs, reverse = strands.contig_at(lows), starts != lows
     fields = np.stack([contigs, lows - strands.offsets[contigs], highs - strands.offsets[contigs]])
     for block, parts in enumerate(pieces):
-        present, text = np.flatnonzero(stops[block]), np.hstack(parts)
+        present, text = (
+            np.flatnonzero(stops[block]),
+            np.hstack(parts) if len(parts) > 1 else parts[0],
+        )
         parts.clear()
         if not (filled := starts[block, present] < stops[block, present]).all():
             present, text = present[filled], text[filled]

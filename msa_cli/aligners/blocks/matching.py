@@ -8,6 +8,7 @@ import numpy as np
 from msa_cli.aligners.blocks.stretches import SHORTEST, Stretches
 from msa_cli.aligners.direction import other_strand
 from msa_cli.kernels.extension import MATCH, WALL, extend_words, index_words
+from msa_cli.model.alphabet import DNA
 from msa_cli.model.arrays import I64, offsets_of
 
 _SMALLER = 4
@@ -16,6 +17,9 @@ _LIGHTEST, _HEAVIEST = 9, 20
 _MOST_SLOTS = 1 << 26
 _LAMBDA = 0.5
 """A match of score S arises by chance about exp(-lambda S) times a pair of places, or less."""
+_COMPLEMENTS = (
+    other_strand(np.arange(len(DNA), dtype=np.uint8))[::-1].tobytes().ljust(256, bytes([WALL]))
+)
 
 
 class Matches(NamedTuple):
@@ -49,7 +53,7 @@ class Matches(NamedTuple):
 class Matcher:
     def __init__(self, reference: Stretches) -> None:
         self._reference, codes = reference, reference.codes
-        backward = np.where(codes[::-1] == WALL, WALL, other_strand(codes % WALL))
+        backward = np.frombuffer(codes.tobytes().translate(_COMPLEMENTS), np.uint8)[::-1]
         self._codes = np.concatenate([codes, backward])
         size = len(self._codes)
         self._weight = min(max(round(math.log(size, 4)) + 2, _LIGHTEST), _HEAVIEST)

@@ -11,6 +11,7 @@ import numpy as np
 from msa_cli.aligners.blocks.matching import Matches
 from msa_cli.aligners.blocks.stretches import Strands
 from msa_cli.kernels.profile import APART, MERGED, STACKED
+from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.arrays import I64, U8, Bools, distinct
 
 _ONE_BREAKPOINT = 30
@@ -36,7 +37,7 @@ class Windows(NamedTuple):
         return self.starts[self.firsts[:-1]], self.stops[self.firsts[1:] - 1]
 
 
-def windows_of(others: list[Matches]) -> Windows:
+def windows_of(others: list[Matches], threads: int) -> Windows:
     spans = [each.spans(each.there) for each in others]
     ends = np.sort(np.concatenate([end for span in spans for end in span]))
     leaders, cuts = _breakpoints(ends)
@@ -62,9 +63,13 @@ def windows_of(others: list[Matches]) -> Windows:
 
     places = np.zeros((2, len(piece), 1 + len(others)), np.int64)
     places[:, :, 0] = bounds
-    for column, (other, matches) in enumerate(zip(others, covering, strict=True), 1):
-        own = np.flatnonzero(matches[piece] >= 0)
-        places[:, own, column] = other.facing(bounds[:, own], matches[piece[own]])
+
+    def face(other: int) -> None:
+        matches = covering[other, piece]
+        own = np.flatnonzero(matches >= 0)
+        places[:, own, 1 + other] = others[other].facing(bounds[:, own], matches[own])
+
+    parallel_map(face, range(len(others)), threads)
     touched = np.searchsorted(gaps[0], bounds[1], "right") > np.searchsorted(gaps[1], bounds[0])
     firsts = np.flatnonzero(np.diff(piece, prepend=-1, append=len(pieces)))
     return Windows(

@@ -132,7 +132,9 @@ class _Aligner(NamedTuple):
             layout = with_lost_rows_placed(
                 layout, sequences, self.alphabet, self.overrides, self.job
             )
-        return with_extensions_realigned(layout, sequences, self._align_extensions)
+        return with_extensions_realigned(
+            layout, sequences, self._align_extensions, self.job.threads
+        )
 
     def _align_extensions(self, parts: Encoded) -> Layout:
         quiet = replace(self.job, monitor=Monitor())

@@ -143,7 +143,7 @@ def _add_along(
     starts = offsets_of(widths)
     kept = starts[1:-1:2]
     layout = blank_layout(sequences.offsets, int(starts[-1]))
-    place_rows(given, kept.astype(np.int32), layout, np.flatnonzero(~is_new))
+    place_rows(given, kept.astype(np.int32), layout, np.flatnonzero(~is_new), job.threads)
     columns = (starts[np.concatenate(slots)] + shifts).astype(np.int32)
     same = np.arange(layout.width, dtype=np.int32)
     place_rows(Layout(columns, inserted.offsets, layout.width), same, layout, new)

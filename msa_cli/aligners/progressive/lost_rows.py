@@ -47,7 +47,7 @@ def with_lost_rows_placed(
     is_lost[poor] = parallel_map(gain, poor.tolist(), job.threads) > _LEAST_GAIN * usual[poor]
     if not is_lost.any():
         return layout
-    rest, _ = compact_rows(layout, np.flatnonzero(~is_lost))
+    rest, _ = compact_rows(layout, np.flatnonzero(~is_lost), job.threads)
     return add_pieces(sequences, is_lost, rest, alphabet, overrides, job)[0]
 
 

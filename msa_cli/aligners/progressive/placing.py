@@ -34,7 +34,7 @@ class PiecePlacer(NamedTuple):
 
     def placed_again(self, outcome: Outcome, sequences: Encoded, is_piece: Bools) -> Outcome:
         """From an alignment of all the rows."""
-        whole = compact_rows(outcome.layout, np.flatnonzero(~is_piece))[0]
+        whole, _ = compact_rows(outcome.layout, np.flatnonzero(~is_piece), self.job.threads)
         outcome = replace(outcome, layout=whole)  # Lets the first layout be freed.
         return _counting(
             replace(outcome, layout=self._placed(sequences, is_piece, whole)), is_piece

@@ -19,7 +19,9 @@ _RAGGED = 20
 Align = Callable[[Encoded], Layout]
 
 
-def with_extensions_realigned(layout: Layout, sequences: Encoded, align: Align) -> Layout:
+def with_extensions_realigned(
+    layout: Layout, sequences: Encoded, align: Align, threads: int
+) -> Layout:
     """The layout given is spoilt, which spares a copy of it."""
     rank, columns, width = int(_FEW * len(layout)), layout.columns, layout.width
     firsts, lasts = columns[layout.offsets[:-1]], columns[layout.offsets[1:] - 1]
@@ -39,4 +41,4 @@ def with_extensions_realigned(layout: Layout, sequences: Encoded, align: Align) 
         width += own.width
     if width == layout.width:
         return layout
-    return compact_rows(Layout(columns, layout.offsets, width), np.arange(len(layout)))[0]
+    return compact_rows(Layout(columns, layout.offsets, width), np.arange(len(layout)), threads)[0]
