@@ -22,6 +22,8 @@ from msa_cli.model.arrays import F32, I32, I64, U8, Bools, offsets_of
 
 STACKED, MERGED, APART = 0, 1, 2
 """The rows of a window: as they are, aligned, or each in columns of its own."""
+_CROWDED = 10
+"""With less than one sparse column for so many others, they rightly draw gaps to themselves."""
 
 
 @twinned
@@ -92,7 +94,8 @@ def merge_profiles(
     columns = scoring["matrix"], scoring["log_scale"]
     side_a, side_b = describe(a, *gaps), describe(b, *gaps)
     in_a, in_b = (side.occupied[1:] >= np.float32(scoring["sparse"]) for side in (side_a, side_b))
-    if not (in_a.any() and in_b.any()) or (in_a.all() and in_b.all()):
+    lengths, sparse = (in_a.sum(), in_b.sum()), (~in_a).sum() + (~in_b).sum()
+    if not min(lengths) or sparse * _CROWDED < max(lengths):
         score, path = best_path(side_a, side_b, *columns, support, near)
         return score, path, _join(a, b, path)
 
@@ -177,11 +180,14 @@ def merge_windows(
 
 
 def _core(profile: F32, side: Side, kept: Bools) -> F32:
-    """Across the columns left out, the rows of the emptier neighbour count as adjacent."""
+    """Across the columns left out, the rows of the emptier neighbour count as adjacent; but not
+    all, so that an insertion goes where others have been if it fits as well there."""
     lefts = np.flatnonzero(np.append(True, kept))
     rights, occupied = np.append(lefts[1:], profile.shape[1]), np.pad(side.occupied, (0, 1))
     core = profile[:, lefts]
+    fullest = np.maximum.reduceat(side.occupied * np.append(False, ~kept), lefts)
     across = np.minimum(occupied[lefts], occupied[rights]) * profile[OUTSIDE, 0]
+    across *= 1 - np.sqrt(fullest)
     core[ADJACENT] = np.where(rights - lefts > 1, across, core[ADJACENT])
     core[OUTSIDE] = np.maximum(core[OUTSIDE], profile[OUTSIDE, rights - 1])
     return core

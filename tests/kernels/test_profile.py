@@ -244,6 +244,25 @@ def test_rare_insertions_do_not_make_gaps_free(backend, sparse, gaps):
     assert np.count_nonzero(np.diff(is_lost, prepend=False) & is_lost) == gaps
 
 
+@pytest.mark.parametrize("site", [4, 5, 6, 7])
+def test_an_insertion_that_could_slide_joins_a_rare_one(backend, site):
+    gene = "GTCCAAAGT"
+    rows = [f"{gene[:site]}{letter}{gene[site:]}" for letter in "-" * 99 + "A"]
+    _, path, _ = merge_profiles(
+        a=profile_of_rows("GTCCAAAAGT"),
+        b=profile_of_rows(*rows),
+        support=EMPTY,
+        near=ANYWHERE,
+        matrix=identity_matrix(4, -3),
+        log_scale=0,
+        penalties=np.array([9, 1, 9, 1], np.float32),
+        opening_bias=NO_BIAS,
+        window=WINDOW,
+        sparse=0.05,
+    )
+    assert path.tolist() == [BOTH] * 10
+
+
 def test_rare_insertions_are_still_aligned_with_each_other(backend):
     a, b = (
         profile_of_rows(*["ACGT" + "-" * len(extra) + "TGCA"] * 99, f"ACGT{extra}TGCA")

@@ -154,10 +154,8 @@ def _blocks(windows: Windows, pieces: list[list[U8]], strands: Strands) -> Itera
     contigs, reverse = strands.contig_at(lows), starts != lows
     fields = np.stack([contigs, lows - strands.offsets[contigs], highs - strands.offsets[contigs]])
     for block, parts in enumerate(pieces):
-        present, text = (
-            np.flatnonzero(stops[block]),
-            np.hstack(parts) if len(parts) > 1 else parts[0],
-        )
+        present = np.flatnonzero(stops[block])
+        text = np.hstack(parts) if len(parts) > 1 else parts[0]
         parts.clear()
         if not (filled := starts[block, present] < stops[block, present]).all():
             present, text = present[filled], text[filled]

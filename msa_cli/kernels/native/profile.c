@@ -2,6 +2,7 @@
 #include "profile_table.h"
 
 enum { STACKED, MERGED, APART };
+enum { CROWDED = 10 };
 
 static Array new_profile(Call *call, int64_t letters, int64_t width) {
     int64_t size = (letters + 2) * (width + 1);
@@ -125,7 +126,11 @@ static void describe_core(Call *call, Core *core, Array profile, const Side *who
     for (int64_t at = 0; at < own_sites; at++) {
         const int64_t left = at ? core->columns[at - 1] + 1 : 0;
         const int64_t right = at < core->length ? core->columns[at] + 1 : sites;
-        const float across = MIN(whole->occupied[left], whole->occupied[right]) * outside[0];
+        float fullest = 0;
+        for (int64_t site = left + 1; site < right; site++)
+            fullest = MAX(fullest, whole->occupied[site]);
+        const float across =
+            MIN(whole->occupied[left], whole->occupied[right]) * outside[0] * (1 - sqrtf(fullest));
         own_adjacent[at] = right - left > 1 ? across : adjacent[left];
         own_outside[at] = MAX(outside[left], outside[right - 1]);
     }
@@ -204,7 +209,8 @@ static Merge merge(Call *call, Array a, Array b, const Scoring *scoring, Array s
     describe(call, &side_a, a, scoring), find_core(call, &core_a, &side_a, scoring->sparse);
     describe(call, &side_b, b, scoring), find_core(call, &core_b, &side_b, scoring->sparse);
     float score;
-    if (!core_a.length || !core_b.length || core_a.length + core_b.length == n + m)
+    const int64_t sparse = n + m - core_a.length - core_b.length;
+    if (!core_a.length || !core_b.length || sparse * CROWDED < MAX(core_a.length, core_b.length))
         score = best_path(call, &side_a, &side_b, scoring, support, near, &path);
     else {
         describe_core(call, &core_a, a, &side_a, scoring);
