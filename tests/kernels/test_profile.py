@@ -45,6 +45,19 @@ def identity_matrix(match, mismatch):
     return np.where(np.eye(4), match, mismatch).astype(np.float32)
 
 
+def merged(a, b, penalties, **changes):
+    usual = {
+        "support": EMPTY,
+        "near": ANYWHERE,
+        "matrix": identity_matrix(4, -3),
+        "log_scale": 0,
+        "opening_bias": NO_BIAS,
+        "window": WINDOW,
+        "sparse": 0,
+    }
+    return merge_profiles(a=a, b=b, penalties=np.array(penalties, np.float32), **usual | changes)
+
+
 def random_group(rng, rows, width, letters=4):
     filled = rng.random((rows, width)) < 0.7
     filled[0] = True
@@ -71,18 +84,7 @@ def test_two_sequences_score_as_in_biopython(backend, a, b, opening, extend, end
     aligner = Align.PairwiseAligner(match_score=4, mismatch_score=-3)
     aligner.open_gap_score, aligner.extend_gap_score = -penalties[0], -penalties[1]
     aligner.open_end_gap_score, aligner.extend_end_gap_score = -penalties[2], -penalties[3]
-    score, path, _ = merge_profiles(
-        a=profile_of_rows(a),
-        b=profile_of_rows(b),
-        support=EMPTY,
-        near=ANYWHERE,
-        matrix=identity_matrix(4, -3),
-        log_scale=0,
-        penalties=np.array(penalties, np.float32),
-        opening_bias=NO_BIAS,
-        window=WINDOW,
-        sparse=0,
-    )
+    score, path, _ = merged(profile_of_rows(a), profile_of_rows(b), penalties)
     assert score == aligner.score(a, b)
     steps = np.pad(np.cumsum([path != B_ONLY, path != A_ONLY], axis=1), ((0, 0), (1, 0)))
     assert Align.Alignment([a, b], steps).counts(aligner).score == score
@@ -90,18 +92,7 @@ def test_two_sequences_score_as_in_biopython(backend, a, b, opening, extend, end
 
 def test_a_gap_beside_an_old_one_pays_no_opening(backend):
     def score(*rows):
-        return merge_profiles(
-            a=profile_of_rows(*rows),
-            b=profile_of_rows("AACCGGTT"),
-            support=EMPTY,
-            near=ANYWHERE,
-            matrix=identity_matrix(4, -3),
-            log_scale=0,
-            penalties=np.array([9, 1, 9, 1], np.float32),
-            opening_bias=NO_BIAS,
-            window=WINDOW,
-            sparse=0,
-        )[0]
+        return merged(profile_of_rows(*rows), profile_of_rows("AACCGGTT"), [9, 1, 9, 1])[0]
 
     assert score("AACCGTT", "AACCGTT") == 7 * 4 - 9
     assert score("AACCGTT", "AACC-TT") == ((7 * 4 - 9) + (6 * 4 - 2)) / 2
@@ -146,18 +137,8 @@ def test_back_ends_agree_and_the_join_is_the_profile_of_the_result(width, kind):
 
 
 def merged_near(a, b, near, log_scale=0):
-    return merge_profiles(
-        a=a,
-        b=b,
-        support=EMPTY,
-        near=near,
-        matrix=identity_matrix(3, 0.3) if log_scale else identity_matrix(4, -3),
-        log_scale=log_scale,
-        penalties=np.array([5, 1, 2, 0.5], np.float32),
-        opening_bias=NO_BIAS,
-        window=WINDOW,
-        sparse=0,
-    )
+    matrix = identity_matrix(3, 0.3) if log_scale else identity_matrix(4, -3)
+    return merged(a, b, [5, 1, 2, 0.5], near=near, matrix=matrix, log_scale=log_scale)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -228,17 +209,8 @@ def test_rare_insertions_do_not_make_gaps_free(backend, sparse, gaps):
     """Three gaps would match every letter, but one gap and a mismatch or two cost less."""
     gene = "TTGACGTCAGGCATT"
     rows = ["-".join(gene)] * 99 + ["A".join(gene)]
-    _, path, _ = merge_profiles(
-        a=profile_of_rows("TTGAGCGGCATT"),
-        b=profile_of_rows(*rows),
-        support=EMPTY,
-        near=ANYWHERE,
-        matrix=identity_matrix(4, -3),
-        log_scale=0,
-        penalties=np.array([15, 1, 15, 1], np.float32),
-        opening_bias=NO_BIAS,
-        window=WINDOW,
-        sparse=sparse,
+    _, path, _ = merged(
+        profile_of_rows("TTGAGCGGCATT"), profile_of_rows(*rows), [15, 1, 15, 1], sparse=sparse
     )
     is_lost = path[path != A_ONLY][::2] == B_ONLY
     assert np.count_nonzero(np.diff(is_lost, prepend=False) & is_lost) == gaps
@@ -248,17 +220,8 @@ def test_rare_insertions_do_not_make_gaps_free(backend, sparse, gaps):
 def test_an_insertion_that_could_slide_joins_a_rare_one(backend, site):
     gene = "GTCCAAAGT"
     rows = [f"{gene[:site]}{letter}{gene[site:]}" for letter in "-" * 99 + "A"]
-    _, path, _ = merge_profiles(
-        a=profile_of_rows("GTCCAAAAGT"),
-        b=profile_of_rows(*rows),
-        support=EMPTY,
-        near=ANYWHERE,
-        matrix=identity_matrix(4, -3),
-        log_scale=0,
-        penalties=np.array([9, 1, 9, 1], np.float32),
-        opening_bias=NO_BIAS,
-        window=WINDOW,
-        sparse=0.05,
+    _, path, _ = merged(
+        profile_of_rows("GTCCAAAAGT"), profile_of_rows(*rows), [9, 1, 9, 1], sparse=0.05
     )
     assert path.tolist() == [BOTH] * 10
 
@@ -268,18 +231,7 @@ def test_rare_insertions_are_still_aligned_with_each_other(backend):
         profile_of_rows(*["ACGT" + "-" * len(extra) + "TGCA"] * 99, f"ACGT{extra}TGCA")
         for extra in ("CCAGGA", "AGGA")
     )
-    _, path, _ = merge_profiles(
-        a=a,
-        b=b,
-        support=EMPTY,
-        near=ANYWHERE,
-        matrix=identity_matrix(4, -3),
-        log_scale=0,
-        penalties=np.array([1, 1, 1, 1], np.float32),
-        opening_bias=NO_BIAS,
-        window=WINDOW,
-        sparse=0.05,
-    )
+    _, path, _ = merged(a, b, [1, 1, 1, 1], sparse=0.05)
     assert path.tolist() == [BOTH] * 4 + [A_ONLY] * 2 + [BOTH] * 8
 
 
@@ -312,17 +264,11 @@ def test_back_ends_agree_on_a_clade(count):
 
 
 def test_support_outweighs_the_letters(backend):
-    _, path, _ = merge_profiles(
-        a=profile_of_rows("AC"),
-        b=profile_of_rows("AC"),
+    _, path, _ = merged(
+        profile_of_rows("AC"),
+        profile_of_rows("AC"),
+        [1, 1, 1, 1],
         support=coo_matrix([0], [1], [30]),
-        near=ANYWHERE,
-        matrix=identity_matrix(4, -3),
-        log_scale=0,
-        penalties=np.ones(4, np.float32),
-        opening_bias=NO_BIAS,
-        window=WINDOW,
-        sparse=0,
     )
     assert path.tolist() == [B_ONLY, BOTH, A_ONLY]
 
