@@ -158,12 +158,16 @@ def _weight_files(folder: Path) -> list[Path]:
 
 
 def _check_digest(path: Path) -> None:
-    """The hub's cache names a large file for its SHA-256."""
-    real = path.resolve()
-    if re.fullmatch(r"[0-9a-f]{64}", real.name) and real.exists():
-        with open(real, "rb") as file:
-            if hashlib.file_digest(file, "sha256").hexdigest() != real.name:
-                raise InputError(f"{real}: is cut off or damaged; {_MEND}")
+    """In the hub's cache, a large file is a link to `models--NAME/blobs/SHA256`. That may link on
+    to a store whose names look the same but are another hash, so only the first link counts."""
+    if not (path.is_symlink() and path.exists()):
+        return
+    blob = Path(os.path.normpath(path.parent / path.readlink()))
+    is_of_a_model = blob.parent.name == "blobs" and blob.parent.parent.name.startswith("models--")
+    if is_of_a_model and re.fullmatch(r"[0-9a-f]{64}", blob.name):
+        with open(path, "rb") as file:
+            if hashlib.file_digest(file, "sha256").hexdigest() != blob.name:
+                raise InputError(f"{path.resolve()}: is cut off or damaged; {_MEND}")
 
 
 def _text_of(path: Path) -> str:

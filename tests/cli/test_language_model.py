@@ -151,6 +151,34 @@ def copy(folder):
     }
 
 
+def as_the_hub_caches(weights, by_xet):
+    """Moves the file behind the links that huggingface_hub makes, and returns where it now is."""
+    digest = hashlib.sha256(weights.read_bytes()).hexdigest()
+    real = blob = Path("models--a--b/blobs", digest).absolute()
+    blob.parent.mkdir(parents=True)
+    if by_xet:
+        xet_hash = digest[::-1]
+        real = Path("blobs", xet_hash[:2], xet_hash).absolute()
+        real.parent.mkdir(parents=True)
+        blob.symlink_to(os.path.relpath(real, blob.parent))
+    weights.rename(real)
+    weights.symlink_to(os.path.relpath(blob, weights.parent))
+    return real
+
+
+@pytest.mark.parametrize("by_xet", [False, True])
+def test_a_sound_file_is_read_however_the_hub_cached_it(copy, by_xet):
+    weights = Path("copy/model.safetensors")
+    save_file(copy, weights)
+    real = as_the_hub_caches(weights, by_xet)
+    assert msa_cli.progressive(FAMILY, language_model="copy").rows[1].count("-") == 9
+    # A user's own link, straight to the file.
+    Path("copy").rename("linked")
+    Path("linked", weights.name).unlink()
+    Path("linked", weights.name).symlink_to(real)
+    assert msa_cli.progressive(FAMILY, language_model="linked").rows[1].count("-") == 9
+
+
 def test_half_precision_in_shards(copy):
     shards = {key: f"part{number % 2}.safetensors" for number, key in enumerate(copy)}
     for name in set(shards.values()):
@@ -166,6 +194,7 @@ def test_half_precision_in_shards(copy):
     [
         ("cut", "cut off or damaged"),
         ("flipped", "cut off or damaged"),
+        ("flipped after Xet", "cut off or damaged"),
         ("NaN", "is damaged"),
         ("layers", "the weights lack encoder.layer.1"),
         ("BERT", "is not of an ESM-2 model"),
@@ -180,10 +209,8 @@ def test_a_damaged_model_gets_one_line(copy, harm, message):
     data, text = weights.read_bytes(), config.read_text()
     if harm == "cut":
         weights.write_bytes(data[:-100])
-    elif harm == "flipped":  # in the hub's cache
-        blob = weights.rename(hashlib.sha256(data).hexdigest())
-        blob.write_bytes(data[:-4] + bytes(4))
-        weights.symlink_to(blob.absolute())
+    elif harm.startswith("flipped"):
+        as_the_hub_caches(weights, by_xet="Xet" in harm).write_bytes(data[:-4] + bytes(4))
     elif harm == "pickle":
         weights.rename("copy/pytorch_model.bin")
     changed = {

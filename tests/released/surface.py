@@ -2,12 +2,13 @@
 
 Record a release by running this file with that release installed:
 
-    python tests/released/surface.py > tests/released/VERSION.txt
+    python tests/released/surface.py > tests/released/COMMIT.txt
 """
 
 import dataclasses
 import inspect
 import json
+import random
 import shlex
 import subprocess
 import sys
@@ -19,7 +20,16 @@ import click
 import msa_cli
 from msa_cli.cli.main import msa
 
+GENOME = "".join(random.Random(0).choices("ACGT", k=1500))
 FILES = {
+    "genomes.fa": f">a\n{GENOME}\n>b\n{GENOME[700:]}{GENOME[:700]}\n",
+    "reads.fa": "".join(f">r{k}\n{GENOME[k : 200 + k]}\n" for k in range(4)) + ">x\nACGTTTGA\n",
+    "sites.fa": "".join(
+        f">s{k}\n{GENOME[k : k + 20]}{GENOME[:14]}{GENOME[k + 20 : k + 40]}\n"
+        for k in range(100, 500, 40)
+    ),
+    "anchors.tsv": "a\t1\tb\t1\t2\n",
+    "states.fa": ">a\nHHHHHCCEEEC\n",
     "protein.fa": ">a\nMKVLAAGIWHE\n>b\nMKVAAGIWHE\n>c\nMRVLAAGLWQE\n>d\nMRVLGAGLWE\n",
     "pair.fa": ">a\nMKVLAAGIW\n>b\nMKVAAGIW\n",
     "dna.fa": ">a\nATGGCTAAACCCGGT\n>b\nATGGCAAAAGGT\n>c\nATGGCTAAGCCCTTTGGT\n",
@@ -45,6 +55,18 @@ REPORTED = [
     "tree old.afa --bootstrap 2",
     "tree protein.fa -f tsv",
     "tree distances.phy",
+    *(f"progressive protein.fa --method {method}" for method in ("annealing", "segments", "poa")),
+    "progressive protein.fa --anchors anchors.tsv --min-posterior 0.5",
+    "progressive protein.fa --secondary-structure states.fa",
+    "progressive genomes.fa --adjust-rotation",
+    "progressive old.afa old.afa --combine",
+    "exact protein.fa --objective trace",
+    "exact old.afa other.afa --profiles",
+    "blocks genomes.fa",
+    "consensus reads.fa --max-alleles 2",
+    "consensus old.afa",
+    "motif sites.fa --count 1",
+    "trim old.afa --min-coverage 0.9",
 ]
 IN_JSON = [
     *(f"{line} -o /dev/null --report -" for line in REPORTED),
@@ -60,6 +82,8 @@ IN_TSV = [
     "score old.afa -f tsv --columns",
     "score old.afa -f tsv --reference old.afa",
     "tree old.afa -f tsv",
+    "blocks genomes.fa -f tsv",
+    "motif sites.fa --count 1 -f tsv",
 ]
 
 
@@ -95,7 +119,9 @@ def output_lines(env=None):
 
         def output_of(line):
             command = [sys.executable, "-m", "msa_cli", *shlex.split(line)]
-            return subprocess.run(command, cwd=folder, env=env, capture_output=True).stdout.decode()
+            done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
+            assert done.stdout, f"{line}: {done.stderr}"
+            return done.stdout
 
         for line in IN_JSON:
             yield from (f"key [{line}] {path}" for path in key_paths(json.loads(output_of(line))))
@@ -122,12 +148,30 @@ def python_lines():
             yield from parameter_lines(name, member)
         elif inspect.isclass(member) and issubclass(member, Exception):
             yield from (f"base {name} {base.__name__}" for base in member.__mro__[1:])
-    aligned = msa_cli.progressive(["MKV", "MV"])
-    for name in dir(aligned):
-        if not name.startswith("_") or name == "__iter__":
-            yield f"member Aligned.{name}"
-            if inspect.ismethod(method := getattr(aligned, name)):
-                yield from parameter_lines(f"Aligned.{name}", method)
+    for each in returned_objects():
+        kind = type(each).__name__
+        for name in dir(each):
+            if not name.startswith("_") or name in ("__iter__", "__len__", "__getitem__"):
+                yield f"member {kind}.{name}"
+                if inspect.ismethod(method := getattr(each, name)):
+                    yield from parameter_lines(f"{kind}.{name}", method)
+
+
+def returned_objects():
+    """One of each class that the functions return."""
+
+    def rows(name):
+        return FILES[name].splitlines()[1::2]
+
+    aligned, motifs = msa_cli.progressive(["MKV", "MV"]), msa_cli.motif(rows("sites.fa"), count=1)
+    blocks = msa_cli.blocks(rows("genomes.fa"))
+    yield from (aligned, msa_cli.score(aligned), msa_cli.compare(aligned, aligned))
+    yield from (motifs, motifs[0], motifs[0].sites[0], blocks, blocks.places[0][0])
+    yield msa_cli.consensus(rows("reads.fa")[:4])
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("protein.fa", "distances.phy"):
+            Path(folder, name).write_text(FILES[name])
+            yield msa_cli.read(Path(folder, name))
 
 
 def surface(env=None):

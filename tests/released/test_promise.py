@@ -20,9 +20,11 @@ def test_all_that_was_released_is_still_there():
 
 
 @pytest.mark.parametrize(
-    "name", ["progressive", "pairwise", "exact", "center_star", "score", "tree"]
+    "name", [name for name in msa_cli.__all__ if inspect.isfunction(getattr(msa_cli, name))]
 )
 def test_no_released_function_requires_a_new_argument(name):
     lines = promised()
+    if f"name {name}" not in lines:
+        pytest.skip("not released yet")
     for each in inspect.signature(getattr(msa_cli, name)).parameters.values():
         assert each.default is not each.empty or f"parameter {name}({each.name})" in lines
