@@ -1,7 +1,7 @@
 # Each target sets up what it needs in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard msa_cli/kernels/native/*.[ch])
+BUILD_INPUTS := pyproject.toml setup.py $(shell find msa_cli/kernels/native -name '*.[ch]')
 
 .PHONY: demo test lint clean
 

@@ -21,8 +21,9 @@ X86_FLAGS = {
 def kernels_for(backend: str, flags: list[str]) -> Extension:
     return Extension(
         f"msa_cli.kernels.native._{backend}",
-        sources=sorted(map(str, NATIVE.glob("*.c"))),
-        depends=sorted(map(str, NATIVE.glob("*.h"))),
+        sources=sorted(map(str, NATIVE.rglob("*.c"))),
+        depends=sorted(map(str, NATIVE.rglob("*.h"))),
+        include_dirs=[str(NATIVE)],
         define_macros=[("BACKEND", backend)],
         # Given last, so that they can override ours (the sanitizer build does).
         extra_compile_args=[

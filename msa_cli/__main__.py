@@ -14,13 +14,8 @@ def main() -> None:
     # Imports make many objects and no garbage, so collect far less often than by default.
     gc.set_threshold(500_000)
     try:
-        from msa_cli.cli.lean_imports import import_click, import_numpy
+        from msa_cli.cli.main import run
 
-        import_click()
-        from msa_cli.cli.main import SUBCOMMANDS, run
-
-        if len(sys.argv) > 1 and sys.argv[1] in SUBCOMMANDS:
-            import_numpy()
         status = run(sys.argv[1:])
     except KeyboardInterrupt:
         status = 128 + signal.SIGINT

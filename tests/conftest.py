@@ -2,6 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from msa_cli.kernels.backend import available_backends, use_backend
+from tests.support import uncompared
 
 settings.register_profile(
     "seeded",
@@ -12,6 +13,15 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    uncompared.clear()
+    result = yield
+    if uncompared:
+        pytest.skip("there are not two compiled back ends to compare")
+    return result
 
 
 @pytest.fixture(params=available_backends())

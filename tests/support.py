@@ -76,8 +76,17 @@ def rows_of(text):
     return ["".join(record.splitlines()[1:]) for record in ("\n" + text).split("\n>")[1:]]
 
 
+uncompared = []
+"""The functions that the running test could not compare, for want of two compiled back ends."""
+
+
 def assert_compiled_agree(function):
-    """The function's array on each back end, NumPy first. The others must be equal in every bit."""
+    """The function's array on each back end, NumPy first. The others must be equal in every bit.
+
+    With fewer than two of those, the test goes on to its other checks, and ends as skipped.
+    """
     results = list(on_every_backend(function).values())
-    assert len({result.tobytes() for result in results[1:]}) <= 1
+    if len(results) < 3:
+        uncompared.append(function)
+    assert all(result.tobytes() == results[1].tobytes() for result in results[2:])
     return results

@@ -6,7 +6,7 @@ import pytest
 from msa_cli.aligners.progressive import Overrides
 from msa_cli.aligners.progressive.stages import profiles
 from msa_cli.kernels.backend import active_backend
-from msa_cli.kernels.profile import merge_profiles
+from msa_cli.kernels.profiles.profile import merge_profiles
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.job import Job, format_size
 from msa_cli.model.sequences import Encoded

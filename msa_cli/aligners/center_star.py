@@ -1,12 +1,13 @@
 """Center star: align every sequence to one of them, and merge the pairs along it."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from msa_cli.aligners.pairwise import PairAlignment
 from msa_cli.aligners.pairwise.series import Pairing, align_series, score_series
 from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout
 from msa_cli.model.arrays import I64, Bools, offsets_of
-from msa_cli.model.frozen import frozen
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Encoded
@@ -14,7 +15,7 @@ from msa_cli.model.sequences import Encoded
 _RESIDUE_BYTES = 24
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Star:
     layout: Layout
     center: int

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from msa_cli.aligners.checks.unrelated import find_strays
 from msa_cli.aligners.progressive.choice import suits_a_library
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.duplicates import find_duplicates
@@ -10,7 +11,6 @@ from msa_cli.aligners.progressive.stages.representatives import (
     remembered,
     within_budget,
 )
-from msa_cli.aligners.strays import find_strays
 from msa_cli.library import Library
 from msa_cli.library.confidence import residue_confidence
 from msa_cli.library.consensus import Consensus

@@ -3,7 +3,7 @@
 import numpy as np
 
 from msa_cli.aligners.pairwise import PairAlignment, all_pair_scores
-from msa_cli.kernels.differences import TRANSITION
+from msa_cli.kernels.trees.differences import TRANSITION
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, GAP_CODE
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, I64, U8, offsets_of

@@ -7,10 +7,10 @@ from typing import Any, Unpack
 
 from msa_cli.api.keywords import ReadingKeywords, at_least, reading_of, spelled_out
 from msa_cli.api.objects import Aligned, Distances, Unaligned
-from msa_cli.formats.fasta import parse_fasta
 from msa_cli.formats.read import Reading, alignments_and_sequences, checked, rows_as_given
+from msa_cli.formats.readers.fasta import parse_fasta
 from msa_cli.formats.records import Records
-from msa_cli.formats.taxa import read_taxa
+from msa_cli.formats.trees.taxa import read_taxa
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.distances import DistanceMatrix
 from msa_cli.model.errors import InputError, UsageError

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from msa_cli.api.inputs import Rows, as_sequences
 from msa_cli.api.keywords import JobKeywords, at_least, job_of, one_of, spelled_out
 from msa_cli.api.objects import Aligned
-from msa_cli.formats.motifs import MOTIF_WRITERS
+from msa_cli.formats.results.motifs import MOTIF_WRITERS
 from msa_cli.model.motif import Discovery, FoundMotif
 from msa_cli.workflows.motif import OCCURRENCES, STRANDS, MotifRequest, Occurrence, find_motifs
 from msa_cli.workflows.result import Report

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 import numpy as np
 
 from msa_cli.api.keywords import Warnings, one_of
-from msa_cli.formats.newick import write_newick
+from msa_cli.formats.trees.newick import write_newick
 from msa_cli.formats.write import BINARY_FORMATS, FIGURE_FORMATS, WRITERS, check_sequences, written
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import F32, F64

@@ -7,7 +7,7 @@ from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_format_of, output_options
 from msa_cli.cli.output import Output
-from msa_cli.formats.synteny import SYNTENY_WRITERS, genome_names
+from msa_cli.formats.results.synteny import SYNTENY_WRITERS, genome_names
 from msa_cli.formats.write import check_sequences, written
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Job

@@ -78,7 +78,7 @@ def _with_flag_repeated(arguments: Sequence[str]) -> list[str]:
     """After `--structures *.pdb`, the files but the first would be taken for inputs."""
     if "--structures" not in arguments:
         return list(arguments)
-    from msa_cli.formats.structures import is_named_as_structure
+    from msa_cli.formats.evidence.structures import is_named_as_structure
 
     spelled: list[str] = []
     for word in arguments:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 import numpy as np
 
-from msa_cli.formats.destination import OutputFiles
+from msa_cli.formats.files.destination import OutputFiles
 from msa_cli.formats.write import BINARY_FORMATS, FIGURE_FORMATS, WRITERS, check_sequences, written
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.errors import UsageError

@@ -8,7 +8,7 @@ from msa_cli.cli.options.output import alignment_output_options
 from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.output import AlignmentOutput
 from msa_cli.cli.pair_output import PairOutput
-from msa_cli.formats.source import source_name
+from msa_cli.formats.files.source import source_name
 from msa_cli.formats.write import FIGURE_FORMATS, WRITERS
 from msa_cli.model.errors import InputError, UsageError
 from msa_cli.model.job import Job

@@ -13,8 +13,8 @@ from msa_cli.cli.options.output import alignment_output_options, side_file_optio
 from msa_cli.cli.options.progressive import progressive_options, read_family
 from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.output import AlignmentOutput
-from msa_cli.formats.limits import MOST_HELD
-from msa_cli.formats.source import may_hold_more_than
+from msa_cli.formats.files.limits import MOST_HELD
+from msa_cli.formats.files.source import may_hold_more_than
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
 from msa_cli.model.names import require_unique
@@ -78,7 +78,7 @@ def command(
         from msa_cli.cli.batch.task import Settings
 
         if request.language_model and not batch.scheduler:
-            from msa_cli.formats.language_model import read_checkpoint
+            from msa_cli.formats.evidence.language_model import read_checkpoint
 
             read_checkpoint(request.language_model, job.monitor)  # to fail once, if at all
         reading = inputs.reading.quietly()
@@ -108,11 +108,11 @@ def command(
     if structure_file:
         structure_file.write(write_superposed(superposed, as_mmcif))
     if tree_file and tree:
-        from msa_cli.formats.newick import write_newick
+        from msa_cli.formats.trees.newick import write_newick
 
         tree_file.writelines(write_newick(tree, family.sequences.names))
     if confidence_file:
-        from msa_cli.formats.confidence import confidence_tsv
+        from msa_cli.formats.results.confidence import confidence_tsv
 
         in_input_order = result.alignment
         if tree and request.order == "tree":

@@ -13,9 +13,9 @@ from msa_cli.cli.options.objective import objective_options
 from msa_cli.cli.options.output import output_options
 from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.output import Output
+from msa_cli.formats.files.source import STDIN, source_name
 from msa_cli.formats.read import read_alignment
-from msa_cli.formats.scorecard import scorecard_json, scorecard_tsv
-from msa_cli.formats.source import STDIN, source_name
+from msa_cli.formats.results.scorecard import scorecard_json, scorecard_tsv
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.scoring import ScoringRequest
@@ -122,7 +122,7 @@ def command(
 
 
 def _reader(path: str) -> Callable[[Sequences], Tree]:
-    from msa_cli.formats.guide_tree import read_guide_tree
+    from msa_cli.formats.trees.guide_tree import read_guide_tree
 
     return partial(read_guide_tree, path, monitor=current_monitor())
 

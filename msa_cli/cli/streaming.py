@@ -7,7 +7,7 @@ from itertools import chain
 from msa_cli.cli.options.inputs import Inputs
 from msa_cli.cli.output import AlignmentOutput
 from msa_cli.formats.chunks import record_chunks
-from msa_cli.formats.limits import MOST_HELD
+from msa_cli.formats.files.limits import MOST_HELD
 from msa_cli.formats.read import alignments_and_sequences, read_records, sequences_in
 from msa_cli.formats.records import Records
 from msa_cli.formats.write import check_annotation

@@ -6,12 +6,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
-from msa_cli.formats.fasta import parse_fasta
-from msa_cli.formats.limits import require_room
+from msa_cli.formats.files.limits import require_room
+from msa_cli.formats.files.source import (
+    as_text,
+    loaded,
+    raw_pieces,
+    read_text,
+    source_name,
+    unpacked,
+)
 from msa_cli.formats.read import Reading, checked, parse_records
+from msa_cli.formats.readers.fasta import parse_fasta
 from msa_cli.formats.records import Records
 from msa_cli.formats.sniff import is_surely_fasta
-from msa_cli.formats.source import as_text, loaded, raw_pieces, read_text, source_name, unpacked
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Monitor
 
@@ -84,7 +91,7 @@ class _Dots:
         above, self._top = self._top, self._top or records.rows[:1]
         if self._meaning == "gap" or not any(b"." in row for row in records.rows):
             return records
-        from msa_cli.formats.dots import meaning_in, with_dots_read
+        from msa_cli.formats.residues.dots import meaning_in, with_dots_read
 
         shift = len(above)
         under = replace(

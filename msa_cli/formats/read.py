@@ -3,23 +3,22 @@
 import importlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from itertools import repeat
 from operator import contains
 from typing import Literal
 
 import numpy as np
 
-from msa_cli.formats.fasta import parse_fasta
-from msa_cli.formats.kinds import detect_kind, is_surely_nucleotide, is_surely_protein
-from msa_cli.formats.placeholders import placeholder_of, placeholders_among
+from msa_cli.formats.files.source import read_text, source_name
+from msa_cli.formats.readers.fasta import parse_fasta
 from msa_cli.formats.records import GAPS, SEQUENCE_CHARACTERS, TEXT_CHARACTERS, Records, first_stray
+from msa_cli.formats.residues.kinds import detect_kind, is_surely_nucleotide, is_surely_protein
+from msa_cli.formats.residues.placeholders import placeholder_of, placeholders_among
 from msa_cli.formats.sniff import guess_format, sniff_format
-from msa_cli.formats.source import read_text, source_name
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import DNA, NO_CODE, PROTEIN, RNA, Alphabet, Kind, text_alphabet
 from msa_cli.model.errors import InputError
-from msa_cli.model.frozen import frozen_value
 from msa_cli.model.job import Monitor
 from msa_cli.model.names import WholeName
 from msa_cli.model.sequences import Sequences
@@ -35,7 +34,7 @@ _DOT = ord(".")
 _TO_DASHES = bytes.maketrans(GAPS, b"-" * len(GAPS))
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Reading:
     kind: Kind | None = None
     """None finds it from the letters."""
@@ -116,7 +115,7 @@ def rows_as_given(files: list[Records], reading: Reading) -> Alignment | Sequenc
 def _named_apart(files: list[Records]) -> list[Records]:
     if not any(records.chains for records in files):
         return files
-    from msa_cli.formats.structures import with_folders
+    from msa_cli.formats.evidence.structures import with_folders
 
     return with_folders(files)
 
@@ -160,7 +159,7 @@ def _as_alignment(files: list[Records], alphabet: Alphabet, reading: Reading) ->
 def _warn_of_copying_dashes(records: Records, reading: Reading) -> None:
     rows = records.rows
     if len(rows) > 1 and 2 * (rows[1].count(b"-") - rows[0].count(b"-")) > len(rows[0]):
-        from msa_cli.formats.dots import dashes_seem_copies
+        from msa_cli.formats.residues.dots import dashes_seem_copies
 
         if dashes_seem_copies(rows):
             reading.monitor.warn(
@@ -234,7 +233,7 @@ def refuse_foreign(text: str, source: str) -> None:
 
 
 def _refuse_distances(text: str, source: str) -> None:
-    from msa_cli.formats.distance_tables import holds_distances
+    from msa_cli.formats.trees.distance_tables import holds_distances
 
     if holds_distances(text):
         raise InputError(f"{source}: has no sequences, but distances, which only 'msa tree' reads")
@@ -252,7 +251,7 @@ def _with_dots_read(records: Records, reading: Reading) -> Records:
     are_gaps = reading.dots == "gap" or (reading.dots == "auto" and records.dots_are_gaps)
     if are_gaps or not any(map(contains, records.rows, repeat(_DOT))):
         return records
-    from msa_cli.formats.dots import with_dots_read
+    from msa_cli.formats.residues.dots import with_dots_read
 
     return with_dots_read(records, reading.dots, reading.monitor)
 

@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from msa_cli.model.alphabet import Kind
 from msa_cli.model.errors import InputError
-from msa_cli.model.frozen import frozen_value
 from msa_cli.model.wording import shorten
 
 if TYPE_CHECKING:
@@ -24,7 +23,7 @@ _POSITION = r"(?<!\S)\d+(?!\S)|^\d+(?=[A-Za-z]{10})"
 _BLANK = r"[\s\u200b\u00ad]+"
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Records:
     source: str
     headers: list[str]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from msa_cli.kernels.sparse import coo_matrix
+from msa_cli.kernels.library.sparse import coo_matrix
 from msa_cli.library import Library, Posteriors
 from msa_cli.model.alignment import Layout
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from msa_cli.kernels.folding import SHORTEST_SPAN, pairing_probabilities
-from msa_cli.kernels.sparse import Coo, coo_matrix
+from msa_cli.kernels.library.folding import SHORTEST_SPAN, pairing_probabilities
+from msa_cli.kernels.library.sparse import Coo, coo_matrix
 from msa_cli.library.settings import LONGEST_SPAN
 from msa_cli.model.alphabet import RNA
 from msa_cli.model.arrays import U8

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.kernels.sparse import keys_of
+from msa_cli.kernels.library.sparse import keys_of
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library import Library, pooled
 from msa_cli.library.settings import CONSERVED, ISLANDS, Settings

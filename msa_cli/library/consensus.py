@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from msa_cli.kernels.profile import inside_weights, unweighted_profile
+from msa_cli.kernels.profiles.profile import inside_weights, unweighted_profile
 from msa_cli.kernels.threads import checkpoint, parallel_map
 from msa_cli.library.confidence import Calibration
 from msa_cli.library.pair_hmm import PairHmm

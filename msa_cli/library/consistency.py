@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.kernels.sparse import (
+from msa_cli.kernels.library.sparse import (
     UNCHANGED,
     Coo,
     coo_matrix,

@@ -4,8 +4,8 @@ from functools import cache, partial
 
 import numpy as np
 
-from msa_cli.kernels.lcs import lcs_lengths
-from msa_cli.kernels.sparse import EMPTY, Coo, in_row_order, joined
+from msa_cli.kernels.library.sparse import EMPTY, Coo, in_row_order, joined
+from msa_cli.kernels.trees.lcs import lcs_lengths
 from msa_cli.library.pair_hmm import PairHmm, Panel
 from msa_cli.library.settings import CONSERVED, PairParameters
 from msa_cli.library.substitution import composition_of

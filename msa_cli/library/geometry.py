@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.kernels.dense import dot_products, squared_distances
-from msa_cli.kernels.sparse import Coo
-from msa_cli.kernels.superposition import fit_motions
+from msa_cli.kernels.library.dense import dot_products, squared_distances
+from msa_cli.kernels.library.sparse import Coo
+from msa_cli.kernels.library.superposition import fit_motions
 from msa_cli.library.settings import GEOMETRY
 from msa_cli.library.track_terms import Letters
 from msa_cli.model.arrays import F32, F64

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.kernels.posterior import (
+from msa_cli.kernels.library.posterior import (
     NO_EXTRA,
     Pairs,
     pair_log_sums,
     pair_posteriors,
     quick_posteriors,
 )
-from msa_cli.kernels.sparse import EMPTY, Coo, in_row_order, joined
+from msa_cli.kernels.library.sparse import EMPTY, Coo, in_row_order, joined
 from msa_cli.library.settings import PairParameters
 from msa_cli.library.substitution import background, substitution_odds
 from msa_cli.model.alphabet import HYDROPATHY_WINDOW, Alphabet

@@ -9,8 +9,7 @@ from zlib import crc32
 
 import numpy as np
 
-from msa_cli.kernels.segments import segment_pairs
-from msa_cli.kernels.sparse import (
+from msa_cli.kernels.library.sparse import (
     EMPTY,
     Coo,
     coo_matrix,
@@ -19,6 +18,7 @@ from msa_cli.kernels.sparse import (
     row_starts,
     transposed,
 )
+from msa_cli.kernels.pairwise.segments import segment_pairs
 from msa_cli.library import Posteriors
 from msa_cli.library.settings import starting_model
 from msa_cli.library.substitution import composition_of, substitution_odds

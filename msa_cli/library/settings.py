@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from msa_cli.kernels.backend import active_backend
-from msa_cli.kernels.sparse import ENTRY
+from msa_cli.kernels.library.sparse import ENTRY
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.errors import UsageError
 from msa_cli.model.sequences import Encoded

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from msa_cli.kernels.posterior import HIGHEST_ODDS
+from msa_cli.kernels.library.posterior import HIGHEST_ODDS
 from msa_cli.library.settings import PairParameters
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, U8, Bools

@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from msa_cli.kernels.sparse import Coo, coo_matrix, multiply_columns
+from msa_cli.kernels.library.sparse import Coo, coo_matrix, multiply_columns
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.base_pairs import base_pairs
 from msa_cli.model.arrays import I64, offsets_of

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.kernels.dense import dot_products
-from msa_cli.kernels.quantized import BLOCK, Weights
-from msa_cli.kernels.sparse import transposed
+from msa_cli.kernels.library.dense import dot_products
+from msa_cli.kernels.library.sparse import transposed
+from msa_cli.kernels.neural.quantized import BLOCK, Weights
 from msa_cli.library.family_hmm import FamilyHmm, likeness
 from msa_cli.library.settings import TRACKS
 from msa_cli.library.substitution import background

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from msa_cli.kernels.sparse import Coo, joined
+from msa_cli.kernels.library.sparse import Coo, joined
 from msa_cli.library.family_hmm import FamilyHmm
 from msa_cli.library.geometry import Fold, Geometry
 from msa_cli.library.pair_hmm import Panel

@@ -1,7 +1,7 @@
 """Alignments, held as the column of each residue so that gaps take no memory."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -9,7 +9,6 @@ import numpy as np
 
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F32, I32, I64, U8, Bools, Indices, gather_rows, offsets_of
-from msa_cli.model.frozen import frozen
 from msa_cli.model.sequences import Sequences
 
 if TYPE_CHECKING:
@@ -36,7 +35,7 @@ def slots_along(path: U8) -> I64:
     return np.asarray((2 * np.cumsum(path != A_ONLY) - (path == BOTH))[path != B_ONLY])
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Layout:
     """Where the gaps go. Row i's residues lie in `columns[offsets[i]:offsets[i + 1]]`, rising."""
 
@@ -104,7 +103,7 @@ class Layout:
             yield self.spread(values, gap, start, start + step)
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Alignment:
     sequences: Sequences
     layout: Layout

@@ -1,20 +1,19 @@
 """Letters as small integers. Case never matters, and U is T in nucleotides."""
 
 from collections.abc import Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from msa_cli.model.arrays import F64, U8
-from msa_cli.model.frozen import frozen_value
 
 Kind = Literal["protein", "dna", "rna", "text"]
 NO_CODE = 255
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Alphabet:
     """A letter's code is its place in `letters`; the `standard` unambiguous ones come first."""
 

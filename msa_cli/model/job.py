@@ -3,10 +3,9 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import field
+from dataclasses import dataclass, field
 
 from msa_cli.model.errors import LimitError
-from msa_cli.model.frozen import frozen_value
 
 Advance = Callable[[float], None]
 
@@ -40,7 +39,7 @@ class _Held:
         self.size, self.changed = 0, threading.Condition()
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Job:
     threads: int = 1
     memory: int = 4 << 30

@@ -1,14 +1,13 @@
 """Substitution matrices: the named ones, and fitting any one to an alphabet."""
 
 import functools
-from dataclasses import field
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64
 from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.frozen import frozen
 from msa_cli.model.wording import did_you_mean
 
 DECIMALS = 4
@@ -16,7 +15,7 @@ DECIMALS = 4
 _TRANSITIONS = "NUC.TS"
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Matrix:
     """`scores[i, j]` is the score of `letters[i]` in the first sequence against `letters[j]`."""
 

@@ -1,7 +1,7 @@
 """Scoring schemes, held as integers so that fractions such as 0.5 stay exact."""
 
 import math
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,6 @@ import numpy as np
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, I32
 from msa_cli.model.errors import UsageError
-from msa_cli.model.frozen import frozen, frozen_value
 from msa_cli.model.matrices import DECIMALS, Matrix, named_matrix
 
 _LARGEST_VALUE = 100_000
@@ -21,7 +20,7 @@ def quotient(score: int, scale: int) -> int | float:
     return int(score) / scale if rest else whole
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Scoring:
     """All values are the user's times `scale`. A gap of k costs open + (k - 1) * extend."""
 
@@ -67,7 +66,7 @@ def standard_defaults(alphabet: Alphabet) -> Defaults:
     return Defaults(None, 1, 1)
 
 
-@frozen_value
+@dataclass(frozen=True)
 class ScoringRequest:
     """What the user asked for; None leaves a value to the defaults."""
 

@@ -1,7 +1,7 @@
 """Unaligned sequences: as the user wrote them, and as the algorithms see them."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import field
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -9,7 +9,6 @@ import numpy as np
 
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8, Indices, gather_rows, offsets_of
-from msa_cli.model.frozen import frozen
 from msa_cli.model.names import WholeName
 
 if TYPE_CHECKING:
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
     from msa_cli.model.tracks import Tracks
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Encoded:
     """Sequences as codes, end to end: number i is `codes[offsets[i]:offsets[i + 1]]`."""
 
@@ -54,7 +53,7 @@ class Encoded:
         return Encoded(*gather_rows(self.codes, self.offsets, rows), tracks)
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Sequences:
     """Full headers, and the user's own letters without gaps, all known to `alphabet`."""
 

@@ -1,14 +1,14 @@
 """Rooted trees as flat arrays, so that nothing needs to recurse."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from msa_cli.model.arrays import F64, I64
-from msa_cli.model.frozen import frozen
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Tree:
     """Nodes below `leaves` are the leaves. A child comes before its parent, so the root is last."""
 

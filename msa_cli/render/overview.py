@@ -1,10 +1,11 @@
 """The numbers behind the charts of `msa score`. They come from counts, never from all pairs."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from msa_cli.model.alignment import GAP_CODE
 from msa_cli.model.arrays import F64, I64, U8
-from msa_cli.model.frozen import frozen
 from msa_cli.trees.linkage import Linkage
 
 _LANDMARKS = 48
@@ -12,7 +13,7 @@ _ORDERING_COLUMNS = 1000
 _BLOCK_CELLS = 1 << 18
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Overview:
     groups: list[I64]
     """The rows, like ones together, in groups whose sizes differ by one at most."""

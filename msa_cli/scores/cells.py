@@ -4,13 +4,13 @@ A gap of k costs open + (k - 1) * extend, which is k * extend + (open - extend).
 depends on two cells alone, so it joins the substitution matrix; only the second needs context.
 """
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from msa_cli.model.alignment import GAP_CODE
 from msa_cli.model.arrays import I64, U8
-from msa_cli.model.frozen import frozen
 from msa_cli.model.scoring import Scoring
 
 GapModel = Literal["natural", "quasi-natural"]
@@ -18,7 +18,7 @@ GapModel = Literal["natural", "quasi-natural"]
 anew after them, since only the previous column is looked at."""
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class CellScores:
     table: I64
     """The score of a cell over a cell of a later row, by state: letters, inner gap, end gap."""

@@ -1,11 +1,11 @@
 """What a sum of pairs counts: the scoring, when a gap opens, and how much each pair weighs."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from msa_cli.model.arrays import I64, U8
-from msa_cli.model.frozen import frozen
 from msa_cli.model.job import Advance
 from msa_cli.model.scoring import Scoring, quotient
 from msa_cli.scores.cells import GapModel as GapModel
@@ -15,7 +15,7 @@ from msa_cli.scores.sum_of_pairs import column_scores
 UNIT_WEIGHT = 100
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Objective:
     """Scores are exact integers, in units that `unscale` turns into the user's."""
 

@@ -1,20 +1,20 @@
 """How far an alignment agrees with a trusted one of the same sequences."""
 
 from collections import Counter
+from dataclasses import dataclass
 
 import numpy as np
 
 from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.arrays import I64, Bools
 from msa_cli.model.errors import InputError
-from msa_cli.model.frozen import frozen_value
 from msa_cli.model.sequences import Sequences
 from msa_cli.model.wording import first_few
 
 _NAMES_LISTED = 5
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Agreement:
     """A pair is two judged residues in one column; one with an unjudged residue never counts."""
 

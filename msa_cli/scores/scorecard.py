@@ -1,14 +1,13 @@
 """Everything found out about one alignment, for a report in any format."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from functools import lru_cache
 from operator import add
 from typing import TYPE_CHECKING
 
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import I64
-from msa_cli.model.frozen import frozen
 from msa_cli.scores.objective import Objective
 from msa_cli.scores.reference import Agreement
 
@@ -23,7 +22,7 @@ OBJECTIVE_TITLES = {
 }
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Scorecard:
     """Scores are held in `objective`'s scaled units. A part that was not asked for is None."""
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.kernels.dense import squared_distances
-from msa_cli.kernels.superposition import fit_motions, moved
+from msa_cli.kernels.library.dense import squared_distances
+from msa_cli.kernels.library.superposition import fit_motions, moved
 from msa_cli.kernels.threads import checkpoint, parallel_map
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import F32, F64, I64, Bools

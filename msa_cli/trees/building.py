@@ -24,7 +24,7 @@ def build_from_condensed(distances: F64, count: int, method: str, job: Job) -> T
     """`build_tree` in half the memory. Overwrites `distances`."""
     with job.monitor.stage("Building the tree", 1):
         if method == "nj" and count > 2:
-            from msa_cli.kernels.joining import join_neighbours
+            from msa_cli.kernels.trees.joining import join_neighbours
 
             return Tree(count, *join_neighbours(distances=distances, count=count))
         linkage = Linkage() if method == "nj" else LINKAGES[method]

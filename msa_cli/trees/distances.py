@@ -5,8 +5,8 @@ A set's distances are held condensed, as SciPy holds them: the pairs (0, 1), (0,
 
 import numpy as np
 
-from msa_cli.kernels.lcs import lcs_lengths
 from msa_cli.kernels.threads import parallel_map
+from msa_cli.kernels.trees.lcs import lcs_lengths
 from msa_cli.model.arrays import F64, I64
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded

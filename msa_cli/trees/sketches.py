@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from msa_cli.kernels.lcs import shared_bits
 from msa_cli.kernels.threads import parallel_map
+from msa_cli.kernels.trees.lcs import shared_bits
 from msa_cli.model.arrays import F64, I64
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded

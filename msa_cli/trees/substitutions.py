@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from msa_cli.kernels.differences import count_differences
 from msa_cli.kernels.threads import parallel_map
+from msa_cli.kernels.trees.differences import count_differences
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, I64, U8
 from msa_cli.model.job import Job

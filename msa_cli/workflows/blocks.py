@@ -35,12 +35,12 @@ def find_synteny(genomes: Genomes, job: Job) -> tuple[Synteny, Report]:
     if alphabet.kind == "text":
         raise InputError("blocks are for DNA, RNA or protein, and this is text")
     if alphabet.is_nucleotide:
-        from msa_cli.aligners.blocks.genomes import PARAMETERS, find_blocks
+        from msa_cli.aligners.genomes.blocks.genomes import PARAMETERS, find_blocks
 
         _check_sizes(genomes, job)
         method, parameters, blocks = "synteny", PARAMETERS, find_blocks(genomes, job)
     else:
-        from msa_cli.aligners.blocks.domains import find_domains
+        from msa_cli.aligners.genomes.blocks.domains import find_domains
 
         method, parameters, blocks = "domains", {}, find_domains(genomes.contigs, job)
     synteny, shared = Synteny(genomes, blocks), np.zeros(len(sizes), np.int64)

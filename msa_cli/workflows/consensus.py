@@ -1,7 +1,7 @@
 """`consensus`: reads or an alignment in; a record for each sequence that they came from out."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -15,7 +15,6 @@ from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import I64, Bools
 from msa_cli.model.coding import turned_round
 from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.frozen import frozen_value
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.names import listed
 from msa_cli.model.sequences import Sequences
@@ -32,7 +31,7 @@ _WHOLE = 0.75
 """Of a read, that must fit for nothing to be said of the rest."""
 
 
-@frozen_value
+@dataclass(frozen=True)
 class ConsensusRequest:
     max_alleles: int = 1
     ambiguity: bool = False

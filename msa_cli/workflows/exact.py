@@ -3,13 +3,12 @@
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 
 from msa_cli.aligners.exact import Method, Request, align_exactly
 from msa_cli.aligners.exact.limits import Limits, Solution, Unscale
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.frozen import frozen_value
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring, ScoringRequest
 from msa_cli.model.sequences import Sequences
@@ -23,7 +22,7 @@ METHODS: tuple[Method, ...] = ("auto", "dp", "astar")
 OBJECTIVES = ("sp", "trace")
 
 
-@frozen_value
+@dataclass(frozen=True)
 class ExactRequest:
     scoring: ScoringRequest
     sum_of_pairs: ObjectiveRequest

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import dataclass
 from typing import get_args
 
 import numpy as np
@@ -11,7 +12,6 @@ from msa_cli.aligners.motifs.sampling import Occurrence
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.coding import turned_round
 from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.frozen import frozen_value
 from msa_cli.model.job import Job
 from msa_cli.model.motif import Discovery, FoundMotif, Site
 from msa_cli.model.names import describe_duplicates, listed
@@ -26,7 +26,7 @@ STRANDS = ("auto", "both", "forward")
 _WIDEST = 300
 
 
-@frozen_value
+@dataclass(frozen=True)
 class MotifRequest:
     """The fields are the flags."""
 

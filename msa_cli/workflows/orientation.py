@@ -15,7 +15,7 @@ from msa_cli.model.wording import first_few, shorten
 from msa_cli.workflows.progressive_request import ProgressiveRequest
 
 if TYPE_CHECKING:
-    from msa_cli.aligners.collinearity import Verdict
+    from msa_cli.aligners.checks.collinearity import Verdict
 
 _SHORTEST_COMPARED, _SHORTEST_GENOME = 1000, 5000
 _MOST_GENES = 200
@@ -27,7 +27,7 @@ Shift = dict[str, object]
 
 def rotated(sequences: Sequences, fixed: int, job: Job) -> tuple[Sequences, list[Shift]]:
     """The rows after the first `fixed`, each starting where the very first does."""
-    from msa_cli.aligners.collinearity import Collinearity
+    from msa_cli.aligners.checks.collinearity import Collinearity
 
     encoded, residues, shifts = sequences.encoded, sequences.residues.copy(), list[Shift]()
     rows, first = range(fixed, len(sequences)), Collinearity(encoded[0])
@@ -56,7 +56,7 @@ def out_of_line(
     encoded, lengths = sequences.encoded, sequences.encoded.lengths
     if not sequences.alphabet.is_nucleotide or lengths.max() < _SHORTEST_COMPARED:
         return set()
-    from msa_cli.aligners.collinearity import Collinearity
+    from msa_cli.aligners.checks.collinearity import Collinearity
 
     eligible = lengths[: first or None]
     reference = int(np.argmax(eligible >= _WHOLE * eligible.max()))

@@ -1,6 +1,7 @@
 """`pairwise`: optimal alignments of two sequences at a time."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import islice
 from typing import Protocol
 
@@ -13,7 +14,6 @@ from msa_cli.aligners.pairwise.table import Optima, Table
 from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.arrays import I64
 from msa_cli.model.errors import UsageError
-from msa_cli.model.frozen import frozen_value
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Sequences
@@ -23,7 +23,7 @@ from msa_cli.workflows.scoring import checked_scoring
 __all__ = ["MODES", "Mode", "PairAlignment", "Pairs", "PairwiseRequest", "Receiver", "Table"]
 
 
-@frozen_value
+@dataclass(frozen=True)
 class PairwiseRequest:
     scoring: ScoringRequest
     mode: Mode = "global"

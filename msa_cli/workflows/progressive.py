@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from msa_cli.aligners.checks.unrelated import Strays, find_strays
 from msa_cli.aligners.distances import DISTANCES
 from msa_cli.aligners.progressive import (
     METHODS,
@@ -14,7 +15,6 @@ from msa_cli.aligners.progressive import (
 )
 from msa_cli.aligners.progressive.choice import resolve_method
 from msa_cli.aligners.progressive.stages.profiles import PROFILE_SCORES
-from msa_cli.aligners.strays import Strays, find_strays
 from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.arrays import F32, I64, U8
 from msa_cli.model.errors import InputError, UsageError
@@ -289,7 +289,7 @@ def _adjust_direction(
     request: ProgressiveRequest, family: Family, job: Job
 ) -> tuple[Family, list[str]]:
     """The sequences all on one strand, and the names of those that were turned."""
-    from msa_cli.aligners.direction import find_reversed
+    from msa_cli.aligners.seeds.strand import find_reversed
     from msa_cli.model.coding import is_antisense, turned_round
 
     sequences = family.sequences

@@ -1,12 +1,11 @@
 """What `progressive` is asked for, and which of its flags go together."""
 
-from dataclasses import field, fields
+from dataclasses import dataclass, field, fields
 from typing import Literal
 
 from msa_cli.aligners.progressive import Overrides
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.frozen import frozen_value
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.tree import Tree
 from msa_cli.workflows.result import Facts
@@ -19,7 +18,7 @@ EVIDENCE = ("language_model", "embeddings", "homologs", "secondary_structure", "
 _WITH_A_LIBRARY = ("auto", "consistency", "annealing")
 
 
-@frozen_value
+@dataclass(frozen=True)
 class ProgressiveRequest:
     """The fields are the flags. None leaves a choice to the method."""
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64
 from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.frozen import frozen_value
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.names import require_unique
 from msa_cli.model.scoring import Scoring, ScoringRequest, standard_defaults
@@ -54,7 +53,7 @@ class Reference(NamedTuple):
             raise InputError(f"{self.name}: {error}") from error
 
 
-@frozen_value
+@dataclass(frozen=True)
 class ScoreRequest:
     scoring: ScoringRequest
     pair_options: ObjectiveRequest

@@ -10,15 +10,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from msa_cli.aligners.anchored.placements import Placed, Placements
-from msa_cli.aligners.anchored.reference import choose_reference
-from msa_cli.aligners.anchored.unknown import known_reference
-from msa_cli.aligners.collinearity import Collinearity, Verdict
-from msa_cli.aligners.direction import find_reversed
+from msa_cli.aligners.checks.collinearity import Collinearity, Verdict
+from msa_cli.aligners.genomes.anchored.placements import Placed, Placements
+from msa_cli.aligners.genomes.anchored.reference import choose_reference
+from msa_cli.aligners.genomes.anchored.unknown import known_reference
 from msa_cli.aligners.progressive.choice import resolve_method
 from msa_cli.aligners.progressive.extending import piece_fitter
 from msa_cli.aligners.progressive.methods.anchored import Anchoring, with_neutral_n
 from msa_cli.aligners.progressive.stages.profiles import tuned_scoring
+from msa_cli.aligners.seeds.strand import find_reversed
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import GAP, Alignment
 from msa_cli.model.arrays import U8

@@ -1,9 +1,10 @@
 """`tree`: a tree, or the distances, of sequences, an alignment or a distance matrix."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from msa_cli.aligners.checks.unaligned import row_out_of_step
 from msa_cli.aligners.distances import (
     BYTES_A_PAIR,
     DISTANCES,
@@ -12,12 +13,10 @@ from msa_cli.aligners.distances import (
     distances_within,
     usual_distance,
 )
-from msa_cli.aligners.misalignment import row_out_of_step
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import U8
 from msa_cli.model.distances import DistanceMatrix, Taxa
 from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.frozen import frozen_value
 from msa_cli.model.job import Job
 from msa_cli.model.names import require_unique
 from msa_cli.model.scoring import ScoringRequest
@@ -42,7 +41,7 @@ __all__ = [
 ]
 
 
-@frozen_value
+@dataclass(frozen=True)
 class TreeRequest:
     scoring: ScoringRequest
     method: str = "nj"

@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import msa_cli
-from msa_cli.aligners.blocks.centring import centre_gaps
+from msa_cli.aligners.genomes.blocks.centring import centre_gaps
 from tests.cli.test_any_input import ENCODINGS
 from tests.genomes import Genomes, strains, turned
 from tests.shapes import LETTERS

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import msa_cli
-from msa_cli.aligners.collinearity import Collinearity
+from msa_cli.aligners.checks.collinearity import Collinearity
 from msa_cli.model.alphabet import DNA
 from tests.genomes import Genomes, strains, turned
 from tests.support import rows_of, run_msa

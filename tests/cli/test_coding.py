@@ -5,7 +5,7 @@ import pytest
 from Bio.Data.CodonTable import unambiguous_dna_by_id
 from Bio.Seq import Seq
 
-from msa_cli.aligners.direction import find_reversed
+from msa_cli.aligners.seeds.strand import find_reversed
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.coding import turned_round
 from msa_cli.model.job import Job

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import msa_cli
 from msa_cli.cli.main import run
-from msa_cli.formats.traces import trace_as_fastq
+from msa_cli.formats.readers.traces import trace_as_fastq
 from tests.reads import molecule, sequenced, turned
 from tests.samples import trace
 from tests.support import fasta, rows_of, run_msa

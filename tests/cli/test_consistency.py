@@ -9,7 +9,7 @@ from msa_cli.aligners.progressive import Overrides
 from msa_cli.aligners.progressive.stages.expected_accuracy import AccuracyMerger
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
 from msa_cli.kernels.backend import available_backends
-from msa_cli.kernels.sparse import coo_matrix
+from msa_cli.kernels.library.sparse import coo_matrix
 from msa_cli.library import Library, Posteriors
 from msa_cli.library.settings import settings_for
 from msa_cli.model.alignment import Alignment

@@ -12,7 +12,7 @@ from Bio.Data.CodonTable import standard_dna_table
 from safetensors.numpy import load_file, save_file
 
 import msa_cli
-from msa_cli.formats.language_model import SIZES, read_checkpoint
+from msa_cli.formats.evidence.language_model import SIZES, read_checkpoint
 from msa_cli.library.tracks import esm
 from msa_cli.model.alphabet import PROTEIN
 from msa_cli.model.job import Monitor

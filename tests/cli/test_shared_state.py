@@ -23,7 +23,7 @@ GENES = fasta("ATGGCTAAACCC", "ATGGCAAAACCC", "ATGGCTAAGCCC")
 def test_threads_that_want_the_genetic_codes_at_once_all_get_them():
     script = """
 import sys, threading
-from msa_cli.formats.biopython import simple_fasta_parser
+from msa_cli.formats.readers.biopython import simple_fasta_parser
 simple_fasta_parser()
 assert "Bio.Data.CodonTable" not in sys.modules
 from Bio.Seq import translate

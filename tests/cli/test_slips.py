@@ -6,7 +6,7 @@ import pty
 import pytest
 
 from msa_cli.cli.main import run
-from msa_cli.formats.destination import Destination
+from msa_cli.formats.files.destination import Destination
 from tests.support import fasta, rows_of
 
 ALIGNED = fasta("MKVLAAGIW", "MKV-AAGIW", "MRVLAAG--")

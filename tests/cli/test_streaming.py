@@ -12,7 +12,7 @@ from Bio import SeqIO
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msa_cli.aligners.anchored.placements import Placed
+from msa_cli.aligners.genomes.anchored.placements import Placed
 from msa_cli.cli.main import run
 from msa_cli.model.alignment import slots_along
 from tests.genomes import Genomes, turned

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import msa_cli
 from msa_cli.cli.main import run
+from msa_cli.formats.files.source import loaded
 from msa_cli.formats.read import Reading, read_alignment
-from msa_cli.formats.source import loaded
 from msa_cli.formats.write import WRITERS
 from tests.samples import HAIRPIN
 from tests.support import DATA

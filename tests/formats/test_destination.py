@@ -5,7 +5,7 @@ import os
 
 import pytest
 
-from msa_cli.formats.destination import OutputFiles
+from msa_cli.formats.files.destination import OutputFiles
 from msa_cli.model.errors import UsageError
 
 

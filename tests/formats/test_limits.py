@@ -10,9 +10,10 @@ import sys
 
 import pytest
 
-from msa_cli.formats import guide_tree, limits
+from msa_cli.formats.files import limits
+from msa_cli.formats.files.source import loaded
 from msa_cli.formats.read import read_alignment, read_sequences
-from msa_cli.formats.source import loaded
+from msa_cli.formats.trees import guide_tree
 from msa_cli.model.errors import LimitError
 from msa_cli.model.job import Monitor
 from tests.samples import SAMPLES, TREE

@@ -6,8 +6,8 @@ from Bio import Phylo
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msa_cli.formats.guide_tree import read_guide_tree
-from msa_cli.formats.newick import write_newick
+from msa_cli.formats.trees.guide_tree import read_guide_tree
+from msa_cli.formats.trees.newick import write_newick
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.errors import InputError
 from msa_cli.model.sequences import Sequences

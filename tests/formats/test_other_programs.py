@@ -9,8 +9,8 @@ from Bio import Align, SeqIO
 from hypothesis import given
 from hypothesis import strategies as st
 
+from msa_cli.formats.files.source import loaded
 from msa_cli.formats.read import Reading, read_alignment, read_sequences
-from msa_cli.formats.source import loaded
 from msa_cli.model.errors import InputError
 from tests.support import DATA, Heard, fasta
 

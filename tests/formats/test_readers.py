@@ -10,9 +10,9 @@ from Bio import SeqIO
 from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
 
+from msa_cli.formats.files.source import loaded
 from msa_cli.formats.read import Reading, read_alignment, read_sequences
-from msa_cli.formats.source import loaded
-from msa_cli.formats.taxa import read_taxa
+from msa_cli.formats.trees.taxa import read_taxa
 from msa_cli.formats.write import WRITERS
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import PROTEIN

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from Bio.PDB import MMCIFIO, PDBParser
 
+from msa_cli.formats.files.source import loaded
 from msa_cli.formats.read import Reading, read_sequences
-from msa_cli.formats.source import loaded
 from msa_cli.model.errors import InputError
 from tests import folds
 from tests.folds import atom_line, pdb

@@ -2,8 +2,8 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from msa_cli.aligners.anchored.anchors import Index
-from msa_cli.kernels.anchors import mismatch_costs
+from msa_cli.aligners.seeds.index import Index
+from msa_cli.kernels.seeds.anchors import mismatch_costs
 from msa_cli.model.alphabet import DNA
 from tests.genomes import Genomes
 from tests.support import on_every_backend

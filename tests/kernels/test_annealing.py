@@ -4,8 +4,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msa_cli.kernels.annealing import merge_columns
-from msa_cli.kernels.sparse import coo_matrix
+from msa_cli.kernels.library.sparse import coo_matrix
+from msa_cli.kernels.profiles.annealing import merge_columns
 from tests.support import on_every_backend
 
 

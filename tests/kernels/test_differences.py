@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from msa_cli.kernels.differences import count_differences
+from msa_cli.kernels.trees.differences import count_differences
 from msa_cli.model.alphabet import DNA
 
 

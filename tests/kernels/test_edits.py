@@ -5,7 +5,14 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from msa_cli.kernels.edits import DELETION, INSERTED, INSERTIONS, LETTERS, SKIPPED, weigh_edits
+from msa_cli.kernels.reads.edits import (
+    DELETION,
+    INSERTED,
+    INSERTIONS,
+    LETTERS,
+    SKIPPED,
+    weigh_edits,
+)
 from tests.support import assert_compiled_agree
 
 EXTEND = 0.05

@@ -9,7 +9,7 @@ from msa_cli.aligners.exact.astar import Search
 from msa_cli.aligners.exact.estimate import Estimate
 from msa_cli.aligners.exact.problem import Problem
 from msa_cli.aligners.exact.table import align_by_table
-from msa_cli.kernels.search import NO_LOSS_KNOWN, search_layers
+from msa_cli.kernels.exact.search import NO_LOSS_KNOWN, search_layers
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Encoded

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from msa_cli.kernels.extension import GAP_OPEN, WALL, base_scores, extend_words, index_words
+from msa_cli.kernels.seeds.extension import GAP_OPEN, WALL, base_scores, extend_words, index_words
 from msa_cli.model.alphabet import DNA
 from tests.genomes import Genomes
 from tests.support import on_every_backend

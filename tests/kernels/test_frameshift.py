@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msa_cli.kernels.frameshift import fill_frames
+from msa_cli.kernels.pairwise.frameshift import fill_frames
 from msa_cli.model.coding import WORDS, words_of
 from tests.support import on_every_backend
 

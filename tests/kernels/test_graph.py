@@ -3,7 +3,7 @@ from Bio.Align import PairwiseAligner
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msa_cli.kernels.graph import BLOCK, align_to_graph
+from msa_cli.kernels.reads.graph import BLOCK, align_to_graph
 from tests.support import on_every_backend
 
 MATRIX = np.where(np.eye(4, dtype=bool), 3, -2).astype(np.int32)

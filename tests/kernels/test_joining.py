@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import squareform
 
-from msa_cli.kernels.joining import join_neighbours
+from msa_cli.kernels.trees.joining import join_neighbours
 from msa_cli.model.tree import Tree
 from tests.support import on_every_backend
 from tests.tree_oracles import path_lengths, random_tree

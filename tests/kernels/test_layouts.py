@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from msa_cli.kernels.layouts import blank_layout, compact_rows, place_rows
+from msa_cli.kernels.profiles.layouts import blank_layout, compact_rows, place_rows
 from msa_cli.model.alignment import Layout
 
 masks = arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=9))

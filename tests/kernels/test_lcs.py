@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msa_cli.kernels.lcs import lcs_lengths
+from msa_cli.kernels.trees.lcs import lcs_lengths
 from msa_cli.model.sequences import Encoded
 
 

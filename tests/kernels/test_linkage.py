@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.cluster import hierarchy
 
-from msa_cli.kernels.linkage import link_clusters
+from msa_cli.kernels.trees.linkage import link_clusters
 from tests.support import on_every_backend
 
 RULES = {

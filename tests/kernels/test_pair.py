@@ -7,8 +7,8 @@ import threading
 import numpy as np
 import pytest
 
-from msa_cli.kernels.pair import score_grid, sweep_tile, trace_pairs, trace_tile
-from msa_cli.kernels.pair_sweep import Side, score_bits
+from msa_cli.kernels.pairwise.pair import score_grid, sweep_tile, trace_pairs, trace_tile
+from msa_cli.kernels.pairwise.pair_sweep import Side, score_bits
 from msa_cli.model.sequences import Encoded
 from tests.support import on_every_backend
 

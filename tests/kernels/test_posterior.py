@@ -6,8 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from msa_cli.kernels.backend import available_backends, use_backend
-from msa_cli.kernels.posterior import NO_EXTRA, pair_log_sums, pair_posteriors, quick_posteriors
-from msa_cli.kernels.sparse import EMPTY, coo_matrix
+from msa_cli.kernels.library.posterior import (
+    NO_EXTRA,
+    pair_log_sums,
+    pair_posteriors,
+    quick_posteriors,
+)
+from msa_cli.kernels.library.sparse import EMPTY, coo_matrix
 from msa_cli.model.sequences import Encoded
 from tests.support import assert_compiled_agree
 

@@ -6,15 +6,15 @@ from hypothesis import strategies as st
 
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.profiles import tuned_scoring
-from msa_cli.kernels.profile import (
+from msa_cli.kernels.library.sparse import EMPTY, coo_matrix
+from msa_cli.kernels.profiles.profile import (
     APART,
     count_profile,
     merge_clade,
     merge_profiles,
     merge_windows,
 )
-from msa_cli.kernels.profile_table import ANYWHERE, column_scores, describe
-from msa_cli.kernels.sparse import EMPTY, coo_matrix
+from msa_cli.kernels.profiles.profile_table import ANYWHERE, column_scores, describe
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, Alignment, Layout
 from msa_cli.model.alphabet import DNA, HYDROPATHY_WINDOW
 from msa_cli.model.arrays import offsets_of

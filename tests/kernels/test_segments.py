@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msa_cli.kernels.segments import segment_pairs
+from msa_cli.kernels.pairwise.segments import segment_pairs
 from tests.support import on_every_backend
 
 SCORES = np.array([[3, -2, -1], [-2, 2, -4], [0, -3, 4]], np.float32)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from msa_cli.kernels.sparse import (
+from msa_cli.kernels.library.sparse import (
     add_sparse,
     coo_matrix,
     multiply_columns,

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from msa_cli.kernels.superposition import fit_motions, moved
+from msa_cli.kernels.library.superposition import fit_motions, moved
 from tests.support import assert_compiled_agree
 
 

@@ -8,9 +8,9 @@ from scipy.linalg import hadamard
 from scipy.spatial.distance import cdist
 from scipy.special import ndtr, softmax
 
-from msa_cli.kernels.dense import dot_products, squared_distances
-from msa_cli.kernels.quantized import Weights
-from msa_cli.kernels.transformer import attend, layer_norm
+from msa_cli.kernels.library.dense import dot_products, squared_distances
+from msa_cli.kernels.neural.quantized import Weights
+from msa_cli.kernels.neural.transformer import attend, layer_norm
 from tests.support import assert_compiled_agree
 
 seeds = st.integers(0, 1000)

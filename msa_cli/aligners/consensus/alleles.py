@@ -13,7 +13,7 @@ from msa_cli.aligners.consensus.pileup import LONGEST_GAP, long_gaps, stretches
 from msa_cli.aligners.consensus.placing import Placed, error_rate
 from msa_cli.aligners.consensus.polishing import Polished, best_edits
 from msa_cli.aligners.consensus.repeats import other_counts, other_spellings
-from msa_cli.kernels.edits import DELETION, INSERTIONS
+from msa_cli.kernels.reads.edits import DELETION, INSERTIONS
 from msa_cli.model.arrays import F32, F64, I64, Bools, median
 from msa_cli.model.job import Job
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.direction import other_strand
 from msa_cli.aligners.graph.bands import Anchors
-from msa_cli.aligners.graph.overlaps import Overlap, ReadIndex
+from msa_cli.aligners.seeds.overlaps import Overlap, ReadIndex
+from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import I64, U8, Bools
 from msa_cli.model.sequences import Encoded

@@ -8,7 +8,7 @@ import numpy as np
 from msa_cli.aligners.consensus.columns import Votes, meanings
 from msa_cli.aligners.consensus.pileup import Pileup
 from msa_cli.aligners.consensus.polishing import Polished
-from msa_cli.kernels.edits import DELETION, INSERTIONS, LETTERS
+from msa_cli.kernels.reads.edits import DELETION, INSERTIONS, LETTERS
 from msa_cli.model.alphabet import DNA, Alphabet
 from msa_cli.model.arrays import F32, F64, I64, U8
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.aligners.consensus.columns import meanings
-from msa_cli.kernels.edits import INSERTED, LETTERS, SKIPPED
+from msa_cli.kernels.reads.edits import INSERTED, LETTERS, SKIPPED
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.arrays import F32, F64, I64, U8
 

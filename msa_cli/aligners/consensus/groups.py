@@ -21,7 +21,7 @@ from msa_cli.aligners.consensus.placing import (
 )
 from msa_cli.aligners.consensus.polishing import Polished, polished
 from msa_cli.aligners.consensus.repeats import with_copies_counted
-from msa_cli.aligners.graph.overlaps import ReadIndex
+from msa_cli.aligners.seeds.overlaps import ReadIndex
 from msa_cli.model.arrays import F64, I64, Bools
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded

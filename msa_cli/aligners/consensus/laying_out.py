@@ -6,8 +6,8 @@ import numpy as np
 
 from msa_cli.aligners.consensus.groups import Group
 from msa_cli.aligners.consensus.placing import SCORING
-from msa_cli.aligners.graph.overlaps import ReadIndex
 from msa_cli.aligners.graph.partial_order import Graph
+from msa_cli.aligners.seeds.overlaps import ReadIndex
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import Bools
 from msa_cli.model.job import Job

@@ -8,8 +8,8 @@ import numpy as np
 from msa_cli.aligners.consensus.columns import depth_of
 from msa_cli.aligners.consensus.error_model import ErrorModel, Runs
 from msa_cli.aligners.consensus.placing import Placed, common_start, error_rate
-from msa_cli.aligners.direction import other_strand
-from msa_cli.kernels.edits import DELETION, LETTERS, LONGEST_STEP, weigh_edits
+from msa_cli.aligners.seeds.strand import other_strand
+from msa_cli.kernels.reads.edits import DELETION, LETTERS, LONGEST_STEP, weigh_edits
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.arrays import F32, I32, I64, U8, Bools, NDArray

@@ -7,10 +7,10 @@ import numpy as np
 
 from msa_cli.aligners.consensus.backbone import CLIFF, Backbone
 from msa_cli.aligners.consensus.columns import Votes
-from msa_cli.aligners.direction import other_strand
 from msa_cli.aligners.graph.bands import Anchors
-from msa_cli.aligners.graph.overlaps import Overlap, ReadIndex
 from msa_cli.aligners.graph.partial_order import Fit, Graph
+from msa_cli.aligners.seeds.overlaps import Overlap, ReadIndex
+from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.arrays import F64, I32, I64, U8, Bools

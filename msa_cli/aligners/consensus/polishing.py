@@ -8,7 +8,7 @@ from msa_cli.aligners.consensus.columns import depth_of
 from msa_cli.aligners.consensus.error_model import RUN, ErrorModel, Events, Runs
 from msa_cli.aligners.consensus.pileup import Pileup, stretches
 from msa_cli.aligners.consensus.placing import sample_to_depth
-from msa_cli.kernels.edits import DELETION, EDITS, INSERTIONS
+from msa_cli.kernels.reads.edits import DELETION, EDITS, INSERTIONS
 from msa_cli.model.arrays import F32, F64, I64, U8, Bools, offsets_of
 from msa_cli.model.job import Job
 

@@ -9,7 +9,7 @@ import numpy as np
 from msa_cli.aligners.consensus.error_model import Runs
 from msa_cli.aligners.consensus.pileup import LONGEST_GAP, Pileup, stretches
 from msa_cli.aligners.consensus.polishing import Polished, polished
-from msa_cli.kernels.edits import DELETION, LETTERS
+from msa_cli.kernels.reads.edits import DELETION, LETTERS
 from msa_cli.model.arrays import U8
 from msa_cli.model.job import Job
 

@@ -22,7 +22,7 @@ from msa_cli.aligners.exact.problem import Problem
 from msa_cli.aligners.exact.table import align_by_table, table_size
 from msa_cli.aligners.pairwise import align_pair, all_pair_scores
 from msa_cli.aligners.progressive import Overrides, align_progressively
-from msa_cli.kernels.search import MOST_ROWS, PLACE_BITS
+from msa_cli.kernels.exact.search import MOST_ROWS, PLACE_BITS
 from msa_cli.kernels.threads import OutOfTimeError, deadline
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet

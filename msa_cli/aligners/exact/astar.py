@@ -11,8 +11,8 @@ from msa_cli.aligners.exact.estimate import Estimate, table_bytes
 from msa_cli.aligners.exact.limits import OutOfMemoryError
 from msa_cli.aligners.exact.problem import Problem
 from msa_cli.aligners.exact.shifting import Shifts, cube_cells, shifting_bytes
-from msa_cli.kernels.estimates import LANES
-from msa_cli.kernels.search import NO_LOSS_KNOWN, Space, search_layers
+from msa_cli.kernels.exact.estimates import LANES
+from msa_cli.kernels.exact.search import NO_LOSS_KNOWN, Space, search_layers
 from msa_cli.model.arrays import I32
 from msa_cli.model.job import Job
 

@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from msa_cli.aligners.exact.problem import Problem
-from msa_cli.kernels.estimates import LANES, MOST_REGRET, suffix_scores, triple_regrets
-from msa_cli.kernels.search import Space
+from msa_cli.kernels.exact.estimates import LANES, MOST_REGRET, suffix_scores, triple_regrets
+from msa_cli.kernels.exact.search import Space
 from msa_cli.kernels.threads import checkpoint, parallel_map
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.arrays import I32, I64, U8, offsets_of

@@ -1,6 +1,6 @@
 """A few sequences, or pieces of them, with everything that scores their alignment."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 
@@ -8,12 +8,11 @@ import numpy as np
 
 from msa_cli.model.alignment import GAP_CODE, Layout
 from msa_cli.model.arrays import I32, I64
-from msa_cli.model.frozen import frozen
 from msa_cli.model.sequences import Encoded
 from msa_cli.scores.objective import Objective
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Problem:
     sequences: Encoded
     objective: Objective

@@ -22,7 +22,7 @@ from msa_cli.aligners.exact.limits import (
 from msa_cli.aligners.progressive import Overrides
 from msa_cli.aligners.progressive.choice import resolve_method
 from msa_cli.aligners.progressive.extending import merge_alignments
-from msa_cli.kernels.shapes import STEPS, search_shapes
+from msa_cli.kernels.exact.shapes import STEPS, search_shapes
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, GAP_CODE, Layout
 from msa_cli.model.alphabet import Alphabet

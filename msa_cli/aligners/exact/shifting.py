@@ -13,10 +13,9 @@ import numpy as np
 
 from msa_cli.aligners.exact.estimate import Estimate
 from msa_cli.aligners.exact.problem import Problem
-from msa_cli.kernels.estimates import LANES, MOST_REGRET
-from msa_cli.kernels.search import Space
-from msa_cli.kernels.threads import parallel_map
-from msa_cli.kernels.triples import (
+from msa_cli.kernels.exact.estimates import LANES, MOST_REGRET
+from msa_cli.kernels.exact.search import Space
+from msa_cli.kernels.exact.triples import (
     BLOCK,
     FARTHEST,
     Triple,
@@ -24,6 +23,7 @@ from msa_cli.kernels.triples import (
     triple_regions,
     triple_suffixes,
 )
+from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.arrays import F32, I32, I64, offsets_of
 from msa_cli.model.job import Job
 

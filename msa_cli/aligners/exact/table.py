@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from msa_cli.aligners.exact.problem import Problem
-from msa_cli.kernels.estimates import NEITHER, STEP_OF
-from msa_cli.kernels.lattice import best_moves
+from msa_cli.kernels.exact.estimates import NEITHER, STEP_OF
+from msa_cli.kernels.exact.lattice import best_moves
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, Layout
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from msa_cli.aligners.frames.scoring import GAP_EXTEND, GAP_OPEN, SHIFT, end_scores, word_scoring
-from msa_cli.kernels.frameshift import fill_frames
+from msa_cli.kernels.pairwise.frameshift import fill_frames
 from msa_cli.model.arrays import I32, U8
 from msa_cli.model.coding import Frame, Shift, leads_of, meanings_of
 from msa_cli.model.job import Job

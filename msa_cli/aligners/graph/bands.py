@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.kernels.graph import BLOCK
+from msa_cli.kernels.reads.graph import BLOCK
 from msa_cli.model.arrays import I32, I64
 
 _LEAST_MARGIN = 8

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from msa_cli.aligners.graph.bands import Anchors, band_along
-from msa_cli.kernels.graph import BLOCK, CELL_BYTES, align_to_graph
+from msa_cli.kernels.reads.graph import BLOCK, CELL_BYTES, align_to_graph
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import I32, U8, distinct, offsets_of
 from msa_cli.model.job import Job

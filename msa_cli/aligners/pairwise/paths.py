@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment, scheme_for
-from msa_cli.kernels.pair import trace_pairs
+from msa_cli.kernels.pairwise.pair import trace_pairs
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.arrays import I64, U8, offsets_of
 from msa_cli.model.job import Job

@@ -6,7 +6,7 @@ import numpy as np
 
 from msa_cli.aligners.pairwise.scheme import Mode, scheme_for
 from msa_cli.kernels.backend import active_backend
-from msa_cli.kernels.pair import score_grid
+from msa_cli.kernels.pairwise.pair import score_grid
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.arrays import I64, Bools
 from msa_cli.model.job import Job

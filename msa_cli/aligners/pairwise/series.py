@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,6 @@ from msa_cli.aligners.pairwise.paths import align_pairs
 from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment
 from msa_cli.aligners.pairwise.scores import all_pair_scores, cross_scores
 from msa_cli.model.arrays import I64, offsets_of
-from msa_cli.model.frozen import frozen, frozen_value
 from msa_cli.model.job import Advance, Job, Monitor
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Encoded
@@ -22,7 +21,7 @@ _ALIGNMENT_BYTES = 1024
 """What a pair's objects take, apart from its path."""
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Pairing:
     """Each query with each target, query by query; or, `within` one set, with each later one."""
 
@@ -95,7 +94,7 @@ def align_series(
             emit(pairs, align_pairs(queries, targets, pairs, scoring, mode, share))
 
 
-@frozen_value
+@dataclass(frozen=True)
 class _Share(Monitor):
     """Reports a stage as so many units of a larger one."""
 

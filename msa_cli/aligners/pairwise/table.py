@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment, scheme_for
-from msa_cli.kernels.pair import from_origin
-from msa_cli.kernels.pair_sweep import Side, paired_letters, sweep
+from msa_cli.kernels.pairwise.pair import from_origin
+from msa_cli.kernels.pairwise.pair_sweep import Side, paired_letters, sweep
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.arrays import U8, Bools
 from msa_cli.model.job import Job

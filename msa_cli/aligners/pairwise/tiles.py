@@ -7,19 +7,18 @@ gets the values it has in the whole table, so the path does not depend on the cu
 
 from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypedDict, TypeVar
 
 import numpy as np
 
 from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment, Scheme, scheme_for
 from msa_cli.kernels.backend import active_backend
-from msa_cli.kernels.pair import from_origin, sweep_tile, trace_tile
-from msa_cli.kernels.pair_sweep import START, Side
+from msa_cli.kernels.pairwise.pair import from_origin, sweep_tile, trace_tile
+from msa_cli.kernels.pairwise.pair_sweep import START, Side
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import BOTH
 from msa_cli.model.arrays import I64, U8
-from msa_cli.model.frozen import frozen_value
 from msa_cli.model.job import Advance, Job
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Encoded
@@ -98,7 +97,7 @@ def _part(tile: _Tile, rows: slice, columns: slice, top: I64, left: I64) -> _Til
     )
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Tiler:
     scheme: Scheme
     threads: int = 1

@@ -14,7 +14,6 @@ from msa_cli.aligners.progressive.choice import (
     suits_one_library,
 )
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides, Recipe
-from msa_cli.aligners.progressive.stages.contigs import contigs_of
 from msa_cli.aligners.progressive.stages.duplicates import (
     find_duplicates,
     find_parts,
@@ -22,6 +21,7 @@ from msa_cli.aligners.progressive.stages.duplicates import (
     with_parts,
 )
 from msa_cli.aligners.progressive.stages.pieces import Pieces, find_pieces, find_tiny_rows
+from msa_cli.aligners.seeds.contigs import contigs_of
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.job import Job, Monitor

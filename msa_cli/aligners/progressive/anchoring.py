@@ -24,8 +24,8 @@ from msa_cli.aligners.progressive.stages.profiles import (
     tuned_scoring,
 )
 from msa_cli.aligners.progressive.stages.refinement import affordable_bipartitions, refine
-from msa_cli.kernels.profile import unweighted_profile
-from msa_cli.kernels.profile_table import ADJACENT
+from msa_cli.kernels.profiles.profile import unweighted_profile
+from msa_cli.kernels.profiles.profile_table import ADJACENT
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, Bools

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from msa_cli.aligners.anchored.reference import choose_reference
+from msa_cli.aligners.genomes.anchored.reference import choose_reference
+from msa_cli.aligners.placing.on_profile import Fitter
 from msa_cli.aligners.progressive.methods.anchored import rough_tree, with_neutral_n
 from msa_cli.aligners.progressive.methods.fast import fast
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
@@ -17,7 +18,6 @@ from msa_cli.aligners.progressive.stages.expected_accuracy import (
     AccuracyMerger,
     representative_weights,
 )
-from msa_cli.aligners.progressive.stages.fitting import Fitter
 from msa_cli.aligners.progressive.stages.guide import guide_for, guide_from, quick_distances
 from msa_cli.aligners.progressive.stages.merging import Group, Merger, merge_along
 from msa_cli.aligners.progressive.stages.pieces import find_pieces, find_tiny_rows
@@ -26,7 +26,7 @@ from msa_cli.aligners.progressive.stages.representatives import (
     build_library,
     within_budget,
 )
-from msa_cli.kernels.layouts import blank_layout, place_rows
+from msa_cli.kernels.profiles.layouts import blank_layout, place_rows
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.settings import settings_for
 from msa_cli.model.alignment import Layout, slots_along

@@ -5,8 +5,8 @@ import numpy as np
 
 from msa_cli.aligners.progressive.extending import add_pieces, piece_fitter
 from msa_cli.aligners.progressive.recipe import Overrides
-from msa_cli.kernels.layouts import compact_rows
-from msa_cli.kernels.profile import unweighted_profile
+from msa_cli.kernels.profiles.layouts import compact_rows
+from msa_cli.kernels.profiles.profile import unweighted_profile
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.settings import CONSERVED, starting_model
 from msa_cli.library.substitution import composition_of, substitution_odds

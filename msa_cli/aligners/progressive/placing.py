@@ -8,7 +8,7 @@ import numpy as np
 
 from msa_cli.aligners.progressive.extending import add_pieces
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
-from msa_cli.kernels.layouts import compact_rows
+from msa_cli.kernels.profiles.layouts import compact_rows
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8, Bools

@@ -1,18 +1,17 @@
 """What every progressive method is given, and what it gives back."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
 
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.frozen import frozen, frozen_value
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Overrides:
     """The user's choices; None leaves one to the method."""
 
@@ -38,7 +37,7 @@ class Overrides:
         return usual if self.refine is None else self.refine
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Outcome:
     method: str
     layout: Layout

@@ -1,12 +1,11 @@
 """One input of a batch, from its bytes to its output's. Runs on any thread or machine."""
 
 from collections.abc import Callable
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from msa_cli.cli.boundary import DONE, OVER_LIMIT, status_of
 from msa_cli.model.errors import MsaError
-from msa_cli.model.frozen import frozen_value
 from msa_cli.model.job import Job, Monitor
 from msa_cli.workflows.result import Facts
 
@@ -28,7 +27,7 @@ class Task(Protocol):
         """The output, and the input's entry in the report."""
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Answer:
     status: int
     """The exit status that a separate call would have."""

@@ -1,16 +1,15 @@
 """What `consensus --out-dir` does with each file of reads."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from msa_cli.formats.called import write_called
 from msa_cli.formats.read import Reading, read_as_given
-from msa_cli.model.frozen import frozen_value
+from msa_cli.formats.results.called import write_called
 from msa_cli.model.job import Job
 from msa_cli.workflows.consensus import ConsensusRequest, find_consensus
 from msa_cli.workflows.result import Facts
 
 
-@frozen_value
+@dataclass(frozen=True)
 class ConsensusTask:
     reading: Reading
     request: ConsensusRequest

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from msa_cli.cli.options.batch import Batch
-from msa_cli.formats.destination import COMPRESSED_SUFFIXES, identity_of
+from msa_cli.formats.files.destination import COMPRESSED_SUFFIXES, identity_of
 from msa_cli.model.errors import UsageError
 
 _EXTENSION = re.compile(r"(?<=.)\.[A-Za-z][A-Za-z0-9]*$")

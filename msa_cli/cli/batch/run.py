@@ -14,7 +14,7 @@ from msa_cli.cli.boundary import BAD_INPUT, DONE, OVER_LIMIT
 from msa_cli.cli.options.batch import Batch
 from msa_cli.cli.options.job import current_monitor
 from msa_cli.cli.output import report_json
-from msa_cli.formats.destination import OutputFiles
+from msa_cli.formats.files.destination import OutputFiles
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Job
 from msa_cli.render.text import print_message

@@ -1,6 +1,6 @@
 """What `progressive --out-dir` does with each family."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from msa_cli.cli.batch.answer import answer_for
 from msa_cli.cli.boundary import BAD_USAGE, DONE
@@ -8,18 +8,17 @@ from msa_cli.cli.options.inputs import Inputs
 from msa_cli.cli.options.output import usual_suffix
 from msa_cli.cli.options.progressive import read_family
 from msa_cli.cli.output import check_names
+from msa_cli.formats.files.source import loaded
 from msa_cli.formats.read import Reading
-from msa_cli.formats.source import loaded
 from msa_cli.formats.write import written
 from msa_cli.model.alphabet import Kind
 from msa_cli.model.errors import UsageError
-from msa_cli.model.frozen import frozen_value
 from msa_cli.model.job import Job
 from msa_cli.workflows import progressive
 from msa_cli.workflows.result import Facts
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Settings:
     """What all the families share."""
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import click
 
 from msa_cli.cli.options.group import option_group
-from msa_cli.formats.source import STDIN
+from msa_cli.formats.files.source import STDIN
 from msa_cli.model.errors import UsageError
 
 _FOR_ONE_FAMILY = {

@@ -8,6 +8,7 @@ import click
 
 from msa_cli.cli.options.group import option_group
 from msa_cli.cli.options.job import current_monitor
+from msa_cli.formats.files.source import STDIN
 from msa_cli.formats.read import (
     Dots,
     Names,
@@ -15,7 +16,6 @@ from msa_cli.formats.read import (
     read_alignment,
     read_sequence_sets,
 )
-from msa_cli.formats.source import STDIN
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import Kind
 from msa_cli.model.sequences import Sequences
@@ -54,7 +54,7 @@ class Inputs(NamedTuple):
         """With those of --structures, if it was given."""
         if not named:
             return self.alignment(), None
-        from msa_cli.formats.structures import read_structures
+        from msa_cli.formats.evidence.structures import read_structures
 
         return self.alignment(), read_structures(named, self.reading.monitor)
 

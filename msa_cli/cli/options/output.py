@@ -8,7 +8,7 @@ import click
 from msa_cli.cli.options.group import Decorator, option_group
 from msa_cli.cli.options.job import current_job, current_monitor
 from msa_cli.cli.output import ALIGNMENT_FORMATS, DRAWN_FORMATS, AlignmentOutput, Output
-from msa_cli.formats.destination import COMPRESSED_SUFFIXES, STDOUT, OutputFiles
+from msa_cli.formats.files.destination import COMPRESSED_SUFFIXES, STDOUT, OutputFiles
 from msa_cli.formats.write import WRITERS
 from msa_cli.model.errors import UsageError
 from msa_cli.render.schemes import SCHEMES
@@ -116,7 +116,7 @@ def _output_files() -> OutputFiles:
     sequences = [*flags["files"], *filter(None, [flags.get("add_to")])]
     others = [flags[flag] for flag in _INPUT_FLAGS if flags.get(flag)]
     if named := flags.get("structures"):
-        from msa_cli.formats.structures import structure_files
+        from msa_cli.formats.evidence.structures import structure_files
 
         others += [file for path in named for file in structure_files(path)]
     return context.with_resource(OutputFiles(sequences, others))

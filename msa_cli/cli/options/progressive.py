@@ -6,8 +6,8 @@ import click
 
 from msa_cli.cli.options.group import option_group
 from msa_cli.cli.options.inputs import Inputs, structures_option
+from msa_cli.formats.files.source import source_name
 from msa_cli.formats.read import read_alignment, read_alignments_and_sequences
-from msa_cli.formats.source import source_name
 from msa_cli.model.errors import UsageError
 from msa_cli.workflows.progressive import (
     DISTANCES,
@@ -33,11 +33,11 @@ def read_family(request: ProgressiveRequest, inputs: Inputs) -> Family:
         names = list(map(source_name, aligned))
         family = Family.of_rivals(alignments, names, inputs.reading.monitor)
     if request.anchors:
-        from msa_cli.formats.anchors import read_anchors
+        from msa_cli.formats.evidence.anchors import read_anchors
 
         family = family._replace(anchors=read_anchors(request.anchors, family.sequences))
     if given := {name: value for name in EVIDENCE if (value := getattr(request, name))}:
-        from msa_cli.formats.evidence import read_evidence
+        from msa_cli.formats.evidence.tracks import read_evidence
 
         request.check_suits(family.sequences.alphabet)
         family = family._replace(evidence=read_evidence(inputs.reading.monitor, **given))
@@ -47,7 +47,7 @@ def read_family(request: ProgressiveRequest, inputs: Inputs) -> Family:
         )
         return family._replace(protein_alignment=proteins)
     if request.guide_tree:
-        from msa_cli.formats.guide_tree import read_guide_tree
+        from msa_cli.formats.trees.guide_tree import read_guide_tree
 
         tree = read_guide_tree(request.guide_tree, family.sequences, inputs.reading.monitor)
         return family._replace(guide_tree=tree)

@@ -5,7 +5,7 @@ import string
 from collections.abc import Iterator
 from dataclasses import replace
 
-from msa_cli.formats.limits import require_room
+from msa_cli.formats.files.limits import require_room
 from msa_cli.formats.records import Records
 
 _INSERTED = string.ascii_lowercase.encode() + b"."

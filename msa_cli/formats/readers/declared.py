@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from msa_cli.formats.dots import spelled_out
-from msa_cli.formats.kinds import nucleotide_kind
 from msa_cli.formats.records import Records
+from msa_cli.formats.residues.dots import spelled_out
+from msa_cli.formats.residues.kinds import nucleotide_kind
 from msa_cli.model.alphabet import Kind
 
 KINDS: dict[str, Kind] = {

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict, deque
 from dataclasses import replace
 
-from msa_cli.formats.limits import require_room
+from msa_cli.formats.files.limits import require_room
 from msa_cli.formats.readers.rows import (
     SECOND_ALIGNMENT,
     Rows,

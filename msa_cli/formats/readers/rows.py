@@ -5,9 +5,9 @@ import statistics
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from msa_cli.formats.marks import with_marks_as_gaps
-from msa_cli.formats.placeholders import has_phrase, without_messages
 from msa_cli.formats.records import Records, clutter_pattern, require_allowed
+from msa_cli.formats.residues.marks import with_marks_as_gaps
+from msa_cli.formats.residues.placeholders import has_phrase, without_messages
 from msa_cli.model.errors import InputError
 from msa_cli.model.wording import shorten
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from msa_cli.formats.coordinates.chains import AminoAcid, protein_chains, structure_in
 from msa_cli.formats.coordinates.plddt import is_predicted, trust_in
-from msa_cli.formats.destination import COMPRESSED_SUFFIXES
+from msa_cli.formats.files.destination import COMPRESSED_SUFFIXES
 from msa_cli.formats.records import Records
 from msa_cli.model.arrays import F32, F64
 from msa_cli.model.errors import InputError

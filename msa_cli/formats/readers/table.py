@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
-from msa_cli.formats.cells import Row, Table, tables_in
-from msa_cli.formats.placeholders import is_placeholder
 from msa_cli.formats.readers.rows import Rows
 from msa_cli.formats.records import Records
+from msa_cli.formats.residues.placeholders import is_placeholder
+from msa_cli.formats.tables.cells import Row, Table, tables_in
 from msa_cli.model.errors import InputError
 from msa_cli.model.names import listed
 

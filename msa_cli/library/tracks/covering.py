@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from msa_cli.kernels.lcs import lcs_lengths
+from msa_cli.kernels.trees.lcs import lcs_lengths
 from msa_cli.library.settings import TRACKS
 from msa_cli.model.arrays import evenly_spaced
 from msa_cli.model.sequences import Encoded

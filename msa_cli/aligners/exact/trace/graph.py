@@ -1,5 +1,6 @@
 """The alignment graph: residues, numbered through all the sequences, and weighted edges."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
@@ -9,7 +10,6 @@ from msa_cli.kernels.threads import checkpoint, parallel_map
 from msa_cli.library import Library
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import I64, Bools
-from msa_cli.model.frozen import frozen
 from msa_cli.model.job import Job
 
 SURE = 1000
@@ -17,7 +17,7 @@ SURE = 1000
 LEAST_SUPPORT = 0.01
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Graph:
     """Edge e joins residue `a[e]` to `b[e]`, of a later sequence. They come by `a`, then `b`."""
 

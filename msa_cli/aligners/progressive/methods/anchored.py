@@ -1,16 +1,16 @@
 """`anchored`: every row against one reference, then profile merges where rows insert."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from msa_cli.aligners.anchored.placements import Placed, Placements
-from msa_cli.aligners.anchored.placing import Placer
-from msa_cli.aligners.anchored.reference import choose_reference
-from msa_cli.aligners.anchored.signatures import signatures
-from msa_cli.aligners.anchored.unknown import borrow_gaps, known_reference
-from msa_cli.aligners.anchored.windows import Columns, lay_out
+from msa_cli.aligners.genomes.anchored.placements import Placed, Placements
+from msa_cli.aligners.genomes.anchored.reference import choose_reference
+from msa_cli.aligners.genomes.anchored.signatures import signatures
+from msa_cli.aligners.genomes.anchored.unknown import borrow_gaps, known_reference
+from msa_cli.aligners.genomes.anchored.windows import Columns, lay_out
+from msa_cli.aligners.placing.on_sequence import Placer
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.stages.profiles import (
     ProfileMerger,
@@ -22,7 +22,6 @@ from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I32, I64, U8
 from msa_cli.model.errors import UsageError
-from msa_cli.model.frozen import frozen_value
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
@@ -82,7 +81,7 @@ def with_neutral_n(scoring: ProfileScoring) -> ProfileScoring:
     return replace(scoring, scheme=replace(scoring.scheme, matrix=matrix))
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Anchoring:
     scoring: ProfileScoring
     job: Job

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from msa_cli.aligners.graph.bands import Anchors
-from msa_cli.aligners.graph.overlaps import ReadIndex
 from msa_cli.aligners.graph.partial_order import Graph, Mode
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.stages.guide import guide_for
 from msa_cli.aligners.progressive.stages.profiles import tuned_scoring
-from msa_cli.kernels.graph import BLOCK, LOWEST
+from msa_cli.aligners.seeds.overlaps import ReadIndex
+from msa_cli.kernels.reads.graph import BLOCK, LOWEST
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job

@@ -5,9 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, ProfileScoring
-from msa_cli.kernels.profile import inside_weights
-from msa_cli.kernels.profile_table import ADJACENT, OUTSIDE
-from msa_cli.kernels.sparse import EMPTY, UNCHANGED, Coo, add_sparse, multiply_columns, rescaled
+from msa_cli.kernels.library.sparse import (
+    EMPTY,
+    UNCHANGED,
+    Coo,
+    add_sparse,
+    multiply_columns,
+    rescaled,
+)
+from msa_cli.kernels.profiles.profile import inside_weights
+from msa_cli.kernels.profiles.profile_table import ADJACENT, OUTSIDE
 from msa_cli.library import Library, pooled
 from msa_cli.library.alignments import library_of
 from msa_cli.library.settings import Settings, starting_model

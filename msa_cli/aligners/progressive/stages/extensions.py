@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from msa_cli.kernels.layouts import compact_rows
+from msa_cli.kernels.profiles.layouts import compact_rows
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import offsets_of
 from msa_cli.model.sequences import Encoded

@@ -6,7 +6,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from msa_cli.kernels.layouts import blank_layout, place_rows
+from msa_cli.kernels.profiles.layouts import blank_layout, place_rows
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout
 from msa_cli.model.arrays import I32, I64, U8, offsets_of

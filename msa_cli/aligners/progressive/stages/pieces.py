@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.anchored.anchors import Index
-from msa_cli.aligners.direction import LONGEST_PRIMER
 from msa_cli.aligners.pairwise import align_pairs, all_pair_scores
-from msa_cli.aligners.significance import MOST_CELLS, statistics_for
-from msa_cli.kernels.anchors import WORD
+from msa_cli.aligners.seeds.index import Index
+from msa_cli.aligners.seeds.significance import MOST_CELLS, statistics_for
+from msa_cli.aligners.seeds.strand import LONGEST_PRIMER
+from msa_cli.kernels.seeds.anchors import WORD
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8, Bools, distinct, evenly_spaced, median, stable_order
 from msa_cli.model.job import Job, Monitor

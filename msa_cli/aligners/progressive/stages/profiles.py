@@ -1,7 +1,7 @@
 """Merging by profile sum of pairs, or by log-expectation."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,14 +9,18 @@ import numpy as np
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.merging import Group, Merger, merge_along
 from msa_cli.kernels.backend import active_backend
-from msa_cli.kernels.profile import ScoringParameters, count_profile, merge_clade, merge_profiles
-from msa_cli.kernels.profile_table import ANYWHERE
-from msa_cli.kernels.sparse import EMPTY, Coo
+from msa_cli.kernels.library.sparse import EMPTY, Coo
+from msa_cli.kernels.profiles.profile import (
+    ScoringParameters,
+    count_profile,
+    merge_clade,
+    merge_profiles,
+)
+from msa_cli.kernels.profiles.profile_table import ANYWHERE
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import HYDROPATHY_WINDOW, Alphabet
 from msa_cli.model.arrays import F32, F64, I64, U8
 from msa_cli.model.errors import UsageError
-from msa_cli.model.frozen import frozen
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import Defaults, Scoring
 from msa_cli.model.sequences import Encoded
@@ -32,7 +36,7 @@ _LARGEST_CLADE = 256
 _LONGEST_IN_CLADE = 3000
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class ProfileScoring:
     scheme: Scoring
     alphabet: Alphabet

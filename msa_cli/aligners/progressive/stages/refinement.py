@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from msa_cli.aligners.progressive.stages.merging import Group, GroupAligner
-from msa_cli.kernels.layouts import blank_layout, compact_rows, place_rows
+from msa_cli.kernels.profiles.layouts import blank_layout, compact_rows, place_rows
 from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout, path_of
 from msa_cli.model.arrays import U8, Bools
 from msa_cli.model.job import Job

@@ -1,0 +1,1 @@
+"""What an alignment is warned of: unrelated, reversed, rotated or rearranged rows."""

@@ -1,0 +1,1 @@
+"""Aligners for long nucleotide sequences: collinear ones, and rearranged ones."""

@@ -1,0 +1,45 @@
+"""Which sequence the others are aligned to, and how like it they are."""
+
+import numpy as np
+
+from msa_cli.aligners.seeds.index import Index, plain_words
+from msa_cli.kernels.seeds.anchors import WORD, words_of
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import F64, I64, U8, distinct, evenly_spaced
+from msa_cli.model.sequences import Encoded
+
+_SAMPLE = 24
+_SKETCH = 20_000
+"""About how many words stand for a longer sequence."""
+
+
+def choose_reference(sequences: Encoded, alphabet: Alphabet) -> int:
+    """Of a sample and the longest, the row whose words the others have most often.
+
+    That is a typical and complete one: what is truncated, unknown or its own earns a row nothing.
+    """
+    sample = evenly_spaced(len(sequences), _SAMPLE).tolist()
+    rows: list[int] = sorted({*sample, int(sequences.lengths.argmax())})
+    share = min(1, _SKETCH / int(sequences.lengths.max()))
+    sketches = [_sketch(sequences[row], alphabet, share) for row in rows]
+    _, kinds, counts = np.unique(np.concatenate(sketches), return_inverse=True, return_counts=True)
+    owners = np.repeat(np.arange(len(rows)), list(map(len, sketches)))
+    shared = np.bincount(owners, counts[kinds] - 1, len(rows))
+    return rows[int(np.lexsort((-sequences.lengths[rows], -shared))[0])]
+
+
+def anchored_shares(sequences: Encoded, alphabet: Alphabet) -> F64:
+    """For a sample of the rows but the reference, the share of their words that are anchors."""
+    reference = choose_reference(sequences, alphabet)
+    index = Index(sequences[reference], alphabet)
+    sample = evenly_spaced(len(sequences), _SAMPLE).tolist()
+    rows = [sequences[row] for row in sample if row != reference]
+    anchored = [WORD * len(index.anchors(row)[0]) for row in rows]
+    known = [max(1, int(np.count_nonzero(row < alphabet.standard))) for row in rows]
+    return np.asarray(np.divide(anchored, known))
+
+
+def _sketch(codes: U8, alphabet: Alphabet, share: float) -> I64:
+    """The distinct words with the lowest hashes, so that all rows keep the same ones."""
+    words = words_of(codes)[plain_words(codes, alphabet)]
+    return distinct(words[words <= (2 * share - 1) * 2.0**63])

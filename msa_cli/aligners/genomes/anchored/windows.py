@@ -1,0 +1,161 @@
+"""From each row's slots to columns. Where rows insert differently, they are aligned again."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from msa_cli.aligners.genomes.anchored.placements import Placed, Placements
+from msa_cli.kernels.threads import parallel_map
+from msa_cli.model.alignment import Layout
+from msa_cli.model.arrays import I32, I64, offsets_of
+from msa_cli.model.job import Job
+from msa_cli.model.sequences import Encoded
+
+AlignVariants = Callable[[Encoded, I64, bool], Layout]
+"""Given distinct pieces, how many rows have each, and whether they lie at an end."""
+
+_FLANK = 10
+_WIDEST = 120
+
+
+class _Gaps(NamedTuple):
+    """The insertions and the edges of the inner deletions of all rows, in the reference's order."""
+
+    sites: I64
+    """The reference's letter that each lies before."""
+    rows: I64
+    inserted: I64
+    """The length of an insertion; 0 for a deletion."""
+
+
+class _Window(NamedTuple):
+    start: int
+    stop: int
+    rows: list[int]
+    """Those with a gap in it. The others go where the reference goes."""
+
+
+class _Patch(NamedTuple):
+    layout: Layout
+    """Of a window's variants, the reference's first."""
+    pieces: list[tuple[int, int, int]]
+    """Each one's row, where it starts there, and which variant it is."""
+
+
+class Columns(NamedTuple):
+    rows: list[Placed]
+    places: I32
+    """The column of each of the reference's letters, then the width."""
+    patches: dict[int, list[tuple[int, I32]]]
+    """By row, the start and the columns of each piece that was aligned again."""
+
+    @property
+    def width(self) -> int:
+        return int(self.places[-1])
+
+    def of_row(self, row: int) -> I32:
+        places, placed = self.places, self.rows[row]
+        columns = np.concatenate(
+            [
+                places[slot >> 1 : (slot >> 1) + size]
+                if slot & 1
+                else places[slot >> 1] + np.arange(-size, 0, dtype=np.int32)
+                for slot, size in placed.runs(0, placed.size)
+            ]
+        )
+        for start, piece in self.patches.get(row, ()):
+            columns[start : start + len(piece)] = piece
+        return columns
+
+
+def lay_out(placements: Placements, align: AlignVariants, job: Job) -> Columns:
+    length, gaps = len(placements.reference), _find_gaps(placements.rows)
+    windows = _find_windows(gaps, length)
+    with job.monitor.stage("Aligning insertions", len(windows)) as advance:
+
+        def realign(window: _Window) -> _Patch:
+            patch = _realign(window, placements, align)
+            advance(1)
+            return patch
+
+        patches = parallel_map(realign, windows, job.threads)
+
+    found = Columns(placements.rows, _place_reference(gaps, windows, patches, length), {})
+    for window, (layout, pieces) in zip(windows, patches, strict=True):
+        shift = found.places[window.start] - layout[0][0]
+        variants = np.split(layout.columns + shift, layout.offsets[1:-1])
+        for row, start, variant in pieces:
+            found.patches.setdefault(row, []).append((start, variants[variant]))
+    return found
+
+
+def _find_gaps(placed: list[Placed]) -> _Gaps:
+    slots = np.concatenate([each.slots for each in placed]).astype(np.int64)
+    sizes = np.concatenate([each.starts[1:] - each.starts[:-1] for each in placed])
+    rows = np.repeat(np.arange(len(placed)), [len(each.slots) for each in placed])
+    lasts, inserting = slots + 2 * (sizes - 1) * (slots & 1), np.flatnonzero(slots & 1 == 0)
+    jumps = np.flatnonzero((slots[1:] - lasts[:-1] > 2) & (rows[1:] == rows[:-1]))
+    sites = np.concatenate([slots[inserting], lasts[jumps] + 1, slots[jumps + 1] - 1]) // 2
+    table = np.zeros((3, len(sites)), np.int64)
+    table[0], table[1] = sites, rows[np.concatenate([inserting, jumps, jumps])]
+    table[2, : len(inserting)] = sizes[inserting]
+    return _Gaps(*table[:, np.argsort(table[0], kind="stable")])
+
+
+def _find_windows(gaps: _Gaps, length: int) -> list[_Window]:
+    """Around each cluster of insertions that are not all of one place and size."""
+    # What follows the last letter shares its window.
+    letters = np.minimum(gaps.sites, length - 1)
+    sites = np.array(sorted(set(letters[gaps.inserted > 0].tolist())), np.int64)
+    middles = [0, *((sites[:-1] + sites[1:] + 1) // 2).tolist(), length]
+    windows, first = [], 0
+    while first < len(sites):
+        last = first + _cluster_size(sites[first : first + _WIDEST]) - 1
+        start = max(int(sites[first]) - _FLANK, middles[first])
+        stop = min(int(sites[last]) + _FLANK, middles[last + 1])
+        inside = slice(*np.searchsorted(letters, [start, stop]))
+        kinds = zip(gaps.sites[inside].tolist(), gaps.inserted[inside].tolist(), strict=True)
+        if len({kind for kind in kinds if kind[1]}) > 1:
+            windows.append(_Window(start, stop, sorted(set(gaps.rows[inside].tolist()))))
+        first = last + 1
+    return windows
+
+
+def _cluster_size(sites: I64) -> int:
+    """How many of these lie close together. Too wide a cluster is cut where it is sparsest."""
+    spaces = np.diff(sites, append=sites[-1] + _WIDEST)[sites < sites[0] + _WIDEST]
+    if (apart := spaces >= 2 * _FLANK).any():
+        return int(apart.argmax()) + 1
+    half = len(spaces) // 2
+    return half + int(spaces[half:].argmax()) + 1
+
+
+def _realign(window: _Window, placements: Placements, align: AlignVariants) -> _Patch:
+    is_last = window.stop == len(placements.reference)
+    numbers = {placements.table[placements.reference[window.start : window.stop]].tobytes(): 0}
+    pieces = []
+    for row in window.rows:
+        start, stop = map(
+            placements.rows[row].before, (2 * window.start, 2 * window.stop + is_last)
+        )
+        if start < stop:
+            codes = placements.codes(row, start, stop).tobytes()
+            pieces.append((row, start, numbers.setdefault(codes, len(numbers))))
+    counts = np.bincount([variant for _, _, variant in pieces])
+    counts[0] += len(placements.rows) - len(window.rows)
+    variants = Encoded.of(np.frombuffer(letters, np.uint8) for letters in numbers)
+    return _Patch(align(variants, counts, is_last or window.start == 0), pieces)
+
+
+def _place_reference(
+    gaps: _Gaps, windows: list[_Window], patches: list[_Patch], length: int
+) -> I32:
+    """The column of each of the reference's letters, then the width."""
+    before = np.zeros(length + 1, np.int64)
+    np.maximum.at(before, gaps.sites, gaps.inserted)
+    for start, stop, _ in windows:
+        before[start : stop + (stop == length)] = 0
+    for (start, stop, _), (layout, _) in zip(windows, patches, strict=True):
+        before[start : stop + 1] += np.diff(layout[0], prepend=-1, append=layout.width) - 1
+    return (offsets_of(before + 1)[1:] - 1).astype(np.int32)

@@ -1,0 +1,1 @@
+"""Fitting a sequence to a reference or a profile, and aligning what is inserted."""

@@ -1,0 +1,1 @@
+"""Quick evidence of homology: k-mer matches, chains, overlaps, strand and significance."""

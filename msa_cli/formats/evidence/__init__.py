@@ -1,0 +1,1 @@
+"""Files that say more about a family than its letters do."""

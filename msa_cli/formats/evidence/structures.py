@@ -1,0 +1,75 @@
+"""`--structures`: the chains in files and folders."""
+
+import glob
+import os
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from msa_cli.formats.files.destination import COMPRESSED_SUFFIXES
+from msa_cli.formats.files.source import read_text, source_name
+from msa_cli.formats.readers.structure import SUFFIXES, chains_in
+from msa_cli.formats.records import Records
+from msa_cli.formats.sniff import sniff_format
+from msa_cli.model.errors import InputError
+from msa_cli.model.job import Monitor
+from msa_cli.model.structures import Chain
+
+_ENDINGS = tuple(suffix + packed for suffix in SUFFIXES for packed in ("", *COMPRESSED_SUFFIXES))
+
+
+def is_named_as_structure(path: str) -> bool:
+    return path.lower().endswith(_ENDINGS)
+
+
+def with_folders(files: list[Records]) -> list[Records]:
+    """Predictors give every model the same name, so such rows take their folders' too."""
+    names = {(name, records.source) for records in files for name in records.headers}
+    counts = Counter(name for name, _ in names)
+
+    def renamed(records: Records) -> Records:
+        folder = "_".join(os.path.basename(os.path.dirname(records.source)).split())
+        if not (
+            records.chains
+            and folder.strip(".")
+            and max(map(counts.__getitem__, records.headers)) > 1
+        ):
+            return records
+        return replace(records, headers=[f"{folder}_{name}" for name in records.headers])
+
+    return list(map(renamed, files))
+
+
+def structure_files(path: str) -> list[str]:
+    """Those of a folder, those that a wildcard matches, or else the path itself."""
+    if not os.path.lexists(path):
+        return sorted(glob.glob(path)) or [path]
+    if not os.path.isdir(path):
+        return [path]
+    names = (name for name in os.listdir(path) if is_named_as_structure(name) and name[0] != ".")
+    return [os.path.join(path, name) for name in sorted(names)]
+
+
+def read_structures(paths: Sequence[str], monitor: Monitor) -> list[Chain]:
+    """In a folder, an unusable file is passed over with a warning."""
+    chains = []
+    for path in paths:
+        if not (files := structure_files(path)):
+            raise InputError(f"{path}: this folder has no files named {', '.join(SUFFIXES)}")
+        with monitor.stage("Reading structures", len(files)) as advance:
+            for file in files:
+                try:
+                    chains += _chains_of(file, monitor)
+                except InputError as error:
+                    if file == path:
+                        raise
+                    monitor.warn(f"{error}; passed over")
+                advance(1)
+    return chains
+
+
+def _chains_of(path: str, monitor: Monitor) -> list[Chain]:
+    text = read_text(path)
+    if sniff_format(text) != "structure":
+        raise InputError(f"{source_name(path)}: has no atoms in PDB or mmCIF format")
+    return chains_in(text, source_name(path), monitor.warn)

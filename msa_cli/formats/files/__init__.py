@@ -1,0 +1,1 @@
+"""Opening, decoding and writing files, whatever their format."""

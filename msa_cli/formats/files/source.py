@@ -1,0 +1,283 @@
+"""Any input file as text: opened, decompressed, decoded, and with `\\n` ending its lines."""
+
+import codecs
+import importlib
+import io
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain
+from typing import IO, Any
+
+from msa_cli.formats.files.limits import MOST_ARCHIVE_DEPTH, require_modest_expansion, require_room
+from msa_cli.model.errors import InputError, LimitError
+
+STDIN = "-"
+
+_ARCHIVES = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
+_UNREADABLE = {
+    b"PK\x03\x04": "a zip archive or an office document",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd",
+    b"\xd0\xcf\x11\xe0": "an office document",
+    b"%PDF": "a PDF document",
+    b"{\\rtf": "rich text (RTF)",
+}
+# UTF-32 comes first, since its little-endian mark starts with UTF-16's.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_SAMPLE = 4096
+_CHUNK = 8 << 20
+_CONTROL_BYTES = bytes([*range(1, 7), *range(14, 26)])
+
+
+class Loaded(str):
+    """A path that carries its file's bytes, so that it can be read on any machine."""
+
+    data: bytes
+
+
+def loaded(path: str, data: bytes | None = None) -> Loaded:
+    """By default the bytes are the file's, as they are now."""
+    source = Loaded(path)
+    source.data = _read_bytes(path) if data is None else data
+    return source
+
+
+def source_name(path: str) -> str:
+    return "stdin" if path == STDIN else path
+
+
+def read_text(path: str) -> str:
+    name = source_name(path)
+    data = _decompress(_read_bytes(path), name)
+    if data.startswith(b"ABIF\0"):
+        from msa_cli.formats.readers.traces import trace_as_fastq
+
+        return trace_as_fastq(data, name, is_named=path != STDIN)
+    text = as_text(data, name)
+    if not text or text.isspace():
+        raise InputError(f"{name}: is empty")
+    return text
+
+
+def as_text(data: bytes, name: str) -> str:
+    text = _decode(data, name)
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # Joining files leaves byte-order marks in the middle; DOS ended a file with Ctrl-Z.
+    return text.replace("\ufeff", "").removesuffix("\x1a")
+
+
+def may_hold_more_than(size: int, paths: Sequence[str]) -> bool:
+    """Pipes and archives do not say how much they hold."""
+    for path in paths:
+        if not plain_start(path) or (size := size - os.path.getsize(path)) < 0:
+            return True
+    return False
+
+
+def raw_pieces(path: str, size: int) -> Iterator[bytes]:
+    """The bytes of a file or a pipe as they come."""
+    with _opened(path) as file:
+        while piece := file.read(size):
+            yield piece
+
+
+def unpacked(pieces: Iterator[bytes], name: str, size: int) -> Iterator[bytes]:
+    """Decompressed once, if they are an archive."""
+    import lzma
+    import zlib
+
+    first = next(pieces, b"")
+    pieces = chain([first], pieces)
+    if not (module := _archive_of(first)):
+        yield from pieces
+        return
+    try:
+        with importlib.import_module(module).open(io.BufferedReader(_Pieces(pieces))) as archive:
+            while piece := archive.read(size):
+                yield piece
+    except (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError):
+        raise _damaged(name) from None
+
+
+class _Pieces(io.RawIOBase):
+    def __init__(self, pieces: Iterator[bytes]) -> None:
+        self._pieces, self._piece = pieces, io.BytesIO()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if not (count := self._piece.readinto(buffer)):
+            self._piece = io.BytesIO(next(self._pieces, b""))
+        return count or self._piece.readinto(buffer)
+
+
+def _archive_of(data: bytes) -> str:
+    """The module that opens it, if any."""
+    return next((module for magic, module in _ARCHIVES.items() if data.startswith(magic)), "")
+
+
+def plain_start(path: str) -> str:
+    """How a regular file of uncompressed, narrow text starts. Empty for any other input."""
+    if path == STDIN or not os.path.isfile(path) or not os.access(path, os.R_OK):
+        return ""
+    with open(path, "rb") as file:
+        start = file.read(_SAMPLE)
+    if b"\0" in start or start.startswith(tuple(_ARCHIVES)):
+        return ""
+    return start.decode("utf-8-sig", "msa-cp1252").replace("\r", "\n")
+
+
+def plain_lines(path: str) -> Iterator[str]:
+    """The lines of a file that has a `plain_start`, without holding them all."""
+    with open(path, encoding="utf-8-sig", errors="msa-cp1252") as file:
+        for line in file:
+            yield line.removesuffix("\x1a")
+
+
+def streamed_lines(path: str) -> Iterator[str]:
+    """The lines of a regular file of any size, compressed or not."""
+    import lzma
+    import zlib
+
+    try:
+        with open(path, "rb") as file:
+            module = _archive_of(file.peek(_SAMPLE))
+            stream = importlib.import_module(module).open(file) if module else file
+            start = stream.peek(_SAMPLE)[:_SAMPLE]
+            encoding = _wide_encoding(start) or "utf-8-sig"
+            if encoding == "utf-8-sig":
+                _decode(start, path)  # to refuse what is not text
+            for line in io.TextIOWrapper(stream, encoding, "msa-cp1252"):
+                yield line.lstrip("\ufeff")
+    except (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError) as error:
+        if reason := getattr(error, "strerror", None):
+            raise InputError(f"{path}: cannot read: {reason}") from None
+        raise _damaged(path) from None
+
+
+def _damaged(name: str) -> InputError:
+    return InputError(
+        f"{name}: the compressed data is cut off or damaged; copy or download it again"
+    )
+
+
+def _read_bytes(path: str) -> bytes:
+    if isinstance(path, Loaded):
+        return path.data
+    with _opened(path) as file:
+        size = 0 if path == STDIN else os.fstat(file.fileno()).st_size
+        return _read_all(file, source_name(path), size)
+
+
+@contextmanager
+def _opened(path: str) -> Iterator[IO[bytes]]:
+    try:
+        if isinstance(path, Loaded):
+            yield io.BytesIO(path.data)
+        elif path == STDIN:
+            yield sys.stdin.buffer if sys.stdin else io.BytesIO()
+        else:
+            with open(path, "rb") as file:
+                yield file
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: is a folder; name the files in it") from None
+    except OSError as error:
+        raise InputError(f"{source_name(path)}: cannot read: {error.strerror}") from None
+
+
+def _read_all(file: IO[bytes], name: str, known_size: int = 0) -> bytes:
+    """A chunk at a time where the size is unknown, since a pipe or a device may never end."""
+    require_room(known_size, name)
+    chunks, size, wanted = [], 0, known_size + 1 if known_size else _CHUNK
+    while True:
+        chunks.append(file.read(wanted))
+        size += len(chunks[-1])
+        require_room(size, name)
+        if len(chunks[-1]) < wanted:
+            return b"".join(chunks)
+        wanted = _CHUNK
+
+
+def _decompress(data: bytes, name: str) -> bytes:
+    """A download may have been compressed again on its way."""
+    depth, original_size = 0, len(data)
+    while module := _archive_of(data):
+        depth += 1
+        if depth > MOST_ARCHIVE_DEPTH:
+            raise LimitError(
+                f"{name}: has archives inside archives over {MOST_ARCHIVE_DEPTH} deep; "
+                "unpack it first"
+            )
+        data = _unpack(module, data, name, original_size)
+    return data
+
+
+def _unpack(module: str, data: bytes, name: str, original_size: int) -> bytes:
+    import lzma
+    import zlib
+
+    packed, whole = io.BytesIO(data), io.BytesIO()
+    try:
+        with importlib.import_module(module).open(packed) as archive:
+            while whole.write(archive.read(_CHUNK)):
+                used = original_size * packed.tell() // len(data)
+                require_modest_expansion(used, whole.tell(), name)
+                require_room(whole.tell(), name)
+    except (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError):
+        raise _damaged(name) from None
+    return whole.getvalue()
+
+
+def _decode(data: bytes, name: str) -> str:
+    for magic, what in _UNREADABLE.items():
+        if data.startswith(magic):
+            raise InputError(f"{name}: is {what}; unpack it, or save it as plain text")
+    if data[257:262] == b"ustar" and b"\0" in data[:257]:
+        raise InputError(f"{name}: is a tar archive; unpack it, and name the files in it")
+    if encoding := _wide_encoding(data):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            raise InputError(f"{name}: is binary, or damaged {encoding.upper()} text") from None
+    if has_zeros := b"\0" in data:  # MMseqs2 and ColabFold end each A3M with one
+        data = data.replace(b"\n\0", b"\n")
+        has_zeros = b"\0" in data
+    sample = data[:_SAMPLE]
+    if has_zeros or len(sample.translate(None, _CONTROL_BYTES)) < 0.97 * len(sample) - 2:
+        from msa_cli.formats.foreign import refuse_known_binary
+
+        refuse_known_binary(data, name)
+        raise InputError(f"{name}: is a binary file, not text")
+    return data.decode("utf-8", "msa-cp1252")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 shows by a zero in every other byte.
+    even, odd = data[0:_SAMPLE:2], data[1:_SAMPLE:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > 0.7 * len(high) and low.count(0) < 0.1 * len(low):
+            return encoding
+    return None
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    """Read just the bytes that are not UTF-8 as Windows' Latin-1, so that joined files work."""
+    assert isinstance(error, UnicodeDecodeError)
+    stray = error.object[error.start : error.start + 1]
+    return stray.decode("cp1252", "ignore") or stray.decode("latin-1"), error.start + 1
+
+
+codecs.register_error("msa-cp1252", _as_cp1252)

@@ -1,0 +1,132 @@
+"""The FASTA parser. Unlike those in `readers`, it is always loaded: it takes any unknown text."""
+
+import functools
+import re
+from collections.abc import Callable, Iterable, Iterator
+
+from msa_cli.formats.readers.biopython import simple_fasta_parser
+from msa_cli.formats.records import Records, clutter_pattern, first_stray, require_allowed
+from msa_cli.formats.residues.placeholders import without_messages, without_telltales
+from msa_cli.model.errors import InputError
+
+_BARE_SEQUENCE = r"[A-Za-z*.-]{30,}|[A-Z*-]{15,}|[ACGTUN-]{8,}"
+_DOT_BRACKET = r"(?=.*\()[][(){}<>.,|&+]{3,}([({\[]-?[\d.]*[^()]{0,30}[)}\]])?"
+"""The structure and energy that ViennaRNA puts under a sequence."""
+_NOT_RESIDUES = ("//", "[success]")
+"""BioMart may end a download with the second."""
+_LONG_RECORD = 1000
+
+_Lines = Callable[[], list[str]]
+
+
+def parse_fasta(text: str, source: str, allowed: bytes, lines_before: int = 0) -> Records:
+    """Records whose rows hold only `allowed` characters. The text may be the rest of a file."""
+    is_text = b"0" in allowed
+    if text.startswith(">"):
+        split = functools.cache(lambda: text.split("\n"))
+        is_long = text.find(">", 1, _LONG_RECORD) < 0
+        records = _parse(
+            _unwrapped(text) if is_long else split(), split, split, source, lines_before
+        )
+        if not first_stray(records, without_telltales(allowed, b"".join(records.rows[:1]))):
+            return records
+        if not first_stray(records, allowed):
+            return records if is_text else without_messages(records)
+    # Most files are clean, so only the others pay for a look at each line.
+    written = _out_of_cells(text.split("\n"), allowed)
+    lines = _tidy(written, clutter_pattern(allowed))
+    if b"(" not in allowed and "(" in text:
+        lines = ["" if re.fullmatch(_DOT_BRACKET, line) else line for line in lines]
+    _check_preamble(lines, source)
+    records = _parse(lines, lambda: lines, lambda: written, source, lines_before)
+    if not is_text and first_stray(records, without_telltales(allowed, records.rows[0])):
+        records = without_messages(records)
+    if first_stray(records, allowed):
+        from msa_cli.formats.residues.marks import with_marks_as_gaps
+
+        records = with_marks_as_gaps(records, allowed)
+    require_allowed(records, allowed)
+    return records
+
+
+def _unwrapped(text: str) -> Iterator[str]:
+    """A long record is far quicker to parse as one line."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start) + 1 or len(text)
+        yield text[start:end]
+        start = end - 1
+        while (start := text.find(">", start + 1)) > 0 and text[start - 1] != "\n":
+            pass  # One character is found far quicker than two.
+        start = start if start > 0 else len(text)
+        yield text[end:start].replace("\n", "")
+
+
+def _parse(
+    parsed: Iterable[str], lines: _Lines, written: _Lines, source: str, lines_before: int
+) -> Records:
+    """The lines, tidied and as written, are needed only to say where something is wrong."""
+    headers, rows = [], []
+    for header, row in simple_fasta_parser()(filter(None, parsed)):
+        headers.append(header.lstrip())
+        rows.append(row.encode())
+
+    @functools.cache
+    def header_lines() -> list[int]:
+        return [number for number, line in enumerate(lines()) if line.startswith(">")]
+
+    def line_of(index: int, character: str | None) -> int:
+        number = header_lines()[index]
+        if character is not None:
+            later = range(number + 1, len(lines()))
+            number = next((n for n in later if character in lines()[n]), number)
+        return lines_before + number + 1
+
+    def lines_of(index: int) -> list[tuple[int, str]]:
+        start, stop = [*header_lines()[index : index + 2], len(lines())][:2]
+        numbers = [n for n in range(start + 1, stop) if lines()[n].strip()]
+        return [(lines_before + n + 1, written()[n].strip()) for n in numbers]
+
+    return Records(source, headers, rows, line_of, written=lines_of)
+
+
+def _out_of_cells(lines: list[str], allowed: bytes) -> list[str]:
+    """A spreadsheet quotes some headers, and may end every line with empty cells."""
+    if b"," not in allowed and all(line.endswith((",", ";")) for line in lines if line):
+        lines = [line.rstrip(",;") for line in lines]
+    return [
+        line.rstrip()[1:-1].replace('""', '"')
+        if line[:2] == '">' and line.rstrip()[-1] == '"'
+        else line
+        for line in lines
+    ]
+
+
+def _tidy(lines: list[str], clutter: re.Pattern[str]) -> list[str]:
+    """The same number of lines, without comments, indents, spaces or position numbers."""
+    tidied, in_records = [], False
+    for line in map(str.strip, lines):
+        if line.startswith(">"):
+            in_records = True
+        elif line.startswith((";", "#")) or line in _NOT_RESIDUES:
+            line = ""
+        elif in_records and not line.isalpha():
+            line = clutter.sub("", line)
+        tidied.append(line)
+    return tidied
+
+
+def _check_preamble(lines: list[str], source: str) -> None:
+    """A title before the first record is skipped, but a sequence there must not be lost."""
+    for number, line in enumerate(lines, 1):
+        if line.startswith(">"):
+            return
+        # Under what could be its name, a short word of capitals is a peptide, not more title.
+        named = number > 1 and lines[number - 2] and re.fullmatch("[A-Z*-]{5,}", line)
+        if named or re.fullmatch(_BARE_SEQUENCE, line):
+            raise InputError(
+                f"{source}, line {number}: a sequence with no header; put a '>name' line above it"
+            )
+    raise InputError(
+        f"{source}: no FASTA records, which start with a '>name' line, and no other known format"
+    )

@@ -1,0 +1,1 @@
+"""What the characters of a row mean: residues, gaps, marks and placeholders."""

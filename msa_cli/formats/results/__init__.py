@@ -1,0 +1,1 @@
+"""Writers of the results that are not alignments."""

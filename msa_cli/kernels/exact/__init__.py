@@ -1,0 +1,1 @@
+"""Kernels for provably optimal alignment of several sequences."""

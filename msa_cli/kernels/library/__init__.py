@@ -1,0 +1,1 @@
+"""Kernels that compute match posteriors and the terms that go into them."""

@@ -1,0 +1,1 @@
+"""Kernels that run neural networks in integer arithmetic."""

@@ -1,0 +1,1 @@
+"""Kernels that align one sequence with another."""

@@ -1,0 +1,50 @@
+"""Gapless local matches of two sequences."""
+
+import numpy as np
+
+from msa_cli.kernels.backend import twinned
+from msa_cli.kernels.library.sparse import Coo, coo_matrix
+from msa_cli.kernels.threads import checkpoint
+from msa_cli.model.arrays import F32, U8
+
+_WALL = -1e9
+
+
+@twinned
+def segment_pairs(*, a: U8, b: U8, scores: F32, least: float, drop: float, margin: float) -> Coo:
+    """The pairs of positions in segments that score above `least`, each with its segment's score.
+
+    `scores` are whole numbers. A segment runs along a diagonal to its peak, which is sought until
+    the sum is spent or has fallen by more than `drop`. It loses the pairs that score less than
+    `margin` together with all on one side. Where segments overlap in either sequence the weaker is
+    cut, or if they tie, the one that ended later.
+    """
+    n, m = len(a), len(b)
+    table = np.pad(scores[:, b], (0, 1), constant_values=_WALL)
+    sums, peaks = np.zeros((2, n + m + 1), np.float32)
+    starts, stops = np.zeros((2, n + m + 1), np.int64)
+    a_best, b_best = np.zeros(n, np.float32), np.zeros(m, np.float32)
+    a_partners, b_partners = np.full(n, -1), np.full(m, -1)
+    for i, letter in enumerate([*a.tolist(), -1]):
+        checkpoint()
+        here = np.s_[n - i : n - i + m + 1]
+        total, peak, start, stop = sums[here], peaks[here], starts[here], stops[here]
+        start[total == 0] = i
+        total += table[letter]
+        stop[total >= peak] = i + 1
+        np.maximum(peak, total, out=peak)
+        is_over = (total <= 0) | (total < peak - drop)
+        for j in np.flatnonzero(is_over & (peak > least)).tolist():
+            in_a = np.arange(start[j], stop[j])
+            steps = scores[a[in_a], b[in_a + j - i]]
+            in_a = in_a[np.minimum(steps.cumsum(), steps[::-1].cumsum()[::-1]) >= margin]
+            in_b = in_a + j - i
+            for best, partners, own, other in (
+                (a_best, a_partners, in_a, in_b),
+                (b_best, b_partners, in_b, in_a),
+            ):
+                wins = peak[j] > best[own]
+                best[own[wins]], partners[own[wins]] = peak[j], other[wins]
+        total[is_over] = peak[is_over] = 0
+    kept = np.flatnonzero((a_partners >= 0) & (b_partners[a_partners] == np.arange(n)))
+    return coo_matrix(kept, a_partners[kept], a_best[kept])

@@ -1,0 +1,1 @@
+"""Kernels that merge groups of aligned rows, and move rows between layouts."""

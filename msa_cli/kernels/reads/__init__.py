@@ -1,0 +1,1 @@
+"""Kernels that align reads to a graph or a template."""

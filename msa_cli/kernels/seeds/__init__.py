@@ -1,0 +1,1 @@
+"""Kernels that find, chain and extend short matches."""
