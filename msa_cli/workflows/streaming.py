@@ -11,13 +11,13 @@ from dataclasses import replace
 import numpy as np
 
 from msa_cli.aligners.checks.collinearity import Collinearity, Verdict
-from msa_cli.aligners.genomes.anchored.placements import Placed, Placements
+from msa_cli.aligners.genomes.anchored.diffs import DiffRow, DiffRows
 from msa_cli.aligners.genomes.anchored.reference import choose_reference
 from msa_cli.aligners.genomes.anchored.unknown import known_reference
+from msa_cli.aligners.placing.placer import Placer
+from msa_cli.aligners.placing.scoring import genome_scoring
 from msa_cli.aligners.progressive.choice import resolve_method
-from msa_cli.aligners.progressive.extending import piece_fitter
-from msa_cli.aligners.progressive.methods.anchored import Anchoring, with_neutral_n
-from msa_cli.aligners.progressive.stages.profiles import tuned_scoring
+from msa_cli.aligners.progressive.methods.anchored import ReferenceAligner
 from msa_cli.aligners.seeds.strand import find_reversed
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import GAP, Alignment
@@ -66,7 +66,7 @@ class Stream:
         self._request, self._given, self._first, self._job = request, given, first, job
         self._alphabet, self._overrides = first.alphabet, request.overrides(None)
         self._reported = checked_scoring(request.scoring, first.alphabet, job.monitor)
-        self._scoring = with_neutral_n(tuned_scoring(first.alphabet, self._overrides))
+        self._scoring = genome_scoring(first.alphabet, request.scoring)
         self._head = (given.sequences if given else first).take([0])
         self._wants_report, self._dropped = wants_report, Dropped(keeps_runs=wants_report)
         self._turned, self._shifts, self._count, self._width = list[str](), list[Shift](), 0, 0
@@ -142,7 +142,7 @@ class Stream:
 
     def _added(self, given: Alignment, batches: Iterable[Sequences]) -> Iterator[Rows]:
         old = given.sequences
-        fitter = piece_fitter(old.encoded, given.layout, self._alphabet, self._overrides, self._job)
+        fitter = Placer(old.encoded, given.layout, self._alphabet, self._request.scoring, self._job)
         headers = iter(old.headers)
         for block in given.blocks():
             yield [next(headers) for _ in block], block
@@ -168,12 +168,12 @@ class Stream:
             alphabet.letters.replace("T", "U") if alphabet.kind == "rna" else alphabet.letters
         )
         reference = np.frombuffer(spelling.encode(), np.uint8)[codes]
-        anchoring, headers = Anchoring(self._scoring, job), list[str]()
-        place, placements = anchoring.placer(codes), Placements(reference, alphabet.table, [])
+        anchoring, headers = ReferenceAligner(self._scoring, job), list[str]()
+        place, placements = anchoring.placer(codes), DiffRows(reference, alphabet.table, [])
 
-        def placed(residues: bytes) -> Placed:
+        def placed(residues: bytes) -> DiffRow:
             slots = place(alphabet.encode(residues))
-            return Placed.of(np.frombuffer(residues, np.uint8), slots, reference)
+            return DiffRow.of(np.frombuffer(residues, np.uint8), slots, reference)
 
         for batch in batches:
             headers += batch.headers

@@ -12,7 +12,7 @@ from Bio import SeqIO
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msa_cli.aligners.genomes.anchored.placements import Placed
+from msa_cli.aligners.genomes.anchored.diffs import DiffRow
 from msa_cli.cli.main import run
 from msa_cli.model.alignment import slots_along
 from tests.genomes import Genomes, turned
@@ -121,7 +121,7 @@ def test_differences_hold_a_row_whole(steps, seed):
     rng, path = np.random.default_rng(seed), np.array([*steps, 0], np.uint8)
     slots, letters = slots_along(path).astype(np.int32), np.frombuffer(b"AAAAaCcN*", np.uint8)
     reference, own = rng.choice(letters[:6], len(path)), rng.choice(letters, len(slots))
-    placed, start = Placed.of(own, slots, reference), seed % len(own)
+    placed, start = DiffRow.of(own, slots, reference), seed % len(own)
     assert placed.letters(reference, start, len(own)).tolist() == own[start:].tolist()
     assert placed.slots_between(start, len(own)).tolist() == slots[start:].tolist()
     assert placed.before(seed) == (slots < seed).sum()

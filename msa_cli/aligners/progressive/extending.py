@@ -1,8 +1,6 @@
 """Building on alignments that exist: adding rows to one, or merging several. No two rows of a
 given alignment ever move against each other."""
 
-from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from msa_cli.aligners.genomes.anchored.reference import choose_reference
-from msa_cli.aligners.placing.on_profile import Fitter
-from msa_cli.aligners.progressive.methods.anchored import rough_tree, with_neutral_n
-from msa_cli.aligners.progressive.methods.fast import fast
+from msa_cli.aligners.placing.adding import with_rows_placed
+from msa_cli.aligners.placing.scoring import genome_scoring
+from msa_cli.aligners.progressive.methods.anchored import rough_tree
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.stages.expected_accuracy import (
     AccuracyMerger,
@@ -26,13 +24,11 @@ from msa_cli.aligners.progressive.stages.representatives import (
     build_library,
     within_budget,
 )
-from msa_cli.kernels.profiles.layouts import blank_layout, place_rows
-from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.settings import settings_for
 from msa_cli.model.alignment import Layout, slots_along
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, Bools, distinct, offsets_of
-from msa_cli.model.job import Job, Monitor
+from msa_cli.model.arrays import I64, Bools, offsets_of
+from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 from msa_cli.trees.weights import tree_weights
 
@@ -62,40 +58,13 @@ def add_rows(
     blocks = [old, *np.arange(len(given), len(sequences))[:, None]]
     merger, outcome, job = _prepare(sequences, blocks, alphabet, method, overrides, job)
     if has_pieces and method == "fast":
-        layout, kept = add_pieces(sequences, is_new, given, alphabet, overrides, job)
+        layout, kept = with_rows_placed(sequences, is_new, given, alphabet, overrides.scoring, job)
     else:
         slots_of = partial(_slots_in, merger.group(old, given), merger, sequences)
-        layout, kept = _add_along(slots_of, sequences, is_new, given, alphabet, overrides, job)
+        layout, kept = with_rows_placed(
+            sequences, is_new, given, alphabet, overrides.scoring, job, slots_of
+        )
     return replace(outcome, layout=layout), kept
-
-
-def add_pieces(
-    sequences: Encoded,
-    is_new: Bools,
-    given: Layout,
-    alphabet: Alphabet,
-    overrides: Overrides,
-    job: Job,
-) -> tuple[Layout, I64]:
-    """`add_rows` by profile scores, for rows that lie within the given ones. `given` aligns the
-    rows that are not new."""
-    fitter = piece_fitter(sequences.take(np.flatnonzero(~is_new)), given, alphabet, overrides, job)
-    return _add_along(
-        lambda row: fitter.slots(sequences[row]), sequences, is_new, given, alphabet, overrides, job
-    )
-
-
-def piece_fitter(
-    sequences: Encoded, given: Layout, alphabet: Alphabet, overrides: Overrides, job: Job
-) -> Fitter:
-    scoring = with_neutral_n(tuned_scoring(alphabet, overrides)).cores_first()
-    if not overrides.scoring:
-        # A piece has no reason to end where the whole does. Bases match so often by chance that
-        # any cost for the rest would stretch it; a distant protein needs one, or it slides off.
-        cost = 0 if alphabet.is_nucleotide else scoring.scheme.end_gap_extend
-        scheme = replace(scoring.scheme, end_gap_open=cost, end_gap_extend=cost)
-        scoring = replace(scoring, scheme=scheme)
-    return Fitter(sequences, given, choose_reference(sequences, alphabet), scoring, job)
 
 
 def _slots_in(whole: Group, merger: Merger[Group], sequences: Encoded, row: int) -> I64:
@@ -111,68 +80,11 @@ def _add_anchored(
     overrides: Overrides,
     job: Job,
 ) -> tuple[Outcome, I64]:
-    scoring = with_neutral_n(tuned_scoring(alphabet, overrides))
+    scoring = genome_scoring(alphabet, overrides.scoring)
     reference = choose_reference(sequences.take(range(len(given))), alphabet)
-    layout, kept = add_pieces(sequences, is_new, given, alphabet, overrides, job)
+    layout, kept = with_rows_placed(sequences, is_new, given, alphabet, overrides.scoring, job)
     tree = rough_tree(sequences, layout, reference, alphabet, job)
     return Outcome("anchored", layout, tree, {"profiles": scoring.parameters}), kept
-
-
-def _add_along(
-    slots_of: Callable[[int], I64],
-    sequences: Encoded,
-    is_new: Bools,
-    given: Layout,
-    alphabet: Alphabet,
-    overrides: Overrides,
-    job: Job,
-) -> tuple[Layout, I64]:
-    """From each new row's slots in the given alignment."""
-    new = np.flatnonzero(is_new)
-    with job.monitor.stage("Adding", len(new)) as advance:
-
-        def fit(row: int) -> I64:
-            slots = slots_of(row)
-            advance(1)
-            return slots
-
-        slots = parallel_map(fit, new.tolist(), job.threads)
-
-    inserted = sequences.take(new)
-    widths, shifts = _align_insertions(inserted, slots, given.width, alphabet, overrides, job)
-    starts = offsets_of(widths)
-    kept = starts[1:-1:2]
-    layout = blank_layout(sequences.offsets, int(starts[-1]))
-    place_rows(given, kept.astype(np.int32), layout, np.flatnonzero(~is_new), job.threads)
-    columns = (starts[np.concatenate(slots)] + shifts).astype(np.int32)
-    same = np.arange(layout.width, dtype=np.int32)
-    place_rows(Layout(columns, inserted.offsets, layout.width), same, layout, new)
-    return layout, kept
-
-
-def _align_insertions(
-    sequences: Encoded,
-    slots: list[I64],
-    width: int,
-    alphabet: Alphabet,
-    overrides: Overrides,
-    job: Job,
-) -> tuple[I64, I64]:
-    """The width of each slot, and how far into its slot each residue lies."""
-    runs = defaultdict(list)
-    for start, own in zip(sequences.offsets.tolist(), slots, strict=False):
-        for slot in distinct(own[own % 2 == 0]).tolist():
-            runs[slot].append(slice(*start + np.searchsorted(own, [slot, slot + 1])))
-    widths, shifts = np.arange(2 * width + 1) % 2, np.zeros(len(sequences.codes), np.int64)
-    plain, quiet = Overrides(overrides.scoring, refine=0), replace(job, monitor=Monitor())
-    for slot, spans in runs.items():
-        layout = fast(
-            Encoded.of(sequences.codes[span] for span in spans), alphabet, plain, quiet
-        ).layout
-        widths[slot] = layout.width
-        for row, span in enumerate(spans):
-            shifts[span] = layout[row]
-    return widths, shifts
 
 
 def merge_alignments(

@@ -3,7 +3,8 @@ then align it with nothing that it resembles. Such a row is fitted again, to the
 
 import numpy as np
 
-from msa_cli.aligners.progressive.extending import add_pieces, piece_fitter
+from msa_cli.aligners.placing.adding import with_rows_placed
+from msa_cli.aligners.placing.placer import Placer
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.kernels.profiles.layouts import compact_rows
 from msa_cli.kernels.profiles.profile import unweighted_profile
@@ -36,7 +37,7 @@ def with_lost_rows_placed(
     poor = poor[stable_order(scores[poor])[: int(_MOST_TRIED * len(layout))]]
     if not len(poor):
         return layout
-    fitter = piece_fitter(sample, sampled, alphabet, overrides, job)
+    fitter = Placer(sample, sampled, alphabet, overrides.scoring, job)
 
     def gain(row: int) -> int:
         slots = fitter.slots(sequences[row])
@@ -48,7 +49,7 @@ def with_lost_rows_placed(
     if not is_lost.any():
         return layout
     rest, _ = compact_rows(layout, np.flatnonzero(~is_lost), job.threads)
-    return add_pieces(sequences, is_lost, rest, alphabet, overrides, job)[0]
+    return with_rows_placed(sequences, is_lost, rest, alphabet, overrides.scoring, job)[0]
 
 
 def _column_scores(sequences: Encoded, layout: Layout, alphabet: Alphabet) -> I64:

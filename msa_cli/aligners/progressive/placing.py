@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.progressive.extending import add_pieces
+from msa_cli.aligners.placing.adding import with_rows_placed
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.kernels.profiles.layouts import compact_rows
 from msa_cli.model.alignment import Layout
@@ -55,7 +55,9 @@ class PiecePlacer(NamedTuple):
 
     def _placed(self, sequences: Encoded, is_piece: Bools, whole: Layout) -> Layout:
         self.job.monitor.note(f"placing {np.count_nonzero(is_piece):,} pieces")
-        return add_pieces(sequences, is_piece, whole, self.alphabet, self.overrides, self.job)[0]
+        return with_rows_placed(
+            sequences, is_piece, whole, self.alphabet, self.overrides.scoring, self.job
+        )[0]
 
 
 def _counting(outcome: Outcome, is_piece: Bools) -> Outcome:

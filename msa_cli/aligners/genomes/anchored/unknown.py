@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from msa_cli.aligners.genomes.anchored.placements import Placed, Placements
+from msa_cli.aligners.genomes.anchored.diffs import DiffRow, DiffRows
 from msa_cli.aligners.placing.on_sequence import Placer
 from msa_cli.kernels.seeds.anchors import WORD
 from msa_cli.model.alphabet import Alphabet
@@ -30,7 +30,7 @@ def known_reference(
     return codes
 
 
-def borrow_gaps(placements: Placements, alphabet: Alphabet) -> None:
+def borrow_gaps(placements: DiffRows, alphabet: Alphabet) -> None:
     """A run that holds a gap takes the slots of a row that has as many known letters there."""
     rows, standard = placements.rows, alphabet.standard
     donors = evenly_spaced(len(rows), _DONORS_OF_GAPS).tolist()
@@ -48,12 +48,10 @@ def borrow_gaps(placements: Placements, alphabet: Alphabet) -> None:
             own[start:stop] = _best_slots(
                 own[start:stop], codes[start:stop], placements, donors, standard
             )
-            rows[row] = Placed.of(placements.letters(row), own, placements.reference)
+            rows[row] = DiffRow.of(placements.letters(row), own, placements.reference)
 
 
-def _best_slots(
-    own: I32, codes: U8, placements: Placements, donors: list[int], standard: int
-) -> I32:
+def _best_slots(own: I32, codes: U8, placements: DiffRows, donors: list[int], standard: int) -> I32:
     best, chosen = 0, own
     for donor in donors:
         placed = placements.rows[donor]

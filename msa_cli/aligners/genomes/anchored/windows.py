@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.genomes.anchored.placements import Placed, Placements
+from msa_cli.aligners.genomes.anchored.diffs import DiffRow, DiffRows
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import I32, I64, offsets_of
@@ -44,7 +44,7 @@ class _Patch(NamedTuple):
 
 
 class Columns(NamedTuple):
-    rows: list[Placed]
+    rows: list[DiffRow]
     places: I32
     """The column of each of the reference's letters, then the width."""
     patches: dict[int, list[tuple[int, I32]]]
@@ -69,7 +69,7 @@ class Columns(NamedTuple):
         return columns
 
 
-def lay_out(placements: Placements, align: AlignVariants, job: Job) -> Columns:
+def lay_out(placements: DiffRows, align: AlignVariants, job: Job) -> Columns:
     length, gaps = len(placements.reference), _find_gaps(placements.rows)
     windows = _find_windows(gaps, length)
     with job.monitor.stage("Aligning insertions", len(windows)) as advance:
@@ -90,7 +90,7 @@ def lay_out(placements: Placements, align: AlignVariants, job: Job) -> Columns:
     return found
 
 
-def _find_gaps(placed: list[Placed]) -> _Gaps:
+def _find_gaps(placed: list[DiffRow]) -> _Gaps:
     slots = np.concatenate([each.slots for each in placed]).astype(np.int64)
     sizes = np.concatenate([each.starts[1:] - each.starts[:-1] for each in placed])
     rows = np.repeat(np.arange(len(placed)), [len(each.slots) for each in placed])
@@ -131,7 +131,7 @@ def _cluster_size(sites: I64) -> int:
     return half + int(spaces[half:].argmax()) + 1
 
 
-def _realign(window: _Window, placements: Placements, align: AlignVariants) -> _Patch:
+def _realign(window: _Window, placements: DiffRows, align: AlignVariants) -> _Patch:
     is_last = window.stop == len(placements.reference)
     numbers = {placements.table[placements.reference[window.start : window.stop]].tobytes(): 0}
     pieces = []

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from msa_cli.aligners.genomes.anchored.placements import Placed, Placements
+from msa_cli.aligners.genomes.anchored.diffs import DiffRow, DiffRows
 from msa_cli.aligners.genomes.anchored.reference import choose_reference
 from msa_cli.aligners.genomes.anchored.signatures import signatures
 from msa_cli.aligners.genomes.anchored.unknown import borrow_gaps, known_reference
 from msa_cli.aligners.genomes.anchored.windows import Columns, lay_out
 from msa_cli.aligners.placing.on_sequence import Placer
+from msa_cli.aligners.placing.scoring import genome_scoring
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.stages.profiles import (
     ProfileMerger,
     ProfileScoring,
-    tuned_scoring,
 )
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import Layout
@@ -53,9 +53,9 @@ def anchored(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: 
         "raise --max-memory",
     )
     threads = max(1, min(job.threads, (job.memory - held) // (_PAIR_BYTES * longest)))
-    scoring = with_neutral_n(tuned_scoring(alphabet, overrides))
+    scoring = genome_scoring(alphabet, overrides.scoring)
     reference = choose_reference(sequences, alphabet)
-    aligner = Anchoring(scoring, replace(job, threads=threads))
+    aligner = ReferenceAligner(scoring, replace(job, threads=threads))
     if longest < _SHORTEST_ANCHORED:
         layout = aligner.align_window(sequences, np.ones(len(sequences), np.int64), at_end=True)
     else:
@@ -72,17 +72,8 @@ def rough_tree(
     return medoid_tree(short, Linkage(nearest=0.5), job)
 
 
-def with_neutral_n(scoring: ProfileScoring) -> ProfileScoring:
-    """At any cost for N, a long run of it would be cheaper as an insertion beside a deletion."""
-    if not scoring.alphabet.is_nucleotide:
-        return scoring
-    matrix, unknown = scoring.scheme.matrix.copy(), scoring.alphabet.letters.index("N")
-    matrix[unknown] = matrix[:, unknown] = 0
-    return replace(scoring, scheme=replace(scoring.scheme, matrix=matrix))
-
-
 @dataclass(frozen=True)
-class Anchoring:
+class ReferenceAligner:
     scoring: ProfileScoring
     job: Job
     depth: int = 0
@@ -95,13 +86,13 @@ class Anchoring:
         place = self.placer(reference)
         with self.job.monitor.stage("Anchoring", len(sequences)) as advance:
 
-            def placed(codes: U8) -> Placed:
-                found = Placed.of(codes, place(codes), reference)
+            def placed(codes: U8) -> DiffRow:
+                found = DiffRow.of(codes, place(codes), reference)
                 advance(1)
                 return found
 
             rows = parallel_map(placed, list(sequences), self.job.threads)
-        columns = self.columns(Placements(reference, np.arange(256, dtype=np.uint8), rows))
+        columns = self.columns(DiffRows(reference, np.arange(256, dtype=np.uint8), rows))
         layout = Layout(np.empty(len(sequences.codes), np.int32), sequences.offsets, columns.width)
         for row in range(len(sequences)):
             layout[row][:] = columns.of_row(row)
@@ -111,7 +102,7 @@ class Anchoring:
         """From a row's codes to its slots."""
         return Placer(reference, self.scoring.alphabet, self.scoring.scheme, self._inner_job).slots
 
-    def columns(self, placements: Placements) -> Columns:
+    def columns(self, placements: DiffRows) -> Columns:
         borrow_gaps(placements, self.scoring.alphabet)
         return lay_out(placements, self.align_window, self.job)
 
@@ -121,7 +112,7 @@ class Anchoring:
         if not at_end:
             scoring = replace(scoring, scheme=scoring.scheme.without_ends())
         if variants.lengths.max() > _LONGEST_MERGED and self.depth < _DEEPEST:
-            inner = Anchoring(scoring, self._inner_job, self.depth + 1)
+            inner = ReferenceAligner(scoring, self._inner_job, self.depth + 1)
             return inner.align(variants, variants[int(variants.lengths.argmax())])
         order = np.argsort(-counts, kind="stable")
         below = np.append(order[0], len(order) + np.arange(len(order) - 1))[:-1]

@@ -9,7 +9,7 @@ from msa_cli.model.arrays import I32, U8, Bools
 _CASE, _OWN = 0x20, 0x80
 
 
-class Placed(NamedTuple):
+class DiffRow(NamedTuple):
     """A run of residues lies on successive letters of the reference, or all in one slot."""
 
     starts: I32
@@ -22,7 +22,7 @@ class Placed(NamedTuple):
     """0 for the reference's letter, _CASE for it in the other case, or _OWN plus a letter."""
 
     @classmethod
-    def of(cls, letters: U8, slots: I32, reference: U8) -> "Placed":
+    def of(cls, letters: U8, slots: I32, reference: U8) -> "DiffRow":
         steps, size = slots[1:] - slots[:-1], len(slots)
         starts = _starts(steps != (slots[:-1] & 1) << 1, size)
         runs = cls(starts, slots[starts[:-1]].astype(np.int32), starts, letters)
@@ -80,11 +80,11 @@ def _starts(breaks: Bools, size: int) -> I32:
     return np.concatenate([[0], np.flatnonzero(breaks) + 1, [size]], dtype=np.int32)
 
 
-class Placements(NamedTuple):
+class DiffRows(NamedTuple):
     reference: U8
     """Its letters, which `table` turns into codes."""
     table: U8
-    rows: list[Placed]
+    rows: list[DiffRow]
 
     def letters(self, row: int) -> U8:
         return self.rows[row].letters(self.reference, 0, self.rows[row].size)

@@ -1,0 +1,34 @@
+"""The scores by which rows are placed."""
+
+from dataclasses import replace
+
+from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.aligners.progressive.stages.profiles import ProfileScoring, tuned_scoring
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.scoring import ScoringRequest
+
+
+def genome_scoring(alphabet: Alphabet, request: ScoringRequest) -> ProfileScoring:
+    """Return the usual profile scores, except that the base N scores 0 against everything.
+
+    At any cost for N, a long run of it would be cheaper as an insertion beside a deletion.
+    """
+    scoring = tuned_scoring(alphabet, Overrides(request))
+    if not alphabet.is_nucleotide:
+        return scoring
+    matrix, unknown = scoring.scheme.matrix.copy(), alphabet.letters.index("N")
+    matrix[unknown] = matrix[:, unknown] = 0
+    return replace(scoring, scheme=replace(scoring.scheme, matrix=matrix))
+
+
+def fragment_scoring(alphabet: Alphabet, request: ScoringRequest) -> ProfileScoring:
+    """Return `genome_scoring` with cheap end gaps, unless the user chose any score.
+
+    A fragment has no reason to end where the alignment does. Bases match so often by chance that
+    any cost for end gaps would stretch it; a distant protein needs a small one, or it slides off.
+    """
+    scoring = genome_scoring(alphabet, request).cores_first()
+    if request:
+        return scoring
+    cost = 0 if alphabet.is_nucleotide else scoring.scheme.end_gap_extend
+    return replace(scoring, scheme=replace(scoring.scheme, end_gap_open=cost, end_gap_extend=cost))
