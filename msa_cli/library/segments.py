@@ -35,7 +35,7 @@ _DROP, _MARGIN = 8 * _NAT, 2 * _NAT
 """The margin keeps out the chance matches that cling to a true segment's ends."""
 _HALF_SURE = 10 * _NAT
 """Beyond significance."""
-MOST_MATCHES = 32
+MAX_MATCHES = 32
 """For one residue. More would only repeat these, at a cost that grows as the cube of the rows."""
 
 
@@ -57,8 +57,8 @@ class Segments:
         by_residue, positions = transposed(self._matches(row, others)), np.arange(length)
         turns = np.arange(len(by_residue)) - row_starts(by_residue, length)[by_residue["row"]]
         itself = coo_matrix(self._sequences.offsets[row] + positions, positions, 1)
-        entries = in_row_order(joined([itself, transposed(by_residue[turns < MOST_MATCHES])]))
-        entries["value"] /= np.float32(math.sqrt(min(len(others), MOST_MATCHES) + 1))
+        entries = in_row_order(joined([itself, transposed(by_residue[turns < MAX_MATCHES])]))
+        entries["value"] /= np.float32(math.sqrt(min(len(others), MAX_MATCHES) + 1))
         return Posteriors(entries)
 
     def _matches(self, row: int, others: I64) -> Coo:

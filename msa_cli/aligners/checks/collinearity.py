@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from msa_cli.aligners.seeds.index import Index
+from msa_cli.aligners.seeds.index import UniqueKmerIndex
 from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.arrays import I64, U8
@@ -23,7 +23,7 @@ _LETTERS = np.frombuffer(DNA.letters.encode(), np.uint8)
 
 class Collinearity:
     def __init__(self, reference: U8) -> None:
-        self._reference, self._index = reference, Index(reference, DNA)
+        self._reference, self._index = reference, UniqueKmerIndex(reference, DNA)
 
     def verdict(self, codes: U8) -> Verdict:
         """A genome on the other strand is only `reversed` if that is all that is wrong with it."""
@@ -58,7 +58,7 @@ class Collinearity:
 
     def _is_anchored_throughout(self, codes: U8) -> bool:
         """What has moved leaves a hole between the anchors of both genomes."""
-        here, there = self._index.anchors(codes)
+        here, there = self._index.seeds(codes)
         if not len(here):
             return False
         wide = np.maximum(here[1:] - here[:-1], there[1:] - there[:-1]) > _LEAST_MOVED

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.seeds.index import Index
-from msa_cli.aligners.seeds.strand import LONGEST_PRIMER, find_reversed, other_strand
+from msa_cli.aligners.seeds.index import UniqueKmerIndex
+from msa_cli.aligners.seeds.strand import MAX_PRIMER_LENGTH, find_reversed, other_strand
 from msa_cli.kernels.profiles.profile import unweighted_profile
 from msa_cli.library.pair_hmm import PairHmm
 from msa_cli.library.settings import CONSERVED, ENDS, starting_model
@@ -71,14 +71,14 @@ def find_strays(sequences: Encoded, layout: Layout, alphabet: Alphabet, first: i
         partners = [
             each
             for each in partners
-            if each not in turned and not sequences.lengths[each] <= LONGEST_PRIMER < length / 3
+            if each not in turned and not sequences.lengths[each] <= MAX_PRIMER_LENGTH < length / 3
         ]
         if row in turned or not partners:
             continue
         if sequences.has_structures and _shares_a_fold(sequences, layout, row):
             patience -= 1
             continue
-        relative, is_primer = tester.relative(row, partners), length <= LONGEST_PRIMER
+        relative, is_primer = tester.relative(row, partners), length <= MAX_PRIMER_LENGTH
         may_be_reversed = alphabet.is_nucleotide and (relative is None or is_primer)
         if may_be_reversed and tester.fits_reversed(row, partners):
             turned.add(row)
@@ -169,7 +169,7 @@ class _Tester:
     def overlaps_elsewhere(self, row: int, partner: int) -> bool:
         """Whether the two share a near copy of a long stretch, and the alignment has none of it."""
         a, b, layout = self._sequences[row], self._sequences[partner], self._layout
-        here, there = Index(b, self._alphabet).anchors(a)
+        here, there = UniqueKmerIndex(b, self._alphabet).seeds(a)
         return (
             len(here) >= _FEWEST_MISSED and not (layout[row][here] == layout[partner][there]).any()
         )

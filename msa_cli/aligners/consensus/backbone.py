@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.graph.bands import Anchors
+from msa_cli.aligners.seeds.chains import Chain
 from msa_cli.aligners.seeds.overlaps import Overlap, ReadIndex
 from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.kernels.threads import checkpoint
@@ -51,12 +51,12 @@ def _grown(codes: U8, tip: "_Tip", index: ReadIndex, among: Bools, used: set[int
         beyond = np.count_nonzero(gains > ragged)
         at_cliff = bool(np.count_nonzero(abs(gains) <= ragged) >= CLIFF * beyond)
         for overlap in [each for each, gain in zip(candidates, gains, strict=True) if gain > 0]:
-            read, (here, there) = index.oriented(overlap), overlap.anchors
-            kept = codes[: len(codes) - len(tip.codes) + here[-1]]
-            if len(kept) + len(read) - there[-1] <= len(codes) + ragged:
-                return Backbone(np.concatenate([kept, read[there[-1] :]]))
-            shared = int(there[-1] - there[0])
-            onward = _Tip.of(read[there[0] :], overlap.read, index, among).trusted(shared, at_cliff)
+            read, (target, query) = index.oriented(overlap), overlap.chain
+            kept = codes[: len(codes) - len(tip.codes) + target[-1]]
+            if len(kept) + len(read) - query[-1] <= len(codes) + ragged:
+                return Backbone(np.concatenate([kept, read[query[-1] :]]))
+            shared = int(query[-1] - query[0])
+            onward = _Tip.of(read[query[0] :], overlap.read, index, among).trusted(shared, at_cliff)
             longer = np.concatenate([kept, onward.codes[shared:]])
             if (gain := len(longer) - len(codes)) <= ragged:
                 continue
@@ -80,7 +80,9 @@ class _Tip:
 
     def __init__(self, codes: U8, overlaps: list[Overlap], index: ReadIndex) -> None:
         self.codes, self.overlaps, self._index = codes, overlaps, index
-        corners = [(here[0], here[-1], there[0], there[-1]) for _, _, (here, there), _ in overlaps]
+        corners = [
+            (target[0], target[-1], query[0], query[-1]) for _, _, (target, query), _ in overlaps
+        ]
         self._starts, self._stops, first, last = np.array(corners, np.int64).reshape(-1, 4).T
         self._unshared = np.minimum(self._starts, first)
         """Before the shared part."""
@@ -125,23 +127,23 @@ class _Tip:
 
 def _without_leaps(overlap: Overlap) -> list[Overlap]:
     """In parts, since a read vouches for nothing where one of the two skips a long stretch."""
-    here, there = overlap.anchors
-    diagonals = here - there
+    target, query = overlap.chain
+    diagonals = target - query
     leaps = np.flatnonzero(abs(diagonals[1:] - diagonals[:-1]) > SLACK) + 1
-    bounds = pairwise([0, *leaps.tolist(), len(here)])
-    return [overlap._replace(anchors=Anchors(here[a:b], there[a:b])) for a, b in bounds]
+    bounds = pairwise([0, *leaps.tolist(), len(target)])
+    return [overlap._replace(chain=Chain(target[a:b], query[a:b])) for a, b in bounds]
 
 
 def _copy_in(codes: U8, part: U8) -> Overlap | None:
     """Where most of `part` already is, if anywhere."""
     found = ReadIndex(Encoded.of([part]), _RARER * len(codes)).overlaps(codes)
-    return found[0] if found and np.ptp(found[0].anchors.there) >= _MOSTLY * len(part) else None
+    return found[0] if found and np.ptp(found[0].chain.query) >= _MOSTLY * len(part) else None
 
 
 def _circle(codes: U8, new: int, copy: Overlap) -> U8 | None:
     """One turn, if the bases from `new` on have come round again and all before is on the way."""
     if copy.is_reversed:
         return None
-    start, stop = copy.anchors.here[0], new + copy.anchors.there[0]
+    start, stop = copy.chain.target[0], new + copy.chain.query[0]
     circle = codes[start:stop]
     return circle if start <= SLACK or _copy_in(np.tile(circle, 2), codes[:start]) else None

@@ -131,10 +131,8 @@ class _Grouper(NamedTuple):
                 # A few chimeras of a large group may share enough to look like a group too.
                 if CLIFF * len(solved.reads) > kin[solved.reads].min():
                     yield self._group(solved)
-                    for read, _, anchors, _ in self.read_index.overlaps(
-                        solved.sequence.codes, free
-                    ):
-                        steps = np.diff(anchors.there)
+                    for read, _, chain, _ in self.read_index.overlaps(solved.sequence.codes, free):
+                        steps = np.diff(chain.query)
                         if steps[steps <= SLACK].sum() >= _KIN * lengths[read]:
                             kin[read] = len(solved.reads)
 

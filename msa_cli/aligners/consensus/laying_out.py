@@ -29,7 +29,7 @@ def layout_of(groups: Sequence[Group], reads: Encoded, job: Job) -> tuple[Layout
             overlaps = index.overlaps(backbone, np.bincount(group.reads, minlength=len(reads)) > 0)
             for overlap in overlaps:
                 codes = index.oriented(overlap)
-                graph.add(codes, graph.align(codes, "overlap", overlap.anchors, overlap.slip).nodes)
+                graph.add(codes, graph.align(codes, "overlap", overlap.chain, overlap.slip).nodes)
                 advance(1)
             own = graph.layout()
             for row, overlap in enumerate(overlaps, 1):

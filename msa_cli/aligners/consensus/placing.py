@@ -7,8 +7,8 @@ import numpy as np
 
 from msa_cli.aligners.consensus.backbone import CLIFF, Backbone
 from msa_cli.aligners.consensus.columns import Votes
-from msa_cli.aligners.graph.bands import Anchors
 from msa_cli.aligners.graph.partial_order import Fit, Graph
+from msa_cli.aligners.seeds.chains import Chain
 from msa_cli.aligners.seeds.overlaps import Overlap, ReadIndex
 from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.kernels.threads import parallel_map
@@ -65,9 +65,9 @@ def one_turn(codes: U8) -> slice:
     found = ReadIndex(Encoded.of([codes[-lap:]])).overlaps(codes[:lap])
     if not found or found[0].is_reversed:
         return slice(0, len(codes) - lap)
-    here, there = found[0].anchors
-    middle = len(here) // 2
-    return slice(int(here[middle]), int(len(codes) - lap + there[middle]))
+    target, query = found[0].chain
+    middle = len(target) // 2
+    return slice(int(target[middle]), int(len(codes) - lap + query[middle]))
 
 
 def overlaps_along(backbone: Backbone, index: ReadIndex, among: Bools) -> list[Overlap]:
@@ -76,11 +76,11 @@ def overlaps_along(backbone: Backbone, index: ReadIndex, among: Bools) -> list[O
         return index.overlaps(backbone.codes, among)
     turn, size, found = len(backbone.codes), len(unrolled(backbone)), []
     for overlap in index.overlaps(np.tile(backbone.codes, 2), among):
-        here, there = overlap.anchors
+        target, query = overlap.chain
         for shift in (-turn, 0, turn):
-            if (inside := (here >= shift) & (here <= shift + size)).any():
-                anchors = Anchors(here[inside] - shift, there[inside])
-                found.append(overlap._replace(anchors=anchors))
+            if (inside := (target >= shift) & (target <= shift + size)).any():
+                chain = Chain(target[inside] - shift, query[inside])
+                found.append(overlap._replace(chain=chain))
     return found
 
 
@@ -109,11 +109,11 @@ def drafted(
     overlaps, codes = overlaps_along(backbone, index, among), unrolled(backbone)
     graph = Graph(codes, SCORING, job)
     rows, turned = [codes], any(each.is_reversed != strands[each.read] for each in overlaps[:1])
-    spans = [(each.anchors.here[0], each.anchors.here[-1]) for each in overlaps]
+    spans = [(each.chain.target[0], each.chain.target[-1]) for each in overlaps]
     for row in sample_to_depth(spans, _DRAFT_DEPTH):
         read = index.oriented(overlaps[row])
         _, start, stop, nodes = fit = graph.align(
-            read, "local", overlaps[row].anchors, overlaps[row].slip
+            read, "local", overlaps[row].chain, overlaps[row].slip
         )
         if _is_real(fit):
             graph.add(read[start:stop], nodes[start:stop])
@@ -136,21 +136,21 @@ def placed_on(draft: Backbone, index: ReadIndex, among: Bools, job: Job) -> list
 
     def place(overlap: Overlap) -> Placed | None:
         read = index.oriented(overlap)
-        fit = graph.align(read, "local", overlap.anchors, overlap.slip)
+        fit = graph.align(read, "local", overlap.chain, overlap.slip)
         advance(1)
         if not _is_real(fit):
             return None
-        there = np.flatnonzero(fit.nodes >= 0)
-        here = fit.nodes[there]
-        wrong = np.count_nonzero((codes[here] != read[there]) & (read[there] < DNA.standard))
-        steps = np.diff(here, prepend=here[0] - 1)
-        gaps = np.count_nonzero(steps[1:] != there[1:] - there[:-1])
-        before, after = there[0], len(read) - there[-1] - 1
-        back = min(before, here[0]) * (before <= _LONGEST_FRAYED)
-        on = min(after, len(codes) - here[-1] - 1) * (after <= _LONGEST_FRAYED)
-        parts = before + np.arange(-back, 0), there.repeat(steps), there[-1] + np.arange(1, on + 2)
+        query = np.flatnonzero(fit.nodes >= 0)
+        target = fit.nodes[query]
+        wrong = np.count_nonzero((codes[target] != read[query]) & (read[query] < DNA.standard))
+        steps = np.diff(target, prepend=target[0] - 1)
+        gaps = np.count_nonzero(steps[1:] != query[1:] - query[:-1])
+        before, after = query[0], len(read) - query[-1] - 1
+        back = min(before, target[0]) * (before <= _LONGEST_FRAYED)
+        on = min(after, len(codes) - target[-1] - 1) * (after <= _LONGEST_FRAYED)
+        parts = before + np.arange(-back, 0), query.repeat(steps), query[-1] + np.arange(1, on + 2)
         passed = np.concatenate(parts, dtype=np.int32)
-        return Placed(*overlap[:2], int(here[0] - back), passed, int(wrong + gaps), fit.score)
+        return Placed(*overlap[:2], int(target[0] - back), passed, int(wrong + gaps), fit.score)
 
     with job.monitor.stage("Placing reads", len(overlaps)) as advance:
         placed = [each for each in parallel_map(place, overlaps, job.threads) if each]

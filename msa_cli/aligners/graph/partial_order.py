@@ -4,7 +4,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.graph.bands import Anchors, band_along
+from msa_cli.aligners.graph.bands import band_along
+from msa_cli.aligners.seeds.chains import Chain
 from msa_cli.kernels.reads.graph import BLOCK, CELL_BYTES, align_to_graph
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import I32, U8, distinct, offsets_of
@@ -39,17 +40,17 @@ class Graph:
         self._births, self._paths = nodes, [nodes]
         """Nodes move as others come between them, so paths name them in order of birth."""
 
-    def align(self, codes: U8, mode: Mode, anchors: Anchors | None = None, slip: int = 0) -> Fit:
-        """With anchors, within a band along them, wider by `slip`; a local alignment then spans
+    def align(self, codes: U8, mode: Mode, chain: Chain | None = None, slip: int = 0) -> Fit:
+        """With chain, within a band along them, wider by `slip`; a local alignment then spans
         all the residues between them."""
         length, first = len(codes), 0
         free = {"global": (-1, length + 1), "overlap": (0, length), "local": (length, 0)}[mode]
-        if anchors is None:
+        if chain is None:
             bands = np.tile(np.array([0, length // BLOCK + 1], np.int32), (len(self._letters), 1))
         else:
             if mode == "local":
-                free = int(anchors.there[0]), int(anchors.there[-1])
-            reach = anchors.to_corners if mode == "global" else anchors.to_edges
+                free = int(chain.query[0]), int(chain.query[-1])
+            reach = chain.to_corners if mode == "global" else chain.to_edges
             first, bands = band_along(reach(self.size, length), self._places, length, slip)
         stop = first + len(bands)
         edges = self._edges[slice(*self._edges.searchsorted([first << 32, stop << 32]))]

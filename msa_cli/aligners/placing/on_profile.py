@@ -8,11 +8,11 @@ import numpy as np
 
 from msa_cli.aligners.pairwise import align_pair
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, ProfileScoring
-from msa_cli.aligners.seeds.index import Index
-from msa_cli.aligners.seeds.strand import LONGEST_PRIMER
+from msa_cli.aligners.seeds.index import UniqueKmerIndex
+from msa_cli.aligners.seeds.strand import MAX_PRIMER_LENGTH
 from msa_cli.kernels.profiles.profile import inside_weights, unweighted_profile
 from msa_cli.kernels.profiles.profile_table import ADJACENT, OUTSIDE
-from msa_cli.kernels.seeds.anchors import mismatch_costs
+from msa_cli.kernels.seeds.unique import mismatch_costs
 from msa_cli.model.alignment import Layout, slots_along
 from msa_cli.model.arrays import F32, I64, U8, Bools
 from msa_cli.model.job import Job
@@ -37,7 +37,7 @@ class Fitter:
         self._at_end = ProfileMerger(sequences, weights, scoring, job)
         self._inside = ProfileMerger(sequences, weights, inner, job)
         self._whole = _by_coverage(self._at_end.group(np.arange(len(given)), given))
-        self._index = Index(sequences[reference], scoring.alphabet)
+        self._index = UniqueKmerIndex(sequences[reference], scoring.alphabet)
         self._columns, self._width = given[reference], given.width
         self._reference, self._slots = sequences[reference], 2 * self._columns.astype(np.int64) + 1
         self._scoring, self._job = scoring, job
@@ -50,8 +50,8 @@ class Fitter:
         """Where each residue lies in the alignment; see `slots_along`."""
         here = there = np.zeros(0, np.int64)
         # A short sequence is cheap to anchor, and a foreign tail could outweigh its real match.
-        if self._width > _WIDEST_WHOLE or len(codes) <= LONGEST_PRIMER:
-            here, there = self._index.anchors_across_gaps(codes)
+        if self._width > _WIDEST_WHOLE or len(codes) <= MAX_PRIMER_LENGTH:
+            here, there = self._index.seeds_across_gaps(codes)
         low, high = 0, self._width
         if len(here):
             # What lies far beyond the sequence's reach can only be an end gap.

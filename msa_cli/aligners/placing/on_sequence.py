@@ -6,8 +6,8 @@ Slot 2c + 1 is the reference's letter c, and slot 2c the place before it.
 import numpy as np
 
 from msa_cli.aligners.pairwise import align_pairs
-from msa_cli.aligners.seeds.index import Index
-from msa_cli.kernels.seeds.anchors import mismatch_costs
+from msa_cli.aligners.seeds.index import UniqueKmerIndex
+from msa_cli.kernels.seeds.unique import mismatch_costs
 from msa_cli.model.alignment import slots_along
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I32, I64, U8
@@ -21,12 +21,12 @@ _END_SLACK = 64
 class Placer:
     def __init__(self, reference: U8, alphabet: Alphabet, scoring: Scoring, job: Job) -> None:
         self._reference, self._scoring, self._job = reference, scoring, job
-        self._index = Index(reference, alphabet)
+        self._index = UniqueKmerIndex(reference, alphabet)
         best = scoring.matrix.max(axis=1, keepdims=True)
         self._losses = (best - scoring.matrix).astype(np.int64)
 
     def slots(self, codes: U8) -> I32:
-        here, there = self._index.anchors_across_gaps(codes)
+        here, there = self._index.seeds_across_gaps(codes)
         lost = mismatch_costs(
             codes=codes, reference=self._reference, here=here, there=there, costs=self._losses
         )

@@ -21,7 +21,7 @@ from msa_cli.aligners.progressive.stages.duplicates import (
     with_parts,
 )
 from msa_cli.aligners.progressive.stages.pieces import Pieces, find_pieces, find_tiny_rows
-from msa_cli.aligners.seeds.contigs import contigs_of
+from msa_cli.aligners.seeds.contigs import tiled_contig
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.job import Job, Monitor
@@ -85,7 +85,9 @@ class _Aligner(NamedTuple):
         wholes, kinds, starts = find_parts(sequences)
         if len(wholes) < len(sequences):
             return with_parts(self.align(sequences.take(wholes)), kinds, starts, sequences)
-        contig = None if sequences.tracks else contigs_of(sequences, self.alphabet, self.job)
+        contig = (
+            None if sequences.tracks else tiled_contig(sequences, self.alphabet, 1.25, self.job)
+        )
         if contig is not None:
             return self._placer().along_contig(sequences, contig, self.align)
         if not sequences.has_structures and (tiny := find_tiny_rows(sequences, self.alphabet)):

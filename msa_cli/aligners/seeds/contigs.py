@@ -7,16 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.aligners.pairwise import PairAlignment, align_pair
-from msa_cli.aligners.seeds.significance import MOST_CELLS, statistics_for
 from msa_cli.kernels.threads import checkpoint, parallel_map
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8, Bools, evenly_spaced, offsets_of, stable_order
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
+from msa_cli.scores.significance import MAX_TEST_CELLS, statistics_for
 
-_LEAST_GROWTH = 1.25
-"""With less, all rows overlap each other well enough for any method."""
 _LEAST_FIRST_STEP = 0.04
 _LEAST_EXPLAINED = 0.85
 _FALSE_OVERLAP = 1e-4
@@ -42,7 +40,7 @@ _BASES = _Kind(4, 10, 0.01, 100, ScoringRequest(match=2, mismatch=-3, gap_open=4
 _AMINO_ACIDS = _Kind(15, 5, 0.2, 0, ScoringRequest(match=2, mismatch=-2, gap_open=6, gap_extend=2))
 
 
-def contigs_of(sequences: Encoded, alphabet: Alphabet, job: Job) -> U8 | None:
+def tiled_contig(sequences: Encoded, alphabet: Alphabet, min_growth: float, job: Job) -> U8 | None:
     """Greedy contigs, end to end; None unless they explain most rows and outgrow them all."""
     builder, longest = _Builder(sequences, alphabet, job), int(sequences.lengths.max())
     contigs: list[U8] = []
@@ -53,7 +51,7 @@ def contigs_of(sequences: Encoded, alphabet: Alphabet, job: Job) -> U8 | None:
             return None
         if not (seen and builder.is_explained(seed, seen)):
             contig = builder.grown(seed)
-            if len(contig) > _LEAST_GROWTH * sequences.lengths[seed]:
+            if len(contig) > min_growth * sequences.lengths[seed]:
                 if _is_homologous(contig, contigs, alphabet):
                     return None
                 contigs.append(contig)
@@ -62,7 +60,7 @@ def contigs_of(sequences: Encoded, alphabet: Alphabet, job: Job) -> U8 | None:
             else:
                 barren += 1
             seen |= builder.words_in(contig)
-    if sum(map(len, contigs)) <= _LEAST_GROWTH * longest:
+    if sum(map(len, contigs)) <= min_growth * longest:
         return None
     seen = builder.words_in(np.concatenate(contigs))
     sample = evenly_spaced(len(sequences), _SAMPLE).tolist()
@@ -72,12 +70,12 @@ def contigs_of(sequences: Encoded, alphabet: Alphabet, job: Job) -> U8 | None:
 
 def _is_homologous(contig: U8, others: list[U8], alphabet: Alphabet) -> bool:
     """If so, the rows are pieces of relatives, not of one sequence."""
-    if not others or len(contig) * sum(map(len, others)) > MOST_CELLS:
+    if not others or len(contig) * sum(map(len, others)) > MAX_TEST_CELLS:
         return False
     statistics, joined = statistics_for(alphabet), np.concatenate(others)
     found = align_pair(np.ascontiguousarray(contig), joined, statistics.scoring, "local")
     is_long = 4 * len(found.path) > min(len(contig), len(joined))
-    return is_long and bool(found.score > statistics.least_score(len(contig) * len(joined)))
+    return is_long and bool(found.score > statistics.min_score(len(contig) * len(joined)))
 
 
 def _fits_exactly(tail: U8, codes: U8, overlap: int) -> bool:

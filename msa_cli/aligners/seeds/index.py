@@ -3,28 +3,23 @@
 import numpy as np
 
 from msa_cli.aligners.pairwise import align_pair
-from msa_cli.aligners.seeds.significance import MOST_CELLS, statistics_for
-from msa_cli.kernels.seeds.anchors import WORD, buckets_of, chain_anchors, words_of
+from msa_cli.kernels.seeds.kmers import hash_kmers, is_unambiguous
+from msa_cli.kernels.seeds.unique import SEED_LENGTH, buckets_of, chain_anchors
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, U8, Bools, offsets_of
+from msa_cli.model.arrays import I64, U8, Bools
+from msa_cli.scores.significance import MAX_TEST_CELLS, statistics_for
 
-_LONG_GAP, _SHORTEST_MATCH = 100, 2 * WORD
+_LONG_GAP, _SHORTEST_MATCH = 100, 2 * SEED_LENGTH
 _SURER = 1000
 """Than a hit that is only significant: genomes are full of faint repeats."""
 
 
-def plain_words(codes: U8, alphabet: Alphabet) -> Bools:
-    """Which words have no ambiguous letter."""
-    ambiguous = offsets_of(codes >= alphabet.standard)
-    return np.asarray(ambiguous[WORD:] == ambiguous[:-WORD])
-
-
-class Index:
+class UniqueKmerIndex:
     def __init__(self, reference: U8, alphabet: Alphabet) -> None:
         self._reference, self._alphabet = reference, alphabet
-        places = np.flatnonzero(plain_words(reference, alphabet))
-        words = words_of(reference)[places]
+        places = np.flatnonzero(is_unambiguous(reference, SEED_LENGTH, alphabet.standard))
+        words = hash_kmers(reference, SEED_LENGTH)[places]
         order = np.argsort(words)
         words, places = words[order], places[order]
         repeats = np.flatnonzero(words[1:] == words[:-1])
@@ -33,7 +28,7 @@ class Index:
         self._words, self._places = words[single], places[single]
         self._buckets = buckets_of(self._words)
 
-    def anchors(self, codes: U8) -> tuple[I64, I64]:
+    def seeds(self, codes: U8) -> tuple[I64, I64]:
         """The middle of each anchor in the sequence and in the reference, both rising.
 
         Only the middle is binding, which leaves a gap near an anchor some room to move.
@@ -42,10 +37,10 @@ class Index:
             codes=codes, words=self._words, places=self._places, buckets=self._buckets
         )
 
-    def anchors_across_gaps(self, codes: U8) -> tuple[I64, I64]:
+    def seeds_across_gaps(self, codes: U8) -> tuple[I64, I64]:
         """With more, from local alignments, wherever a long gap must lie. Affine costs would give
         up a real match beyond such a gap to end the sequence before it."""
-        here, there = self.anchors(codes)
+        here, there = self.seeds(codes)
         points = np.empty((2, len(here) + 2), np.int64)
         points[:, 0], points[:, -1] = 0, (len(codes), len(self._reference))
         points[0, 1:-1], points[1, 1:-1] = here, there
@@ -62,7 +57,7 @@ class Index:
             if not _may_hide_a_match(len(a), len(b)):
                 continue
             local = align_pair(a, b, statistics.scoring, "local")
-            if local.score >= statistics.least_score(_SURER * len(a) * len(b)):
+            if local.score >= statistics.min_score(_SURER * len(a) * len(b)):
                 passed = np.cumsum([local.path != B_ONLY, local.path != A_ONLY], axis=1).T - 1
                 paired = passed[local.path == BOTH] + first + (local.a_start, local.b_start)
                 found.append(paired[np.linspace(0, len(paired) - 1, 5).astype(int)[1:-1]])
@@ -75,4 +70,4 @@ class Index:
 def _may_hide_a_match(a: int | I64, b: int | I64) -> Bools:
     """For stretches of these lengths."""
     uneven = (np.minimum(a, b) > _SHORTEST_MATCH) & (np.abs(a - b) > _LONG_GAP)
-    return np.asarray(uneven & (a * b <= MOST_CELLS))
+    return np.asarray(uneven & (a * b <= MAX_TEST_CELLS))

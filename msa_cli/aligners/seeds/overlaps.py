@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.graph.bands import Anchors
+from msa_cli.aligners.seeds.chains import Chain
 from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.kernels.seeds.chains import chain_words
 from msa_cli.model.arrays import I32, I64, U8, Bools, distinct, median, offsets_of
@@ -27,7 +27,7 @@ _MOST_HITS = 1 << 18
 class Overlap(NamedTuple):
     read: int
     is_reversed: bool
-    anchors: Anchors
+    chain: Chain
     """From the start of the first shared word to the end of the last, on the strand that fits."""
     slip: int = 0
     """How far from them the alignment may lie: in a repeat, they may be with the wrong copies."""
@@ -96,32 +96,32 @@ class _Batch(NamedTuple):
         bits = int(self.lengths.max()).bit_length()
         pair_shift, keys = bits + size.bit_length(), []
         for strand, (words, places) in enumerate(strands):
-            hits, here = self._hits(words, places)
-            owners, there = self.owners[hits], self.places[hits]
+            hits, target = self._hits(words, places)
+            owners, query = self.owners[hits], self.places[hits]
             if strand:
-                here, there = size - word - here, self.lengths[owners] - word - there
+                target, query = size - word - target, self.lengths[owners] - word - query
             pairs = 2 * owners.astype(np.int64) + strand
-            keys.append((pairs << pair_shift | here << bits | there)[among[owners]])
+            keys.append((pairs << pair_shift | target << bits | query)[among[owners]])
         hits = np.sort(np.concatenate(keys))
         offsets = hits.searchsorted(np.arange(2 * len(self.rows) + 1) << pair_shift)
-        here, there = (hits & ((1 << pair_shift) - 1)) >> bits, hits & ((1 << bits) - 1)
+        target, query = (hits & ((1 << pair_shift) - 1)) >> bits, hits & ((1 << bits) - 1)
         scores, chained = chain_words(
-            here=here.astype(np.int32), there=there.astype(np.int32), offsets=offsets, word=word
+            here=target.astype(np.int32), there=query.astype(np.int32), offsets=offsets, word=word
         )
-        here, there, offsets = here[chained], there[chained], chained.searchsorted(offsets)
+        target, query, offsets = target[chained], query[chained], chained.searchsorted(offsets)
 
         pairs = np.arange(0, len(scores), 2) + (scores[1::2] > scores[::2])
         pairs = pairs[scores[pairs] >= np.minimum(least, _ENOUGH_BITS_A_BASE * self.lengths)]
-        kept, tandems = ~is_tandem[here], offsets_of(is_tandem[here])
-        kept[kept] = np.diff(here[kept] // _SPACING, prepend=-1) != 0
+        kept, tandems = ~is_tandem[target], offsets_of(is_tandem[target])
+        kept[kept] = np.diff(target[kept] // _SPACING, prepend=-1) != 0
         kept[offsets[pairs]] = True
-        points, found = np.stack([here, there]), []
+        points, found = np.stack([target, query]), []
         for pair in pairs.tolist():
             own = slice(offsets[pair], offsets[pair + 1])
-            chain = points[:, own]
-            anchors = Anchors(*np.concatenate([chain[:, kept[own]], chain[:, -1:] + word], axis=1))
-            slip = _SLIP if 2 * (tandems[own.stop] - tandems[own.start]) > chain.shape[1] else 0
-            found.append(Overlap(int(self.rows[pair // 2]), bool(pair % 2), anchors, slip))
+            seeds = points[:, own]
+            chain = Chain(*np.concatenate([seeds[:, kept[own]], seeds[:, -1:] + word], axis=1))
+            slip = _SLIP if 2 * (tandems[own.stop] - tandems[own.start]) > seeds.shape[1] else 0
+            found.append(Overlap(int(self.rows[pair // 2]), bool(pair % 2), chain, slip))
         return found
 
     def _hits(self, words: I64, places: I64) -> tuple[I64, I64]:

@@ -21,7 +21,7 @@ _SURE = 2.5
 _LONG_WORD, _FEWEST_SHARED, _MOST_WORDS = 16, 2, 2_000_000
 _SPEAKERS = 8
 """The members whose words stand for a group."""
-LONGEST_PRIMER = 64
+MAX_PRIMER_LENGTH = 64
 _PRIMER_LEAD = 15
 """Three bases' worth of local score."""
 _COMPLEMENTS = DNA.encode(b"TGCAYRSWMKVHDBN")
@@ -39,9 +39,9 @@ def find_reversed(sequences: Encoded, fixed: int, job: Job) -> Bools:
         turned ^= _outvoted(sequences, groups, turned)[groups]
         advance(len(sequences))
     alone = np.bincount(groups)[groups] == 1
-    primers = np.flatnonzero(alone & (sequences.lengths <= LONGEST_PRIMER))
+    primers = np.flatnonzero(alone & (sequences.lengths <= MAX_PRIMER_LENGTH))
     primers, longest = primers[primers >= fixed], int(sequences.lengths.argmax())
-    if len(primers) and sequences.lengths[longest] > 2 * LONGEST_PRIMER:
+    if len(primers) and sequences.lengths[longest] > 2 * MAX_PRIMER_LENGTH:
         # Mismatches and degenerate bases leave a primer too few words.
         template = _as_turned(sequences, longest, turned)
         strands, scoring = (

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from msa_cli.aligners.seeds.index import Index, plain_words
-from msa_cli.kernels.seeds.anchors import WORD, words_of
+from msa_cli.aligners.seeds.index import UniqueKmerIndex
+from msa_cli.kernels.seeds.kmers import hash_kmers, is_unambiguous
+from msa_cli.kernels.seeds.unique import SEED_LENGTH
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, I64, U8, distinct, evenly_spaced
 from msa_cli.model.sequences import Encoded
@@ -31,15 +32,15 @@ def choose_reference(sequences: Encoded, alphabet: Alphabet) -> int:
 def anchored_shares(sequences: Encoded, alphabet: Alphabet) -> F64:
     """For a sample of the rows but the reference, the share of their words that are anchors."""
     reference = choose_reference(sequences, alphabet)
-    index = Index(sequences[reference], alphabet)
+    index = UniqueKmerIndex(sequences[reference], alphabet)
     sample = evenly_spaced(len(sequences), _SAMPLE).tolist()
     rows = [sequences[row] for row in sample if row != reference]
-    anchored = [WORD * len(index.anchors(row)[0]) for row in rows]
+    anchored = [SEED_LENGTH * len(index.seeds(row)[0]) for row in rows]
     known = [max(1, int(np.count_nonzero(row < alphabet.standard))) for row in rows]
     return np.asarray(np.divide(anchored, known))
 
 
 def _sketch(codes: U8, alphabet: Alphabet, share: float) -> I64:
     """The distinct words with the lowest hashes, so that all rows keep the same ones."""
-    words = words_of(codes)[plain_words(codes, alphabet)]
+    words = hash_kmers(codes, SEED_LENGTH)[is_unambiguous(codes, SEED_LENGTH, alphabet.standard)]
     return distinct(words[words <= (2 * share - 1) * 2.0**63])

@@ -4,7 +4,7 @@ import numpy as np
 
 from msa_cli.aligners.genomes.anchored.diffs import DiffRow, DiffRows
 from msa_cli.aligners.placing.on_sequence import Placer
-from msa_cli.kernels.seeds.anchors import WORD
+from msa_cli.kernels.seeds.unique import SEED_LENGTH
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I32, U8, evenly_spaced
 from msa_cli.model.job import Job
@@ -22,7 +22,7 @@ def known_reference(
     """With its runs filled from other rows, or those would not line up there."""
     codes, quiet = sequences[reference].copy(), Job(memory=job.memory)
     for row in evenly_spaced(len(sequences), _DONORS_OF_LETTERS).tolist():
-        if row != reference and np.count_nonzero(codes >= alphabet.standard) >= WORD:
+        if row != reference and np.count_nonzero(codes >= alphabet.standard) >= SEED_LENGTH:
             slots = Placer(codes, alphabet, scoring, quiet).slots(sequences[row])
             columns, letters = slots[slots % 2 == 1] // 2, sequences[row][slots % 2 == 1]
             wanted = codes[columns] >= alphabet.standard
@@ -41,7 +41,9 @@ def borrow_gaps(placements: DiffRows, alphabet: Alphabet) -> None:
         edges = np.flatnonzero(np.diff(codes >= standard, prepend=False, append=False))
         runs = edges.reshape(-1, 2)
         # With a word on each side, since a gap beside a run slips into it.
-        for start, stop in (runs[runs[:, 1] - runs[:, 0] >= WORD] + [-WORD, WORD]).tolist():
+        for start, stop in (
+            runs[runs[:, 1] - runs[:, 0] >= SEED_LENGTH] + [-SEED_LENGTH, SEED_LENGTH]
+        ).tolist():
             if start < 0 or stop > len(codes) or len(rows[row].runs(start, stop)) == 1:
                 continue
             own = rows[row].slots_between(0, len(codes))

@@ -12,13 +12,13 @@ import numpy as np
 
 from msa_cli.aligners.pairwise import align_pairs, cross_scores
 from msa_cli.aligners.progressive import Overrides, align_progressively
-from msa_cli.aligners.seeds.significance import statistics_for
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alignment import GAP
 from msa_cli.model.arrays import I64, U8, evenly_spaced
 from msa_cli.model.blocks import Block
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Encoded, Sequences
+from msa_cli.scores.significance import statistics_for
 
 _SHORTEST = 20
 _RAGGED = 25
@@ -72,7 +72,7 @@ class _Finder:
         self._codes, self._job = proteins.encoded.codes, job
         statistics = statistics_for(proteins.alphabet)
         self._scoring = statistics.scoring
-        self._least = float(statistics.least_score(len(self._codes) ** 2 / 2))
+        self._least = float(statistics.min_score(len(self._codes) ** 2 / 2))
         offsets = proteins.encoded.offsets.tolist()
         self._free = _without(list(map(_Span, offsets, offsets[1:])), [])
 

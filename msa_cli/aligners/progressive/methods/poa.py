@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from msa_cli.aligners.graph.bands import Anchors
 from msa_cli.aligners.graph.partial_order import Graph, Mode
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.stages.guide import guide_for
 from msa_cli.aligners.progressive.stages.profiles import tuned_scoring
+from msa_cli.aligners.seeds.chains import Chain
 from msa_cli.aligners.seeds.overlaps import ReadIndex
 from msa_cli.kernels.reads.graph import BLOCK, LOWEST
 from msa_cli.model.alphabet import Alphabet
@@ -29,10 +29,10 @@ def poa(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job) 
     guide = guide_for(sequences, alphabet, overrides, job)
     order = guide.tree.leaf_order.tolist()
     graph = Graph(sequences[order[0]], _within_range(scoring, int(sequences.lengths.max())), job)
-    anchors = _anchors(sequences, order[0], alphabet)
+    chains = _chains(sequences, order[0], alphabet)
     with job.monitor.stage("Aligning to the graph", len(order) - 1) as advance:
         for row in order[1:]:
-            graph.add(sequences[row], graph.align(sequences[row], mode, anchors.get(row)).nodes)
+            graph.add(sequences[row], graph.align(sequences[row], mode, chains.get(row)).nodes)
             advance(1)
     parameters = {**guide.parameters, "mode": mode, "graph": scoring.parameters()}
     return Outcome("poa", graph.layout().take(np.argsort(order)), guide.tree, parameters)
@@ -63,13 +63,13 @@ def _within_range(scoring: Scoring, longest: int) -> Scoring:
     )
 
 
-def _anchors(sequences: Encoded, backbone: int, alphabet: Alphabet) -> dict[int, Anchors]:
+def _chains(sequences: Encoded, backbone: int, alphabet: Alphabet) -> dict[int, Chain]:
     """For the long nucleotide sequences that share words with the backbone all along."""
     if not alphabet.is_nucleotide or sequences.lengths.max() <= _LONGEST_UNBANDED:
         return {}
     return {
-        row: anchors
-        for row, is_reversed, anchors, slip in ReadIndex(sequences).overlaps(sequences[backbone])
+        row: chain
+        for row, is_reversed, chain, slip in ReadIndex(sequences).overlaps(sequences[backbone])
         if not (is_reversed or slip)
-        and np.ptp(anchors.there) >= _LEAST_ANCHORED * sequences.lengths[row]
+        and np.ptp(chain.query) >= _LEAST_ANCHORED * sequences.lengths[row]
     }

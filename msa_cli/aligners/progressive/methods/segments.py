@@ -6,7 +6,7 @@ from msa_cli.aligners.progressive.refusals import refuse_scores_and_trees, requi
 from msa_cli.aligners.progressive.stages.annealing import ENTRY_BYTES, RESIDUE_BYTES, anneal
 from msa_cli.aligners.progressive.stages.guide import guide_for
 from msa_cli.library import Library
-from msa_cli.library.segments import MOST_MATCHES, Segments
+from msa_cli.library.segments import MAX_MATCHES, Segments
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
@@ -22,7 +22,7 @@ def segments(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: 
     if overrides.refine:
         raise UsageError("--method segments aligns its segments and nothing else; drop --refine")
     count, residues = len(sequences), len(sequences.codes)
-    entries = residues * min(count, MOST_MATCHES)
+    entries = residues * min(count, MAX_MATCHES)
     comparing = 2 * pair_cells(sequences) * _CELL_SECONDS + count**2 * _PAIR_SECONDS
     require_reach(
         "--method segments",

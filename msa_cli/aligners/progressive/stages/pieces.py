@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.aligners.pairwise import align_pairs, all_pair_scores
-from msa_cli.aligners.seeds.index import Index
-from msa_cli.aligners.seeds.significance import MOST_CELLS, statistics_for
-from msa_cli.aligners.seeds.strand import LONGEST_PRIMER
-from msa_cli.kernels.seeds.anchors import WORD
+from msa_cli.aligners.seeds.index import UniqueKmerIndex
+from msa_cli.aligners.seeds.strand import MAX_PRIMER_LENGTH
+from msa_cli.kernels.seeds.unique import SEED_LENGTH
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8, Bools, distinct, evenly_spaced, median, stable_order
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Encoded
+from msa_cli.scores.significance import MAX_TEST_CELLS, statistics_for
 
 _SHORT = 0.7
 """Of the longest row. Longer rows overlap each other well."""
@@ -49,7 +49,7 @@ class Pieces(NamedTuple):
 def find_tiny_rows(sequences: Encoded, alphabet: Alphabet) -> Pieces | None:
     """Primers and peptides beside much longer rows. Two such are always a little alike by chance,
     and with a mismatch or two none is significantly like anything, so they are taken for pieces."""
-    longest = LONGEST_PRIMER if alphabet.is_nucleotide else _LONGEST_PEPTIDE
+    longest = MAX_PRIMER_LENGTH if alphabet.is_nucleotide else _LONGEST_PEPTIDE
     rows = sequences.lengths <= min(longest, _TINY * sequences.lengths.max())
     return Pieces(rows, likeness=0) if rows.any() else None
 
@@ -78,14 +78,14 @@ def _places(
     sample: Encoded, carrier: U8, alphabet: Alphabet, job: Job
 ) -> tuple[list[int], I64, float]:
     """The rows that lie within the carrier, about where each starts, and the median likeness."""
-    statistics, index = statistics_for(alphabet), Index(carrier, alphabet)
+    statistics, index = statistics_for(alphabet), UniqueKmerIndex(carrier, alphabet)
     starts, rest, likeness = {}, [], np.zeros(len(sample))
     for row, codes in enumerate(sample):
-        here, there = index.anchors(codes)
+        here, there = index.seeds(codes)
         if len(here) > 1 and here[-1] - here[0] >= _LEAST_CONTAINED * len(codes):
             starts[row] = there[len(here) // 2] - here[len(here) // 2]
-            likeness[row] = (len(here) / (len(codes) // WORD)) ** (1 / WORD)
-        elif len(codes) * len(carrier) <= MOST_CELLS:
+            likeness[row] = (len(here) / (len(codes) // SEED_LENGTH)) ** (1 / SEED_LENGTH)
+        elif len(codes) * len(carrier) <= MAX_TEST_CELLS:
             rest.append(row)
     pairs, scoring = [(row, 0) for row in rest], statistics.scoring
     found = align_pairs(sample, Encoded.of([carrier]), pairs, scoring, "local", job)
@@ -93,7 +93,7 @@ def _places(
         codes, span = sample[row], local.a_span
         likeness[row] = local.score / max(1, scoring.matrix[codes, codes].sum())
         is_exact = np.array_equal(codes, carrier[local.b_span])
-        is_sure = local.score >= statistics.least_score(sample.lengths[row] * len(carrier))
+        is_sure = local.score >= statistics.min_score(sample.lengths[row] * len(carrier))
         if is_exact or (is_sure and span.stop - span.start >= _LEAST_CONTAINED * len(codes)):
             starts[row] = local.b_start - local.a_start
     return list(starts), np.array(list(starts.values()), np.int64), median(likeness)
@@ -105,11 +105,11 @@ def _lengths_apart(rows: Encoded, starts: I64, alphabet: Alphabet, job: Job) -> 
     overlaps = np.maximum(np.minimum.outer(stops, stops) - np.maximum.outer(starts, starts), 0)
     shorter = np.minimum.outer(lengths, lengths)
     apart = overlaps < _LEAST_OVERLAP * shorter
-    if apart.any() and lengths.max() ** 2 <= MOST_CELLS:
+    if apart.any() and lengths.max() ** 2 <= MAX_TEST_CELLS:
         # Relatives of each other have only found different copies of a domain.
         statistics = statistics_for(alphabet)
         scoring = statistics.scoring
-        explained = statistics.least_score(_SURER * np.outer(lengths, lengths))
+        explained = statistics.min_score(_SURER * np.outer(lengths, lengths))
         explained += overlaps * scoring.matrix.diagonal()[rows.codes].mean()
         apart &= all_pair_scores(rows, scoring, "local", job) < explained
     # A shorter row that lies within a longer one says nothing about it.

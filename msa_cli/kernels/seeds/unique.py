@@ -5,21 +5,12 @@ from bisect import bisect_left
 import numpy as np
 
 from msa_cli.kernels.backend import twinned
+from msa_cli.kernels.seeds.kmers import hash_kmers
 from msa_cli.model.arrays import I64, U8, Bools, offsets_of
 
-WORD = 16
-_MIXER = np.int64(0x2545F4914F6CDD1D)
+SEED_LENGTH = 16
 _MOST_DOUBTFUL = 2
 """More anchors than this in a row on one diagonal are not there by chance."""
-
-
-def words_of(codes: U8, step: int = 1) -> I64:
-    """A hash of the word at every `step`-th place. A word is two 8-byte numbers."""
-    if len(codes) < WORD:
-        return np.zeros(0, np.int64)
-    halves: I64 = np.ndarray(len(codes) - 7, "<i8", codes.data, strides=(1,))
-    first = halves[:-8:step] * _MIXER
-    return np.asarray(((first ^ (first >> 32)) + halves[8::step]) * _MIXER)
 
 
 def buckets_of(words: I64) -> I64:
@@ -34,10 +25,10 @@ def chain_anchors(*, codes: U8, words: I64, places: I64, buckets: I64) -> tuple[
 
     The reference has the rising `words` at `places`. `buckets` only speeds the twin.
     """
-    own = words_of(codes if len(words) else codes[:0], WORD)
+    own = hash_kmers(codes if len(words) else codes[:0], SEED_LENGTH, SEED_LENGTH)
     found = np.searchsorted(words, own).clip(max=len(words) - 1)
     hits = np.flatnonzero(words[found] == own)
-    here, there = hits * WORD + WORD // 2, places[found[hits]] + WORD // 2
+    here, there = hits * SEED_LENGTH + SEED_LENGTH // 2, places[found[hits]] + SEED_LENGTH // 2
     chain = _longest_rise(there)
     chain = chain[_without_detours(there[chain] - here[chain])]
     return here[chain], there[chain]
@@ -82,4 +73,4 @@ def _without_detours(diagonals: I64) -> Bools:
     sizes, own = np.diff(starts, append=len(diagonals)), diagonals[starts]
     before, after = np.append(own[1], own[:-1]), np.append(own[1:], own[-2])
     detours = abs(own - before) + abs(own - after) - abs(after - before)
-    return np.repeat((sizes > _MOST_DOUBTFUL) | (detours <= WORD * sizes), sizes)
+    return np.repeat((sizes > _MOST_DOUBTFUL) | (detours <= SEED_LENGTH * sizes), sizes)

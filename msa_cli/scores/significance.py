@@ -10,7 +10,7 @@ from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, ArrayLike
 from msa_cli.model.scoring import Scoring, ScoringRequest
 
-MOST_CELLS = 2e7
+MAX_TEST_CELLS = 2e7
 """Of a table that is filled only to answer a question about the input."""
 _BY_CHANCE = 0.05
 
@@ -22,7 +22,7 @@ class Statistics(NamedTuple):
     lambda_: float
     k: float
 
-    def least_score(self, cells: ArrayLike) -> F64:
+    def min_score(self, cells: ArrayLike) -> F64:
         return np.asarray((np.log(cells) + math.log(self.k / _BY_CHANCE)) / self.lambda_)
 
 

@@ -2,8 +2,8 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from msa_cli.aligners.seeds.index import Index
-from msa_cli.kernels.seeds.anchors import mismatch_costs
+from msa_cli.aligners.seeds.index import UniqueKmerIndex
+from msa_cli.kernels.seeds.unique import mismatch_costs
 from msa_cli.model.alphabet import DNA
 from tests.genomes import Genomes
 from tests.support import on_every_backend
@@ -21,8 +21,8 @@ def test_back_ends_chain_the_same_shared_words(seed, cuts):
     edges = maker.rng.integers(len(letters) + 1, size=cuts)
     pieces = [letters[edge : edge + maker.rng.choice([32, 48, 300])] for edge in edges]
     reference, own = codes(letters), codes(maker.mutant("".join(pieces), 0.01, 0.005))
-    index = Index(reference, DNA)
-    first, *others = on_every_backend(lambda: np.array(index.anchors(own)).tolist()).values()
+    index = UniqueKmerIndex(reference, DNA)
+    first, *others = on_every_backend(lambda: np.array(index.seeds(own)).tolist()).values()
     assert all(other == first for other in others)
     assert (np.diff(first) > 0).all()
     for here, there in zip(*first, strict=True):
