@@ -14,7 +14,7 @@ from msa_cli.model.alignment import Alignment
 from msa_cli.model.anchors import Anchors
 from msa_cli.model.arrays import I64
 from msa_cli.model.job import Job
-from msa_cli.scores.reference import Agreement, judged_residues, matching_rows
+from msa_cli.scores.agreement import Agreement, judged_residues, matching_rows
 from msa_cli.workflows import progressive
 
 COUNTS = (0, 1, 5, 30)

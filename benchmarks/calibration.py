@@ -19,7 +19,7 @@ from msa_cli.aligners.progressive import Overrides, align_progressively
 from msa_cli.library.confidence import Calibration
 from msa_cli.model.arrays import F64, gather_rows
 from msa_cli.model.job import Job
-from msa_cli.scores.reference import judged_residues, matching_rows
+from msa_cli.scores.agreement import judged_residues, matching_rows
 
 EDGES = (0, 0.2, 0.4, 0.6, 0.8, 0.9, 1.001)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from msa_cli.formats.read import Reading, read_alignment, read_sequences
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.sequences import Sequences
-from msa_cli.scores.reference import Agreement, compare_alignments, matching_rows
+from msa_cli.scores.agreement import Agreement, compare_alignments, matching_rows
 
 HALVES = ("tuning", "held-out")
 """Alternate families in sorted order. Parameters are chosen on the first half alone."""

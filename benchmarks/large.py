@@ -22,7 +22,7 @@ from benchmarks.isolated import measure_isolated
 from benchmarks.simulate import evolve, radiate
 from msa_cli.formats.read import Reading, read_alignment, read_sequences
 from msa_cli.model.alignment import Alignment
-from msa_cli.scores.reference import compare_alignments
+from msa_cli.scores.agreement import compare_alignments
 
 _RRNA = re.compile(rb"AGAGTTTGATC[AC]TGGCTCAG.{1200,1700}?AAGTCGTAACAAGGTAACC")
 """From primer 27F to 1492R."""

@@ -31,7 +31,7 @@ from msa_cli.formats.readers.structure import chains_in
 from msa_cli.model.arrays import F64
 from msa_cli.model.structures import C_ALPHA
 from msa_cli.model.tracks import STATES
-from msa_cli.scores.secondary import states_of
+from msa_cli.scores.dssp import states_of
 
 WAYS = ("all", "half", "hinged", "states", "mustang")
 _ALIGN = [*MSA, "progressive", "-t", "1"]

@@ -19,7 +19,7 @@ from benchmarks.measure import MSA, Command
 from msa_cli.model.arrays import F64
 from msa_cli.model.job import Job
 from msa_cli.trees.building import build_from_condensed, build_tree
-from msa_cli.trees.distances import condensed
+from msa_cli.trees.lcs_distances import condensed
 
 SCIPY = """
 import sys, numpy

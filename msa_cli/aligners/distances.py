@@ -11,14 +11,18 @@ from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring, ScoringRequest
 from msa_cli.model.sequences import Encoded
-from msa_cli.trees.distances import all_lcs_distances
+from msa_cli.trees.column_distances import (
+    COLUMN_DISTANCES,
+    column_distances,
+    substitution_distances,
+)
 from msa_cli.trees.kmers import kmer_distances
-from msa_cli.trees.substitutions import COLUMN_DISTANCES, column_distances, substitution_distances
+from msa_cli.trees.lcs_distances import all_lcs_distances
 
 DISTANCES = ("kmer", "lcs", "identity", "score", "edit", "kimura", "jc69", "k2p")
 CAPS = {"kmer": 1.0, "identity": 1.0, "kimura": 10.0, "jc69": 10.0, "k2p": 10.0}
 """What a pair gets if it is saturated, or has nothing to compare."""
-BYTES_A_PAIR = 16
+BYTES_PER_PAIR = 16
 
 _KINDS = {"kimura": ("protein",), "jc69": ("dna", "rna"), "k2p": ("dna", "rna")}
 _EDITS = ScoringRequest(match=0, mismatch=-1, gap_open=1, gap_extend=1)
@@ -132,7 +136,7 @@ def _check(count: int, alphabet: Alphabet, name: str, job: Job) -> None:
             f"choose from {', '.join(filter(fits, DISTANCES))}"
         )
     what = f"a matrix of the distances of {count:,} sequences"
-    job.require_memory(BYTES_A_PAIR * count**2, what, "use fewer, or raise --max-memory")
+    job.require_memory(BYTES_PER_PAIR * count**2, what, "use fewer, or raise --max-memory")
 
 
 def _differences(a: Encoded, b: Encoded, aligned: list[PairAlignment], alphabet: Alphabet) -> I64:

@@ -33,7 +33,7 @@ from msa_cli.workflows import exact as exactly
 from msa_cli.workflows import progressive as progressively
 from msa_cli.workflows.center_star import align_to_center
 from msa_cli.workflows.objective import GAP_MODELS, WEIGHTS, GapModel, ObjectiveRequest
-from msa_cli.workflows.pairwise import MODES, Mode, PairAlignment, Pairs, PairwiseRequest, Table
+from msa_cli.workflows.pairwise import MODES, DpTable, Mode, PairAlignment, Pairs, PairwiseRequest
 from msa_cli.workflows.result import Result
 
 
@@ -271,7 +271,7 @@ class _Collector:
     def take_optima(self, pair: I64, listed: Sequence[PairAlignment], count: int) -> None:
         self.found.append([self._aligned(pair, each) for each in listed])
 
-    def take_table(self, pair: I64, table: Table, chosen: PairAlignment) -> None:
+    def take_table(self, pair: I64, table: DpTable, chosen: PairAlignment) -> None:
         """Only the command draws tables."""
 
     def _aligned(self, pair: I64, found: PairAlignment) -> Aligned:

@@ -9,7 +9,7 @@ from msa_cli.cli.output import DRAWN_FORMATS, AlignmentOutput
 from msa_cli.formats.results.pair_table import FIELDS, SCORE_FIELDS, PairTable, header
 from msa_cli.model.arrays import I64
 from msa_cli.render.drawing import Drawing
-from msa_cli.workflows.pairwise import PairAlignment, Pairs, Table
+from msa_cli.workflows.pairwise import DpTable, PairAlignment, Pairs
 from msa_cli.workflows.result import Facts, Report
 
 
@@ -44,7 +44,7 @@ class PairOutput:
         shown = f"; listed {len(listed)}" if len(listed) < count else ""
         self._monitor.tell(f"{names} have {found}{shown}")
 
-    def take_table(self, pair: I64, table: Table, chosen: PairAlignment) -> None:
+    def take_table(self, pair: I64, table: DpTable, chosen: PairAlignment) -> None:
         """With the pretty format; else on stderr, where it cannot spoil a file."""
         from msa_cli.render.dp_table import draw_dp_table
 

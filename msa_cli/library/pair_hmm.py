@@ -6,7 +6,7 @@ import numpy as np
 
 from msa_cli.kernels.library.posterior import (
     NO_EXTRA,
-    Pairs,
+    HmmPairs,
     pair_log_sums,
     pair_posteriors,
     quick_posteriors,
@@ -108,11 +108,11 @@ class PairHmm:
 
     def _pairs(
         self, panel: Panel, second: Panel, boosts: Coo = EMPTY, extra: F32 = NO_EXTRA
-    ) -> Pairs:
+    ) -> HmmPairs:
         lengths, length = panel.sequences.lengths, len(second.opening)
         # A fragment has no reason to end where the whole does; else its last residue jumps there.
         alike = np.minimum(lengths, length) / np.maximum(lengths, length)
-        return Pairs(
+        return HmmPairs(
             codes=panel.sequences.codes,
             opening=panel.opening,
             offsets=panel.sequences.offsets,

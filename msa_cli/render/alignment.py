@@ -17,7 +17,7 @@ from msa_cli.render.labels import TICK, label, ruler
 from msa_cli.render.schemes import residue_colors, scale_key
 from msa_cli.render.shading import consensus_keys, residue_keys
 from msa_cli.render.text import printable
-from msa_cli.scores.confidence import ROUNDING
+from msa_cli.scores.column_confidence import ROUNDING
 from msa_cli.scores.conservation import consensus_row, conservation_marks
 
 DOUBTFUL = 0.7

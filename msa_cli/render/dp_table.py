@@ -4,7 +4,7 @@ from rich.console import Console
 from rich.text import Text
 
 from msa_cli.aligners.pairwise import PairAlignment
-from msa_cli.aligners.pairwise.table import Table
+from msa_cli.aligners.pairwise.optima import DpTable
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.scoring import Scoring
 
@@ -14,7 +14,7 @@ _ARROWS = {BOTH: "↖⇖", A_ONLY: "↑⇑", B_ONLY: "←⇐"}
 
 
 def draw_dp_table(
-    console: Console, a: str, b: str, table: Table, chosen: PairAlignment, scoring: Scoring
+    console: Console, a: str, b: str, table: DpTable, chosen: PairAlignment, scoring: Scoring
 ) -> None:
     """A runs down and B across. Arrows lie between the cells, and point back."""
     scores = [[str(scoring.unscale(score)) for score in row] for row in table.best.tolist()]

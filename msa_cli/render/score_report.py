@@ -11,7 +11,7 @@ from rich.text import Text
 from msa_cli.render.labels import label, share_bar
 from msa_cli.render.score_charts import draw_charts
 from msa_cli.render.text import printable
-from msa_cli.scores.reference import Agreement
+from msa_cli.scores.agreement import Agreement
 from msa_cli.scores.scorecard import OBJECTIVE_TITLES, Scorecard
 
 _BAR_WIDTH = 10

@@ -11,7 +11,7 @@ from msa_cli.model.arrays import U8, NDArray
 from msa_cli.model.job import Advance
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.tree import Tree
-from msa_cli.scores.cells import CellScores
+from msa_cli.scores.cell_scores import CellScores
 
 _BLOCK_COLUMNS = 1024
 

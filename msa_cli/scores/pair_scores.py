@@ -8,7 +8,7 @@ import numpy as np
 from msa_cli.model.alignment import GAP_CODE
 from msa_cli.model.arrays import I64, U8, Bools, NDArray, offsets_of
 from msa_cli.model.scoring import Scoring
-from msa_cli.scores.cells import CellScores, GapModel
+from msa_cli.scores.cell_scores import CellScores, GapModel
 
 _BAND_ROWS = 256
 _BAND_PAIRS = 1 << 22

@@ -6,7 +6,7 @@ import numpy as np
 
 from msa_cli.model.arrays import U8
 from msa_cli.model.scoring import Scoring
-from msa_cli.scores.cells import CellScores
+from msa_cli.scores.cell_scores import CellScores
 
 
 class RunningSum:

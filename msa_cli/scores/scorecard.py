@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import I64
+from msa_cli.scores.agreement import Agreement
 from msa_cli.scores.objective import Objective
-from msa_cli.scores.reference import Agreement
 
 if TYPE_CHECKING:
     from msa_cli.scores.structural import Structural

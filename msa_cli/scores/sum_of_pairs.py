@@ -7,7 +7,7 @@ import numpy as np
 from msa_cli.model.arrays import I32, I64, U8, Bools, NDArray
 from msa_cli.model.job import Advance
 from msa_cli.model.scoring import Scoring
-from msa_cli.scores.cells import CellScores, GapModel
+from msa_cli.scores.cell_scores import CellScores, GapModel
 
 _BLOCK_CELLS = 1 << 18
 _RESIDUE, _INNER_GAP, _END_GAP = 0, 1, 2

@@ -3,7 +3,7 @@
 from msa_cli.model.arrays import F64
 from msa_cli.model.job import Job
 from msa_cli.model.tree import Tree
-from msa_cli.trees.distances import condensed
+from msa_cli.trees.lcs_distances import condensed
 from msa_cli.trees.linkage import Linkage
 
 LINKAGES = {

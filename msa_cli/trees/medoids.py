@@ -11,7 +11,7 @@ from msa_cli.model.arrays import F64, I64, evenly_spaced, stable_order
 from msa_cli.model.job import Advance, Job, Monitor
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
-from msa_cli.trees.distances import all_lcs_distances, lcs_distances
+from msa_cli.trees.lcs_distances import all_lcs_distances, lcs_distances
 from msa_cli.trees.linkage import Linkage
 
 if TYPE_CHECKING:

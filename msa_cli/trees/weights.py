@@ -6,7 +6,7 @@ from msa_cli.model.arrays import F64, I64
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
-from msa_cli.trees.distances import all_lcs_distances
+from msa_cli.trees.lcs_distances import all_lcs_distances
 from msa_cli.trees.linkage import Linkage
 from msa_cli.trees.medoids import medoid_tree
 

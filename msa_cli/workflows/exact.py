@@ -76,7 +76,7 @@ def align_optimally(request: ExactRequest, sequences: Sequences, job: Job) -> Re
 
 def merge_optimally(request: ExactRequest, alignments: Sequence[Alignment], job: Job) -> Result:
     """Of two alignments in one alphabet."""
-    from msa_cli.aligners.exact.profiles import merge_exactly
+    from msa_cli.aligners.exact.merge import merge_exactly
 
     sequences = Sequences.joined([each.sequences for each in alignments])
     encoded, alphabet, given = sequences.encoded, sequences.alphabet, [x.layout for x in alignments]

@@ -7,7 +7,7 @@ from typing import get_args
 
 import numpy as np
 
-from msa_cli.aligners.motifs import Found, MotifFinder, Search
+from msa_cli.aligners.motifs import Found, MotifFinder, MotifSearch
 from msa_cli.aligners.motifs.sampling import Occurrence
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.coding import turned_round
@@ -90,7 +90,7 @@ def find_motifs(request: MotifRequest, sequences: Sequences, job: Job) -> tuple[
     return Discovery(motifs, alphabet, search.both_strands, finder.text.composition), report
 
 
-def _search_for(request: MotifRequest, sequences: Sequences, job: Job) -> Search:
+def _search_for(request: MotifRequest, sequences: Sequences, job: Job) -> MotifSearch:
     kind, lengths, least = sequences.alphabet.kind, sequences.encoded.lengths, request.widths[0]
     if kind == "text":
         raise InputError("motifs are for protein, DNA or RNA, and this is text")
@@ -118,7 +118,7 @@ def _search_for(request: MotifRequest, sequences: Sequences, job: Job) -> Search
         )
     both_strands = request.strand == "both" or (request.strand == "auto" and kind == "dna")
     widths = range(least, min(request.widths[-1], room) + 1)
-    return Search(widths, request.sites, both_strands, request.seed)
+    return MotifSearch(widths, request.sites, both_strands, request.seed)
 
 
 def _described(found: Found, sequences: Sequences) -> FoundMotif:

@@ -8,9 +8,9 @@ from typing import Protocol
 import numpy as np
 
 from msa_cli.aligners.pairwise import MODES, Mode, PairAlignment
+from msa_cli.aligners.pairwise.optima import DpTable, Optima
 from msa_cli.aligners.pairwise.scheme import scoring_in_mode
 from msa_cli.aligners.pairwise.series import Pairing, align_series, score_series
-from msa_cli.aligners.pairwise.table import Optima, Table
 from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.arrays import I64
 from msa_cli.model.errors import UsageError
@@ -20,7 +20,7 @@ from msa_cli.model.sequences import Sequences
 from msa_cli.workflows.result import Facts
 from msa_cli.workflows.scoring import checked_scoring
 
-__all__ = ["MODES", "Mode", "PairAlignment", "Pairs", "PairwiseRequest", "Receiver", "Table"]
+__all__ = ["MODES", "DpTable", "Mode", "PairAlignment", "Pairs", "PairwiseRequest", "Receiver"]
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Receiver(Protocol):
     def take_optima(self, pair: I64, listed: Sequence[PairAlignment], count: int) -> None:
         """Some of the `count` optimal alignments of one pair."""
 
-    def take_table(self, pair: I64, table: Table, chosen: PairAlignment) -> None: ...
+    def take_table(self, pair: I64, table: DpTable, chosen: PairAlignment) -> None: ...
 
 
 class Pairs:
@@ -101,7 +101,7 @@ class Pairs:
 
     def _use_whole_table(self, pair: I64, receiver: Receiver) -> None:
         a, b = self.queries.encoded[pair[0]], self.targets.encoded[pair[1]]
-        table = Table(a, b, self.scoring, self.request.mode, self._job)
+        table = DpTable(a, b, self.scoring, self.request.mode, self._job)
         optima = Optima(table, self._job)
         wanted = min(self.request.all_optimal or 1, optima.count)
         self._job.require_memory(

@@ -14,9 +14,9 @@ from msa_cli.model.names import require_unique
 from msa_cli.model.scoring import Scoring, ScoringRequest, standard_defaults
 from msa_cli.model.sequences import Sequences
 from msa_cli.model.tree import Tree
+from msa_cli.scores.agreement import Agreement, compare_alignments
 from msa_cli.scores.ancestors import star_tree, tree_column_scores
 from msa_cli.scores.objective import Objective
-from msa_cli.scores.reference import Agreement, compare_alignments
 from msa_cli.scores.scorecard import OBJECTIVE_TITLES, Scorecard
 from msa_cli.workflows.objective import ObjectiveRequest
 from msa_cli.workflows.scoring import checked_scoring

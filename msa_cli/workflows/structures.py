@@ -13,7 +13,7 @@ from msa_cli.model.sequences import Sequences
 from msa_cli.model.structures import Chain, Match
 from msa_cli.model.tracks import STATES
 from msa_cli.model.wording import first_few, shorten
-from msa_cli.scores.secondary import states_of
+from msa_cli.scores.dssp import states_of
 from msa_cli.scores.structural import Structural, by_columns, common_frame, judge_structures
 
 Matches = list[Match | None]
@@ -27,7 +27,7 @@ def structures_of(sequences: Sequences, chains: list[Chain] | None, job: Job) ->
         return [each and Match.of_own(each) for each in sequences.chains or ()]
     if sequences.alphabet.kind != "protein":
         raise InputError(f"--structures is for proteins, and this is {sequences.alphabet.kind}")
-    from msa_cli.aligners.structures import match_structures
+    from msa_cli.aligners.structure_matching import match_structures
 
     matches, misfits = match_structures(sequences, chains, job)
     for row, chain in misfits:

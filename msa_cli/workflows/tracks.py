@@ -13,7 +13,7 @@ from msa_cli.library.settings import TRACKS
 from msa_cli.library.tracks.covering import covering_rows, rows_to_embed
 from msa_cli.library.tracks.esm import Esm, memory_needed
 from msa_cli.library.tracks.homologs import homolog_profiles, require_pyhmmer
-from msa_cli.library.tracks.states import partners_in, states_in
+from msa_cli.library.tracks.secondary_structure import partners_in, states_in
 from msa_cli.model.alphabet import PROTEIN
 from msa_cli.model.arrays import F32, U8
 from msa_cli.model.errors import InputError

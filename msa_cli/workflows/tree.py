@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from msa_cli.aligners.checks.unaligned import row_out_of_step
 from msa_cli.aligners.distances import (
-    BYTES_A_PAIR,
+    BYTES_PER_PAIR,
     DISTANCES,
     FarPair,
     distances_of,
@@ -25,9 +25,9 @@ from msa_cli.model.tree import Tree
 from msa_cli.model.wording import shorten
 from msa_cli.trees.bootstrap import bootstrap_support
 from msa_cli.trees.building import TREE_METHODS, build_from_condensed, build_tree
-from msa_cli.trees.distances import condensed
+from msa_cli.trees.column_distances import COLUMN_DISTANCES
+from msa_cli.trees.lcs_distances import condensed
 from msa_cli.trees.rooting import midpoint_rooted
-from msa_cli.trees.substitutions import COLUMN_DISTANCES
 from msa_cli.workflows.result import Facts, Report
 from msa_cli.workflows.scoring import checked_scoring
 
@@ -174,7 +174,7 @@ def _support(tree: Tree, alignment: Alignment, request: TreeRequest, job: Job) -
         distance_matrix = distances_within(codes, alphabet, request.distance, silent)
         return build_tree(distance_matrix, request.method, silent)
 
-    at_once = job.memory // (BYTES_A_PAIR * len(alignment) ** 2)
+    at_once = job.memory // (BYTES_PER_PAIR * len(alignment) ** 2)
     return bootstrap_support(
         tree,
         alignment.codes(),

@@ -10,7 +10,7 @@ from msa_cli.model.errors import InputError, UsageError
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.names import listed
 from msa_cli.model.scoring import ScoringRequest
-from msa_cli.scores.confidence import ROUNDING, column_confidence
+from msa_cli.scores.column_confidence import ROUNDING, column_confidence
 from msa_cli.workflows.confidence import with_confidence
 from msa_cli.workflows.result import Result
 

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 
 import msa_cli
-from msa_cli.aligners.exact.limits import PROCESS_BYTES, Standing
-from msa_cli.aligners.exact.profiles import Merge, _bytes
+from msa_cli.aligners.exact.limits import PROCESS_BYTES, Incumbent
+from msa_cli.aligners.exact.merge import Merge, _bytes
 from msa_cli.cli.main import run
 from msa_cli.model.job import Job
 from tests.merge_oracle import best_merge_by_trying_all, merges
@@ -30,15 +30,15 @@ def gappy(seed):
 @given(merges())
 def test_the_merge_equals_brute_force(problem):
     merge, best = Merge(*problem, Job()), best_merge_by_trying_all(*problem)
-    standing = merge.first_standing()
-    assert standing.score <= best <= standing.bound
+    incumbent = merge.first_incumbent()
+    assert incumbent.score <= best <= incumbent.bound
     if problem[2].gap_model == "natural":  # or the first path would mostly leave nothing to find
-        standing = Standing(standing.layout, standing.score - 10**9, standing.bound)
-    passes = merge.passes(standing, 1 << 30)
-    while standing.gap:
+        incumbent = Incumbent(incumbent.layout, incumbent.score - 10**9, incumbent.bound)
+    passes = merge.passes(incumbent, 1 << 30)
+    while incumbent.gap:
         next(passes)
-        assert standing.bound >= best
-    assert standing.score == merge.score(standing.layout) == best
+        assert incumbent.bound >= best
+    assert incumbent.score == merge.score(incumbent.layout) == best
 
 
 @pytest.mark.parametrize(

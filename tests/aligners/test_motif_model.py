@@ -12,7 +12,7 @@ from scipy.stats import dirichlet_multinomial
 from msa_cli.aligners.motifs.background import log_background
 from msa_cli.aligners.motifs.prior import ColumnPrior
 from msa_cli.aligners.motifs.sampling import Sampler
-from msa_cli.aligners.motifs.text import Sites, Text
+from msa_cli.aligners.motifs.sites import Sites, Text
 from msa_cli.model.alphabet import DNA, PROTEIN
 from msa_cli.model.sequences import Encoded
 

@@ -15,9 +15,9 @@ from msa_cli.aligners.pairwise import (
     all_pair_scores,
     cross_scores,
 )
+from msa_cli.aligners.pairwise.optima import DpTable, Optima
 from msa_cli.aligners.pairwise.scheme import scheme_for
 from msa_cli.aligners.pairwise.series import Pairing, align_series, score_series
-from msa_cli.aligners.pairwise.table import Optima, Table
 from msa_cli.aligners.pairwise.tiles import Tiler
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.alphabet import DNA
@@ -105,7 +105,7 @@ def test_long_short_and_empty_sequences_mix(mode):
 @given(codes(1, 4), codes(1, 4), scorings(), modes)
 def test_optima_are_those_of_plain_enumeration(a, b, scoring, mode):
     score, expected = every_optimum(a, b, scoring, mode)
-    optima = Optima(Table(a, b, scoring, mode, Job()), Job())
+    optima = Optima(DpTable(a, b, scoring, mode, Job()), Job())
     found = list(map(plain, optima))
     assert optima.count == len(expected)
     assert sorted(found) == [(score, optimum) for optimum in sorted(expected)]
@@ -118,14 +118,14 @@ def test_local_optima_do_not_run_on_past_a_peak(tail):
     a = np.array([0, *tail], np.uint8)
     matrix = np.full((4, 4), -9, np.int32)
     np.fill_diagonal(matrix, [2, 0, -1, 1])
-    optima = Optima(Table(a, a, Scoring("peak", matrix, 9, 9, 9, 9), "local", Job()), Job())
+    optima = Optima(DpTable(a, a, Scoring("peak", matrix, 9, 9, 9, 9), "local", Job()), Job())
     assert (optima.count, list(map(plain, optima))) == (1, [(2, (0, 0, (BOTH,)))])
 
 
 def test_optima_are_counted_past_64_bits():
     a, b = np.zeros(100, np.uint8), np.zeros(50, np.uint8)
     linear = Scoring("linear", np.ones((1, 1), np.int32), 1, 1, 1, 1)
-    assert Optima(Table(a, b, linear, "global", Job()), Job()).count == math.comb(100, 50)
+    assert Optima(DpTable(a, b, linear, "global", Job()), Job()).count == math.comb(100, 50)
 
 
 @pytest.mark.parametrize("within", [False, True])

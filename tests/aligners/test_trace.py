@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 import msa_cli
 from msa_cli.aligners.exact import Request, align_exactly
-from msa_cli.aligners.exact.limits import Standing
+from msa_cli.aligners.exact.limits import Incumbent
 from msa_cli.aligners.exact.trace import graph_of, program
 from msa_cli.aligners.exact.trace.chains import bound_of_pairs, refined
-from msa_cli.aligners.exact.trace.graph import Graph
+from msa_cli.aligners.exact.trace.graph import AlignmentGraph
 from msa_cli.cli.main import run
 from msa_cli.formats.read import read_alignment
 from msa_cli.model.alignment import Layout
@@ -36,7 +36,7 @@ TRACE = "exact", "--objective", "trace"
 def random_graph(lengths, density, seed):
     rng, owners = np.random.default_rng(seed), np.repeat(np.arange(len(lengths)), lengths)
     a, b = np.nonzero((owners[:, None] < owners) & (rng.random((len(owners),) * 2) < density))
-    return Graph(a, b, rng.integers(1, 30, len(a)), offsets_of(lengths))
+    return AlignmentGraph(a, b, rng.integers(1, 30, len(a)), offsets_of(lengths))
 
 
 def heaviest_by_trying_all(graph):
@@ -59,17 +59,17 @@ def heaviest_by_trying_all(graph):
 
 def solved(graph):
     nothing = graph.layout_of(np.zeros(len(graph), bool))
-    standing = Standing(nothing, graph.score(nothing), bound_of_pairs(graph))
-    steps, bounds = program.branch_and_cut(graph, standing, 1 << 30), [standing.bound]
-    while standing.gap:
+    incumbent = Incumbent(nothing, graph.score(nothing), bound_of_pairs(graph))
+    steps, bounds = program.branch_and_cut(graph, incumbent, 1 << 30), [incumbent.bound]
+    while incumbent.gap:
         next(steps)
-        bounds.append(standing.bound)
+        bounds.append(incumbent.bound)
     assert bounds == sorted(bounds, reverse=True)
-    layout = graph.layout_of(graph.trace_of(standing.layout))
+    layout = graph.layout_of(graph.trace_of(incumbent.layout))
     assert all((np.diff(layout[row], prepend=-1) > 0).all() for row in range(graph.rows))
     assert layout.compact().width == layout.width
-    assert graph.score(layout) == standing.score
-    return standing.score
+    assert graph.score(layout) == incumbent.score
+    return incumbent.score
 
 
 @pytest.fixture
@@ -114,7 +114,7 @@ def test_branching_agrees_with_the_search_for_a_sum_of_pairs(rounding, request, 
 
 
 def test_a_loose_start_stays_beside_its_sequence():
-    graph = Graph(np.array([4]), np.array([7]), np.array([1]), offsets_of([5, 3]))
+    graph = AlignmentGraph(np.array([4]), np.array([7]), np.array([1]), offsets_of([5, 3]))
     expected = Layout.of_mask(np.array([[1, 1, 1, 1, 1], [0, 0, 1, 1, 1]], bool))
     assert graph.layout_of(np.array([True])).columns.tolist() == expected.columns.tolist()
 

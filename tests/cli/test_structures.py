@@ -14,12 +14,12 @@ from scipy.spatial.distance import cdist
 
 import msa_cli
 from benchmarks.structures import dssp, tm_align
-from msa_cli.aligners.structures import match_structures
+from msa_cli.aligners.structure_matching import match_structures
 from msa_cli.formats.readers.structure import chains_in
 from msa_cli.model.alphabet import PROTEIN
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Sequences
-from msa_cli.scores.secondary import states_of
+from msa_cli.scores.dssp import states_of
 from tests import folds
 from tests.folds import pdb, share_right
 from tests.support import fasta, rows_of, run_msa

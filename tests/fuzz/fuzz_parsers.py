@@ -17,7 +17,9 @@ import atheris
 
 from tests.fuzz.mutations import mutated
 
-with atheris.instrument_imports(include=["msa_cli.formats", "msa_cli.library.tracks.states"]):
+with atheris.instrument_imports(
+    include=["msa_cli.formats", "msa_cli.library.tracks.secondary_structure"]
+):
     import msa_cli.formats
 
     # Most readers are otherwise imported on first use, too late to be instrumented.

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from msa_cli.aligners.exact.astar import Search
 from msa_cli.aligners.exact.estimate import Estimate
+from msa_cli.aligners.exact.full_table import align_by_table
 from msa_cli.aligners.exact.problem import Problem
-from msa_cli.aligners.exact.table import align_by_table
 from msa_cli.kernels.exact.search import NO_LOSS_KNOWN, search_layers
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring

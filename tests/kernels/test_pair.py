@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from msa_cli.kernels.pairwise.pair import score_grid, sweep_tile, trace_pairs, trace_tile
-from msa_cli.kernels.pairwise.pair_sweep import Side, score_bits
+from msa_cli.kernels.pairwise.pair_sweep import Edge, score_bits
 from msa_cli.model.sequences import Encoded
 from tests.support import on_every_backend
 
@@ -43,7 +43,7 @@ def sets(a, b):
 
 def whole_tile(a, b, scheme):
     def edge(length):
-        side = Side.of_border(np.array([length]), scheme["gaps"], scheme["local"], 64)
+        side = Edge.of_border(np.array([length]), scheme["gaps"], scheme["local"], 64)
         return np.stack([side.best[:, 0], side.gap[:, 0]])
 
     return {"a": a, "b": b, "top": edge(len(b)), "left": edge(len(a))}

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from msa_cli.aligners.exact import astar
 from msa_cli.aligners.exact.estimate import Estimate
+from msa_cli.aligners.exact.full_table import align_by_table
 from msa_cli.aligners.exact.shifting import Shifts, _cells, _in_blocks
-from msa_cli.aligners.exact.table import align_by_table
 from msa_cli.kernels.exact.triples import triple_matches, triple_regions, triple_suffixes
 from msa_cli.model.job import Job
 from tests.kernels.test_exact import random_problem, searched

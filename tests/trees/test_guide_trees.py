@@ -5,7 +5,7 @@ from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
 from msa_cli.trees.clades import split_off_clades
-from msa_cli.trees.distances import all_lcs_distances, lcs_distances
+from msa_cli.trees.lcs_distances import all_lcs_distances, lcs_distances
 from msa_cli.trees.linkage import Linkage
 from msa_cli.trees.medoids import greedy_medoids, medoid_tree
 from msa_cli.trees.sketches import Sketches

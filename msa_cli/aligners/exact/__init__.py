@@ -8,21 +8,21 @@ import numpy as np
 
 from msa_cli.aligners.distances import pair_cells
 from msa_cli.aligners.exact.astar import Search
-from msa_cli.aligners.exact.divide import align_by_pieces
+from msa_cli.aligners.exact.divide import align_by_division
 from msa_cli.aligners.exact.estimate import Estimate, table_bytes
+from msa_cli.aligners.exact.full_table import align_by_table, table_size
 from msa_cli.aligners.exact.limits import (
     PROCESS_BYTES,
     Attempt,
+    Incumbent,
     Limits,
     Solution,
-    Standing,
     over_budget,
 )
 from msa_cli.aligners.exact.problem import Problem
-from msa_cli.aligners.exact.table import align_by_table, table_size
 from msa_cli.aligners.pairwise import align_pair, all_pair_scores
 from msa_cli.aligners.progressive import Overrides, align_progressively
-from msa_cli.kernels.exact.search import MOST_ROWS, PLACE_BITS
+from msa_cli.kernels.exact.search import MAX_ROWS, PLACE_BITS
 from msa_cli.kernels.threads import OutOfTimeError, deadline
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
@@ -64,13 +64,13 @@ def align_exactly(
     if obstacle and not best_effort and pair_cells(sequences) > _QUICK_CELLS:
         raise attempt.refusal()
 
-    standing = None
+    incumbent = None
     with attempt.running():
         if method != "dp" or obstacle or best_effort:
-            standing = _first_standing(problem, alphabet, request.scoring, job)
+            incumbent = _first_incumbent(problem, alphabet, request.scoring, job)
         if not obstacle:
-            standing = _improve(problem, method, standing, attempt)
-    return attempt.solution(method, standing)
+            incumbent = _improve(problem, method, incumbent, attempt)
+    return attempt.solution(method, incumbent)
 
 
 def _align_one_or_two(problem: Problem, method: str, job: Job) -> Solution:
@@ -94,9 +94,9 @@ def _obstacle(problem: Problem, method: str, job: Job) -> str | None:
         if steps > _LONGEST_TABLE:
             return f"the full table of these {len(lengths):,} sequences is far too large"
     else:
-        if len(lengths) > MOST_ROWS:
+        if len(lengths) > MAX_ROWS:
             return (
-                f"exact search takes at most {MOST_ROWS} sequences, and these are {len(lengths):,}"
+                f"exact search takes at most {MAX_ROWS} sequences, and these are {len(lengths):,}"
             )
         largest = max(int(np.abs(scoring.matrix).max()), int(np.vstack(problem.gaps).max()))
         bits = sum(int(length).bit_length() for length in lengths)
@@ -108,14 +108,14 @@ def _obstacle(problem: Problem, method: str, job: Job) -> str | None:
 
 def _alternatives(problem: Problem, method: str) -> list[str]:
     options = ["--best-effort", "`msa progressive`"]
-    if method != "divide" and len(problem.sequences) <= MOST_ROWS:
+    if method != "divide" and len(problem.sequences) <= MAX_ROWS:
         options.insert(0, "--method astar" if method == "dp" else "--divide")
     return options
 
 
-def _first_standing(
+def _first_incumbent(
     problem: Problem, alphabet: Alphabet, flags: ScoringRequest, job: Job
-) -> Standing:
+) -> Incumbent:
     """The better of two progressive alignments, and the sum of the pairs' own optima."""
     sequences, scoring = problem.sequences, problem.objective.scoring
     quiet = replace(job, monitor=Monitor())
@@ -131,33 +131,33 @@ def _first_standing(
             end_gap_extend=min(scoring.end_gap_open, scoring.end_gap_extend),
         )
     optima = all_pair_scores(sequences, scoring, "global", job)[np.triu_indices(len(sequences), 1)]
-    return Standing(layout, problem.score(layout), int(optima.astype(object) @ problem.weights))
+    return Incumbent(layout, problem.score(layout), int(optima.astype(object) @ problem.weights))
 
 
 def _improve(
-    problem: Problem, method: str, standing: Standing | None, attempt: Attempt
-) -> Standing:
-    """Keeps `standing` up to date as it goes, since it may be stopped at any point."""
+    problem: Problem, method: str, incumbent: Incumbent | None, attempt: Attempt
+) -> Incumbent:
+    """Keeps `incumbent` up to date as it goes, since it may be stopped at any point."""
     job = replace(attempt.job, memory=attempt.job.memory - PROCESS_BYTES)
     if method == "dp":
         with job.monitor.stage("Filling the table", 1):
             layout = align_by_table(problem)
-        return Standing(layout, problem.score(layout), problem.score(layout))
-    assert standing is not None
-    if standing.gap and method == "divide":
-        layout = align_by_pieces(problem, job)
-        standing.offer(layout, problem.score(layout))
-    elif standing.gap:
-        search = Search(problem, Estimate(problem, job), standing.score, job)
-        attempt.follow(standing, _steps(problem, search, standing))
-    return standing
+        return Incumbent(layout, problem.score(layout), problem.score(layout))
+    assert incumbent is not None
+    if incumbent.gap and method == "divide":
+        layout = align_by_division(problem, job)
+        incumbent.offer(layout, problem.score(layout))
+    elif incumbent.gap:
+        search = Search(problem, Estimate(problem, job), incumbent.score, job)
+        attempt.follow(incumbent, _steps(problem, search, incumbent))
+    return incumbent
 
 
-def _steps(problem: Problem, search: Search, standing: Standing) -> Iterator[None]:
+def _steps(problem: Problem, search: Search, incumbent: Incumbent) -> Iterator[None]:
     passes = search.passes()
     while True:
         next(passes, None)
         if search.moves is not None:
-            standing.offer(problem.layout(search.moves), search.score)
-        standing.bound = search.bound
+            incumbent.offer(problem.layout(search.moves), search.score)
+        incumbent.bound = search.bound
         yield

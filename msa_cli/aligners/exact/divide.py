@@ -16,7 +16,7 @@ _MOST_WORK = 2e6
 _MOST_CUTS_TRIED = 20_000
 
 
-def align_by_pieces(problem: Problem, job: Job) -> Layout:
+def align_by_division(problem: Problem, job: Job) -> Layout:
     pending, solved = [problem], []
     with job.monitor.stage("Solving pieces", len(problem.sequences.codes)) as advance:
         while pending:

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from msa_cli.aligners.exact.problem import Problem
-from msa_cli.kernels.exact.estimates import LANES, MOST_REGRET, suffix_scores, triple_regrets
+from msa_cli.kernels.exact.estimates import LANES, MAX_REGRET, suffix_scores, triple_regrets
 from msa_cli.kernels.exact.search import Space
 from msa_cli.kernels.threads import checkpoint, parallel_map
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
@@ -136,7 +136,7 @@ class Estimate:
             (a, b), best = self._problem.pairs[pair], self._suffixes[pair]
             matches = self._matrix[self._problem.sequences[a]][:, self._problem.sequences[b]]
             costs = np.zeros((*self._shapes[pair], LANES), np.uint8)
-            costs[:, :, :9] = MOST_REGRET
+            costs[:, :, :9] = MAX_REGRET
             for state in (BOTH, A_ONLY, B_ONLY):
                 checkpoint()
                 down = self.gaps[b][:, int(state == A_ONLY)]
@@ -146,7 +146,7 @@ class Estimate:
                     (A_ONLY, np.s_[:-1, :], best[1:, :, A_ONLY] - down),
                     (B_ONLY, np.s_[:, :-1], best[:, 1:, B_ONLY] - across),
                 ):
-                    lost = self._in_quanta(pair, best[(*cells, state)] - ahead, MOST_REGRET)
+                    lost = self._in_quanta(pair, best[(*cells, state)] - ahead, MAX_REGRET)
                     costs[(*cells, 3 * state + step)] = lost
             return costs
 

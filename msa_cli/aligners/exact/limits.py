@@ -26,7 +26,7 @@ class Limits(NamedTuple):
 
 
 @dataclass
-class Standing:
+class Incumbent:
     """The best alignment so far, and a score that no alignment is above."""
 
     layout: Layout
@@ -73,28 +73,28 @@ class Attempt:
             budget = format_size(self.job.memory)
             self.obstacle = f"the search outgrew the memory budget of {budget}"
 
-    def follow(self, standing: Standing, steps: Iterator[None]) -> None:
-        """Take the steps, which keep `standing` up to date, until its bound meets its score."""
-        first_gap = standing.gap
-        while standing.gap:
-            label = f"Best {self.unscale(standing.score)}, bound {self.unscale(standing.bound)}"
+    def follow(self, incumbent: Incumbent, steps: Iterator[None]) -> None:
+        """Take the steps, which keep `incumbent` up to date, until its bound meets its score."""
+        first_gap = incumbent.gap
+        while incumbent.gap:
+            label = f"Best {self.unscale(incumbent.score)}, bound {self.unscale(incumbent.bound)}"
             with self.job.monitor.stage(label, first_gap) as advance:
-                advance(first_gap - standing.gap)
+                advance(first_gap - incumbent.gap)
                 next(steps)
 
     def refusal(self, detail: str = "") -> LimitError:
         *first, last = self.alternatives
         return LimitError(f"{self.obstacle}{detail}; try {', '.join(first)} or {last}")
 
-    def solution(self, method: str, standing: Standing | None) -> Solution:
+    def solution(self, method: str, incumbent: Incumbent | None) -> Solution:
         """Raises LimitError if there is an obstacle, unless the best effort will do."""
-        if standing is None:
+        if incumbent is None:
             raise LimitError(f"{self.obstacle} before any alignment was found; raise the limit")
-        obstacle = self.obstacle if standing.gap else None
+        obstacle = self.obstacle if incumbent.gap else None
         if obstacle and not self.limits.best_effort:
-            score, bound = map(self.unscale, (standing.score, standing.bound))
+            score, bound = map(self.unscale, (incumbent.score, incumbent.bound))
             raise self.refusal(f" (best score {score}, bound {bound})")
-        return Solution(method, standing.layout, standing.score, standing.bound, obstacle)
+        return Solution(method, incumbent.layout, incumbent.score, incumbent.bound, obstacle)
 
 
 def over_budget(what: str, needed: float, job: Job) -> str | None:

@@ -13,7 +13,7 @@ import numpy as np
 
 from msa_cli.aligners.exact.estimate import Estimate
 from msa_cli.aligners.exact.problem import Problem
-from msa_cli.kernels.exact.estimates import LANES, MOST_REGRET
+from msa_cli.kernels.exact.estimates import LANES, MAX_REGRET
 from msa_cli.kernels.exact.search import Space
 from msa_cli.kernels.exact.triples import (
     BLOCK,
@@ -145,7 +145,7 @@ class Shifts:
             return None
         table, gaps = np.empty((starts[-1], LANES), np.uint8), np.vstack(self._problem.gaps)
         most = 3 * int(np.ptp(gaps, axis=1).max() * self._problem.weights.max()) * self._scale
-        bits = (most // (MOST_REGRET + 1)).bit_length()
+        bits = (most // (MAX_REGRET + 1)).bit_length()
 
         def fill(t: int) -> None:
             own = table[starts[t] : starts[t + 1]]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.frames.bridging import frame_by
+from msa_cli.aligners.frames.frameshifts import frame_by
 from msa_cli.aligners.frames.gene import Gene
-from msa_cli.aligners.frames.scoring import word_scoring
+from msa_cli.aligners.frames.reading_scores import word_scoring
 from msa_cli.aligners.pairwise import cross_scores
 from msa_cli.model.alphabet import PROTEIN
 from msa_cli.model.arrays import F64, I64, U8, evenly_spaced

@@ -8,8 +8,8 @@ import numpy as np
 
 from msa_cli.aligners.motifs.prior import ColumnPrior
 from msa_cli.aligners.motifs.sampling import Candidate, Occurrence, Sampler
-from msa_cli.aligners.motifs.seeding import seeds
-from msa_cli.aligners.motifs.text import FLANK, Text
+from msa_cli.aligners.motifs.sites import FLANK, Text
+from msa_cli.aligners.motifs.starting_points import seeds
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, I64, Bools
@@ -25,7 +25,7 @@ _SHARED_BYTES, _THREAD_BYTES = (60e6, 60), (30e6, 100)
 """At least, and for each letter."""
 
 
-class Search(NamedTuple):
+class MotifSearch(NamedTuple):
     widths: range
     occurrence: Occurrence
     both_strands: bool
@@ -43,7 +43,9 @@ class Found(NamedTuple):
 
 
 class MotifFinder:
-    def __init__(self, sequences: Encoded, alphabet: Alphabet, search: Search, job: Job) -> None:
+    def __init__(
+        self, sequences: Encoded, alphabet: Alphabet, search: MotifSearch, job: Job
+    ) -> None:
         """Raises LimitError at once if the search would not fit the memory budget."""
         self._job = _within_budget(sequences, alphabet, job)
         self._seed, self._searches = search.seed, 0

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from msa_cli.aligners.motifs.prior import ColumnPrior
-from msa_cli.aligners.motifs.text import FLANK, Sites, Text
+from msa_cli.aligners.motifs.sites import FLANK, Sites, Text
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import F64, I64
 

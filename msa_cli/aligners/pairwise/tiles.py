@@ -15,7 +15,7 @@ import numpy as np
 from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment, Scheme, scheme_for
 from msa_cli.kernels.backend import active_backend
 from msa_cli.kernels.pairwise.pair import from_origin, sweep_tile, trace_tile
-from msa_cli.kernels.pairwise.pair_sweep import START, Side
+from msa_cli.kernels.pairwise.pair_sweep import START, Edge
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import BOTH
 from msa_cli.model.arrays import I64, U8
@@ -126,7 +126,7 @@ class Tiler:
         return _Tile(a=a, b=b, top=top, left=left, ends_a=True, ends_b=True)
 
     def _border(self, length: int) -> I64:
-        side = Side.of_border(np.array([length]), self.scheme["gaps"], self.scheme["local"], 64)
+        side = Edge.of_border(np.array([length]), self.scheme["gaps"], self.scheme["local"], 64)
         return np.stack([side.best[:, 0], side.gap[:, 0]])
 
 

@@ -10,7 +10,7 @@ from msa_cli.aligners.progressive.stages.expected_accuracy import following
 from msa_cli.aligners.progressive.stages.guide import guide_for
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.stages.refinement import longest_edges, refine
-from msa_cli.library.alignments import library_of
+from msa_cli.library.alignment_sources import library_of
 from msa_cli.library.confidence import residue_support
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet

@@ -8,7 +8,7 @@ import numpy as np
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import F32, F64, I32, I64, NDArray
 from msa_cli.render.text import tsv_cell
-from msa_cli.scores.confidence import column_confidence
+from msa_cli.scores.column_confidence import column_confidence
 
 _AT_ONCE = 1 << 14
 

@@ -8,7 +8,7 @@ from msa_cli.model.alignment import Alignment
 from msa_cli.model.annotation import BLANK, COMMENT, Annotation
 from msa_cli.model.arrays import F32, F64, U8
 from msa_cli.model.names import WholeName, as_words, lined_up
-from msa_cli.scores.confidence import column_confidence
+from msa_cli.scores.column_confidence import column_confidence
 
 RESERVED_STARTS = ("#", "//")
 """A line that starts so is markup, or the end of the alignment."""

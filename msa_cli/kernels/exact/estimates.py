@@ -19,7 +19,7 @@ NEITHER = 3
 STEP_OF = ((NEITHER, B_ONLY), (A_ONLY, BOTH))
 """By whether A has a residue in the column, and whether B has."""
 LANES = 16
-MOST_REGRET = 255
+MAX_REGRET = 255
 TRIPLE_PAIRS = ((0, 1), (0, 2), (1, 2))
 TRIPLE_STATES = sorted(
     {
@@ -80,7 +80,7 @@ def triple_regrets(*, ab: U8, ac: U8, bc: U8, spans: I32, regrets: U8) -> None:
             table[place[x], place[y]]
             for table, (x, y) in zip((ab, ac, bc), TRIPLE_PAIRS, strict=True)
         ]
-        least = np.full((len(rows), len(states)), MOST_REGRET)
+        least = np.full((len(rows), len(states)), MAX_REGRET)
         for move in list(product((0, 1), repeat=3))[1:]:
             steps = np.array([STEP_OF[move[x]][move[y]] for x, y in TRIPLE_PAIRS])
             after = [

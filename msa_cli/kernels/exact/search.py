@@ -18,7 +18,7 @@ from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.arrays import I32, I64, U8
 
-MOST_ROWS = 11
+MAX_ROWS = 11
 PLACE_BITS = 128
 """The places in all the sequences must fit in this many bits."""
 NO_LOSS_KNOWN = 1 << 62
@@ -87,7 +87,7 @@ def search_layers(
                     least_dropped = min(least_dropped, loss)
                 elif after not in target or loss < target[after].loss:
                     target[after] = _Node(loss, node.score + gain, (node.trail, move))
-        if _NODE_BYTES * (followed // 8 + sum(map(len, layers[number:][:MOST_ROWS]))) > memory:
+        if _NODE_BYTES * (followed // 8 + sum(map(len, layers[number:][:MAX_ROWS]))) > memory:
             return np.zeros(0, np.int32), 0, 0, -1
     best = min(layers[-1].values(), key=lambda node: node.loss, default=_Node(NO_LOSS_KNOWN, 0, ()))
     moves, trail = [], best.trail

@@ -12,7 +12,7 @@ import numpy as np
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.exact.estimates import (
     LANES,
-    MOST_REGRET,
+    MAX_REGRET,
     NEITHER,
     STEP_OF,
     TRIPLE_PAIRS,
@@ -54,7 +54,7 @@ def triple_suffixes(*, bits: int, table: U8, **triple: Unpack[Triple]) -> None:
     ahead = _Cells(triple).best(+1).clip(-FARTHEST)
     most = ahead.max(axis=1, keepdims=True)
     table[:, LANES - 4 :] = (most << 8).astype("<i4").view(np.uint8)
-    table[:, : len(_STATES)] = np.minimum((most - ahead) >> bits, MOST_REGRET)
+    table[:, : len(_STATES)] = np.minimum((most - ahead) >> bits, MAX_REGRET)
 
 
 @twinned

@@ -26,7 +26,7 @@ NO_EXTRA: F32 = np.zeros((0, 0), np.float32)
 _BATCH_CELLS = 1 << 21
 
 
-class Pairs(TypedDict):
+class HmmPairs(TypedDict):
     """Several first sequences, stored end to end, against one second sequence."""
 
     codes: U8
@@ -47,7 +47,7 @@ class Pairs(TypedDict):
     unrelated: float
 
 
-def pair_posteriors(firsts: I64, cutoff: float, **pairs: Unpack[Pairs]) -> tuple[Coo, F64]:
+def pair_posteriors(firsts: I64, cutoff: float, **pairs: Unpack[HmmPairs]) -> tuple[Coo, F64]:
     """The posteriors above the cutoff, for the first sequences with these rising numbers; and
     their `pair_log_sums`."""
     entries, sums = quick_posteriors(firsts=firsts, cutoff=cutoff, **pairs)
@@ -57,7 +57,7 @@ def pair_posteriors(firsts: I64, cutoff: float, **pairs: Unpack[Pairs]) -> tuple
     return entries, sums
 
 
-def pair_log_sums(firsts: I64, **pairs: Unpack[Pairs]) -> F64:
+def pair_log_sums(firsts: I64, **pairs: Unpack[HmmPairs]) -> F64:
     """For each pair, the logarithm of the summed weight of the alignments that match anything."""
     sums = quick_log_sums(firsts=firsts, **pairs)
     if (beyond := ~np.isfinite(sums)).any():
@@ -66,13 +66,13 @@ def pair_log_sums(firsts: I64, **pairs: Unpack[Pairs]) -> F64:
 
 
 @twinned
-def quick_posteriors(*, firsts: I64, cutoff: float, **pairs: Unpack[Pairs]) -> tuple[Coo, F64]:
+def quick_posteriors(*, firsts: I64, cutoff: float, **pairs: Unpack[HmmPairs]) -> tuple[Coo, F64]:
     """The C twin leaves out a pair that is beyond its range, and gives NaN as its sum."""
     return _in_logarithms(firsts, cutoff, pairs)
 
 
 @twinned
-def quick_log_sums(*, firsts: I64, **pairs: Unpack[Pairs]) -> F64:
+def quick_log_sums(*, firsts: I64, **pairs: Unpack[HmmPairs]) -> F64:
     """The C twin's is not finite for a pair that is beyond its range."""
     return _in_logarithms(firsts, None, pairs)[1]
 
@@ -89,7 +89,7 @@ class _Table(NamedTuple):
         return _Table(self.odds[::-1, ::-1], *openings)
 
 
-def _in_logarithms(firsts: I64, cutoff: float | None, pairs: Pairs) -> tuple[Coo, F64]:
+def _in_logarithms(firsts: I64, cutoff: float | None, pairs: HmmPairs) -> tuple[Coo, F64]:
     offsets, boosts = pairs["offsets"], pairs["boosts"]
     size = int(np.diff(offsets).max()) * len(pairs["second_codes"])
     batch = max(1, _BATCH_CELLS // size)

@@ -3,7 +3,7 @@
 All take `matrix` (rows are letters of A), `gaps` (open, extend, end open, end extend; in local
 mode the end ones must equal the inner), `local`, and `bits` from `score_bits`.
 
-A tile is a rectangle of a table. Its edges are arrays of two rows, `Side.best` and `Side.gap`, and
+A tile is a rectangle of a table. Its edges are arrays of two rows, `Edge.best` and `Edge.gap`, and
 `ends_a` and `ends_b` say whether it reaches the table's last row and last column.
 """
 
@@ -14,9 +14,9 @@ import numpy as np
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.pairwise.pair_sweep import (
     Diagonal,
+    Edge,
     Peaks,
     Scores,
-    Side,
     Substitutions,
     border_scores,
     choices_of,
@@ -48,7 +48,7 @@ def score_grid(
     for first in range(0, len(a), step):
         group = a.take(range(first, min(first + step, len(a))))
         heights, widths = group.lengths.repeat(len(b)), np.tile(b.lengths, len(group))
-        top, left = (Side.of_border(sizes, gaps, local, bits) for sizes in (widths, heights))
+        top, left = (Edge.of_border(sizes, gaps, local, bits) for sizes in (widths, heights))
         letters = _profiled_letters(_side_by_side(group, len(matrix)), profile)
         diagonals = sweep(letters, top, left, local)
         if local:
@@ -86,7 +86,7 @@ def sweep_tile(
     matrix: I32, gaps: I64, local: bool, bits: int,
 ) -> tuple[I64, I64, int, int, int]:  # fmt: skip
     """The bottom and right edges, then the score, row and column of the local peak."""
-    above, beside = Side.of_edge(top, ends_b, gaps, bits), Side.of_edge(left, ends_a, gaps, bits)
+    above, beside = Edge.of_edge(top, ends_b, gaps, bits), Edge.of_edge(left, ends_a, gaps, bits)
     bottom, right = np.zeros_like(top), np.zeros_like(left)
     bottom[0, 0], right[0, 0] = left[0, -1], top[0, -1]
     peaks = Peaks(np.array([len(a)]), np.array([len(b)]))
@@ -108,7 +108,7 @@ def trace_tile(
 ) -> tuple[U8, int, int, int]:  # fmt: skip
     """The part in this tile of the path that leaves its last cell by `step`; then the row and
     column where that part begins, and its first step or START."""
-    above, beside = Side.of_edge(top, ends_b, gaps, bits), Side.of_edge(left, ends_a, gaps, bits)
+    above, beside = Edge.of_edge(top, ends_b, gaps, bits), Edge.of_edge(left, ends_a, gaps, bits)
     trace = np.empty((len(a) + 1, len(b) + 1), np.uint8)
     for cells in sweep(paired_letters(a[:, None], b[:, None], matrix, bits), above, beside, local):
         trace[cells.cells] = choices_of(cells, above, beside, local)[:, 0]
@@ -133,7 +133,7 @@ def _profiled_letters(a: U8, profile: Scores) -> Substitutions:
     )
 
 
-def _highest_scores(diagonals: Iterator[Diagonal], left: Side) -> Scores:
+def _highest_scores(diagonals: Iterator[Diagonal], left: Edge) -> Scores:
     by_row = np.zeros_like(left.best)
     for cells in diagonals:
         np.maximum(by_row[cells.rows], cells.both, out=by_row[cells.rows])
@@ -158,7 +158,7 @@ class _Corners:
 def _trace_lanes(
     a: Encoded, b: Encoded, matrix: I32, gaps: I64, local: bool, bits: int
 ) -> Iterator[tuple[int, int, int, U8]]:
-    top, left = (Side.of_border(side.lengths, gaps, local, bits) for side in (b, a))
+    top, left = (Edge.of_border(side.lengths, gaps, local, bits) for side in (b, a))
     letters = paired_letters(_side_by_side(a, 0), _side_by_side(b, 0), matrix, bits)
     trace = np.empty((len(left.best), len(top.best), len(a)), np.uint8)
     ends = Peaks(a.lengths, b.lengths) if local else _Corners(a.lengths, b.lengths, gaps)

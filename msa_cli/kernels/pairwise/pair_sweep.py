@@ -42,7 +42,7 @@ def border_scores(lengths: I64, gaps: I64, local: bool) -> I64:
     return np.where(local | (lengths == 0), 0, -gaps[2] - (lengths - 1) * gaps[3])
 
 
-class Side(NamedTuple):
+class Edge(NamedTuple):
     """The top or left edge of a table, by place (0 is the corner) and lane."""
 
     best: Scores
@@ -53,14 +53,14 @@ class Side(NamedTuple):
     """The penalties of such gaps."""
 
     @classmethod
-    def of_edge(cls, edge: I64, ends: bool, gaps: I64, bits: int) -> "Side":
+    def of_edge(cls, edge: I64, ends: bool, gaps: I64, bits: int) -> "Edge":
         """One lane, given `best` and `gap`. Its last place has end gaps if it `ends` a sequence."""
         places = np.arange(edge.shape[1])[:, None]
         best, gap = edge.astype(f"int{bits}")[:, :, None]
         return cls(best, gap, *_penalties(ends & (places == len(places) - 1), gaps, bits))
 
     @classmethod
-    def of_border(cls, lengths: I64, gaps: I64, local: bool, bits: int) -> "Side":
+    def of_border(cls, lengths: I64, gaps: I64, local: bool, bits: int) -> "Edge":
         """The first row or column of whole tables, padded to the longest."""
         places = np.arange(lengths.max() + 1)[:, None]
         gap_open, extend = _penalties(places == lengths, gaps, bits)
@@ -93,7 +93,7 @@ Substitutions = Callable[[slice, slice], Scores]
 """The scores of a slice of A against an equally long slice of B reversed."""
 
 
-def sweep(substitutions: Substitutions, top: Side, left: Side, local: bool) -> Iterator[Diagonal]:
+def sweep(substitutions: Substitutions, top: Edge, left: Edge, local: bool) -> Iterator[Diagonal]:
     """Yield each anti-diagonal. At the end, `top.gap` and `left.gap` are those of the far edges."""
     height, width = len(left.best) - 1, len(top.best) - 1
     if not height or not width:
@@ -138,7 +138,7 @@ def paired_letters(a: U8, b: U8, matrix: I32, bits: int) -> Substitutions:
     return lambda rows, columns: scores.take(row_starts[rows] + backwards[columns])
 
 
-def choices_of(cells: Diagonal, top: Side, left: Side, local: bool) -> U8:
+def choices_of(cells: Diagonal, top: Edge, left: Edge, local: bool) -> U8:
     """For each step that may leave a cell, two bits that say which step should enter it."""
     rows, columns = cells.cells
     both, down, right = cells.both, cells.down, cells.right

@@ -7,13 +7,13 @@ import numpy as np
 from msa_cli.aligners.exact.limits import (
     PROCESS_BYTES,
     Attempt,
+    Incumbent,
     Limits,
     Solution,
-    Standing,
     over_budget,
 )
 from msa_cli.aligners.exact.trace.chains import bound_of_pairs, refined
-from msa_cli.aligners.exact.trace.graph import SURE, Graph
+from msa_cli.aligners.exact.trace.graph import FULL_WEIGHT, AlignmentGraph
 from msa_cli.aligners.exact.trace.program import EDGE_BYTES, branch_and_cut
 from msa_cli.aligners.progressive import Overrides, align_progressively
 from msa_cli.aligners.progressive.stages.pieces import find_pieces
@@ -35,7 +35,7 @@ _GRAPH_BYTES = 100
 
 def in_pairs(weight: int) -> float:
     """A weight as the number of residue pairs that are expected to be right."""
-    return quotient(weight, SURE)
+    return quotient(weight, FULL_WEIGHT)
 
 
 def align_by_trace(sequences: Encoded, alphabet: Alphabet, limits: Limits, job: Job) -> Solution:
@@ -55,31 +55,31 @@ def align_by_trace(sequences: Encoded, alphabet: Alphabet, limits: Limits, job: 
     if obstacle := over_budget("the library and its graph", needed, job):
         raise LimitError(f"{obstacle}; raise --max-memory, or use `msa progressive`")
 
-    standing = None
+    incumbent = None
     with attempt.running():
         quiet = replace(job, monitor=Monitor())
         layout = align_progressively(sequences, alphabet, "auto", Overrides(), quiet).layout
         graph = graph_of(sequences, alphabet, job)
-        standing = Standing(layout, graph.score(layout), bound_of_pairs(graph))
+        incumbent = Incumbent(layout, graph.score(layout), bound_of_pairs(graph))
         with job.monitor.stage("Refining", 1):
             layout = refined(layout, graph)
-        standing.offer(layout, graph.score(layout))
+        incumbent.offer(layout, graph.score(layout))
         edges = f"the {len(graph):,} edges"
         attempt.obstacle = attempt.obstacle or over_budget(edges, len(graph) * EDGE_BYTES, job)
         if not attempt.obstacle:
-            attempt.follow(standing, branch_and_cut(graph, standing, job.memory - PROCESS_BYTES))
-    if standing:
-        standing.layout = graph.layout_of(graph.trace_of(standing.layout))
-        standing.score = graph.score(standing.layout)
-    return attempt.solution(_METHOD, standing)
+            attempt.follow(incumbent, branch_and_cut(graph, incumbent, job.memory - PROCESS_BYTES))
+    if incumbent:
+        incumbent.layout = graph.layout_of(graph.trace_of(incumbent.layout))
+        incumbent.score = graph.score(incumbent.layout)
+    return attempt.solution(_METHOD, incumbent)
 
 
-def graph_of(sequences: Encoded, alphabet: Alphabet, job: Job) -> Graph:
+def graph_of(sequences: Encoded, alphabet: Alphabet, job: Job) -> AlignmentGraph:
     settings = settings_for(sequences, alphabet)
     job = within_budget(sequences, settings, job)
     overrides = Overrides(has_pieces=find_pieces(sequences, alphabet, job) is not None)
     library = build_library(sequences, alphabet, settings, overrides, job).library
-    return Graph.of(library.cached(), sequences.offsets, job)
+    return AlignmentGraph.of(library.cached(), sequences.offsets, job)
 
 
 def _bytes(sequences: Encoded, alphabet: Alphabet, pairs: int) -> float:

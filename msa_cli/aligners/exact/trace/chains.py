@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.exact.trace.graph import Graph
+from msa_cli.aligners.exact.trace.graph import AlignmentGraph
 from msa_cli.aligners.progressive.stages.refinement import refine
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, Layout
@@ -41,7 +41,7 @@ def heaviest_chain(rows: I64, columns: I64, weights: I64) -> Chain:
     return Chain(weight, rows[chosen[::-1]], columns[chosen[::-1]])
 
 
-def bound_of_pairs(graph: Graph) -> int:
+def bound_of_pairs(graph: AlignmentGraph) -> int:
     """No pair of sequences does better than it does alone."""
     first, second = graph.owners[graph.a], graph.owners[graph.b]
     pairs = first * graph.rows + second
@@ -53,7 +53,7 @@ def bound_of_pairs(graph: Graph) -> int:
     )
 
 
-def refined(layout: Layout, graph: Graph) -> Layout:
+def refined(layout: Layout, graph: AlignmentGraph) -> Layout:
     """Each row in turn is aligned again to the rest, for as long as that gains."""
     alone, aligner = list(np.eye(graph.rows, dtype=bool)), _GraphAligner(graph)
     while graph.score(better := refine(layout, alone, aligner, Job())) > graph.score(layout):
@@ -64,7 +64,7 @@ def refined(layout: Layout, graph: Graph) -> Layout:
 class _GraphAligner:
     """A group is the column of each residue of the graph, or -1 for those of other rows."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: AlignmentGraph) -> None:
         self._graph = graph
 
     def group(self, rows: I64, layout: Layout) -> I64:

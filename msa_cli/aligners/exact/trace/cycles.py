@@ -4,7 +4,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from msa_cli.aligners.exact.trace.graph import Graph
+from msa_cli.aligners.exact.trace.graph import AlignmentGraph
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import F64
 
@@ -13,7 +13,7 @@ _LONGEST = 0.98
 _NONE = -1
 
 
-def violated_cycles(graph: Graph, values: F64) -> list[Cycle]:
+def violated_cycles(graph: AlignmentGraph, values: F64) -> list[Cycle]:
     """Cycles of arcs that return to a sequence earlier than they left it, and together lack less
     than 1 of being full. Between two arcs a cycle may move on along a sequence."""
     tails, heads = np.concatenate([graph.a, graph.b]), np.concatenate([graph.b, graph.a])

@@ -12,13 +12,13 @@ from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import I64, Bools
 from msa_cli.model.job import Job
 
-SURE = 1000
+FULL_WEIGHT = 1000
 """The weight of an edge with a support of 1. Weights are whole, so that proofs are exact."""
-LEAST_SUPPORT = 0.01
+MIN_SUPPORT = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Graph:
+class AlignmentGraph:
     """Edge e joins residue `a[e]` to `b[e]`, of a later sequence. They come by `a`, then `b`."""
 
     a: I64
@@ -28,14 +28,14 @@ class Graph:
     """Of the sequences."""
 
     @classmethod
-    def of(cls, library: Library, offsets: I64, job: Job) -> "Graph":
+    def of(cls, library: Library, offsets: I64, job: Job) -> "AlignmentGraph":
         pairs = list(combinations(range(len(offsets) - 1), 2))
         with job.monitor.stage("Weighing the edges", len(pairs)) as advance:
 
             def edges(pair: tuple[int, int]) -> I64:
                 checkpoint()
-                (i, j), entries = pair, library.pair(*pair, LEAST_SUPPORT)
-                weights = np.rint(SURE * entries["value"]).astype(np.int64)
+                (i, j), entries = pair, library.pair(*pair, MIN_SUPPORT)
+                weights = np.rint(FULL_WEIGHT * entries["value"]).astype(np.int64)
                 advance(1)
                 return np.array(
                     [offsets[i] + entries["row"], offsets[j] + entries["column"], weights]

@@ -15,10 +15,10 @@ from itertools import count
 
 import numpy as np
 
-from msa_cli.aligners.exact.limits import OutOfMemoryError, Standing
+from msa_cli.aligners.exact.limits import Incumbent, OutOfMemoryError
 from msa_cli.aligners.exact.trace.chains import refined
 from msa_cli.aligners.exact.trace.cycles import Cycle, violated_cycles
-from msa_cli.aligners.exact.trace.graph import SURE, Graph
+from msa_cli.aligners.exact.trace.graph import FULL_WEIGHT, AlignmentGraph
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import F64, I64
 from msa_cli.model.errors import LimitError
@@ -39,10 +39,10 @@ _ROUNDING = 0.05
 """Of a unit of weight: more than the solver's tolerances add up to."""
 
 
-def branch_and_cut(graph: Graph, standing: Standing, memory: int) -> Iterator[None]:
+def branch_and_cut(graph: AlignmentGraph, incumbent: Incumbent, memory: int) -> Iterator[None]:
     """Yields after each linear program. The branch with the highest bound goes first."""
     relaxation, numbers = _Relaxation(graph, memory), count()
-    branches: list[tuple[int, int, dict[int, bool]]] = [(-standing.bound, 0, {})]
+    branches: list[tuple[int, int, dict[int, bool]]] = [(-incumbent.bound, 0, {})]
     while True:
         *_, fixed = heappop(branches)
         values = relaxation.solve(fixed)
@@ -50,7 +50,7 @@ def branch_and_cut(graph: Graph, standing: Standing, memory: int) -> Iterator[No
             shares = np.clip(values[: len(graph)] + values[len(graph) :] - 1, 0, 1)
             bound = math.floor((shares * graph.weights).sum() + _ROUNDING)
             doubts = np.minimum(shares, 1 - shares)
-            if bound <= standing.score:
+            if bound <= incumbent.score:
                 children = []
             elif cycles := violated_cycles(graph, values):
                 relaxation.forbid(cycles)
@@ -60,26 +60,26 @@ def branch_and_cut(graph: Graph, standing: Standing, memory: int) -> Iterator[No
                 children = [fixed | {edge: False}, fixed | {edge: True}]
             else:
                 layout, children = graph.layout_of(shares > 0.5), []
-                standing.offer(layout, graph.score(layout))
+                incumbent.offer(layout, graph.score(layout))
             for child in children:
                 heappush(branches, (-bound, -next(numbers), child))
             if children:
-                _offer_rounded(graph, shares, standing)
-        standing.bound = max(standing.score, -branches[0][0]) if branches else standing.score
+                _offer_rounded(graph, shares, incumbent)
+        incumbent.bound = max(incumbent.score, -branches[0][0]) if branches else incumbent.score
         yield
 
 
-def _offer_rounded(graph: Graph, shares: F64, standing: Standing) -> None:
+def _offer_rounded(graph: AlignmentGraph, shares: F64, incumbent: Incumbent) -> None:
     """The best alignment, led toward a solution of the relaxation and then refined."""
     led = replace(graph, weights=np.rint(graph.weights * shares).astype(np.int64))
-    layout = refined(refined(standing.layout, led), graph)
-    standing.offer(layout, graph.score(layout))
+    layout = refined(refined(incumbent.layout, led), graph)
+    incumbent.offer(layout, graph.score(layout))
 
 
 class _Relaxation:
     """Row e says whether edge e is in the trace. Each solution starts from the one before."""
 
-    def __init__(self, graph: Graph, memory: int) -> None:
+    def __init__(self, graph: AlignmentGraph, memory: int) -> None:
         self._memory = memory
         self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._fixed: Mapping[int, bool] = {}
@@ -91,7 +91,7 @@ class _Relaxation:
         size, edges = 2 * len(graph), np.arange(len(graph))
         highs.addVars(size, np.zeros(size), np.ones(size))
         highs.changeColsCost(
-            size, np.arange(size, dtype=np.int32), np.tile(-graph.weights / SURE, 2)
+            size, np.arange(size, dtype=np.int32), np.tile(-graph.weights / FULL_WEIGHT, 2)
         )
         self._add(np.column_stack([edges, edges + len(graph)]), 1, math.inf)
         first, second = graph.crossings()

@@ -16,7 +16,7 @@ from msa_cli.kernels.library.sparse import (
 from msa_cli.kernels.profiles.profile import inside_weights
 from msa_cli.kernels.profiles.profile_table import ADJACENT, OUTSIDE
 from msa_cli.library import Library, pooled
-from msa_cli.library.alignments import library_of
+from msa_cli.library.alignment_sources import library_of
 from msa_cli.library.settings import Settings, starting_model
 from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout
 from msa_cli.model.alphabet import Alphabet

@@ -7,7 +7,7 @@ import numpy as np
 
 from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment, scheme_for
 from msa_cli.kernels.pairwise.pair import from_origin
-from msa_cli.kernels.pairwise.pair_sweep import Side, paired_letters, sweep
+from msa_cli.kernels.pairwise.pair_sweep import Edge, paired_letters, sweep
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.arrays import U8, Bools
 from msa_cli.model.job import Job
@@ -26,7 +26,7 @@ class Node(NamedTuple):
     step: int
 
 
-class Table:
+class DpTable:
     """`best[i, j]` is the best score of the first i letters of A with the first j of B."""
 
     def __init__(self, a: U8, b: U8, scoring: Scoring, mode: Mode, job: Job) -> None:
@@ -36,7 +36,7 @@ class Table:
         self.size = shape[0] * shape[1] * (4 * bits // 8 + 1)
         job.require_memory(self.size, f"the whole table of {len(a):,} by {len(b):,}", _ADVICE)
         self._top, self._left = (
-            Side.of_border(np.array([len(side)]), scheme["gaps"], self.local, bits)
+            Edge.of_border(np.array([len(side)]), scheme["gaps"], self.local, bits)
             for side in (b, a)
         )
         self.best = np.zeros(shape, f"int{bits}")
@@ -97,7 +97,7 @@ class Optima:
     """All optimal alignments, the preferred one first. In local mode, those that could be cut
     shorter at no loss do not count."""
 
-    def __init__(self, table: Table, job: Job) -> None:
+    def __init__(self, table: DpTable, job: Job) -> None:
         self._table, self._ends = table, table.ends()
         self._sources: dict[Node, list[Node]] = {}
         ends, pending = set(self._ends), list(self._ends)

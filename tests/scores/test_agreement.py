@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import DNA, PROTEIN
 from msa_cli.model.errors import InputError
-from msa_cli.scores.reference import compare_alignments
+from msa_cli.scores.agreement import compare_alignments
 
 
 def alignment(rows, names="abcdefgh", alphabet=PROTEIN):

@@ -10,7 +10,7 @@ from msa_cli.library import Library, Posteriors
 from msa_cli.model.alignment import Layout
 
 
-class Columns:
+class AlignmentColumns:
     def __init__(self, layout: Layout) -> None:
         self._layout, self.intermediates = layout, layout.width
 
@@ -21,4 +21,6 @@ class Columns:
 
 def library_of(layouts: Sequence[Layout]) -> Library:
     """They lay out the same sequences in the same order."""
-    return Library.of([(Columns(each), 1) for each in layouts], np.diff(layouts[0].offsets))
+    return Library.of(
+        [(AlignmentColumns(each), 1) for each in layouts], np.diff(layouts[0].offsets)
+    )

@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from msa_cli.aligners.frames.scoring import GAP_EXTEND, GAP_OPEN, SHIFT, end_scores, word_scoring
+from msa_cli.aligners.frames.reading_scores import (
+    GAP_EXTEND,
+    GAP_OPEN,
+    SHIFT,
+    end_scores,
+    word_scoring,
+)
 from msa_cli.kernels.pairwise.frameshift import fill_frames
 from msa_cli.model.arrays import I32, U8
 from msa_cli.model.coding import Frame, Shift, leads_of, meanings_of

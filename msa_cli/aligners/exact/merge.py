@@ -13,16 +13,16 @@ import numpy as np
 from msa_cli.aligners.exact.limits import (
     PROCESS_BYTES,
     Attempt,
+    Incumbent,
     Limits,
     OutOfMemoryError,
     Solution,
-    Standing,
     over_budget,
 )
 from msa_cli.aligners.progressive import Overrides
 from msa_cli.aligners.progressive.choice import resolve_method
 from msa_cli.aligners.progressive.extending import merge_alignments
-from msa_cli.kernels.exact.shapes import STEPS, search_shapes
+from msa_cli.kernels.exact.merge_search import STEPS, search_shapes
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, GAP_CODE, Layout
 from msa_cli.model.alphabet import Alphabet
@@ -31,7 +31,7 @@ from msa_cli.model.errors import LimitError
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
-from msa_cli.scores.cells import CellScores
+from msa_cli.scores.cell_scores import CellScores
 from msa_cli.scores.objective import Objective
 
 _CELL_BYTES, _SITE_BYTES = 48, 64
@@ -55,17 +55,19 @@ def merge_exactly(
     attempt = Attempt(
         limits, job, objective.unscale, ["--best-effort", "`msa progressive --profiles`"]
     )
-    standing = None
+    incumbent = None
     with attempt.running():
         quiet, overrides = replace(job, monitor=Monitor()), Overrides(flags)
         with job.monitor.stage("Merging progressively", 1):
             method = resolve_method(sequences, alphabet, "auto", overrides, quiet, anchors=False)
             layout = merge_alignments(sequences, given, alphabet, method, overrides, quiet).layout
         merge = Merge(sequences, given, objective, job)
-        standing = merge.first_standing()
-        standing.offer(layout, merge.score(layout))
-        attempt.follow(standing, merge.passes(standing, job.memory - PROCESS_BYTES - _bytes(given)))
-    return attempt.solution("shapes", standing)
+        incumbent = merge.first_incumbent()
+        incumbent.offer(layout, merge.score(layout))
+        attempt.follow(
+            incumbent, merge.passes(incumbent, job.memory - PROCESS_BYTES - _bytes(given))
+        )
+    return attempt.solution("shapes", incumbent)
 
 
 def _bytes(given: Sequence[Layout]) -> int:
@@ -161,7 +163,7 @@ class Merge:
     def score(self, layout: Layout) -> int:
         return self._objective.score(layout.spread(self._sequences.codes, GAP_CODE))
 
-    def first_standing(self) -> Standing:
+    def first_incumbent(self) -> Incumbent:
         """From the path that the table hopes most of."""
         i, j, path = 0, 0, [BOTH]
         while (i, j) != (self._a.width, self._b.width):
@@ -172,9 +174,9 @@ class Merge:
         layout = self._layout(np.array(path[1:], np.uint8))
         score = self.score(layout)
         bound = self._within + int(self._ahead[0, 0, BOTH]) if self._natural else score
-        return Standing(layout, score, bound)
+        return Incumbent(layout, score, bound)
 
-    def passes(self, standing: Standing, memory: int) -> Iterator[None]:
+    def passes(self, incumbent: Incumbent, memory: int) -> Iterator[None]:
         """Each keeps more shapes in a cell than the last, until one has kept all that matter."""
         a, b, width = self._a, self._b, 1
         while True:
@@ -187,15 +189,15 @@ class Merge:
                 b_openings=b.openings,
                 gains=self._gains,
                 ahead=self._ahead,
-                floor=standing.score - self._within,
+                floor=incumbent.score - self._within,
                 width=width,
                 memory=memory,
             )
             if bound < score:
                 raise OutOfMemoryError
             if len(path):
-                standing.offer(self._layout(path), self._within + score)
-            standing.bound = min(standing.bound, self._within + bound)
+                incumbent.offer(self._layout(path), self._within + score)
+            incumbent.bound = min(incumbent.bound, self._within + bound)
             width *= _GROWTH
             yield
 
