@@ -24,7 +24,7 @@ from msa_cli.api.keywords import (
 )
 from msa_cli.api.objects import Aligned, Unaligned
 from msa_cli.formats.evidence.anchors import anchors_of
-from msa_cli.formats.evidence.tracks import read_evidence
+from msa_cli.formats.evidence.load import read_evidence
 from msa_cli.formats.trees.guide_tree import parse_guide_tree
 from msa_cli.model.arrays import I64
 from msa_cli.model.errors import InputError, UsageError

@@ -21,7 +21,7 @@ from msa_cli.api.keywords import (
 from msa_cli.api.objects import Aligned, Comparison, Distances, Scorecard
 from msa_cli.api.synteny import chosen_block
 from msa_cli.formats.evidence.structures import read_structures
-from msa_cli.formats.trees.distances import MATRIX_WRITERS
+from msa_cli.formats.trees.distance_matrix import MATRIX_WRITERS
 from msa_cli.formats.trees.guide_tree import parse_guide_tree
 from msa_cli.formats.trees.newick import write_newick
 from msa_cli.model.alignment import Alignment

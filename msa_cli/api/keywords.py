@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, ParamSpec, TypedDict, TypeVar, get_args
 
 from msa_cli.formats.read import Dots, Names, Reading
-from msa_cli.formats.tables.matrix import find_matrix
+from msa_cli.formats.tables.substitution_matrix import find_matrix
 from msa_cli.model.alphabet import Kind
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job, Monitor

@@ -103,7 +103,7 @@ class Aligned:
 
     def superposed(self, format: Literal["pdb", "mmcif"] = "pdb") -> str:
         """The structures in one frame; from `progressive(superposed=True)`."""
-        from msa_cli.formats.writers.superposed import write_superposed
+        from msa_cli.formats.results.superposed import write_superposed
 
         if not self._superposed:
             raise UsageError("only progressive(..., superposed=True) superposes structures")

@@ -11,7 +11,7 @@ from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_format_of, output_options, side_file_option
 from msa_cli.cli.output import Output, check_names
 from msa_cli.formats.read import read_as_given
-from msa_cli.formats.results.called import FORMATS, write_called
+from msa_cli.formats.results.called_bases import FORMATS, write_called
 from msa_cli.formats.results.gfa import check_path_names, write_gfa
 from msa_cli.formats.write import written
 from msa_cli.model.alignment import Alignment

@@ -13,7 +13,7 @@ from msa_cli.cli.options.output import alignment_output_options, side_file_optio
 from msa_cli.cli.options.progressive import progressive_options, read_family
 from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.output import AlignmentOutput
-from msa_cli.formats.files.limits import MOST_HELD
+from msa_cli.formats.files.limits import MAX_HELD_BASES
 from msa_cli.formats.files.source import may_hold_more_than
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
@@ -89,7 +89,7 @@ def command(
     tree_file = output.files.open(side_files.tree_out) if side_files.tree_out else None
     structure_file = output.files.open(side_files.superposed) if side_files.superposed else None
     is_plain = output.format == "fasta" and not (output.wants_show or any(side_files))
-    if is_plain and request.may_stream and may_hold_more_than(MOST_HELD, inputs.paths):
+    if is_plain and request.may_stream and may_hold_more_than(MAX_HELD_BASES, inputs.paths):
         from msa_cli.cli.streaming import stream_or_family
 
         if not (family := stream_or_family(request, inputs, output, job)):
@@ -100,7 +100,7 @@ def command(
     if tree_file:
         require_unique(family.sequences.names, "--tree-out")
     if structure_file:
-        from msa_cli.formats.writers.superposed import check_room, is_mmcif, write_superposed
+        from msa_cli.formats.results.superposed import check_room, is_mmcif, write_superposed
 
         as_mmcif = is_mmcif(structure_file.name)
         check_room(sum(map(bool, family.sequences.chains or ())), as_mmcif)
@@ -112,7 +112,7 @@ def command(
 
         tree_file.writelines(write_newick(tree, family.sequences.names))
     if confidence_file:
-        from msa_cli.formats.results.confidence import confidence_tsv
+        from msa_cli.formats.results.confidence_table import confidence_tsv
 
         in_input_order = result.alignment
         if tree and request.order == "tree":

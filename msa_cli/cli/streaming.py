@@ -7,7 +7,7 @@ from itertools import chain
 from msa_cli.cli.options.inputs import Inputs
 from msa_cli.cli.output import AlignmentOutput
 from msa_cli.formats.chunks import record_chunks
-from msa_cli.formats.files.limits import MOST_HELD
+from msa_cli.formats.files.limits import MAX_HELD_BASES
 from msa_cli.formats.read import alignments_and_sequences, read_records, sequences_in
 from msa_cli.formats.records import Records
 from msa_cli.formats.write import check_annotation
@@ -31,9 +31,9 @@ def stream_or_family(
         if size < _JUDGED or sum(len(each.rows) for each in judged) < _FEWEST_JUDGED:
             judged.append(records)
         held.append(records)
-        if (size := size + sum(map(len, records.rows))) > MOST_HELD:
+        if (size := size + sum(map(len, records.rows))) > MAX_HELD_BASES:
             break
-    if size > MOST_HELD and not any(records.chains for records in held):
+    if size > MAX_HELD_BASES and not any(records.chains for records in held):
         from msa_cli.workflows.streaming import Stream, suits_streaming
 
         alignments, sets = alignments_and_sequences(old, judged, reading.quietly())

@@ -10,7 +10,7 @@ from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import output_options
 from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.output import Output
-from msa_cli.formats.trees.distances import MATRIX_WRITERS
+from msa_cli.formats.trees.distance_matrix import MATRIX_WRITERS
 from msa_cli.formats.trees.newick import write_newick
 from msa_cli.formats.trees.taxa import read_taxa
 from msa_cli.model.job import Job

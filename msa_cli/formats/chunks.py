@@ -10,7 +10,7 @@ from msa_cli.formats.files.limits import require_room
 from msa_cli.formats.files.source import (
     as_text,
     loaded,
-    raw_pieces,
+    raw_chunks,
     read_text,
     source_name,
     unpacked,
@@ -28,7 +28,7 @@ _GENOMES = rb"(\xef\xbb\xbf)?\s*>.*\n[ACGTUNRYSWKMBDHVacgtunryswkmbdhv\r\n-]{100
 
 def record_chunks(paths: Sequence[str], reading: Reading) -> Iterator[Records]:
     for path in paths:
-        source, pieces = source_name(path), raw_pieces(path, _CHUNK)
+        source, pieces = source_name(path), raw_chunks(path, _CHUNK)
         first = next(pieces, b"")
         if reading.block or not _starts_with_genomes(first, source):
             whole = bytearray(first)

@@ -12,7 +12,13 @@ import numpy as np
 
 from msa_cli.formats.files.source import read_text, source_name
 from msa_cli.formats.readers.fasta import parse_fasta
-from msa_cli.formats.records import GAPS, SEQUENCE_CHARACTERS, TEXT_CHARACTERS, Records, first_stray
+from msa_cli.formats.records import (
+    GAPS,
+    SEQUENCE_CHARACTERS,
+    TEXT_CHARACTERS,
+    Records,
+    first_disallowed,
+)
 from msa_cli.formats.residues.kinds import detect_kind, is_surely_nucleotide, is_surely_protein
 from msa_cli.formats.residues.placeholders import placeholder_of, placeholders_among
 from msa_cli.formats.sniff import guess_format, sniff_format
@@ -197,7 +203,7 @@ def read_records(path: str, reading: Reading) -> Records:
 def parse_records(text: str, source: str, reading: Reading) -> Records:
     format_name = sniff_format(text)
     if format_name in ("maf", "xmfa"):
-        from msa_cli.formats.readers.synteny import parse_block
+        from msa_cli.formats.readers.maf_xmfa import parse_block
 
         allowed, number, monitor = reading.allowed, reading.block, reading.monitor
         return checked(parse_block(text, format_name, source, allowed, number, monitor), reading)
@@ -316,7 +322,7 @@ def _alphabet_of(files: list[Records], reading: Reading) -> Alphabet:
 def _check_nucleotides(files: list[Records], alphabet: Alphabet) -> None:
     known = np.flatnonzero(alphabet.table != NO_CODE).astype(np.uint8).tobytes() + GAPS
     for records in files:
-        if stray := first_stray(records, known):
+        if stray := first_disallowed(records, known):
             index, letter = stray
             problem = f"'{letter}' is not a nucleotide; correct it, or use --type protein or text"
             raise records.error(index, problem, letter)

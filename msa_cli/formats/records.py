@@ -71,7 +71,7 @@ def clutter_pattern(allowed: bytes) -> re.Pattern[str]:
     return re.compile(_BLANK if b"0" in allowed else f"{_POSITION}|{_BLANK}")
 
 
-def first_stray(records: Records, allowed: bytes) -> tuple[int, str] | None:
+def first_disallowed(records: Records, allowed: bytes) -> tuple[int, str] | None:
     rows = records.rows
     # Short rows are much quicker to look at many at a time.
     step = max(1, _BYTES_AT_ONCE // (1 + max(map(len, rows), default=0)))
@@ -83,7 +83,7 @@ def first_stray(records: Records, allowed: bytes) -> tuple[int, str] | None:
 
 
 def require_allowed(records: Records, allowed: bytes) -> None:
-    if stray := first_stray(records, allowed):
+    if stray := first_disallowed(records, allowed):
         index, character = stray
         if character == ">":
             problem = "'>' inside a sequence; a header must start its own line"

@@ -20,7 +20,7 @@ _SIGNATURES = {
     "embl": r"ID   ",
     "phylip": r"[0-9]+[^\S\n]+[0-9]+([^\S\n]+[A-Za-z]{1,3})*[^\S\n]*(\n|$)",
     "clustal": r"(?i)CLUSTAL",
-    "blocks": SELEX,
+    "interleaved": SELEX,
     "structure": r"HEADER {4}|(?s:.*\n)?((ATOM  |HETATM)[ \d]{4}\d |REMARK [ \d]{2}\d )",
 }
 _OTHER_CLUSTAL = (
@@ -55,11 +55,11 @@ def sniff_format(text: str) -> str | None:
 
 def guess_format(text: str) -> str:
     """For text with no mark of a format. Anything unknown is left for FASTA's reader to explain."""
-    from msa_cli.formats.readers.blocks import is_in_blocks
+    from msa_cli.formats.readers.interleaved import is_in_blocks
     from msa_cli.formats.readers.table import find_columns
 
     if is_in_blocks(text):
-        return "blocks"
+        return "interleaved"
     columns = find_columns(text)
     if re.match(_OTHER_CLUSTAL, text.lstrip()[:_SAMPLE]) and not (columns and columns.is_sure):
         return "clustal"

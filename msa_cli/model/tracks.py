@@ -10,7 +10,7 @@ from msa_cli.model.arrays import F32, I32, I64, U8
 STATES = "HEC"
 """Helix, strand and coil. A code beyond these is unknown."""
 UNPAIRED = -1
-LONGEST_STEP = 4.5
+MAX_CA_DISTANCE = 4.5
 """Neighbours in a chain lie 3.8 ångströms apart."""
 
 
@@ -26,7 +26,7 @@ class Trace(NamedTuple):
         """A number for each residue, and for so many places off each end: the same just where the
         chain between them is unbroken."""
         padded = np.pad(self.positions, ((margin + 1, margin), (0, 0)), constant_values=np.nan)
-        return np.cumsum(~((np.diff(padded, axis=0) ** 2).sum(axis=1) < LONGEST_STEP**2))
+        return np.cumsum(~((np.diff(padded, axis=0) ** 2).sum(axis=1) < MAX_CA_DISTANCE**2))
 
 
 class Tracks(NamedTuple):

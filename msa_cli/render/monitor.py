@@ -15,7 +15,7 @@ from msa_cli.render.text import print_message
 if TYPE_CHECKING:
     from msa_cli.render.progress import ProgressBar
 
-PATIENCE = 1.0
+LONG_WORK_SECONDS = 1.0
 """Seconds after which work counts as long."""
 _REDRAW = 0.1
 
@@ -90,7 +90,7 @@ class TerminalMonitor(Monitor):
             yield
 
     def _watch(self, finished: threading.Event) -> None:
-        delay = max(_REDRAW, PATIENCE - self._time_worked)
+        delay = max(_REDRAW, LONG_WORK_SECONDS - self._time_worked)
         while not finished.wait(delay):
             with self._lock:
                 if finished.is_set() or not self._stages:

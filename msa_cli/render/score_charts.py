@@ -9,9 +9,9 @@ from rich.text import Text
 
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import F64
+from msa_cli.render.chart_palette import HEAT_STYLES
 from msa_cli.render.labels import label, share_bar
-from msa_cli.render.overview import Overview
-from msa_cli.render.palette import HEAT_STYLES
+from msa_cli.render.score_overview import Overview
 from msa_cli.render.text import printable
 
 _MOST_GROUPS = 24

@@ -8,7 +8,7 @@ import pytest
 from Bio.Seq import reverse_complement
 
 import msa_cli
-from msa_cli.formats.results.confidence import confidence_tsv
+from msa_cli.formats.results.confidence_table import confidence_tsv
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import DNA
 from tests.shapes import Shapes

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import msa_cli
-from msa_cli.formats.evidence import tracks as evidence
+from msa_cli.formats.evidence import load as evidence
 from tests import folds
 from tests.folds import share_right
 from tests.support import fasta, rows_of, run_msa

@@ -51,8 +51,8 @@ def files(tmp_path, monkeypatch):
 def streamed(monkeypatch, capsys):
     def call(*arguments, status=0):
         with monkeypatch.context() as patch:
-            patch.setattr("msa_cli.cli.progressive.MOST_HELD", 1000)
-            patch.setattr("msa_cli.cli.streaming.MOST_HELD", 60_000)
+            patch.setattr("msa_cli.cli.progressive.MAX_HELD_BASES", 1000)
+            patch.setattr("msa_cli.cli.streaming.MAX_HELD_BASES", 60_000)
             patch.setattr("msa_cli.formats.chunks._CHUNK", 30_000)
             assert run(["progressive", "-v", *arguments]) == status
         out, err = capsys.readouterr()

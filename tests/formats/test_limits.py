@@ -69,7 +69,7 @@ def test_a_huge_count_is_not_believed(tmp_path, text, status, message):
 
 
 def test_expansion_is_limited_however_much_memory_there_is(monkeypatch):
-    monkeypatch.setattr(limits, "UNQUESTIONED_BYTES", 10**6)
+    monkeypatch.setattr(limits, "MAX_UNCHECKED_BYTES", 10**6)
     assert len(read_sequences([loaded("in", bz2.compress(b">a\n" + b"A" * 10**5))])) == 1
     with pytest.raises(LimitError, match="in: expands over 1,000 times"):
         read_sequences([loaded("in", bz2.compress(b">a\n" + b"A" * 2 * 10**6))])
@@ -77,7 +77,7 @@ def test_expansion_is_limited_however_much_memory_there_is(monkeypatch):
 
 def test_archives_nest_up_to_a_limit():
     data = b">a\nMKV\n"
-    for _ in range(limits.MOST_ARCHIVE_DEPTH):
+    for _ in range(limits.MAX_ARCHIVE_DEPTH):
         data = gzip.compress(data)
     assert read_sequences([loaded("in", data)]).residues == [b"MKV"]
     with pytest.raises(LimitError, match="archives inside archives"):
@@ -85,14 +85,14 @@ def test_archives_nest_up_to_a_limit():
 
 
 def test_a3m_is_measured_before_it_is_widened(monkeypatch):
-    monkeypatch.setattr(limits, "most_bytes", lambda: 10**5)
+    monkeypatch.setattr(limits, "max_bytes", lambda: 10**5)
     text = ">long\nM" + "k" * 1000 + "\n" + ">short\nM\n" * 1000
     with pytest.raises(LimitError, match="in: comes to over"):
         read_alignment([loaded("in", text.encode())])
 
 
 def test_trees_nest_up_to_a_limit(monkeypatch):
-    monkeypatch.setattr(guide_tree, "MOST_TREE_DEPTH", 2)
+    monkeypatch.setattr(guide_tree, "MAX_TREE_DEPTH", 2)
     sequences = read_sequences([loaded("in", SAMPLES["a2m"].encode())])
     assert (
         guide_tree.read_guide_tree(loaded("tree", TREE.encode()), sequences, Monitor()).leaves == 3

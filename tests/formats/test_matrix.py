@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from Bio.Align import substitution_matrices
 
-from msa_cli.formats.tables.matrix import read_matrix
+from msa_cli.formats.tables.substitution_matrix import read_matrix
 from msa_cli.model.errors import InputError
 
 

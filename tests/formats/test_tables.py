@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from msa_cli.formats.files.source import loaded
 from msa_cli.formats.read import Reading, read_sequences
-from msa_cli.formats.tables.matrix import read_matrix
-from msa_cli.formats.trees.distances import MATRIX_WRITERS
+from msa_cli.formats.tables.substitution_matrix import read_matrix
+from msa_cli.formats.trees.distance_matrix import MATRIX_WRITERS
 from msa_cli.formats.trees.taxa import read_taxa
 from msa_cli.model.distances import DistanceMatrix
 from msa_cli.model.errors import InputError

@@ -18,10 +18,10 @@ import numpy as np
 
 from msa_cli.formats import chunks
 from msa_cli.formats.evidence.anchors import read_anchors
-from msa_cli.formats.evidence.tracks import read_evidence
+from msa_cli.formats.evidence.load import read_evidence
 from msa_cli.formats.files.source import loaded
 from msa_cli.formats.read import Reading, read_alignment, read_as_given, read_records
-from msa_cli.formats.tables.matrix import read_matrix
+from msa_cli.formats.tables.substitution_matrix import read_matrix
 from msa_cli.formats.trees.guide_tree import read_guide_tree
 from msa_cli.formats.trees.taxa import read_taxa
 from msa_cli.formats.writers.stockholm import write_stockholm

@@ -28,7 +28,7 @@ def work(monkeypatch):
     def run(is_terminal, patience, wait, stages=1, **flags):
         stderr = Stderr(is_terminal)
         monkeypatch.setattr(sys, "stderr", stderr)
-        monkeypatch.setattr(monitor, "PATIENCE", patience)
+        monkeypatch.setattr(monitor, "LONG_WORK_SECONDS", patience)
         monkeypatch.setenv("TERM", "xterm")
         listener = TerminalMonitor(**flags)
         for timeout in [wait] + [0.3] * (stages - 1):

@@ -8,10 +8,10 @@ from rich.text import Text
 
 from msa_cli.model.alignment import GAP_CODE, Alignment
 from msa_cli.model.alphabet import DNA
-from msa_cli.render import overview
+from msa_cli.render import score_overview as overview
 from msa_cli.render.console import console_on
-from msa_cli.render.overview import Overview
 from msa_cli.render.score_charts import draw_charts
+from msa_cli.render.score_overview import Overview
 
 
 def charts(rows, names=None, color="never", width=80):

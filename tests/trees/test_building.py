@@ -6,7 +6,7 @@ import pytest
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
-from msa_cli.formats.trees.distances import DistanceMatrix, write_phylip
+from msa_cli.formats.trees.distance_matrix import DistanceMatrix, write_phylip
 from msa_cli.formats.trees.guide_tree import read_guide_tree
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.job import Job, Monitor

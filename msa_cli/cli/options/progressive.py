@@ -37,7 +37,7 @@ def read_family(request: ProgressiveRequest, inputs: Inputs) -> Family:
 
         family = family._replace(anchors=read_anchors(request.anchors, family.sequences))
     if given := {name: value for name in EVIDENCE if (value := getattr(request, name))}:
-        from msa_cli.formats.evidence.tracks import read_evidence
+        from msa_cli.formats.evidence.load import read_evidence
 
         request.check_suits(family.sequences.alphabet)
         family = family._replace(evidence=read_evidence(inputs.reading.monitor, **given))

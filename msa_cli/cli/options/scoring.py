@@ -15,7 +15,7 @@ def _build(matrix: str | None, **numbers: float | None) -> ScoringRequest:
 
 
 def _find_matrix(name: str) -> Matrix:
-    from msa_cli.formats.tables.matrix import find_matrix
+    from msa_cli.formats.tables.substitution_matrix import find_matrix
 
     return find_matrix(name)
 

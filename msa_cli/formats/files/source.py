@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from itertools import chain
 from typing import IO, Any
 
-from msa_cli.formats.files.limits import MOST_ARCHIVE_DEPTH, require_modest_expansion, require_room
+from msa_cli.formats.files.limits import MAX_ARCHIVE_DEPTH, require_modest_expansion, require_room
 from msa_cli.model.errors import InputError, LimitError
 
 STDIN = "-"
@@ -81,7 +81,7 @@ def may_hold_more_than(size: int, paths: Sequence[str]) -> bool:
     return False
 
 
-def raw_pieces(path: str, size: int) -> Iterator[bytes]:
+def raw_chunks(path: str, size: int) -> Iterator[bytes]:
     """The bytes of a file or a pipe as they come."""
     with _opened(path) as file:
         while piece := file.read(size):
@@ -213,9 +213,9 @@ def _decompress(data: bytes, name: str) -> bytes:
     depth, original_size = 0, len(data)
     while module := _archive_of(data):
         depth += 1
-        if depth > MOST_ARCHIVE_DEPTH:
+        if depth > MAX_ARCHIVE_DEPTH:
             raise LimitError(
-                f"{name}: has archives inside archives over {MOST_ARCHIVE_DEPTH} deep; "
+                f"{name}: has archives inside archives over {MAX_ARCHIVE_DEPTH} deep; "
                 "unpack it first"
             )
         data = _unpack(module, data, name, original_size)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 
 from msa_cli.formats.readers.biopython import simple_fasta_parser
-from msa_cli.formats.records import Records, clutter_pattern, first_stray, require_allowed
+from msa_cli.formats.records import Records, clutter_pattern, first_disallowed, require_allowed
 from msa_cli.formats.residues.placeholders import without_messages, without_telltales
 from msa_cli.model.errors import InputError
 
@@ -28,9 +28,9 @@ def parse_fasta(text: str, source: str, allowed: bytes, lines_before: int = 0) -
         records = _parse(
             _unwrapped(text) if is_long else split(), split, split, source, lines_before
         )
-        if not first_stray(records, without_telltales(allowed, b"".join(records.rows[:1]))):
+        if not first_disallowed(records, without_telltales(allowed, b"".join(records.rows[:1]))):
             return records
-        if not first_stray(records, allowed):
+        if not first_disallowed(records, allowed):
             return records if is_text else without_messages(records)
     # Most files are clean, so only the others pay for a look at each line.
     written = _out_of_cells(text.split("\n"), allowed)
@@ -39,9 +39,9 @@ def parse_fasta(text: str, source: str, allowed: bytes, lines_before: int = 0) -
         lines = ["" if re.fullmatch(_DOT_BRACKET, line) else line for line in lines]
     _check_preamble(lines, source)
     records = _parse(lines, lambda: lines, lambda: written, source, lines_before)
-    if not is_text and first_stray(records, without_telltales(allowed, records.rows[0])):
+    if not is_text and first_disallowed(records, without_telltales(allowed, records.rows[0])):
         records = without_messages(records)
-    if first_stray(records, allowed):
+    if first_disallowed(records, allowed):
         from msa_cli.formats.residues.marks import with_marks_as_gaps
 
         records = with_marks_as_gaps(records, allowed)

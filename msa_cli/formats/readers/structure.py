@@ -6,14 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from msa_cli.formats.coordinates.chains import AminoAcid, protein_chains, structure_in
 from msa_cli.formats.coordinates.plddt import is_predicted, trust_in
+from msa_cli.formats.coordinates.protein_chains import AminoAcid, protein_chains, structure_in
 from msa_cli.formats.files.destination import COMPRESSED_SUFFIXES
 from msa_cli.formats.records import Records
 from msa_cli.model.arrays import F32, F64
 from msa_cli.model.errors import InputError
 from msa_cli.model.structures import BACKBONE, C_ALPHA, Chain
-from msa_cli.model.tracks import LONGEST_STEP
+from msa_cli.model.tracks import MAX_CA_DISTANCE
 
 SUFFIXES = (".pdb", ".ent", ".cif", ".mmcif", ".pdb1")
 _SHORTEST_STEP, _LITTLE_TRUST = 2.5, 0.1
@@ -72,7 +72,7 @@ def _backbone_of(residues: list[AminoAcid]) -> tuple[F32, F64]:
 
 def _is_a_chain(positions: F32) -> bool:
     steps = np.sqrt((np.diff(positions, axis=0) ** 2).sum(axis=1))
-    bonded = np.mean((steps > _SHORTEST_STEP) & (steps < LONGEST_STEP))
+    bonded = np.mean((steps > _SHORTEST_STEP) & (steps < MAX_CA_DISTANCE))
     return bool(np.isfinite(positions).all() and bonded >= 0.5)
 
 

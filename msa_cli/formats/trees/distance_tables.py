@@ -7,8 +7,8 @@ from itertools import dropwhile
 import numpy as np
 
 from msa_cli.formats.tables.cells import Row, Table, is_number, tables_in
-from msa_cli.formats.trees.distances import (
-    LEAST_ANI,
+from msa_cli.formats.trees.distance_matrix import (
+    MIN_ANI,
     MatrixRow,
     from_rows,
     numbers_in,
@@ -207,7 +207,7 @@ def _are_ani(cells: Iterator[str]) -> bool:
     """Counts of differences may be as large, but have no decimals."""
     has_decimals = False
     for cell in cells:
-        if not is_number(cell) or "," in cell or not LEAST_ANI <= float(cell) <= 100:
+        if not is_number(cell) or "," in cell or not MIN_ANI <= float(cell) <= 100:
             return False
         has_decimals = has_decimals or "." in cell
     return has_decimals
@@ -227,7 +227,7 @@ def _from_pairs(
     values = (table.as_number("".join(cells[column : column + 1])) for _, cells in pairs())
     if not is_sure and _are_ani(values):
         raise InputError(
-            f"{source}, line {first.line}: the values all lie between {LEAST_ANI} and 100, so seem "
+            f"{source}, line {first.line}: the values all lie between {MIN_ANI} and 100, so seem "
             f"to be similarities such as ANI, not distances; give 100 minus each{_IF_DISTANCES}"
         )
     names = list(dict.fromkeys(name for _, cells in pairs() for name in cells[:2]))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from msa_cli.formats.files.limits import MOST_TREE_DEPTH
+from msa_cli.formats.files.limits import MAX_TREE_DEPTH
 from msa_cli.formats.files.source import read_text, source_name
 from msa_cli.formats.trees.leaves import MARK, NO_ROW, rows_of, without_marks
 from msa_cli.formats.trees.tree_files import TreeText, find_tree
@@ -91,8 +91,8 @@ def _parse(text: str, tree: TreeText, source: str) -> _Nodes:
             raise error("there is more after the ';'; give one tree")
         if state == "start" and token == "(":
             unclosed.append([])
-            if len(unclosed) > MOST_TREE_DEPTH:
-                raise LimitError(f"{source}: the tree is nested over {MOST_TREE_DEPTH:,} deep")
+            if len(unclosed) > MAX_TREE_DEPTH:
+                raise LimitError(f"{source}: the tree is nested over {MAX_TREE_DEPTH:,} deep")
         elif state == "start" and is_word:
             state, node = "label", nodes.add()
             nodes.labels[node] = token[1:-1].replace("''", "'") if token[0] == "'" else token

@@ -6,7 +6,7 @@ from contextlib import suppress
 from msa_cli.formats.files.source import plain_lines, plain_start, read_text, source_name
 from msa_cli.formats.read import Reading, parse_records, refuse_foreign, rows_as_given
 from msa_cli.formats.sniff import guess_format, sniff_format
-from msa_cli.formats.trees.distances import read_distances, starts_like_matrix
+from msa_cli.formats.trees.distance_matrix import read_distances, starts_like_matrix
 from msa_cli.model.distances import DistanceMatrix, Taxa
 from msa_cli.model.errors import InputError, UsageError
 from msa_cli.model.job import Job

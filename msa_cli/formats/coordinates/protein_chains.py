@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from msa_cli.formats.coordinates.lines import first_model
+from msa_cli.formats.coordinates.pdb_lines import first_model
 from msa_cli.formats.sniff import MMCIF
 from msa_cli.model.errors import InputError
 from msa_cli.model.extras import missing_extra
-from msa_cli.model.tracks import LONGEST_STEP
+from msa_cli.model.tracks import MAX_CA_DISTANCE
 from msa_cli.model.wording import shorten
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class AminoAcid(NamedTuple):
     may_be_a_ligand: bool
 
     def is_bonded_to(self, other: "AminoAcid") -> bool:
-        return self.position.dist(other.position) < LONGEST_STEP
+        return self.position.dist(other.position) < MAX_CA_DISTANCE
 
 
 def structure_in(text: str, source: str, warn: Callable[[str], None]) -> "gemmi.Structure":

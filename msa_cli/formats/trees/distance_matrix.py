@@ -16,7 +16,7 @@ from msa_cli.model.names import as_words, lined_up
 from msa_cli.model.wording import shorten
 from msa_cli.render.text import tsv_cell
 
-LEAST_ANI = 70
+MIN_ANI = 70
 """fastANI and skani report nothing lower."""
 _NAME_WIDTH = 10
 _LARGEST = 1e100
@@ -69,8 +69,8 @@ def numbers_in(text: str, place: str) -> F64:
 def warn_of_similarities(values: F64, source: str, job: Job, advice: str = "") -> None:
     """For values that neither a heading nor a diagonal shows to be distances."""
     low, high = (values.min(), values.max()) if len(values) else (0, 0)
-    is_percent = low >= 25 and high <= 100 and (low >= LEAST_ANI or (values % 1).any())
-    if is_percent or (low >= LEAST_ANI / 100 and low < 1 and high <= 1):
+    is_percent = low >= 25 and high <= 100 and (low >= MIN_ANI or (values % 1).any())
+    if is_percent or (low >= MIN_ANI / 100 and low < 1 and high <= 1):
         job.monitor.warn(
             f"{source}: the values, {low:g} to {high:g}, are read as distances, but look like "
             f"similarities such as ANI; if so, give {100 if is_percent else 1} minus each{advice}"

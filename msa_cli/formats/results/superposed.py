@@ -5,7 +5,7 @@ import string
 import zlib
 from collections.abc import Sequence
 
-from msa_cli.formats.coordinates.chains import protein_chains, structure_in
+from msa_cli.formats.coordinates.protein_chains import protein_chains, structure_in
 from msa_cli.model.arrays import F32
 from msa_cli.model.errors import UsageError
 from msa_cli.model.structures import Chain
