@@ -18,26 +18,29 @@ GAP = ord("-")
 GAP_CODE = 255
 """Stands for a gap in a matrix of codes."""
 
-# A path aligns two things, A and B, by one of these steps a column.
-BOTH, A_ONLY, B_ONLY = 0, 1, 2
+# A path is an alignment of A with B. It has one of these steps for each column.
+BOTH = 0
+A_ONLY = 1
+B_ONLY = 2
 
 _BLOCK_CELLS = 1 << 19
+"""`Layout.blocks` yields matrices of about this many cells, which fit in the cache."""
 
 
 def path_of(has_a: Bools, has_b: Bools) -> U8:
-    """Over the columns that hold either."""
+    """Returns the path between two rows, skipping the columns in which both have a gap."""
     steps = np.where(has_a, np.where(has_b, BOTH, A_ONLY), B_ONLY)
     return steps[has_a | has_b].astype(np.uint8)
 
 
 def slots_along(path: U8) -> I64:
-    """Where each item of A lies in B: slot 2c + 1 is B's item c, and 2c the place before it."""
+    """Returns each item of A's slot in B: 2c + 1 is B's item c, and 2c is the place before it."""
     return np.asarray((2 * np.cumsum(path != A_ONLY) - (path == BOTH))[path != B_ONLY])
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Where the gaps go. Row i's residues lie in `columns[offsets[i]:offsets[i + 1]]`, rising."""
+    """The column of each residue. Row i's are `columns[offsets[i]:offsets[i + 1]]`, ascending."""
 
     columns: I32
     offsets: I64
@@ -45,7 +48,7 @@ class Layout:
 
     @classmethod
     def of_mask(cls, filled: Bools) -> "Layout":
-        """From a rows-by-columns matrix that is true at residues."""
+        """Makes a layout from a rows-by-columns matrix that is true where a row has a residue."""
         width = filled.shape[1]
         columns = np.broadcast_to(np.arange(width, dtype=np.int32), filled.shape)[filled]
         return cls(columns, offsets_of(filled.sum(axis=1)), width)
@@ -65,11 +68,11 @@ class Layout:
         return self.columns[self.offsets[row] : self.offsets[row + 1]]
 
     def take(self, rows: Indices) -> "Layout":
-        """The chosen rows, in all the same columns."""
+        """Returns the chosen rows, keeping every column even if it becomes empty."""
         return Layout(*gather_rows(self.columns, self.offsets, rows), self.width)
 
     def residues_before(self, column: int) -> I64:
-        """For each row, how many it has to the left of a column: a binary search in all at once."""
+        """Counts each row's residues to the left of a column, by a binary search in all rows."""
         low, high = self.offsets[:-1], self.offsets[1:]
         while (searching := low < high).any():
             middle = (low + high) // 2
@@ -78,17 +81,17 @@ class Layout:
         return low - self.offsets[:-1]
 
     def compact(self) -> "Layout":
-        """Without the columns that hold no residue."""
+        """Returns the layout without the columns that hold no residue."""
         used = np.zeros(self.width, bool)
         used[self.columns] = True
         if used.all():
             return self
         renumbered = np.cumsum(used, dtype=np.int32) - 1
-        # Indexing, since `take` would first copy all the columns as 64-bit numbers.
+        # This indexes, since `take` would first copy all the columns as 64-bit numbers.
         return Layout(renumbered[self.columns], self.offsets, int(used.sum()))
 
     def spread(self, values: U8, gap: int, start: int = 0, stop: int | None = None) -> U8:
-        """Rows `start` to `stop` as a matrix, given a value for every residue of every row."""
+        """Returns rows `start` to `stop` as a matrix. `values` covers the residues of all rows."""
         offsets = self.offsets[start : None if stop is None else stop + 1]
         matrix = np.full((len(offsets) - 1, self.width), gap, np.uint8)
         row_starts = np.repeat(np.arange(len(matrix)) * self.width, np.diff(offsets))
@@ -97,7 +100,7 @@ class Layout:
         return matrix
 
     def blocks(self, values: U8, gap: int) -> Iterator[U8]:
-        """`spread`, as many rows at a time as stay in the cache."""
+        """Yields the matrix of `spread` in blocks of rows that are small enough for the cache."""
         step = max(1, _BLOCK_CELLS // max(1, self.width))
         for start in range(0, len(self), step):
             yield self.spread(values, gap, start, start + step)
@@ -108,14 +111,14 @@ class Alignment:
     sequences: Sequences
     layout: Layout
     confidence: F32 | None = None
-    """From 0 to 1 for each residue, row after row."""
+    """Each residue's confidence, from 0 to 1, with the rows end to end."""
     annotation: "Annotation | None" = None
     states: U8 | None = None
-    """From coordinates, the secondary structure of each residue likewise: H, E, C or a dot."""
+    """Each residue's secondary structure (H, E, C or a dot), as its coordinates show it."""
 
     @classmethod
     def of_rows(cls, headers: list[str], rows: Sequence[bytes], alphabet: Alphabet) -> "Alignment":
-        """From rows of equal length whose only gap character is `-`."""
+        """Makes an alignment from rows of equal length whose only gap character is `-`."""
         matrix = np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), len(rows[0]))
         residues = [row.replace(b"-", b"") for row in rows]
         return cls(Sequences(headers, residues, alphabet), Layout.of_mask(matrix != GAP))
@@ -128,8 +131,11 @@ class Alignment:
         return self.layout.width
 
     def structure_line(self) -> str | None:
-        """The consensus secondary structure (`SS_cons`), a character a column. To draw it in
-        blocks, slice this: a part of the alignment has lost the base pairs that leave it."""
+        """Returns the consensus secondary structure (`SS_cons`), one character per column.
+
+        To draw it in blocks, slice this line: a slice of the alignment loses the base pairs that
+        reach outside it.
+        """
         if self.states is not None:
             columns = self.layout.columns
             counts = [np.bincount(columns, self.states == each, self.width) for each in b"HEC"]
@@ -139,7 +145,7 @@ class Alignment:
         return None if line is None else line.decode()
 
     def with_row(self, header: str, row: bytes) -> "Alignment":
-        """And a last row that sums the others up, so its confidence is their mean."""
+        """Appends a summary row, such as a consensus. Its confidence is each column's mean."""
         whole = Alignment.of_rows(
             [*self.sequences.headers, header], [*self.rows(), row], self.sequences.alphabet
         )
@@ -165,7 +171,7 @@ class Alignment:
         )
 
     def only(self, columns: I64) -> "Alignment":
-        """These rising columns; the residues in the others are dropped."""
+        """Keeps only these columns, given in ascending order, and drops the others' residues."""
         kept = np.isin(self.layout.columns, columns)
         letters, bounds = (
             self._residue_letters()[kept].tobytes(),
@@ -182,7 +188,7 @@ class Alignment:
         )
 
     def between(self, start: int, stop: int) -> "Alignment":
-        """Like `only` for a run of columns, in time that depends on that run alone."""
+        """Does what `only` does for a range of columns, without visiting the other columns."""
         firsts, lasts = self.layout.residues_before(start), self.layout.residues_before(stop)
         bounds = offsets_of(lasts - firsts)
         shifts = self.layout.offsets[:-1] + firsts - bounds[:-1]
@@ -201,7 +207,7 @@ class Alignment:
         )
 
     def blocks(self) -> Iterator[U8]:
-        """`letters`, without holding all rows at once."""
+        """Yields the matrix of `letters` in blocks of rows, so that it is never held whole."""
         return self.layout.blocks(self._residue_letters(), GAP)
 
     def rows(self) -> Iterator[bytes]:
@@ -209,11 +215,11 @@ class Alignment:
             yield from map(np.ndarray.tobytes, block)
 
     def letters(self) -> U8:
-        """The matrix of the user's letters, with GAP."""
+        """Returns the matrix of the user's letters, with GAP for gaps."""
         return self.layout.spread(self._residue_letters(), GAP)
 
     def codes(self) -> U8:
-        """The matrix of codes, with GAP_CODE."""
+        """Returns the matrix of alphabet codes, with GAP_CODE for gaps."""
         return self.layout.spread(self.sequences.encoded.codes, GAP_CODE)
 
     @property

@@ -1,4 +1,4 @@
-"""Letters as small integers. Case never matters, and U is T in nucleotides."""
+"""Alphabets encode letters as small integers. Case is ignored, and U is T in nucleotides."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -21,9 +21,9 @@ class Alphabet:
     letters: str
     standard: int
     meanings: Mapping[str, str] = field(default_factory=dict, compare=False)
-    """The standard letters that each of the others may stand for."""
+    """Maps each non-standard letter to the standard letters that it may stand for."""
     synonyms: Mapping[str, str] = field(default_factory=dict, compare=False)
-    """Letters that share another's code."""
+    """Maps a letter that has no code of its own to the letter whose code it shares."""
 
     def __len__(self) -> int:
         return len(self.letters)
@@ -43,7 +43,7 @@ class Alphabet:
 
     @property
     def hydropathy(self) -> F64:
-        """By code, about -1 for residues of loops to 1.5 for buried ones; 0 outside proteins."""
+        """Each code's hydropathy, from about -1 (exposed) to 1.5 (buried); 0 if not protein."""
         values = np.zeros(len(self))
         if self.kind == "protein":
             values[: self.standard] = (np.array(_HYDROPATHY) + 0.4) / 3.2
@@ -60,7 +60,7 @@ _HYDROPATHY = (
     3.8, -3.9, 1.9, 2.8, -3.6, -1.8, -0.7, 1.5, 1.3, 4.2,
 )  # fmt: skip
 HYDROPATHY_WINDOW = (0.1, 0.2, 0.2, 0.2, 0.2, 0.1)
-"""What the three residues on each side of a gap count in its hydrophobic penalty."""
+"""The weights of the three residues on each side of a gap in its hydrophobic penalty."""
 PROTEIN = Alphabet(
     "protein",
     _AMINO_ACIDS + "BZJUOX*",
@@ -82,6 +82,6 @@ RNA = Alphabet("rna", _BASES, 4, _IUPAC, _BASE_SYNONYMS)
 
 
 def text_alphabet(letters: bytes) -> Alphabet:
-    """The alphabet of just the characters that occur in `letters`, which are ASCII."""
+    """Returns the alphabet of the characters that occur in `letters`, which must be ASCII."""
     present = "".join(sorted(set(letters.upper().decode("ascii"))))
     return Alphabet("text", present, len(present))

@@ -10,35 +10,35 @@ import numpy as np
 from msa_cli.model.arrays import I64, Indices
 
 Features = tuple[tuple[str, str], ...]
-"""Tags and their free text, in order. A tag may repeat."""
+"""A list of tags with their free text, in file order. A tag may repeat."""
 Marks = Mapping[str, bytes]
-"""By tag, a line with a character for each column."""
+"""Maps a tag to its line, which has a character for each column."""
 
 COMMENT = "#"
-"""The tag of a line of the file that has none."""
+"""The tag under which plain comment lines are kept."""
 BLANK = b"."
 
-_ABOUT_ALL_ROWS = ("NH", "TN", "PP_cons")
-"""The tree, its name and the mean confidence: untrue once a row has gone."""
+_TAGS_OF_ALL_ROWS = ("NH", "TN", "PP_cons")
+"""The tree, its name and the mean confidence no longer hold once a row is removed."""
 _STRUCTURE_TAG = r"(?i)(^|_)(SS|PK)(\d|_|$)|structure$"
 OPENERS = dict(
     zip(b">)]}abcdefghijklmnopqrstuvwxyz", b"<([{ABCDEFGHIJKLMNOPQRSTUVWXYZ", strict=True)
 )
-"""By what closes a base pair in WUSS, where letters mark pseudoknots."""
+"""Maps the mark that closes a base pair in WUSS to its opener. Letters mark pseudoknots."""
 
 
 class RowAnnotation(NamedTuple):
     features: Features
-    """`#=GS`, but for the description, which is in the header."""
+    """The row's `#=GS` lines, except for its description, which is kept in the header."""
     marks: Marks
-    """`#=GR`."""
+    """The row's `#=GR` lines."""
 
 
 class Annotation(NamedTuple):
     features: Features
-    """`#=GF`."""
+    """The file's `#=GF` lines."""
     marks: Marks
-    """`#=GC`."""
+    """The file's `#=GC` lines."""
     rows: list[RowAnnotation]
 
     @classmethod
@@ -46,13 +46,13 @@ class Annotation(NamedTuple):
         return cls((), {}, []).with_plain_rows(rows)
 
     def tags(self) -> list[str]:
-        """Each once, those of the columns first."""
+        """Lists every tag once, starting with those of the `#=GC` lines."""
         tags = [*self.marks, *(tag for row in self.rows for tag in row.marks)]
         tags += [tag for tag, _ in self.features if tag != COMMENT]
         return list(dict.fromkeys(tags + [tag for row in self.rows for tag, _ in row.features]))
 
     def take(self, rows: Indices) -> "Annotation":
-        stale = _ABOUT_ALL_ROWS if len(rows) < len(self.rows) else ()
+        stale = _TAGS_OF_ALL_ROWS if len(rows) < len(self.rows) else ()
         return Annotation(
             tuple(feature for feature in self.features if feature[0] not in stale),
             {tag: line for tag, line in self.marks.items() if tag not in stale},
@@ -63,7 +63,7 @@ class Annotation(NamedTuple):
         return self._replace(rows=self.rows + [RowAnnotation((), {})] * count)
 
     def only(self, columns: I64, has_base_pairs: bool) -> "Annotation":
-        """These rising columns. A base whose partner is not among them becomes unpaired."""
+        """Keeps only these ascending columns. A base whose partner is dropped becomes unpaired."""
 
         def cut(tag: str, line: bytes) -> bytes:
             if has_base_pairs and re.search(_STRUCTURE_TAG, tag):
@@ -77,7 +77,7 @@ class Annotation(NamedTuple):
         return run.only(np.arange(stop - start), has_base_pairs)
 
     def widened(self, columns: I64, width: int) -> "Annotation":
-        """With its columns at these places, among new ones that are blank."""
+        """Moves the columns to these places among `width`, and leaves the new ones blank."""
 
         def spread(_: str, line: bytes) -> bytes:
             wide = np.full(width, ord(BLANK), np.uint8)
@@ -95,7 +95,7 @@ class Annotation(NamedTuple):
 
 
 def _with_pairs_among(structure: bytes, columns: I64) -> bytes:
-    """Without the marks of any base pair that is not wholly in these columns."""
+    """Blanks the marks of every base pair that does not lie wholly in these columns."""
     kept = set(columns.tolist())
     mended = bytearray(re.sub(rb"[][<>(){}A-Za-z]", BLANK, structure))
     unclosed: defaultdict[int, list[int]] = defaultdict(list)

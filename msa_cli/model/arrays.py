@@ -20,51 +20,53 @@ F32 = NDArray[np.float32]
 F64 = NDArray[np.float64]
 Indices = Sequence[int] | I32 | I64
 
-_LONG_PIECE = 2048
-"""Bytes. Shorter pieces are joined quicker as views of memory; longer ones gain by huge pages."""
+_MAX_JOINED_BYTES = 2048
+"""Slices up to this mean size are joined faster as memory views; longer ones gain from the huge
+pages that NumPy allocates."""
 
 
 def offsets_of(lengths: Indices | Bools) -> I64:
-    """Where each row starts when rows are laid end to end, then where the last one ends."""
+    """Returns where each row starts when rows are laid end to end, then where the last ends."""
     offsets = np.zeros(len(lengths) + 1, np.int64)
     np.cumsum(lengths, out=offsets[1:])
     return offsets
 
 
 def gather_rows(items: NDArray[Item], offsets: I64, rows: Indices) -> tuple[NDArray[Item], I64]:
-    """The chosen rows, end to end, and their offsets."""
+    """Returns the chosen rows, laid end to end, and their offsets."""
     if len(rows) == 1:  # Every leaf of a tree asks for this.
         start, stop = int(offsets[rows[0]]), int(offsets[rows[0] + 1])
         return items[start:stop].copy(), np.array([0, stop - start], np.int64)
     chosen = np.asarray(rows, np.int64)
     starts, stops = offsets[chosen], offsets[chosen + 1]
-    # Rows that follow each other are copied as one piece.
+    # Rows that follow each other are copied as one slice.
     breaks = np.flatnonzero(starts[1:] != stops[:-1])
     firsts, lasts = (
         [*starts[:1], *starts[breaks + 1].tolist()],
         [*stops[breaks].tolist(), *stops[-1:]],
     )
     spans, gathered = map(slice, firsts, lasts), offsets_of(stops - starts)
-    if gathered[-1] * items.itemsize > _LONG_PIECE * max(1, len(firsts)):
+    if gathered[-1] * items.itemsize > _MAX_JOINED_BYTES * max(1, len(firsts)):
         return np.concatenate([items[span] for span in spans]), gathered
-    pieces = map(np.ascontiguousarray(items).data.__getitem__, spans)
-    return np.frombuffer(bytearray().join(pieces), items.dtype), gathered
+    views = map(np.ascontiguousarray(items).data.__getitem__, spans)
+    return np.frombuffer(bytearray().join(views), items.dtype), gathered
 
 
 def evenly_spaced(count: int, most: int) -> I64:
-    """A rising sample of `range(count)` that starts at 0: all of it, or `most` numbers."""
+    """Returns up to `most` evenly spaced numbers of `range(count)`, ascending from 0."""
     size = min(count, most)
     return np.arange(size) * count // size
 
 
 def distinct(values: I64) -> I64:
-    """`np.unique`. That, `np.isin` and `np.median` import `numpy.ma`, a twentieth of start-up."""
+    """Does what `np.unique` does without importing `numpy.ma`, a twentieth of start-up."""
     values = np.sort(values)
     return np.asarray(values[np.diff(values, prepend=values[:1] - 1) != 0])
 
 
 def stable_order(values: I64) -> I64:
-    """A stable `np.argsort`; several times quicker if each value's place fits in its spare bits."""
+    """Returns a stable argsort, found several times faster if indexes fit the values' spare
+    bits."""
     bits = len(values).bit_length()
     if max(int(values.max(initial=0)), -int(values.min(initial=0))) >> (63 - bits):
         return np.argsort(values, kind="stable")
@@ -72,5 +74,6 @@ def stable_order(values: I64) -> I64:
 
 
 def median(values: I64 | F64) -> float:
+    """Does what `np.median` does without importing `numpy.ma`."""
     ordered = np.sort(values)
     return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2

@@ -13,13 +13,13 @@ from msa_cli.model.sequences import Sequences
 class Genomes(NamedTuple):
     names: list[str]
     contigs: Sequences
-    """Of all, genome after genome."""
+    """The contigs of all the genomes, one genome after another."""
     owners: I64
     """The genome of each contig."""
 
     @property
     def offsets(self) -> I64:
-        """Of the contigs, laid end to end."""
+        """Where each contig starts when all are laid end to end, then where the last ends."""
         return offsets_of([len(contig) for contig in self.contigs.residues])
 
     @property
@@ -33,7 +33,7 @@ class Genomes(NamedTuple):
 
     @property
     def sources(self) -> list[str]:
-        """Each contig's name in MAF: genome.contig, or just the one if they are alike."""
+        """Each contig's name in MAF: `genome.contig`, or one name if the two are the same."""
         pairs = zip(self.owners.tolist(), as_words(self.contigs.names), strict=True)
         return [
             name if name == self.names[owner] else f"{self.names[owner]}.{name}"
@@ -42,7 +42,7 @@ class Genomes(NamedTuple):
 
 
 class Block(NamedTuple):
-    """Each field has an item for each row. Places are on the contig's forward strand, from 0."""
+    """A collinear block. Each field has an item per row; positions are forward-strand, from 0."""
 
     contigs: I64
     starts: I64
@@ -65,12 +65,12 @@ class Synteny(NamedTuple):
     blocks: list[Block]
 
     def is_core(self, block: Block) -> bool:
-        """Every genome has it, once."""
+        """Tells whether every genome has the block exactly once."""
         owners = self.genomes.owners[block.contigs]
         return len(owners) == len(self.genomes.names) and bool(np.diff(owners).all())
 
     def core(self) -> Alignment | None:
-        """The core blocks joined, a row a genome; None if there is none."""
+        """Returns the core blocks concatenated, one row per genome, or None if there are none."""
         texts = [block.text for block in self.blocks if self.is_core(block)]
         return self._alignment(self.genomes.names, np.hstack(texts)) if texts else None
 
@@ -86,5 +86,5 @@ class Synteny(NamedTuple):
 
 
 def row_name(source: str, start: int, stop: int, reverse: int) -> str:
-    """As Rfam names a row: from 1, and falling on the reverse strand."""
+    """Names a row as Rfam does: `source/start-end`, from 1, descending on the reverse strand."""
     return f"{source}/{stop}-{start + 1}" if reverse else f"{source}/{start + 1}-{stop}"

@@ -1,4 +1,4 @@
-"""Nucleotides as their other strand, and as the protein they code for."""
+"""Reverse complements, reading frames and translation."""
 
 import functools
 from dataclasses import replace
@@ -13,16 +13,20 @@ from msa_cli.model.errors import UsageError
 from msa_cli.model.sequences import Sequences
 
 STOP = ord("*")
-# A word is a codon, or the two bases or one that remain of it: its bases as a number in base 5,
-# where 4 is any ambiguous base, plus the first number for words of that size.
-FIRST_PAIR, FIRST_SINGLE, WORDS = 125, 150, 155
+# A *word* is the code of a whole or partial codon: its bases as a number in base 5, where 4 is any
+# ambiguous base. FIRST_PAIR is added if it has two bases, and FIRST_SINGLE if it has one.
+FIRST_PAIR = 125
+FIRST_SINGLE = 150
+WORDS = 155
+"""The number of different words."""
 ATG = 25 * 0 + 5 * 3 + 2
 
-_AMBIGUOUS, _THEIR_COMPLEMENTS = b"RYKMBVDH", b"YRMKVBHD"
+_AMBIGUOUS = b"RYKMBVDH"
+_THEIR_COMPLEMENTS = b"YRMKVBHD"
 
 
 class Shift(NamedTuple):
-    """One or two bases that are no codon: extra ones, or all that is left of one."""
+    """A frameshift: one or two bases that were inserted, or that a deletion left of a codon."""
 
     start: int
     size: int
@@ -30,14 +34,14 @@ class Shift(NamedTuple):
 
 
 class Frame(NamedTuple):
-    """How a gene falls into codons."""
+    """A reading frame, with its frameshifts: how a gene divides into codons."""
 
     lead: int = 0
-    """Bases before the first whole codon."""
+    """The number of bases before the first whole codon."""
     shifts: tuple[Shift, ...] = ()
 
     def cuts(self, length: int) -> I64:
-        """Where each word starts, and then the gene's length."""
+        """Returns where each whole or partial codon starts, and then the gene's length."""
         runs, start = [np.zeros(int(self.lead > 0), np.int64)], self.lead
         for shift in self.shifts:
             runs.append(np.arange(start, shift.start + 1, 3))
@@ -46,13 +50,14 @@ class Frame(NamedTuple):
 
 
 def turned_round(sequences: Sequences, which: Bools) -> Sequences:
+    """Reverse-complements the rows that `which` marks."""
     rows = zip(sequences.residues, which, strict=True)
     residues = [complement(row, sequences.alphabet)[::-1] if turn else row for row, turn in rows]
     return replace(sequences, residues=residues)
 
 
 def complement(letters: bytes, alphabet: Alphabet) -> bytes:
-    """It keeps the case, and the row's own choice of T or U."""
+    """Complements the bases, keeping their case and the row's own choice of T or U."""
     has_t, has_u = (any(letter in letters for letter in cases) for cases in (b"Tt", b"Uu"))
     uracil = not has_t and (has_u or alphabet.kind == "rna")
     old, new = b"ACGTU" + _AMBIGUOUS, (b"UGCAA" if uracil else b"TGCAA") + _THEIR_COMPLEMENTS
@@ -60,7 +65,7 @@ def complement(letters: bytes, alphabet: Alphabet) -> bytes:
 
 
 def codon_tables() -> dict[int, Any]:
-    """NCBI's genetic codes, by number."""
+    """Returns NCBI's genetic codes, by number."""
     from Bio.Data.CodonTable import unambiguous_dna_by_id
 
     return dict(unambiguous_dna_by_id)
@@ -68,7 +73,7 @@ def codon_tables() -> dict[int, Any]:
 
 @functools.cache
 def meanings_of(genetic_code: int) -> U8:
-    """Each word's letter. A stop is `*`, and a partial or ambiguous codon is X."""
+    """Returns the amino acid of each word: `*` for a stop, X for a partial or ambiguous codon."""
     tables = codon_tables()
     if genetic_code not in tables:
         known = ", ".join(map(str, sorted(tables)))
@@ -81,23 +86,24 @@ def meanings_of(genetic_code: int) -> U8:
 
 
 def words_of(gene: U8) -> U8:
-    """Item [k - 1, i] is the word of the k bases before place i."""
+    """Returns a table whose item [k - 1, i] is the word of the k bases before position i."""
     bases = np.concatenate([np.full(3, 4, np.uint8), np.minimum(gene, 4)])
     pairs = 5 * bases[1:-1] + bases[2:]
     return np.stack([FIRST_SINGLE + bases[2:], FIRST_PAIR + pairs, 25 * bases[:-2] + pairs])
 
 
 def words_between(words: U8, cuts: I64) -> U8:
+    """Picks from the table of `words_of` the word between each two consecutive cuts."""
     return np.asarray(words[cuts[1:] - cuts[:-1] - 1, cuts[1:]])
 
 
 def leads_of(length: int) -> range:
-    """The frames that leave a gene a whole codon, or else the first."""
+    """Returns the frame offsets that leave a gene a whole codon, or just 0 if none does."""
     return range(max(1, min(3, length - 2)))
 
 
 def is_antisense(genes: Sequences, genetic_code: int) -> bool:
-    """Whether the other strand has far longer open reading frames."""
+    """Tells whether the reverse strand has far longer open reading frames."""
     sample, meanings = genes.take(evenly_spaced(len(genes), 50)), meanings_of(genetic_code)
 
     def longest_open(gene: U8) -> int:

@@ -13,6 +13,7 @@ from msa_cli.model.sequences import Sequences
 class DistanceMatrix(NamedTuple):
     names: list[str]
     condensed: F64
+    """The upper triangle without the diagonal, row after row."""
 
     def rows(self) -> Iterator[F64]:
         count = len(self.names)
@@ -27,6 +28,6 @@ Taxa = Sequences | Alignment | DistanceMatrix
 
 
 def row_starts(count: int) -> I64:
-    """The pair (i, j), with i < j, is at `starts[i] + j` of the condensed distances."""
+    """Returns `starts` such that pair (i, j), with i < j, is at `condensed[starts[i] + j]`."""
     rows = np.arange(count)
     return rows * (2 * count - rows - 3) // 2 - 1

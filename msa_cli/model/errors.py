@@ -2,7 +2,7 @@
 
 
 class MsaError(Exception):
-    """Anything else that escapes is a bug."""
+    """The base of all expected errors. Any other exception that escapes is a bug."""
 
 
 class InputError(MsaError):

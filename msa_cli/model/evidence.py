@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from msa_cli.model.structures import Chain
 
 Database = Callable[[], Iterator[list[bytes]]]
-"""Each call goes through its sequences from the start, in blocks."""
+"""Each call reads the database of homologues from its start, and yields blocks of sequences."""
 
 
 class Evidence(NamedTuple):
@@ -16,5 +16,5 @@ class Evidence(NamedTuple):
     embeddings: Mapping[str, Any] | None = None
     database: Database | None = None
     states: Mapping[str, list[str]] | None = None
-    """By header, the lines of a secondary structure."""
+    """Maps a header to the lines of its secondary structure."""
     chains: "list[Chain] | None" = None

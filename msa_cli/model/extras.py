@@ -9,8 +9,11 @@ from msa_cli.model.errors import UsageError
 
 
 def missing_extra(extra: str, need: str) -> UsageError:
-    """`need` is such as "--scheduler needs Dask". The package is on no index, so the command
-    names the source that it came from."""
+    """Returns an error that says how to install an extra.
+
+    `need` is a phrase such as "--scheduler needs Dask". The package is on no index, so the command
+    names the source that it was installed from.
+    """
     pip = f"{shlex.quote(sys.executable)} -m pip install"
     if arguments := _from_source(extra):
         return UsageError(f"{need}: {pip} {shlex.join(arguments)}")

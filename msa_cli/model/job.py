@@ -11,30 +11,30 @@ Advance = Callable[[float], None]
 
 
 class Monitor:
-    """Hears of progress and warnings. This one ignores them; the command line has its own."""
+    """Receives progress and messages. This base class ignores them; the CLI has a subclass."""
 
     shows_progress = False
 
     @contextmanager
     def stage(self, name: str, total: float) -> Iterator[Advance]:
-        """A named span of `total` units of work, 0 if unknown. Any thread may report units done."""
+        """Opens a stage of `total` units of work (0 if unknown). Any thread may advance it."""
         yield lambda done: None
 
     def note(self, message: str) -> None:
-        """Something for those who asked for detail."""
+        """Reports a detail that only verbose runs show."""
 
     def tell(self, message: str) -> None:
-        """A finding that has no place in the output."""
+        """Reports a finding that has no place in the output."""
 
     def warn(self, message: str) -> None:
-        """Something every user should see."""
+        """Reports a problem that every user should see."""
 
     def warn_of_leaner_method(self, message: str) -> None:
-        """The result is not what a larger memory budget would give."""
+        """Warns that a larger memory budget would have given a different result."""
         self.warn(message)
 
 
-class _Held:
+class _HeldMemory:
     def __init__(self) -> None:
         self.size, self.changed = 0, threading.Condition()
 
@@ -43,10 +43,10 @@ class _Held:
 class Job:
     threads: int = 1
     memory: int = 4 << 30
-    """The budget, in bytes."""
+    """The memory budget, in bytes."""
     monitor: Monitor = field(default_factory=Monitor)
-    _held: _Held = field(default_factory=_Held, repr=False, compare=False)
-    """Shared with the jobs that `replace` makes from this one."""
+    _held: _HeldMemory = field(default_factory=_HeldMemory, repr=False, compare=False)
+    """The memory that threads hold now. Jobs made from this one by `replace` share it."""
 
     def require_memory(self, needed: float, what: str, advice: str) -> None:
         """Refuse work before it starts, if its estimate is over the budget."""

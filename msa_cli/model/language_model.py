@@ -15,4 +15,4 @@ class Checkpoint(NamedTuple):
     token_dropout: bool
     vocabulary: tuple[str, ...] = ()
     tensor: Callable[..., F32] | None = None
-    """From a name and the shape that it must have."""
+    """Loads a tensor, given its name and the shape that it must have."""

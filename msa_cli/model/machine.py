@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 _CGROUPS = "/sys/fs/cgroup"
 _MEMORY_SHARE = 0.75
+"""The default budget is this share of the memory that the process may use."""
 
 
 def usable_cores() -> int:
@@ -41,7 +42,7 @@ def default_memory_budget() -> int:
 
 
 def _cgroup_settings(controller: str, setting: str) -> Iterator[list[str]]:
-    """The setting's words in our cgroup and each above it. Version 2 names no controller."""
+    """Yields a setting's fields in our cgroup and its ancestors. `controller` is empty for v2."""
     for membership in _words_in("/proc/self/cgroup"):
         controllers, _, path = membership.partition(":")[2].partition(":")
         if controller in controllers.split(","):

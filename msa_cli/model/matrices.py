@@ -23,11 +23,11 @@ class Matrix:
     letters: str
     scores: F64
     _fitted: dict[Alphabet, F64] = field(default_factory=dict, init=False, repr=False)
-    """A batch asks for the same scores for every family."""
+    """Caches `for_alphabet`, since a batch asks for the same scores for every family."""
 
     def for_alphabet(self, alphabet: Alphabet) -> F64:
-        """Scores by code. An ambiguous letter that the matrix lacks scores as the mean of what it
-        stands for, rounded to the matrix's own precision."""
+        """Returns the scores indexed by code. An ambiguous letter that the matrix lacks scores as
+        the mean of what it stands for, rounded to the matrix's own precision."""
         if alphabet not in self._fitted:
             self._fitted[alphabet] = self._fit(alphabet)
         return self._fitted[alphabet].copy()

@@ -12,26 +12,26 @@ class Site(NamedTuple):
     name: str
     start: int
     end: int
-    """Both are from 1, inclusive, and on the forward strand."""
+    """`start` and `end` count from 1, inclusive, on the forward strand."""
     strand: str
     score: float
     """The log-odds of the motif against the background, in bits."""
     site: str
-    """The letters, as the motif reads them."""
+    """The site's letters, as they read on the motif's strand."""
 
 
 class FoundMotif(NamedTuple):
     sites: list[Site]
     alignment: Alignment
-    """Of the sites."""
+    """The gapless alignment of the sites."""
     consensus: str
     frequencies: F64
-    """By column and standard letter."""
+    """The frequency of each standard letter, with a row for each column of the motif."""
     log10_evalue: float
 
     @property
     def evalue(self) -> str:
-        """As text, since it may be smaller than any float."""
+        """The E-value as text, since it may be smaller than any float."""
         exponent = math.floor(self.log10_evalue)
         digits, carry = f"{10 ** (self.log10_evalue - exponent):.1e}".split("e")
         return f"{digits}e{exponent + int(carry):+03d}"
@@ -43,8 +43,8 @@ class FoundMotif(NamedTuple):
 
 class Discovery(NamedTuple):
     motifs: list[FoundMotif]
-    """The most significant first."""
+    """The motifs, with the most significant first."""
     alphabet: Alphabet
     both_strands: bool
     background: F64
-    """By standard letter."""
+    """The background frequency of each standard letter."""

@@ -1,4 +1,4 @@
-"""Sequence names, as the formats that identify rows by them need them."""
+"""Checking, listing and padding sequence names."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from msa_cli.model.errors import InputError
 from msa_cli.model.wording import first_few, shorten
 
-_LISTED = 10
+_MAX_LISTED = 10
 
 
 class WholeName(str):
-    """A header that is all name, spaces and all. It stays one wherever its sequence goes."""
+    """A header that is used whole as the name, spaces included, wherever its sequence goes."""
 
     __slots__ = ()
 
 
 def as_words(names: Sequence[str]) -> list[str]:
-    """For formats in which a space ends a name."""
+    """Replaces spaces with underscores, for formats in which a space ends a name."""
     return [name.replace(" ", "_") for name in names]
 
 
@@ -28,11 +28,12 @@ def describe_duplicates(names: Sequence[str]) -> str | None:
 
 
 def listed(names: Sequence[str]) -> str:
-    return first_few([f"'{shorten(name)}'" for name in names], _LISTED)
+    """Quotes the first few names for a message, and counts the rest."""
+    return first_few([f"'{shorten(name)}'" for name in names], _MAX_LISTED)
 
 
 def require_unique(names: Sequence[str], purpose: str) -> None:
-    """`purpose` is what needs them so, such as "phylip output" or "--reference"."""
+    """Refuses empty or repeated names. `purpose` says what needs them, such as "--reference"."""
     if "" in names:
         raise InputError(f"record {names.index('') + 1} has no name, which {purpose} needs")
     if duplicates := describe_duplicates(names):
@@ -42,7 +43,7 @@ def require_unique(names: Sequence[str], purpose: str) -> None:
         )
 
 
-def lined_up(names: Sequence[str], least_width: int) -> list[bytes]:
-    """The names, padded to one width that leaves at least two spaces after each."""
-    width = max(least_width, max(map(len, names)) + 2)
+def lined_up(names: Sequence[str], min_width: int) -> list[bytes]:
+    """Pads the names to one width that leaves at least two spaces after each."""
+    width = max(min_width, max(map(len, names)) + 2)
     return [name.ljust(width).encode() for name in names]

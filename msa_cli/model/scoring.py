@@ -11,11 +11,11 @@ from msa_cli.model.arrays import F64, I32
 from msa_cli.model.errors import UsageError
 from msa_cli.model.matrices import DECIMALS, Matrix, named_matrix
 
-_LARGEST_VALUE = 100_000
+_MAX_VALUE = 100_000
 
 
 def quotient(score: int, scale: int) -> int | float:
-    """An int where it is whole."""
+    """Returns `score / scale`, as an int if it is a whole number."""
     whole, rest = divmod(int(score), scale)
     return int(score) / scale if rest else whole
 
@@ -33,22 +33,22 @@ class Scoring:
     scale: int = 1
 
     def unscale(self, score: int) -> int | float:
-        """A scaled score in the user's units."""
+        """Converts a scaled score to the user's units."""
         return quotient(score, self.scale)
 
     def without_ends(self) -> "Scoring":
-        """End gaps cost what inner ones do, as in a piece from the middle of the sequences."""
+        """Returns a scheme in which end gaps cost as inner ones, for aligning inner regions."""
         return replace(self, end_gap_open=self.gap_open, end_gap_extend=self.gap_extend)
 
     def parameters(self) -> dict[str, str | int | float]:
-        """The scheme as reports give it."""
+        """Returns the scheme as reports give it."""
         gaps = ("gap_open", "gap_extend", "end_gap_open", "end_gap_extend")
         return {"matrix": self.name} | {name: self.unscale(getattr(self, name)) for name in gaps}
 
 
 class Defaults(NamedTuple):
     matrix: str | None
-    """None scores by match and mismatch."""
+    """The matrix's name, or None to score by match and mismatch."""
     gap_open: float
     gap_extend: float
     match: float = 1
@@ -58,7 +58,7 @@ class Defaults(NamedTuple):
 
 
 def standard_defaults(alphabet: Alphabet) -> Defaults:
-    """The one scheme that pairwise, exact, center-star and score share."""
+    """Returns the defaults that pairwise, exact, center-star and score share."""
     if alphabet.kind == "protein":
         return Defaults("BLOSUM62", 11, 1)
     if alphabet.is_nucleotide:
@@ -80,7 +80,7 @@ class ScoringRequest:
 
     @classmethod
     def of(cls, scoring: Scoring, alphabet: Alphabet) -> "ScoringRequest":
-        """A request that leaves nothing to any method's defaults."""
+        """Returns a request for exactly this scheme, which leaves nothing to defaults."""
         matrix = Matrix(scoring.name, alphabet.letters, (scoring.matrix / scoring.scale))
         gaps = scoring.gap_open, scoring.gap_extend, scoring.end_gap_open, scoring.end_gap_extend
         return cls(matrix, None, None, *map(scoring.unscale, gaps))
@@ -125,8 +125,8 @@ def _first(*values: float | None) -> float:
 
 def _in_integers(name: str, scores: F64, penalties: F64) -> Scoring:
     values = np.concatenate([scores.ravel(), penalties])
-    if not (np.abs(values) <= _LARGEST_VALUE).all():
-        raise UsageError(f"scores and penalties must be numbers up to {_LARGEST_VALUE:,} in size")
+    if not (np.abs(values) <= _MAX_VALUE).all():
+        raise UsageError(f"scores and penalties must be numbers up to {_MAX_VALUE:,} in size")
     finest = 10**DECIMALS
     scaled = np.rint(values * finest).astype(np.int64)
     if np.abs(scaled - values * finest).max() > 1e-3:

@@ -23,7 +23,7 @@ class Encoded:
     codes: U8
     offsets: I64
     tracks: "list[Tracks] | None" = None
-    """Of each sequence, if any has some."""
+    """Each sequence's tracks, or None if no sequence has any."""
 
     @classmethod
     def of(cls, sequences: Iterable[U8]) -> "Encoded":
@@ -61,13 +61,13 @@ class Sequences:
     residues: list[bytes]
     alphabet: Alphabet
     chains: "list[Chain | None] | None" = None
-    """The structure that each was read from, if any was."""
+    """The structure that each sequence was read from, or None if none was."""
     qualities: list[bytes] | None = field(default=None, kw_only=True)
-    """As FASTQ writes them, for rows as they were read. They count only if as long as the row."""
+    """Each row's FASTQ qualities, as read. They count only if they are as long as the row."""
 
     @classmethod
     def joined(cls, sets: "list[Sequences]") -> "Sequences":
-        """Of sets in one alphabet."""
+        """Concatenates sets of sequences that share one alphabet."""
         headers = [header for each in sets for header in each.headers]
         residues, chains = [row for each in sets for row in each.residues], None
         if any(each.chains for each in sets):

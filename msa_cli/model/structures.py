@@ -12,19 +12,20 @@ C_ALPHA = BACKBONE.index("CA")
 
 
 class Chain(NamedTuple):
-    """The residues that have a C-alpha atom."""
+    """A protein chain, with only those residues that have a C-alpha atom."""
 
     name: str
     source: str
     label: str
-    """In its file."""
+    """The chain's identifier in its file."""
     letters: bytes
     numbers: I64
     backbone: F32
     """For each residue, the position of each of BACKBONE; NaN where the file has none."""
     trust: F32
+    """How reliable each residue's position is, from 0 to 1."""
     packed_file: bytes
-    """For the rest of its atoms, which are seldom wanted."""
+    """The whole file, compressed, from which the other atoms are read if they are needed."""
 
     @property
     def trace(self) -> Trace:
@@ -32,13 +33,13 @@ class Chain(NamedTuple):
 
 
 class Match(NamedTuple):
-    """A row's structure."""
+    """The structure that was matched to a row."""
 
     chain: Chain
     residues: I64
-    """For each of the row's, its place in the chain, or -1."""
+    """The position in the chain of each of the row's residues, or -1 if the chain lacks it."""
     by: str
-    """`file`, `name` or `sequence`."""
+    """How the match was made: by `file`, `name` or `sequence`."""
 
     @classmethod
     def of_own(cls, chain: Chain, by: str = "file") -> "Match":
@@ -46,7 +47,7 @@ class Match(NamedTuple):
 
     @property
     def trace(self) -> Trace:
-        """Along the row."""
+        """The chain's C-alpha trace, with an item for each of the row's residues."""
         (positions, trust), has = self.chain.trace, self.residues >= 0
         return Trace(
             np.where(has[:, None], positions[self.residues], np.float32(np.nan)),

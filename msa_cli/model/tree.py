@@ -10,17 +10,17 @@ from msa_cli.model.arrays import F64, I64
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    """Nodes below `leaves` are the leaves. A child comes before its parent, so the root is last."""
+    """The first `leaves` nodes are the leaves. Children precede parents, so the root is last."""
 
     leaves: int
     parents: I64
-    """-1 for the root."""
+    """The parent of each node, or -1 for the root."""
     lengths: F64
-    """Of the branch above each node."""
+    """The length of the branch above each node."""
 
     @classmethod
     def of_joins(cls, joins: I64, heights: F64) -> "Tree":
-        """From the two children and the height of each inner node, in order."""
+        """Makes a tree from the two children and the height of each inner node, in order."""
         leaves = len(joins) + 1
         parents = np.full(2 * leaves - 1, -1, np.int64)
         parents[joins] = np.arange(leaves, len(parents))[:, None]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A question that names the closest known word, or nothing if none is close."""
+    """Returns a question that names the closest known word, or "" if none is close."""
     from difflib import get_close_matches
 
     spellings = {name.casefold(): name for name in known}
@@ -15,7 +15,7 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 
 
 def first_few(items: Sequence[str], most: int) -> str:
-    """Up to `most` of them with commas between, and a count of the rest."""
+    """Joins up to `most` items with commas, and counts the rest."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more
 
