@@ -15,7 +15,6 @@ from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.output import AlignmentOutput
 from msa_cli.formats.files.limits import MAX_HELD_BASES
 from msa_cli.formats.files.source import may_hold_more_than
-from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
 from msa_cli.model.names import require_unique
 from msa_cli.model.scoring import ScoringRequest
@@ -71,8 +70,8 @@ def command(
         confidence=confidence,
         superposed=bool(side_files.superposed),
     )
-    if request.protein_alignment and side_files.tree_out:
-        raise UsageError("--protein-alignment needs no guide tree, so drop --tree-out")
+    if side_files.tree_out:
+        request.check("--tree-out")
     if batch:
         from msa_cli.cli.batch.run import run_batch
         from msa_cli.cli.batch.task import Settings

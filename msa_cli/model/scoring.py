@@ -77,6 +77,8 @@ class ScoringRequest:
     gap_extend: float | None = None
     end_gap_open: float | None = None
     end_gap_extend: float | None = None
+    gap: float | None = None
+    """Set if the two gap penalties were given as one, so that a message can name that flag."""
 
     @classmethod
     def of(cls, scoring: Scoring, alphabet: Alphabet) -> "ScoringRequest":

@@ -17,7 +17,7 @@ from msa_cli.aligners.progressive.choice import resolve_method
 from msa_cli.aligners.progressive.stages.profiles import PROFILE_SCORES
 from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.arrays import F32, I64, U8
-from msa_cli.model.errors import InputError, UsageError
+from msa_cli.model.errors import InputError
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.names import listed
 from msa_cli.model.sequences import Encoded, Sequences
@@ -167,15 +167,12 @@ def _align(
     request: ProgressiveRequest, family: Family, constraints: "Constraints | None", job: Job
 ) -> _Aligned:
     sequences = family.sequences
-    if request.superposed and not (sequences.chains or request.structures):
-        raise UsageError("--superposed needs structures, as the input or by --structures")
+    request.check_against(sequences)
     if not (family.evidence or sequences.chains):
         return _align_encoded(request, family, sequences.encoded, constraints, job)
     from msa_cli.workflows.structures import residue_states, superposed
     from msa_cli.workflows.tracks import with_tracks
 
-    if sequences.chains:
-        request.check_takes_tracks("structures")
     encoded, structures, facts = with_tracks(sequences, family.evidence, job)
     aligned = _align_encoded(request, family, encoded, constraints, job)._replace(facts=facts)
     if request.superposed:
@@ -272,11 +269,6 @@ def _extend(
     from msa_cli.aligners.progressive.extending import add_rows, merge_alignments
 
     overrides = request.overrides(family.guide_tree)
-    if overrides.refine or overrides.shape_the_tree:
-        raise UsageError(
-            "--add-to and --profiles keep the given alignments, so --refine, --distance, "
-            "--tree-method and --guide-tree do not apply"
-        )
     alphabet = family.sequences.alphabet
     method = resolve_method(encoded, alphabet, request.method, overrides, job, not request.profiles)
     if request.profiles:

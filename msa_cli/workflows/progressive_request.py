@@ -1,21 +1,23 @@
-"""What `progressive` is asked for, and which of its flags go together."""
+"""What `progressive` is asked for."""
 
 from dataclasses import dataclass, field, fields
 from typing import Literal
 
 from msa_cli.aligners.progressive import Overrides
+from msa_cli.aligners.progressive.stages.profiles import tuned_scoring
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.errors import InputError, UsageError
 from msa_cli.model.scoring import ScoringRequest
+from msa_cli.model.sequences import Sequences
 from msa_cli.model.tree import Tree
+from msa_cli.workflows import flags
 from msa_cli.workflows.result import Facts
+from msa_cli.workflows.scoring import scoring_flags
 
 Confidence = Literal["always", "if cheap", "never"]
 ORDERS = ("input", "tree")
 
 EVIDENCE = ("language_model", "embeddings", "homologs", "secondary_structure", "structures")
-
-_WITH_A_LIBRARY = ("auto", "consistency", "annealing")
 
 
 @dataclass(frozen=True)
@@ -55,45 +57,32 @@ class ProgressiveRequest:
     confidence: Confidence = "never"
 
     def __post_init__(self) -> None:
-        if self.keep_length and not self.add_to:
-            raise UsageError("--keep-length needs --add-to")
-        if self.genetic_code is not None and not self.codon:
-            raise UsageError("--genetic-code needs --codon")
-        if self.protein_alignment:
-            self._check_nothing_is_to_be_aligned()
-        if self.adjust_direction and self.profiles:
-            raise UsageError("--adjust-direction cannot turn the rows of --profiles")
-        if self.adjust_rotation:
-            for name in ("profiles", "combine", "codon", "anchors", "secondary_structure"):
-                if getattr(self, name):
-                    raise UsageError(f"--adjust-rotation would move what {_flag(name)} counts on")
-        if self.add_to and self.profiles:
-            raise UsageError("give either --add-to or --profiles, not both")
-        if self.profiles and self.method not in ("auto", "consistency", "fast"):
-            raise UsageError("--profiles takes --method auto, consistency or fast")
-        if self.add_to and self.method not in ("auto", "consistency", "fast", "anchored"):
-            raise UsageError("--add-to takes --method auto, consistency, fast or anchored")
         if self.min_posterior is not None and not 0 <= self.min_posterior < 1:
             raise UsageError("--min-posterior is a probability: at least 0, and below 1")
-        if self.min_posterior and (self.add_to or self.profiles):
-            raise UsageError(
-                "--add-to and --profiles keep the given alignments; drop --min-posterior"
-            )
-        if self.anchors and (self.add_to or self.profiles):
-            raise UsageError("--add-to and --profiles keep the given alignments; drop --anchors")
-        if self.combine:
-            for name in ("add_to", "profiles", "codon", "adjust_direction", "method", *EVIDENCE):
-                if getattr(self, name) not in (None, False, (), "auto"):
-                    raise UsageError(f"--combine follows the given alignments; drop {_flag(name)}")
-        self._check_evidence()
-        if self.guide_tree and (self.distance or self.tree_method):
-            raise UsageError("--guide-tree leaves no use for --distance or --tree-method")
+        for name in EVIDENCE:
+            if getattr(self, name) in ("", ("",)):
+                raise UsageError(f"{flags.flag_of(name)} is empty; give it a value, or drop it")
+        self.check()
 
-    def check_takes_tracks(self, what: str) -> None:
-        if self.method not in _WITH_A_LIBRARY:
-            raise UsageError(f"--method {self.method} cannot use {what}; drop --method")
-        if self.scoring or self.profile_score:
-            raise UsageError(f"scores cannot be mixed with {what}; drop the scoring flags")
+    def check(self, *facts: str) -> None:
+        """Check the flags against the table, with any further terms that the caller knows."""
+        given = vars(self) | {"confidence": self.confidence == "always"}
+        flags.check(flags.PROGRESSIVE, *facts, **given, **scoring_flags(self.scoring))
+
+    def check_against(self, sequences: Sequences) -> None:
+        """Check the rules that depend on the input. With --codon, give it the proteins."""
+        facts = [flags.STRUCTURES if sequences.chains else flags.NO_STRUCTURES]
+        if sequences.alphabet.kind == "text":
+            facts.append(flags.TEXT)
+        if self.method == "poa":
+            scheme = tuned_scoring(sequences.alphabet, self.overrides(None)).scheme
+            if scheme.gap_open < scheme.gap_extend:
+                facts.append(flags.CHEAP_GAP_OPENING)
+            ends = self.scoring.end_gap_open, self.scoring.end_gap_extend
+            is_even = scheme.parameters() == scheme.without_ends().parameters()
+            if ends not in ((None, None), (0, 0)) and not is_even:
+                facts.append(flags.UNEVEN_END_GAPS)
+        self.check(*facts)
 
     def check_suits(self, alphabet: Alphabet) -> None:
         """Call before the evidence is read, which may take a download."""
@@ -103,29 +92,8 @@ class ProgressiveRequest:
             if getattr(self, name) and not (suits or alphabet.kind == "protein"):
                 advice = "; for coding sequences add --codon" if alphabet.is_nucleotide else ""
                 raise InputError(
-                    f"{_flag(name)} is for proteins, and this is {alphabet.kind}{advice}"
+                    f"{flags.flag_of(name)} is for proteins, and this is {alphabet.kind}{advice}"
                 )
-
-    def _check_evidence(self) -> None:
-        for name in EVIDENCE:
-            if getattr(self, name) in ("", ("",)):
-                raise UsageError(f"{_flag(name)} is empty; give it a value, or drop it")
-            if getattr(self, name):
-                self.check_takes_tracks(_flag(name))
-        if self.language_model and self.embeddings:
-            raise UsageError("give either --language-model or --embeddings, not both")
-        if self.secondary_structure and self.adjust_direction and not self.codon:
-            raise UsageError("--adjust-direction cannot turn --secondary-structure round")
-
-    def _check_nothing_is_to_be_aligned(self) -> None:
-        if not self.codon:
-            raise UsageError("--protein-alignment needs --codon")
-        of_use = ("codon", "genetic_code", "protein_alignment", "scoring")
-        for each in fields(self):
-            is_set = getattr(self, each.name) not in (each.default, "if cheap")
-            if is_set and each.name not in of_use:
-                flag = _flag(each.name)
-                raise UsageError(f"--protein-alignment leaves nothing to align, so drop {flag}")
 
     @property
     def may_stream(self) -> bool:
@@ -183,7 +151,3 @@ class ProgressiveRequest:
             "anchors",
         )
         return {name: getattr(self, name) for name in same} | {"merge_profiles": self.profiles}
-
-
-def _flag(field_name: str) -> str:
-    return "--" + field_name.replace("_", "-")

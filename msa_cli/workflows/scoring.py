@@ -23,7 +23,12 @@ def scoring_request(
     match, mismatch = numbers["match"], numbers["mismatch"]
     if match is not None and mismatch is not None and mismatch > max(match, 0):
         monitor.warn(f"--mismatch is a score, so {mismatch:g} rewards a mismatch above a match")
-    return ScoringRequest(matrix, **numbers)
+    return ScoringRequest(matrix, gap=gap, **numbers)
+
+
+def scoring_flags(request: ScoringRequest) -> dict[str, bool]:
+    """Which scoring flags were given, for `flags.check`. A score of 0 counts as given."""
+    return {name: value is not None for name, value in vars(request).items()}
 
 
 def checked_scoring(

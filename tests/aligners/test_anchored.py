@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from msa_cli import progressive
 from msa_cli.aligners.pairwise import align_pair
 from msa_cli.aligners.progressive import Overrides, align_progressively
 from msa_cli.model.alignment import Alignment, Layout
@@ -158,8 +159,9 @@ def test_auto_picks_it_only_for_long_similar_input():
 
 @pytest.mark.parametrize("flag", [{"refine": 2}, {"distance": "lcs"}, {"profile_score": "le"}])
 def test_stage_flags_are_refused(flag):
-    with pytest.raises(UsageError, match="do not apply"):
-        run(RELATIVES, **flag)
+    [name] = flag
+    with pytest.raises(UsageError, match=f"--method anchored .* drop --{name.replace('_', '-')}"):
+        progressive(RELATIVES, method="anchored", **flag)
 
 
 def test_too_small_a_budget_is_refused():

@@ -9,7 +9,6 @@ from msa_cli.aligners.progressive.stages.guide import MOST_SCORED_CELLS
 from msa_cli.aligners.progressive.stages.pieces import Pieces
 from msa_cli.library.settings import memory_needed, settings_for
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job, format_size
 from msa_cli.model.sequences import Encoded
 
@@ -41,11 +40,6 @@ def resolve_method(
     anchors: bool = True,
 ) -> str:
     """The method to run. `anchors` says whether `anchored` can do this kind of work."""
-    if method == "consistency" and overrides.scoring:
-        raise UsageError(
-            "--method consistency has a probabilistic model in place of scores; "
-            "drop the scoring flags, or use --method fast"
-        )
     if method == "auto" and sequences.tracks:
         method = "consistency"
     if method == "auto":

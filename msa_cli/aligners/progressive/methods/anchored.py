@@ -21,7 +21,6 @@ from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I32, I64, U8
-from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
@@ -40,11 +39,6 @@ _DEEPEST = 4
 
 
 def anchored(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job) -> Outcome:
-    if not overrides.allow_anchors:
-        raise UsageError(
-            "--method anchored follows no guide tree, so --refine, --distance, --tree-method, "
-            "--guide-tree and --profile-score do not apply; drop them, or use --method fast"
-        )
     longest = int(sequences.lengths.max())
     held = _RESIDUE_BYTES * len(sequences.codes)
     job.require_memory(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
-from msa_cli.aligners.progressive.refusals import refuse_scores_and_trees, require_reach
+from msa_cli.aligners.progressive.refusals import require_reach
 from msa_cli.aligners.progressive.stages.annealing import ENTRY_BYTES, anneal
 from msa_cli.aligners.progressive.stages.expected_accuracy import AccuracyMerger, without_packing
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
@@ -25,7 +25,6 @@ _GROUPS = 16
 
 
 def annealing(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job) -> Outcome:
-    refuse_scores_and_trees("annealing", alphabet, overrides)
     settings, threshold = settings_for(sequences, alphabet), overrides.min_posterior
     settings = (settings.doubting() if threshold else settings)._replace(clade=1)
     compared = len(sequences.codes) * settings.representatives

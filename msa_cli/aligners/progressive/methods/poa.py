@@ -12,7 +12,6 @@ from msa_cli.aligners.seeds.chains import Chain
 from msa_cli.aligners.seeds.overlaps import ReadIndex
 from msa_cli.kernels.reads.graph import BLOCK, LOWEST
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Encoded
@@ -23,8 +22,6 @@ _LEAST_ANCHORED = 0.8
 
 
 def poa(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job) -> Outcome:
-    if overrides.refine or overrides.profile_score:
-        raise UsageError("--method poa merges no profiles; drop --refine and --profile-score")
     scoring, mode = _scoring_for(alphabet, overrides)
     guide = guide_for(sequences, alphabet, overrides, job)
     order = guide.tree.leaf_order.tolist()
@@ -41,13 +38,8 @@ def poa(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job) 
 def _scoring_for(alphabet: Alphabet, overrides: Overrides) -> tuple[Scoring, Mode]:
     """End gaps cost what inner ones do, unless the user makes them free."""
     scoring, request = tuned_scoring(alphabet, overrides).scheme, overrides.scoring
-    if scoring.gap_open < scoring.gap_extend:
-        raise UsageError("--method poa needs --gap-open to be at least --gap-extend")
     if request.end_gap_open == request.end_gap_extend == 0:
         return scoring, "overlap"
-    is_given = (request.end_gap_open, request.end_gap_extend) != (None, None)
-    if is_given and scoring.parameters() != scoring.without_ends().parameters():
-        raise UsageError("--method poa takes end gaps that are free, or cost what inner ones do")
     return scoring.without_ends(), "global"
 
 

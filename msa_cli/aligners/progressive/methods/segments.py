@@ -2,13 +2,12 @@
 
 from msa_cli.aligners.distances import pair_cells
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
-from msa_cli.aligners.progressive.refusals import refuse_scores_and_trees, require_reach
+from msa_cli.aligners.progressive.refusals import require_reach
 from msa_cli.aligners.progressive.stages.annealing import ENTRY_BYTES, RESIDUE_BYTES, anneal
 from msa_cli.aligners.progressive.stages.guide import guide_for
 from msa_cli.library import Library
 from msa_cli.library.segments import MAX_MATCHES, Segments
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
@@ -18,9 +17,6 @@ _CROWDING_SECONDS = 4e-7
 
 
 def segments(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job) -> Outcome:
-    refuse_scores_and_trees("segments", alphabet, overrides)
-    if overrides.refine:
-        raise UsageError("--method segments aligns its segments and nothing else; drop --refine")
     count, residues = len(sequences), len(sequences.codes)
     entries = residues * min(count, MAX_MATCHES)
     comparing = 2 * pair_cells(sequences) * _CELL_SECONDS + count**2 * _PAIR_SECONDS
