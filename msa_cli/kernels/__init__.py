@@ -1,1 +1,1 @@
-"""Hot loops on plain arrays: each in NumPy here, with a C twin in native/."""
+"""Hot loops on plain arrays. Each is written in NumPy here, and has a C twin in `native/`."""

@@ -12,7 +12,7 @@ from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.errors import UsageError
 
 BACKENDS = ("numpy", "baseline", "avx2", "avx512")
-"""Slowest first."""
+"""The back ends are listed from the slowest to the fastest."""
 
 P = ParamSpec("P")
 R = TypeVar("R")

@@ -12,7 +12,8 @@ _NUMBERS = re.compile(rb"(?:\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?(?!\
 
 @twinned
 def parse_numbers(*, text: U8) -> tuple[F64, int]:
-    """The numbers that the text starts with, and where its first other word or its end is."""
+    """Return the numbers that the text starts with, and the offset of its first field that is not a
+    number, or else of its end."""
     match = _NUMBERS.match(text.tobytes())
     assert match
     return np.array([float(word) for word in match[0].split()]), match.end()

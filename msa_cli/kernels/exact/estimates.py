@@ -17,9 +17,11 @@ from msa_cli.model.arrays import I32, U8
 NEITHER = 3
 """The step of a pair in a column where neither has a residue."""
 STEP_OF = ((NEITHER, B_ONLY), (A_ONLY, BOTH))
-"""By whether A has a residue in the column, and whether B has."""
+"""`STEP_OF[A has a residue][B has a residue]` is the step that a pair takes in a column."""
 LANES = 16
+"""A cell of a table of triples takes this many bytes, which is one small vector."""
 MAX_REGRET = 255
+"""A regret, or shortfall from the best score, is held in a byte."""
 TRIPLE_PAIRS = ((0, 1), (0, 2), (1, 2))
 TRIPLE_STATES = sorted(
     {
@@ -29,14 +31,15 @@ TRIPLE_STATES = sorted(
 )
 """The 13 orders of three rows' latest residues, as the states of their pairs."""
 
-_NEVER = -(1 << 30)
+_UNREACHABLE = -(1 << 30)
 
 
 @twinned
 def suffix_scores(*, a: U8, b: U8, a_gaps: I32, b_gaps: I32, matrix: I32) -> I32:
-    """Row `i * (len(b) + 1) + j`: the best score of `a[i:]` with `b[j:]`, from each state."""
+    """Return a table whose row `i * (len(b) + 1) + j` has the best score of `a[i:]` with `b[j:]`,
+    from each state."""
     n, m = len(a), len(b)
-    best = np.full((n + 2, m + 2, 3), _NEVER, np.int32)
+    best = np.full((n + 2, m + 2, 3), _UNREACHABLE, np.int32)
     best[n, m] = 0
     a, b = np.append(a, 0), np.append(b, 0)
     for diagonal in range(n + m - 1, -1, -1):
@@ -53,7 +56,8 @@ def suffix_scores(*, a: U8, b: U8, a_gaps: I32, b_gaps: I32, matrix: I32) -> I32
 
 @twinned
 def triple_regrets(*, ab: U8, ac: U8, bc: U8, spans: I32, regrets: U8) -> None:
-    """The least that three pairs must fall short of their own best, to finish as one alignment.
+    """Tabulate each cell's *regret*: the least that three pairs must fall short of their own best
+    scores in order to finish as one alignment.
 
     `ab[i, j, 3 * state + step]` is what a step costs that pair against its best one, and its other
     lanes are 0. This fills the rows of `regrets` named by `spans[i, j]`: the first row, the first

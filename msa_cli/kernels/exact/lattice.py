@@ -14,8 +14,8 @@ from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import I32, I64, U8, NDArray
 
-_NEVER = -(1 << 61)
-_CHUNK = 1 << 20
+_UNREACHABLE = -(1 << 61)
+_CHUNK_CELLS = 1 << 20
 
 
 class Lattice(TypedDict):
@@ -23,11 +23,12 @@ class Lattice(TypedDict):
     offsets: I64
     matrix: I32
     weights: I64
-    """By pair of rows."""
+    """Each pair of rows has a weight, in the order of `combinations`."""
     after: I32
-    """By move and state, the next state. State 0 is the first."""
+    """`after[move, state]` is the next state. An alignment starts in state 0."""
     gap_costs: I64
-    """By the rows that are at one of their ends (as bits), move and state."""
+    """`gap_costs[ends, move, state]` is what a move's gaps cost. Bit r of `ends` is set if row r is
+    at its start or its end."""
 
 
 def best_moves(**lattice: Unpack[Lattice]) -> I32:
@@ -43,7 +44,8 @@ def best_moves_of_three(**lattice: Unpack[Lattice]) -> I32:
 
 
 def _by_planes(lattice: Lattice) -> I32:
-    """Cells with the same sum of places depend only on the next few such planes."""
+    """Fill the table a plane at a time. A plane is the cells whose positions have the same sum, and
+    it depends only on the next few planes."""
     offsets, after = lattice["offsets"], lattice["after"]
     lengths = np.diff(offsets)
     rows, states = len(lengths), after.shape[1]
@@ -56,14 +58,14 @@ def _by_planes(lattice: Lattice) -> I32:
     flat, sums = np.asarray(np.ravel_multi_index(tuple(grid), shape)), grid.sum(axis=0)
     strides = np.asarray(np.ravel_multi_index(tuple(bits[:, 1:].T), shape))
     planes = np.empty((rows + 1, int(np.prod(shape)), states), np.int64)
-    _bar(planes)
+    _clear(planes)
     planes[lengths.sum() % len(planes), flat[-1]] = 0
 
     for plane in range(int(lengths.sum()) - 1, -1, -1):
         values = planes[plane % len(planes)]
-        _bar(values)
+        _clear(values)
         inside = np.flatnonzero((sums <= plane) & (sums >= plane - lengths[0]))
-        for cells in np.array_split(inside, 1 + len(inside) * states // _CHUNK):
+        for cells in np.array_split(inside, 1 + len(inside) * states // _CHUNK_CELLS):
             places = np.vstack([plane - sums[cells], grid[:, cells]])
             at_ends = ((places == 0) | (places == lengths[:, None])).T @ (1 << np.arange(rows))
             codes = letters[offsets[:-1, None] + places]
@@ -73,7 +75,7 @@ def _by_planes(lattice: Lattice) -> I32:
                     combinations(range(rows), 2), lattice["weights"], strict=True
                 )
             }
-            best = np.full((len(cells), states), _NEVER)
+            best = np.full((len(cells), states), _UNREACHABLE)
             chosen = np.zeros(best.shape, choices.dtype)
             for move in range(1, len(bits)):
                 checkpoint()
@@ -86,17 +88,18 @@ def _by_planes(lattice: Lattice) -> I32:
                 chosen[total >= best] = move
                 np.maximum(best, total, out=best)
             values[flat[cells]], choices[tuple(places)] = best, chosen
-    return _walk(choices, after, bits)
+    return _trace_moves(choices, after, bits)
 
 
-def _bar(values: I64) -> None:
-    """In pieces, since gigabytes take long enough to miss a time limit."""
-    for start in range(0, values.size, _CHUNK):
+def _clear(values: I64) -> None:
+    """Mark every value unreachable, a chunk at a time, since filling gigabytes at once could
+    overrun a time limit."""
+    for start in range(0, values.size, _CHUNK_CELLS):
         checkpoint()
-        values.reshape(-1)[start : start + _CHUNK] = _NEVER
+        values.reshape(-1)[start : start + _CHUNK_CELLS] = _UNREACHABLE
 
 
-def _walk(choices: NDArray[np.unsignedinteger], after: I32, bits: I64) -> I32:
+def _trace_moves(choices: NDArray[np.unsignedinteger], after: I32, bits: I64) -> I32:
     moves, places, state = [], np.zeros(bits.shape[1], np.int64), 0
     while move := int(choices[(*places, state)]):
         moves.append(move)

@@ -15,8 +15,9 @@ from msa_cli.model.alignment import B_ONLY
 from msa_cli.model.arrays import I64, U8
 
 STEPS = ((1, 1), (1, 0), (0, 1))
-"""The columns of A and of B that BOTH, A_ONLY and B_ONLY take."""
-_TRAIL_BYTES, _NODE_BYTES = 64, 250
+"""The steps BOTH, A_ONLY and B_ONLY consume this many columns of A and of B."""
+_TRAIL_BYTES = 64
+_NODE_BYTES = 250
 
 
 class _Node(NamedTuple):
@@ -41,14 +42,15 @@ def search_shapes(
     width: int,
     memory: int,
 ) -> tuple[U8, int, int]:
-    """Follow the shapes that could end above `floor`, and at most `width` of those in a cell.
+    """Expand the shapes that could end above `floor`, but at most `width` of them in each cell.
 
-    A side's arrays are by site and row: whether the next column has a residue, the row's weight (0
-    once it has ended), and its weight times the cost of opening a gap. `gains` is what each step
-    from a cell scores but for openings, and `ahead` a bound on what follows a step into it.
+    A side's arrays are indexed by site and row. `filled` says whether the next column has a
+    residue, `weights` has the row's weight (0 once it has ended), and `openings` has its weight
+    times the cost of opening a gap. `gains` is what each step from a cell scores, apart from gap
+    openings, and `ahead` bounds the score that can follow a step into it.
 
-    Returns the best path and its score, or none and `floor`; and a score that no path is above,
-    which is below `floor` if `memory` ran out.
+    Returns the best path, its score, and an upper bound on all paths. If no path beats `floor`, the
+    path is empty and its score is `floor`. If `memory` ran out, the bound is below `floor`.
     """
 
     def openings(i: int, j: int, shape: I64, slots: I64, step: int) -> int:
@@ -60,13 +62,14 @@ def search_shapes(
         )
 
     def most_regained(i: int, j: int, leader: I64, other: I64) -> int:
-        """The most that a shape could save in openings, which the leader would pay."""
+        """Bound what the `other` shape could yet save in gap openings, compared with the
+        `leader`."""
         was, now = np.sign(leader[:, None] - slots), np.sign(other[:, None] - slots)
         in_b_gap = ((now > 0) * 1 - (was > 0)) * np.outer(a_weights[i], b_openings[j])
         in_a_gap = ((now < 0) * 1 - (was < 0)) * np.outer(a_openings[i], b_weights[j])
         return int(np.maximum(in_b_gap, 0).sum() + np.maximum(in_a_gap, 0).sum())
 
-    slots, bound, followed = np.zeros(b_filled.shape[1], np.int64), floor, 0
+    slots, bound, expanded = np.zeros(b_filled.shape[1], np.int64), floor, 0
     cells: list[list[_Node]] = [[] for _ in a_filled]
     for j in range(len(b_filled)):
         above, cells, earlier = cells, [[] for _ in a_filled], slots
@@ -93,8 +96,8 @@ def search_shapes(
                     else:
                         bound = max(bound, node.score + int(ahead[j, i, node.step]))
         held = sum(map(len, cells))
-        followed += held
-        if followed * _TRAIL_BYTES + 2 * held * (_NODE_BYTES + a_weights[0].nbytes) > memory:
+        expanded += held
+        if expanded * _TRAIL_BYTES + 2 * held * (_NODE_BYTES + a_weights[0].nbytes) > memory:
             return np.zeros(0, np.uint8), floor, floor - 1
     score, _, _, trail = cells[-1][0] if cells[-1] else (floor, None, None, ())
     path = []

@@ -20,7 +20,7 @@ from msa_cli.model.arrays import I32, I64, U8
 
 MAX_ROWS = 11
 PLACE_BITS = 128
-"""The places in all the sequences must fit in this many bits."""
+"""The positions in all the sequences must together fit in this many bits."""
 NO_LOSS_KNOWN = 1 << 62
 _NODE_BYTES = 600
 _LANE_OF = {state: lane for lane, state in enumerate(TRIPLE_STATES)}
@@ -30,7 +30,8 @@ States = tuple[int, ...]
 
 
 class Space(TypedDict):
-    """Tables of pairs and of triples lie end to end, in the order of `combinations`."""
+    """The tables that a search reads. Those of pairs, and those of triples, are concatenated in the
+    order of `combinations`."""
 
     codes: U8
     offsets: I64
@@ -38,11 +39,12 @@ class Space(TypedDict):
     """(open, extend) for each site of each sequence in turn."""
     matrix: I32
     weights: I64
-    """By pair."""
+    """Each pair of rows has a weight."""
     natural: bool
     suffixes: I32
     spans: I32
-    """Their starts count from the start of `regrets`. Empty if there are no tables of triples."""
+    """These say which cells of each triple have a row in `regrets`, counting rows from its start.
+    The array is empty if there are no tables of triples."""
     regrets: U8
     quantum: int
     """The score that one unit of regret stands for."""
@@ -50,7 +52,7 @@ class Space(TypedDict):
     """If not empty, what each triple adds to the match scores of its three pairs. `regrets` is then
     from `triple_suffixes`, and no alignment passes outside the spans."""
     scale: int
-    """Of the shifts, and so of losses, against scores; 1 without them."""
+    """Shifts and losses are in units this many times finer than scores. It is 1 without shifts."""
 
 
 class _Node(NamedTuple):
@@ -63,23 +65,23 @@ class _Node(NamedTuple):
 def search_layers(
     *, limit: int, width: int, memory: int, **space: Unpack[Space]
 ) -> tuple[I32, int, int, int]:
-    """Follow the nodes whose loss is at most `limit`, and about `width` of those in a layer.
+    """Expand the nodes whose loss is at most `limit`, but only about `width` of them in each layer.
 
     Returns the moves of the best alignment reached (none if there is none), its loss, a loss that
-    no alignment is below, and the number of nodes followed, which is -1 if `memory` ran out.
+    no alignment is below, and the number of nodes expanded, which is -1 if `memory` ran out.
     """
     problem = _Problem(space)
     start = (0,) * len(problem.lengths), (BOTH,) * len(problem.pairs)
     layers: list[dict[tuple[Places, States], _Node]] = [{} for _ in range(sum(problem.lengths) + 1)]
     layers[0][start] = _Node(problem.loss(*start, 0), 0, ())
-    least_dropped, followed = NO_LOSS_KNOWN, 0
+    least_dropped, expanded = NO_LOSS_KNOWN, 0
     for number, layer in enumerate(layers[:-1]):
         nodes = sorted(layer.items(), key=lambda item: item[1].loss)
         layer.clear()
         least_dropped = min([least_dropped, *(node.loss for _, node in nodes[width : width + 1])])
         for (places, states), node in nodes[:width]:
             checkpoint()
-            followed += 1
+            expanded += 1
             for move, after, gain in problem.moves(places, states):
                 loss = problem.loss(*after, node.score + gain)
                 target = layers[number + move.bit_count()]
@@ -87,14 +89,14 @@ def search_layers(
                     least_dropped = min(least_dropped, loss)
                 elif after not in target or loss < target[after].loss:
                     target[after] = _Node(loss, node.score + gain, (node.trail, move))
-        if _NODE_BYTES * (followed // 8 + sum(map(len, layers[number:][:MAX_ROWS]))) > memory:
+        if _NODE_BYTES * (expanded // 8 + sum(map(len, layers[number:][:MAX_ROWS]))) > memory:
             return np.zeros(0, np.int32), 0, 0, -1
     best = min(layers[-1].values(), key=lambda node: node.loss, default=_Node(NO_LOSS_KNOWN, 0, ()))
     moves, trail = [], best.trail
     while trail:
         trail, last = trail  # type: ignore[assignment]
         moves.append(last)
-    return np.array(moves[::-1], np.int32), best.loss, min(least_dropped, best.loss), followed
+    return np.array(moves[::-1], np.int32), best.loss, min(least_dropped, best.loss), expanded
 
 
 class _Problem:
@@ -138,7 +140,7 @@ class _Problem:
         return shares * space["scale"] * (self._ideal - score) - ahead + regret
 
     def moves(self, places: Places, states: States) -> list[tuple[int, tuple[Places, States], int]]:
-        """Each possible column, where it leads, and what it scores."""
+        """List each possible next column, with the node that it leads to and its score."""
         found = []
         for move in range(1, 1 << len(places)):
             moved = tuple(place + (move >> row & 1) for row, place in enumerate(places))

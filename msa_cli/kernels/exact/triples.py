@@ -1,7 +1,8 @@
-"""The best alignments of three sequences whose match scores depend on the place, within a region.
+"""The best alignments of three sequences with position-specific match scores, within a region.
 
-A region is as in `triple_regrets`: for each (i, j), its first cell, its first k, and how many. Here
-its cells follow each other in that order, and come in whole BLOCKs of k, which may pass the end.
+A region is given by `spans`, as in `triple_regrets`: for each (i, j), its first cell, its first k,
+and the number of cells. Here the cells are stored in order of (i, j), and come in whole BLOCKs of
+k, which may run past the end of the third sequence.
 """
 
 from itertools import product
@@ -24,9 +25,10 @@ from msa_cli.model.arrays import I32, I64, U8
 
 BLOCK = 16
 FARTHEST = 1 << 22
-"""No part of an alignment may score this far from 0. What none reaches scores minus this."""
+"""Every partial alignment must score less than this in magnitude. An unreachable cell scores minus
+this."""
 
-_NEVER = -(1 << 29)
+_UNREACHABLE = -(1 << 29)
 _STATES = np.array(TRIPLE_STATES)
 _Move = tuple[int, ...]
 
@@ -44,13 +46,15 @@ class Triple(TypedDict):
 
 
 def best_of(cell: U8) -> int:
+    """Read the best score from the last three bytes of a row that `triple_suffixes` filled."""
     return int.from_bytes(cell[len(_STATES) :].tobytes(), "little", signed=True)
 
 
 @twinned
 def triple_suffixes(*, bits: int, table: U8, **triple: Unpack[Triple]) -> None:
-    """Fills a row of `table` for each cell. Its last three bytes are the most that the rest can
-    score from any state, and the others how much less each state can, without its lowest `bits`."""
+    """Fill a row of `table` for each cell. Its last three bytes are the best score that can follow
+    from any state. The others say how far each state falls short of that, shifted right by
+    `bits`."""
     ahead = _Cells(triple).best(+1).clip(-FARTHEST)
     most = ahead.max(axis=1, keepdims=True)
     table[:, LANES - 4 :] = (most << 8).astype("<i4").view(np.uint8)
@@ -59,7 +63,8 @@ def triple_suffixes(*, bits: int, table: U8, **triple: Unpack[Triple]) -> None:
 
 @twinned
 def triple_matches(*, through: I32, **triple: Unpack[Triple]) -> int:
-    """The best score. `through` gets the best with each match, for ab, ac and bc end to end."""
+    """Return the best score, and fill `through` with the best score of an alignment that has each
+    match. The tables of ab, ac and bc are concatenated there."""
     cells = _Cells(triple)
     behind, ahead, every = cells.best(-1), cells.best(+1), np.arange(len(cells.places[0]))
     starts = np.cumsum([0, *(table.size for table in cells.matches)])
@@ -77,8 +82,8 @@ def triple_matches(*, through: I32, **triple: Unpack[Triple]) -> int:
 
 @twinned
 def triple_regions(*, slacks: I64, regions: I32, **triple: Unpack[Triple]) -> int:
-    """The best score. For each slack, `regions` gets spans, but for their first cells, that hold
-    every alignment within that much of it."""
+    """Return the best score. For each slack, fill `regions` with spans that hold every alignment
+    within that much of the best. The spans' first cells are left for the caller to number."""
     cells = _Cells(triple)
     behind, ahead = cells.best(-1), cells.best(+1)
     through, best = behind[:, 0] + ahead.max(axis=1), cells.at_start(ahead)
@@ -104,10 +109,11 @@ class _Cells:
         self._spans = np.pad(spans, ((0, 1), (0, 1), (0, 0)))
 
     def best(self, direction: int) -> I64:
-        """By cell and state, the best score on to the end, or (-1) back to the start."""
+        """Return, for each cell and state, the best score on to the end or, if `direction` is -1,
+        back to the start."""
         origin = self._ends * (direction > 0)
         planes = np.abs(self.places - origin[:, None]).sum(axis=0)
-        best = np.full((len(planes), len(_STATES)), _NEVER)
+        best = np.full((len(planes), len(_STATES)), _UNREACHABLE)
         best[planes == 0] = 0
         order = np.flatnonzero((self.places[2] <= self._ends[2]) & (planes > 0))
         order = order[np.argsort(planes[order], kind="stable")]
@@ -121,17 +127,18 @@ class _Cells:
         return int(ahead[~self.places.any(axis=0), 0].max(initial=-FARTHEST))
 
     def onward(self, best: I64, cells: I64, move: _Move, direction: int) -> tuple[I64, list[int]]:
-        """By cell and state, the best score that starts with the move; and the state after it."""
-        here = self.places[:, cells]
-        there = here + direction * np.array(move)[:, None]
+        """Return, for each cell and state, the best score that starts with this move; and the state
+        that each state leads to."""
+        source = self.places[:, cells]
+        target = source + direction * np.array(move)[:, None]
         steps = np.array([STEP_OF[move[x]][move[y]] for x, y in TRIPLE_PAIRS])
         after = [TRIPLE_STATES.index(tuple(s)) for s in np.where(steps == NEITHER, _STATES, steps)]
-        start, first, count = self._spans[there[0], there[1]].T
-        is_inside = (there[2] >= first) & (there[2] < first + count)
-        scores = np.full((len(cells), len(_STATES)), _NEVER)
-        scores[is_inside] = best[(start + there[2] - first)[is_inside]][:, after]
-        sites = np.minimum(here, self._ends[:, None])
-        residues = np.minimum(sites, there)
+        start, first, count = self._spans[target[0], target[1]].T
+        is_inside = (target[2] >= first) & (target[2] < first + count)
+        scores = np.full((len(cells), len(_STATES)), _UNREACHABLE)
+        scores[is_inside] = best[(start + target[2] - first)[is_inside]][:, after]
+        sites = np.minimum(source, self._ends[:, None])
+        residues = np.minimum(sites, target)
         for pair, (x, y) in enumerate(TRIPLE_PAIRS):
             if steps[pair] == BOTH:
                 scores += self.matches[pair][residues[x], residues[y], None]

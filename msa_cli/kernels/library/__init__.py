@@ -1,1 +1,1 @@
-"""Kernels that compute match posteriors and the terms that go into them."""
+"""Kernels that compute match posteriors, the terms that go into them, and their matrix algebra."""

@@ -1,4 +1,7 @@
-"""Each of one set of short vectors against each of another, without BLAS, whose sums vary."""
+"""Dot products and distances between two sets of short vectors.
+
+BLAS is avoided, since the order of its sums, and so their rounding, varies between machines.
+"""
 
 import numpy as np
 
@@ -16,7 +19,7 @@ def compare_vectors(*, rows: F32, columns: F32, distances: bool) -> F32:
 
 
 def dot_products(a: F32, b: F32) -> F32:
-    """Of each row of a with each of b."""
+    """Return the dot product of each row of `a` with each row of `b`."""
     return _compared(a, b, distances=False)
 
 

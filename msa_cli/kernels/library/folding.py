@@ -18,6 +18,7 @@ from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import F64
 
 SHORTEST_SPAN = 4
+"""Two bases can pair only if their positions differ by at least this much."""
 
 
 @twinned
@@ -41,12 +42,13 @@ def pairing_probabilities(
         return loops[left, right], (d - 2 - left - right, 1 + left + np.arange(n - d))
 
     def splits(d: int) -> tuple[tuple[slice, slice], tuple[np.ndarray, np.ndarray]]:
-        """Each way to cut a stretch in two: where its left parts are, and its right parts."""
+        """Index the left and the right parts of every way to cut a subsequence in two."""
         k = np.arange(d)[:, None]
         return np.s_[:d, : n - d], (d - k - 1, k + 1 + np.arange(n - d))
 
-    # A stretch's weight if its ends pair (`paired`; `helix` with its `ends`), if it has one
-    # outermost pair (`one`; `first` if at its first base), if `many`, and if either (`some`).
+    # Each table holds the weight of a subsequence's structures of one kind. In `paired` its two
+    # ends pair, and `helix` is that times `ends`. In `one` it has a single outermost pair, which in
+    # `first` starts at its first base. In `many` it has several, and `some` is `one` plus `many`.
     paired, helix, first, one, many, some = np.zeros((6, spans, n))
     for d in range(SHORTEST_SPAN, spans):
         checkpoint()
@@ -83,8 +85,8 @@ def pairing_probabilities(
 
 
 def _outermost(helix: F64, unpaired: float) -> F64:
-    """The derivative by each helix that no pair encloses. The total is kept as the factor by which
-    each further base makes it grow, since it would overflow itself."""
+    """Return the derivative of log(total weight) by each helix that no pair encloses. The total
+    would overflow, so it is kept as the factor by which each further base makes it grow."""
     spans, n = helix.shape
     out_helix, growth, reached = np.zeros_like(helix), np.zeros(n), np.zeros(n + 1)
     for j in range(n):

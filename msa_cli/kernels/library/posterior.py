@@ -23,6 +23,7 @@ from msa_cli.model.arrays import F32, F64, I64, U8
 HIGHEST_ODDS = 40
 """A run of much higher odds would overflow the C twin's single precision."""
 NO_EXTRA: F32 = np.zeros((0, 0), np.float32)
+"""Pass this as `extra` if there are no extra log-odds."""
 _BATCH_CELLS = 1 << 21
 
 
@@ -35,9 +36,10 @@ class HmmPairs(TypedDict):
     second_codes: U8
     second_opening: F32
     boosts: Coo
-    """Rows are places in `codes`, columns places in `second_codes`; so too in the result."""
+    """Its rows are positions in `codes`, and its columns are positions in `second_codes`. The
+    posteriors are indexed in the same way."""
     extra: F32
-    """Log-odds, with the same rows and columns; or NO_EXTRA."""
+    """These log-odds are added to the letters' own. They are indexed as `boosts` is."""
     odds: F32
     gaps: F32
     overhangs: F32
@@ -48,8 +50,8 @@ class HmmPairs(TypedDict):
 
 
 def pair_posteriors(firsts: I64, cutoff: float, **pairs: Unpack[HmmPairs]) -> tuple[Coo, F64]:
-    """The posteriors above the cutoff, for the first sequences with these rising numbers; and
-    their `pair_log_sums`."""
+    """Return the posteriors above the cutoff, and the `pair_log_sums`, of the first sequences whose
+    numbers are in `firsts`, which must be sorted."""
     entries, sums = quick_posteriors(firsts=firsts, cutoff=cutoff, **pairs)
     if (beyond := np.isnan(sums)).any():
         more, sums[beyond] = _in_logarithms(firsts[beyond], cutoff, pairs)
@@ -67,18 +69,20 @@ def pair_log_sums(firsts: I64, **pairs: Unpack[HmmPairs]) -> F64:
 
 @twinned
 def quick_posteriors(*, firsts: I64, cutoff: float, **pairs: Unpack[HmmPairs]) -> tuple[Coo, F64]:
-    """The C twin leaves out a pair that is beyond its range, and gives NaN as its sum."""
+    """Like `pair_posteriors`, but the C twin leaves out a pair that exceeds the range of single
+    precision, and gives NaN as its sum."""
     return _in_logarithms(firsts, cutoff, pairs)
 
 
 @twinned
 def quick_log_sums(*, firsts: I64, **pairs: Unpack[HmmPairs]) -> F64:
-    """The C twin's is not finite for a pair that is beyond its range."""
+    """Like `pair_log_sums`, but the C twin's sum is not finite for a pair that exceeds the range of
+    single precision."""
     return _in_logarithms(firsts, None, pairs)[1]
 
 
 class _Table(NamedTuple):
-    """Logarithms; an opening belongs to the gap that follows its residue."""
+    """One pair's weights, as logarithms. An opening belongs to the gap that follows its residue."""
 
     odds: F64
     row_opening: F64
@@ -125,7 +129,8 @@ def _in_logarithms(firsts: I64, cutoff: float | None, pairs: HmmPairs) -> tuple[
 
 
 def _log_sum(through: F64, end: F64, flank: float) -> float:
-    """From the weight of the paths up to and with each pair."""
+    """Return the log of the total weight. `through` has the log weight of the paths that end in
+    each matched pair."""
     (n, m), top = through.shape, through.max()
     anywhere = flank + top + np.log(np.exp(through - top).sum())
     last_pairs = [through[:, -1] + end[:n][::-1], through[-1, :-1] + end[1:m][::-1]]
@@ -142,10 +147,12 @@ def _sweep(tables: list[_Table], gaps: F64, ends: F64, skip: float, flank: float
     column_opening = tables[0].column_opening[:, None]
     opens, loops = gaps.T[:, :, None, None]
 
-    # By row: all states on the last two anti-diagonals, and the gaps that enter the next one.
+    # These are indexed by row. They hold the sum of all states on the last two anti-diagonals, and
+    # the gaps that enter the next one.
     total, earlier = np.full((2, n + 1, len(tables)), -np.inf)
     down, across = np.full((2, len(gaps), n + 1, len(tables)), -np.inf)
-    # The skips that leave the pairs of a cell's column so far, and of all columns up to it.
+    # These sum the skips that have left the matched pairs of one column so far, and of all columns
+    # up to it.
     in_column, skipping = np.full((m, len(tables)), -np.inf), np.full((n, len(tables)), -np.inf)
     for diagonal in range(n + m - 1):
         checkpoint()

@@ -13,6 +13,7 @@ ENTRY = np.dtype([("row", np.int32), ("column", np.int32), ("value", np.float32)
 Coo = NDArray[Any]
 EMPTY: Coo = np.zeros(0, ENTRY)
 UNCHANGED: F32 = np.zeros(0, np.float32)
+"""Pass this to `rescaled` for values or factors that are to stay as they are."""
 _DENSE_CELLS = 1 << 22
 
 
@@ -23,7 +24,7 @@ def coo_matrix(rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> Coo:
 
 
 def joined(parts: Sequence[Coo]) -> Coo:
-    """End to end. NumPy would copy them field by field, several times slower."""
+    """Concatenate matrices. NumPy would copy them field by field, which is several times slower."""
     return np.asarray(np.concatenate([part.view(np.int32) for part in parts]).view(ENTRY))
 
 
@@ -32,7 +33,7 @@ def copied(entries: Coo) -> Coo:
 
 
 def in_row_order(entries: Coo) -> Coo:
-    """Sorted, given that each row's entries already come in order."""
+    """Sort entries by row. Those of each row must already be in order of column."""
     return entries.take(np.argsort(entries["row"], kind="stable"))
 
 
@@ -50,13 +51,13 @@ def row_starts(entries: Coo, rows: int) -> I64:
 
 
 def keys_of(rows: I32, columns: I32) -> I64:
-    """One number for each place, in the same order."""
+    """Pack each (row, column) into one integer that sorts in the same order."""
     return rows.astype(np.int64) << 32 | columns
 
 
 @twinned
 def multiply_masked(*, left: Coo, left_starts: I64, entries: Coo, width: int) -> F32:
-    """The product `left @ entries`, at the places of `entries` alone."""
+    """Return the product `left @ entries`, but only in the cells where `entries` has an entry."""
     dense = np.zeros((len(left_starts) - 1, width), np.float32)
     dense[entries["row"], entries["column"]] = entries["value"]
     starts, stops = left_starts[entries["row"]], left_starts[entries["row"] + 1]
@@ -83,7 +84,8 @@ def rescaled(*, entries: Coo, values: F32, rows: F32, columns: F32, least: float
 
 @twinned
 def add_sparse(*, a: Coo, b: Coo, a_places: I32, b_places: I32) -> Coo:
-    """The sum of two matrices, once each one's columns are moved to its rising `places`."""
+    """Add two matrices, after renumbering each one's columns by its `places`, which must
+    increase."""
     moved = [keys_of(a["row"], a_places[a["column"]]), keys_of(b["row"], b_places[b["column"]])]
     keys, inverse = np.unique(np.concatenate(moved), return_inverse=True)
     sums = np.bincount(inverse, np.concatenate([a["value"], b["value"]]), len(keys))

@@ -18,11 +18,12 @@ def moved(points: F32, motion: F32) -> F32:
 def fit_motions(
     *, moving: F32, fixed: F32, weights: F32, seeds: I64, reach: float, rounds: int
 ) -> tuple[F32, F32]:
-    """For each seed, which is a start and a stop among the pairs: a motion, flattened, and each
-    pair's closeness under it, 1 / (1 + (distance / reach) ** 2).
+    """Fit a motion from each of the `seeds`, which are ranges (start, stop) of the pairs of points.
 
-    The motion first fits the seed's pairs by weighted least squares (Kabsch). Each round then fits
-    all pairs, weighed also by their squared closeness, which never lowers the sum of closeness.
+    The motion first fits the range's pairs by weighted least squares (Kabsch). Each round then fits
+    all pairs, weighted also by their squared *closeness*, 1 / (1 + (distance / reach) ** 2), which
+    never lowers the sum of closeness. Returns the flattened motions, and each pair's closeness
+    under each of them.
     """
     motions, closeness = np.zeros((len(seeds), 4, 3)), np.zeros((len(seeds), len(weights)))
     for seed, (start, stop) in enumerate(seeds.tolist()):
@@ -30,11 +31,11 @@ def fit_motions(
         for _ in range(rounds + 1):
             shares = weights * closeness[seed] ** 2
             shares /= max(shares.sum(), 1e-300)
-            here, there = shares @ moving, shares @ fixed
-            left, _, right = np.linalg.svd((moving - here).T * shares @ (fixed - there))
+            moving_mean, fixed_mean = shares @ moving, shares @ fixed
+            left, _, right = np.linalg.svd((moving - moving_mean).T * shares @ (fixed - fixed_mean))
             left[:, 2] *= np.sign(np.linalg.det(left @ right))  # Never a mirror image.
             rotation = left @ right
-            motions[seed] = np.vstack([rotation, there - here @ rotation])
+            motions[seed] = np.vstack([rotation, fixed_mean - moving_mean @ rotation])
             squares = ((moving @ rotation + motions[seed, 3] - fixed) ** 2).sum(axis=1)
             closeness[seed] = 1 / (1 + squares / reach**2)
     return motions.reshape(-1, 12).astype(np.float32), closeness.astype(np.float32)

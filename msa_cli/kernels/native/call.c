@@ -21,7 +21,7 @@ static const struct {
     [F32] = {"float32", "f", 4}, [F64] = {"float64", "d", 8}, [ENTRY] = {NULL, "T", sizeof(Entry)},
 };
 
-/* Sits just before each allocation. */
+/* This header sits just before each allocation. */
 typedef struct Block {
     struct Block *next, **link;
     void *start;
@@ -264,7 +264,7 @@ static PyObject *set_checkpoint(PyObject *module, PyObject *function) {
     Py_RETURN_NONE;
 }
 
-/* Mirrors the compiler flags in setup.py. */
+/* The features tested here must match the compiler flags in setup.py. */
 static PyObject *cpu_supports(PyObject *module, PyObject *backend) {
     (void)module;
     const char *name = PyUnicode_AsUTF8(backend);

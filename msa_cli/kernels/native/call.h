@@ -21,7 +21,7 @@
 typedef struct Call Call;
 typedef enum { U8, U16, I16, I32, I64, U64, F32, F64, ENTRY } Type;
 
-/* An entry of a sparse matrix, as in sparse.py. */
+/* An entry of a sparse matrix, as in library/sparse.py. */
 typedef struct {
     int32_t row, column;
     float value;
@@ -55,7 +55,7 @@ void poll_interrupt(Call *call, int64_t work);
 void *allocate(Call *call, int64_t bytes);
 void *allocate_zeros(Call *call, int64_t bytes);
 void release(Call *call, void *memory);       /* for memory that should go before the call ends */
-void release_since(Call *call, void *memory); /* it, and all that was allocated after it */
+void release_since(Call *call, void *memory); /* frees it and all later allocations */
 #define NEW(type, count) ((type *)allocate(call, (int64_t)sizeof(type) * (count)))
 #define NEW_ZEROS(type, count) ((type *)allocate_zeros(call, (int64_t)sizeof(type) * (count)))
 

@@ -3,7 +3,8 @@
 
 #include "call.h"
 
-/* Up to this many digits, they and the power of ten are exact, so one division rounds rightly. */
+/* With up to this many digits, both they and the power of ten are exact as doubles, so one division
+ * rounds correctly. */
 enum { EXACT_DIGITS = 15 };
 static const double POWERS[EXACT_DIGITS + 1] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                                 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
@@ -11,7 +12,7 @@ static const double POWERS[EXACT_DIGITS + 1] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,
 INLINE bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 INLINE bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
-/* Returns the end of the word, or its start if it is not a number. */
+/* Returns the end of the field, or its start if it is not a number. */
 INLINE char *read_number(char *start, const char *end, double *value) {
     char *at = start;
     uint64_t whole = 0;

@@ -1,4 +1,4 @@
-"""The steps of a transformer, but for its matrix products. Rows are tokens."""
+"""The steps of a transformer other than its matrix products. Each row of an array is a token."""
 
 import numpy as np
 
@@ -9,17 +9,18 @@ from msa_cli.model.arrays import F32
 
 @twinned
 def layer_norm(*, inputs: F32, gain: F32, bias: F32, epsilon: float, outputs: F32) -> None:
-    """A row's length is a multiple of 16."""
+    """Normalise each row into `outputs`. A row's length must be a multiple of 16."""
     centred = inputs - inputs.mean(axis=1, keepdims=True)
     outputs[:] = centred / np.sqrt((centred**2).mean(axis=1, keepdims=True) + epsilon) * gain + bias
 
 
 @twinned
 def attend(*, projected: F32, cosines: F32, sines: F32, outputs: F32) -> None:
-    """Self-attention with rotary positions. A row of `projected` is the token's queries, keys and
-    values. A head has two dimensions for each column of `cosines`, and a multiple of eight.
+    """Compute self-attention with rotary positions.
 
-    The C twin sums in integers, and is within a part in a hundred of the largest value.
+    A row of `projected` holds a token's queries, keys and values. A head has two dimensions for
+    each column of `cosines`, and their number must be a multiple of eight. The C twin sums in
+    integers, and its error is within 1% of the largest value.
     """
     tokens, half = len(projected), cosines.shape[1]
     cosines, sines = cosines[:tokens], sines[:tokens]

@@ -19,14 +19,16 @@ def fill_frames(
     shift: int,
     table: I32,
 ) -> tuple[int, int, int]:
-    """The best path's total, and the bases and codons up to its end; the first such, row by row.
+    """Return the best path's total, and how many bases and codons precede its end. Of equal paths,
+    the first in row order wins.
 
-    `words[k - 1, i]` is the k bases before place i, and `profile[word, j]` its score against codon
-    j. A path earns `starts[i]` and `ends[i]` at its ends. One or two bases, alone or against a
-    codon, cost `shift`.
+    `words[k - 1, i]` is the code of the k bases before position i, and `profile[code, j]` is their
+    score against codon j. A path earns `starts[i]` where it begins and `ends[i]` where it ends. One
+    or two bases, alone or against a codon, cost `shift`.
 
-    Row i of the table gets the best paths that end after i bases. With fewer rows, at least four,
-    it is used as a ring. Its items and the total are twice the score, plus 1 if the path shifts.
+    Row i of the table gets the best paths that end after i bases. A table with fewer rows, but at
+    least four, is used as a ring buffer. Its cells and the total hold twice the score, plus 1 if
+    the path has a frameshift.
     """
     rows, width = table.shape
     lowest = np.iinfo(np.int32).min // 2

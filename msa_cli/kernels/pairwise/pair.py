@@ -28,7 +28,7 @@ from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.arrays import I32, I64, U8
 from msa_cli.model.sequences import Encoded
 
-# Enough cells to hide the cost of a NumPy call, and few enough to stay in the cache.
+# This many cells hide the cost of a NumPy call, and still fit in the cache.
 _DIAGONAL_CELLS = 1 << 16
 _TRACE_BYTES = 1 << 25
 
@@ -38,7 +38,8 @@ def score_grid(
     *, a_codes: U8, a_offsets: I64, b_codes: U8, b_offsets: I64,
     matrix: I32, gaps: I64, local: bool, bits: int,
 ) -> I64:  # fmt: skip
-    """The score of each sequence of A (rows) with each of B. Fastest on like lengths of B."""
+    """Score each sequence of A (rows) with each of B. This is fastest if B's lengths are
+    similar."""
     a, b = Encoded(a_codes, a_offsets), Encoded(b_codes, b_offsets)
     scores = np.zeros((len(a), len(b)), np.int64)
     # The last letter pads the shorter sequences, and scores 0.
@@ -70,14 +71,14 @@ def trace_pairs(
     """Align the k-th sequence of A with the k-th of B. Returns a row for each pair (score, start
     in A, start in B, length of the path), and the paths end to end."""
     a, b = Encoded(a_codes, a_offsets), Encoded(b_codes, b_offsets)
-    facts, paths = [], []
+    summaries, paths = [], []
     step = max(1, _TRACE_BYTES // int((a.lengths.max() + 1) * (b.lengths.max() + 1)))
     for first in range(0, len(a), step):
         pairs = range(first, min(first + step, len(a)))
         for *found, path in _trace_lanes(a.take(pairs), b.take(pairs), matrix, gaps, local, bits):
-            facts.append([*found, len(path)])
+            summaries.append([*found, len(path)])
             paths.append(path)
-    return np.array(facts, np.int64), np.concatenate(paths)
+    return np.array(summaries, np.int64), np.concatenate(paths)
 
 
 @twinned
@@ -85,7 +86,7 @@ def sweep_tile(
     *, a: U8, b: U8, top: I64, left: I64, ends_a: bool, ends_b: bool,
     matrix: I32, gaps: I64, local: bool, bits: int,
 ) -> tuple[I64, I64, int, int, int]:  # fmt: skip
-    """The bottom and right edges, then the score, row and column of the local peak."""
+    """Return a tile's bottom and right edges, then the score, row and column of its local peak."""
     above, beside = Edge.of_edge(top, ends_b, gaps, bits), Edge.of_edge(left, ends_a, gaps, bits)
     bottom, right = np.zeros_like(top), np.zeros_like(left)
     bottom[0, 0], right[0, 0] = left[0, -1], top[0, -1]
@@ -106,8 +107,8 @@ def trace_tile(
     *, a: U8, b: U8, top: I64, left: I64, ends_a: bool, ends_b: bool, step: int,
     matrix: I32, gaps: I64, local: bool, bits: int,
 ) -> tuple[U8, int, int, int]:  # fmt: skip
-    """The part in this tile of the path that leaves its last cell by `step`; then the row and
-    column where that part begins, and its first step or START."""
+    """Trace back through a tile the path that leaves its last cell by `step`. Returns the steps,
+    the row and column where they begin, and the first step or START."""
     above, beside = Edge.of_edge(top, ends_b, gaps, bits), Edge.of_edge(left, ends_a, gaps, bits)
     trace = np.empty((len(a) + 1, len(b) + 1), np.uint8)
     for cells in sweep(paired_letters(a[:, None], b[:, None], matrix, bits), above, beside, local):
@@ -116,7 +117,7 @@ def trace_tile(
 
 
 def _side_by_side(sequences: Encoded, padding: int) -> U8:
-    """Codes by place and lane."""
+    """Lay the codes out by position and lane, with a padded sequence in each lane."""
     present = np.arange(sequences.lengths.max(initial=0)) < sequences.lengths[:, None]
     codes = np.full(present.shape, padding, np.uint8)
     codes[present] = sequences.codes[sequences.offsets[0] : sequences.offsets[-1]]
@@ -124,7 +125,8 @@ def _side_by_side(sequences: Encoded, padding: int) -> U8:
 
 
 def _profiled_letters(a: U8, profile: Scores) -> Substitutions:
-    """Each lane of `a` against every lane of a profile, which is by letter, column and lane."""
+    """Score each lane of `a` against every lane of a profile, which is indexed by letter, column
+    and lane."""
     _, width, lanes = profile.shape
     runs = profile.reshape(len(profile) * width, lanes)
     run_starts, places = a.astype(np.intp) * width, np.arange(width)[:, None]

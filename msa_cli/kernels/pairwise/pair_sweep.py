@@ -21,10 +21,10 @@ from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.arrays import I32, I64, U8, NDArray
 
 Scores = NDArray[np.signedinteger[Any]]
-"""Of whatever width the pair needs. The last axis has a lane for each pair."""
+"""These integers are as wide as the pair needs. The last axis has a lane for each pair."""
 
 START = 3
-"""In place of a step: a local path begins here."""
+"""This stands in place of a step where a local path begins."""
 START_BIT = 1 << 6
 _PADDING = 64
 
@@ -38,23 +38,24 @@ def score_bits(height: int, width: int, matrix: I32, gaps: I64) -> int:
 
 
 def border_scores(lengths: I64, gaps: I64, local: bool) -> I64:
-    """The scores of the cells that far along the table's first row or column."""
+    """Return the scores of the cells at these distances along the table's first row or column."""
     return np.where(local | (lengths == 0), 0, -gaps[2] - (lengths - 1) * gaps[3])
 
 
 class Edge(NamedTuple):
-    """The top or left edge of a table, by place (0 is the corner) and lane."""
+    """The top or left edge of a table, indexed by position (0 is the corner) and lane."""
 
     best: Scores
     gap: Scores
     """The score of a gap that leaves the cell at right angles to the edge."""
     open: Scores
     extend: Scores
-    """The penalties of such gaps."""
+    """`open` and `extend` are the penalties of those gaps."""
 
     @classmethod
     def of_edge(cls, edge: I64, ends: bool, gaps: I64, bits: int) -> "Edge":
-        """One lane, given `best` and `gap`. Its last place has end gaps if it `ends` a sequence."""
+        """Make one lane from the rows `best` and `gap`. If the edge `ends` a sequence, its last
+        position has the penalties of end gaps."""
         places = np.arange(edge.shape[1])[:, None]
         best, gap = edge.astype(f"int{bits}")[:, :, None]
         return cls(best, gap, *_penalties(ends & (places == len(places) - 1), gaps, bits))
@@ -132,7 +133,8 @@ def sweep(substitutions: Substitutions, top: Edge, left: Edge, local: bool) -> I
 
 
 def paired_letters(a: U8, b: U8, matrix: I32, bits: int) -> Substitutions:
-    """For codes laid out by place and lane."""
+    """Score each lane of `a` against the same lane of `b`. Both are indexed by position and
+    lane."""
     scores = matrix.astype(f"int{bits}").ravel()
     row_starts, backwards = a.astype(np.intp) * len(matrix), b[::-1].astype(np.intp)
     return lambda rows, columns: scores.take(row_starts[rows] + backwards[columns])
@@ -154,7 +156,8 @@ def choices_of(cells: Diagonal, top: Edge, left: Edge, local: bool) -> U8:
 
 
 def _choose(both: Scores, down: Scores, right: Scores, leaving: int) -> U8:
-    """The first of the largest: 0 for `both`, 1 for `down`, 2 or 3 for `right`."""
+    """Encode which score is largest, the first on a tie: 0 for `both`, 1 for `down`, and 2 or 3 for
+    `right`."""
     low, high = np.uint8(1 << 2 * leaving), np.uint8(2 << 2 * leaving)
     return (down > both) * low | (right > np.maximum(both, down)) * high
 
@@ -188,6 +191,6 @@ class Peaks:
         np.copyto(self._columns[cells.rows], columns, where=higher)
 
     def of_lane(self, lane: int) -> tuple[int, int, int]:
-        """The score, row and column; all 0 if nothing scores above 0."""
+        """Return the peak's score, row and column, which are all 0 if nothing scores above 0."""
         row = int(self._scores[: self._heights[lane] + 1, lane].argmax())
         return int(self._scores[row, lane]), row, int(self._columns[row, lane])

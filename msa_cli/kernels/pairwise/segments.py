@@ -7,20 +7,22 @@ from msa_cli.kernels.library.sparse import Coo, coo_matrix
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import F32, U8
 
-_WALL = -1e9
+_END_SCORE = -1e9
+"""The position after each sequence scores this, which ends every segment there."""
 
 
 @twinned
 def segment_pairs(*, a: U8, b: U8, scores: F32, least: float, drop: float, margin: float) -> Coo:
-    """The pairs of positions in segments that score above `least`, each with its segment's score.
+    """Return the pairs of positions in segments that score above `least`, each with its segment's
+    score.
 
-    `scores` are whole numbers. A segment runs along a diagonal to its peak, which is sought until
-    the sum is spent or has fallen by more than `drop`. It loses the pairs that score less than
-    `margin` together with all on one side. Where segments overlap in either sequence the weaker is
-    cut, or if they tie, the one that ended later.
+    `scores` must be whole numbers. A segment is extended along a diagonal until its sum reaches 0
+    or falls more than `drop` below its peak, and it ends at that peak. A pair is trimmed off if the
+    sum from either end of the segment up to it is less than `margin`. Where segments overlap in
+    either sequence the weaker is cut or, if they tie, the one that ended later.
     """
     n, m = len(a), len(b)
-    table = np.pad(scores[:, b], (0, 1), constant_values=_WALL)
+    table = np.pad(scores[:, b], (0, 1), constant_values=_END_SCORE)
     sums, peaks = np.zeros((2, n + m + 1), np.float32)
     starts, stops = np.zeros((2, n + m + 1), np.int64)
     a_best, b_best = np.zeros(n, np.float32), np.zeros(m, np.float32)

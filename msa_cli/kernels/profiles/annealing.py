@@ -1,8 +1,8 @@
 """Sequence annealing: each residue starts in a column of its own, and columns merge greedily.
 
-Residues are numbered row after row, and a column goes by its lowest one. Two columns may merge
-unless a path leads from one to the other, along rows and through columns. A topological order, kept
-as Pearce and Kelly describe, confines the search for such a path.
+Residues are numbered row after row, and a column takes the number of its lowest one. Two columns
+may merge unless a path leads from one to the other, along rows and through columns. A topological
+order, kept as Pearce and Kelly describe, confines the search for such a path.
 """
 
 import heapq
@@ -19,7 +19,8 @@ from msa_cli.model.arrays import I32
 def merge_columns(
     *, rows: I32, ranks: I32, posteriors: Coo, forced: I32, candidates: I32, least: float
 ) -> I32:
-    """Each residue's column. `rows` is each one's row, and `ranks` any order that rows keep.
+    """Return each residue's column. `rows` gives each residue's row, and `ranks` is any order of
+    the residues that keeps each row's own order.
 
     The `forced` pairs of residues are joined first, in turn, where they can be. Then the columns of
     the `candidates` merge, those of highest mean support first, while that is above `least`.
@@ -63,7 +64,7 @@ class _Columns:
         return float(np.float32(total / (len(self._members[a]) * len(self._members[b]))))
 
     def merge(self, a: int, b: int) -> None:
-        """Unless that would close a cycle."""
+        """Merge two columns, unless that would close a cycle."""
         rank = self._ranks.__getitem__
         early, late = sorted((a, b), key=rank)
         between = range(rank(early), rank(late) + 1)
@@ -83,7 +84,8 @@ class _Columns:
         self._members[gone], self._sums[gone] = {}, {}
 
     def _reached(self, start: int, step: int, ranks: range) -> set[int]:
-        """The columns of these ranks that lie after (1) or before (-1) this one."""
+        """Find the columns with these ranks that must lie after `start` or, if `step` is -1,
+        before."""
         found, pending = set(), [start]
         while pending:
             for row, residue in self._members[pending.pop()].items():

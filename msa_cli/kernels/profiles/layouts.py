@@ -7,12 +7,12 @@ from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import I32, I64, U8, Bools, offsets_of
 
-_FEWEST_SHARED = 2000
-"""Rows. Fewer are not worth starting threads for."""
+_MIN_ROWS_PER_THREAD = 2000
 
 
 def compact_rows(layout: Layout, rows: I64, threads: int = 1) -> tuple[Layout, Bools]:
-    """`layout.take(rows).compact()`, several times quicker; and which columns are left."""
+    """Return `layout.take(rows).compact()`, several times faster, and a mask of the columns
+    kept."""
     starts, stops = layout.offsets[rows], layout.offsets[rows + 1]
 
     def used_by(part: slice) -> U8:
@@ -20,7 +20,7 @@ def compact_rows(layout: Layout, rows: I64, threads: int = 1) -> tuple[Layout, B
         return used_columns(columns=layout.columns, width=layout.width, **spans)
 
     used: Bools = (
-        np.array(parallel_map(used_by, _shares(len(rows), threads), threads)).max(axis=0) > 0
+        np.array(parallel_map(used_by, _row_batches(len(rows), threads), threads)).max(axis=0) > 0
     )
     own = blank_layout(offsets_of(stops - starts), int(np.count_nonzero(used)))
     _copy(layout.columns, starts, stops, used.cumsum(dtype=np.int32) - 1, own, own.offsets, threads)
@@ -28,13 +28,13 @@ def compact_rows(layout: Layout, rows: I64, threads: int = 1) -> tuple[Layout, B
 
 
 def place_rows(block: Layout, columns: I32, whole: Layout, rows: I64, threads: int = 1) -> None:
-    """Write the block's rows over these of `whole`, its column c as `columns[c]`."""
+    """Write the block's rows over these rows of `whole`, renumbering column c as `columns[c]`."""
     starts, stops = block.offsets[:-1], block.offsets[1:]
     _copy(block.columns, starts, stops, columns, whole, whole.offsets[rows], threads)
 
 
 def blank_layout(offsets: I64, width: int) -> Layout:
-    """For `place_rows` to fill."""
+    """Allocate a layout for `place_rows` to fill."""
     return Layout(np.empty(offsets[-1], np.int32), offsets, width)
 
 
@@ -45,17 +45,18 @@ def _copy(
         spans = {"starts": starts[part], "stops": stops[part], "places": places[part]}
         copy_columns(columns=columns, table=table, out=into.columns, **spans)
 
-    parallel_map(copy, _shares(len(starts), threads), threads)
+    parallel_map(copy, _row_batches(len(starts), threads), threads)
 
 
-def _shares(count: int, threads: int) -> list[slice]:
-    parts = max(1, min(threads, count // _FEWEST_SHARED))
+def _row_batches(count: int, threads: int) -> list[slice]:
+    parts = max(1, min(threads, count // _MIN_ROWS_PER_THREAD))
     return [slice(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
 
 
 @twinned
 def used_columns(*, columns: I32, starts: I64, stops: I64, width: int) -> U8:
-    """1 for each column that these spans of `columns` have."""
+    """Return 1 for each column number that occurs in these spans of `columns`, and 0 for the
+    rest."""
     used = np.zeros(width, np.uint8)
     used[columns[_spans(starts, stops - starts)]] = 1
     return used
@@ -65,7 +66,8 @@ def used_columns(*, columns: I32, starts: I64, stops: I64, width: int) -> U8:
 def copy_columns(
     *, columns: I32, starts: I64, stops: I64, table: I32, out: I32, places: I64
 ) -> None:
-    """Each span goes through `table`, to its place in `out`."""
+    """Map each span of `columns` through `table`, and write it to `out` at its entry in
+    `places`."""
     out[_spans(places, stops - starts)] = table[columns[_spans(starts, stops - starts)]]
 
 

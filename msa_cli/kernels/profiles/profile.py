@@ -27,10 +27,15 @@ from msa_cli.kernels.profiles.profile_table import (
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, GAP, Layout, path_of
 from msa_cli.model.arrays import F32, I32, I64, U8, Bools, offsets_of
 
-STACKED, MERGED, APART = 0, 1, 2
-"""The rows of a window: as they are, aligned, or each in columns of its own."""
-_CROWDED = 10
-"""With less than one sparse column for so many others, they rightly draw gaps to themselves."""
+STACKED = 0
+"""The rows of such a window are left-justified, without aligning them."""
+MERGED = 1
+"""The rows of such a window are aligned."""
+APART = 2
+"""Each row of such a window gets columns of its own."""
+_MAX_COLUMNS_PER_SPARSE = 10
+"""Sparse columns are set aside only if there is at least one for this many other columns. Where
+they are rarer, it is right that they attract new gaps."""
 
 
 @twinned
@@ -72,14 +77,15 @@ def inside_weights(profile: F32) -> F32:
 class ScoringParameters(TypedDict):
     matrix: F32
     log_scale: float
-    """0 to score two columns by the mean of `matrix` over their pairs of residues. Otherwise
+    """If this is 0, two columns score the mean of `matrix` over their pairs of residues. Otherwise
     `matrix` holds odds, and the score is this times the logarithm of their mean."""
     penalties: F32
-    """Open, extend, end open and end extend."""
+    """These are the gap open, gap extend, end gap open and end gap extend penalties."""
     opening_bias: F32
-    """By letter. Opening a gap costs more or less by its mean over the residues around."""
+    """Each letter has a bias. The cost of opening a gap is multiplied by one plus the weighted sum
+    of the biases around it."""
     window: F32
-    """The weights of that mean, for as many residues before the gap as after it."""
+    """These are the weights of that sum, for as many columns before the gap as after it."""
     sparse: float
     """A column is sparse if less than this share of the weight has a residue there."""
 
@@ -88,21 +94,22 @@ class ScoringParameters(TypedDict):
 def merge_profiles(
     *, a: F32, b: F32, support: Coo, near: U8, **scoring: Unpack[ScoringParameters]
 ) -> tuple[float, U8, F32]:
-    """The best score for a pair of sequences on average, its path, and the joined profile.
+    """Align two profiles. Returns the mean score of a pair of rows, the path, and the joined
+    profile.
 
     `support` adds to the scores of some pairs of columns, counted from 0. Only the cells within
-    about 32 of the path `near` are filled. Fastest with the smaller profile as `a`.
+    about 32 of the path `near` are filled. It is fastest with the smaller profile as `a`.
 
     A deep profile has sparse columns at nearly every site, and beside those any gap would open for
-    nothing. So the *cores*, without them, are merged first, and the score is theirs. Then what lies
-    between each two of their matches is.
+    free. So the *cores*, which lack them, are aligned first, and the score is theirs. The columns
+    between consecutive matches of the cores are aligned afterwards.
     """
     gaps = scoring["penalties"], scoring["opening_bias"], scoring["window"]
     columns = scoring["matrix"], scoring["log_scale"]
     side_a, side_b = describe(a, *gaps), describe(b, *gaps)
     in_a, in_b = (side.occupied[1:] >= np.float32(scoring["sparse"]) for side in (side_a, side_b))
     lengths, sparse = (in_a.sum(), in_b.sum()), (~in_a).sum() + (~in_b).sum()
-    if not min(lengths) or sparse * _CROWDED < max(lengths):
+    if not min(lengths) or sparse * _MAX_COLUMNS_PER_SPARSE < max(lengths):
         score, path = best_path(side_a, side_b, *columns, support, near)
         return score, path, _join(a, b, path)
 
@@ -187,8 +194,11 @@ def merge_windows(
 
 
 def _core(profile: F32, side: Side, kept: Bools) -> F32:
-    """Across the columns left out, the rows of the emptier neighbour count as adjacent; but not
-    all, so that an insertion goes where others have been if it fits as well there."""
+    """Return the profile of the `kept` columns.
+
+    Across the columns left out, the rows of the emptier neighbour count as adjacent. That count is
+    discounted, so that an insertion goes where others have been if it fits as well there.
+    """
     lefts = np.flatnonzero(np.append(True, kept))
     rights, occupied = np.append(lefts[1:], profile.shape[1]), np.pad(side.occupied, (0, 1))
     core = profile[:, lefts]

@@ -1,4 +1,7 @@
-"""The table of one profile against another, and the best path through it. See `profile`."""
+"""The table of one profile against another, and the best path through it.
+
+`profile.py` describes how a profile is stored.
+"""
 
 from typing import NamedTuple
 
@@ -9,13 +12,22 @@ from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.arrays import F32, I64, U8
 
-ADJACENT, OUTSIDE = -2, -1
+ADJACENT = -2
+"""This row of a profile has the weight of the sequences with residues on both sides of a site."""
+OUTSIDE = -1
+"""This row has the weight of the sequences that have not begun at a site, or are already over."""
 ANYWHERE = np.zeros(0, np.uint8)
-"""In place of a path to stay near."""
-_FROM_A_GAP, _FROM_B_GAP, _A_GAP_GOES_ON, _B_GAP_GOES_ON = 1, 2, 4, 8
-_LEAST_OPENING = np.float32(0.1)
+"""Pass this as the path `near` to fill the whole table."""
+_FROM_A_GAP = 1
+_FROM_B_GAP = 2
+_A_GAP_GOES_ON = 4
+_B_GAP_GOES_ON = 8
+_MIN_OPENING_FACTOR = np.float32(0.1)
 _TINY = np.float32(1e-12)
-_REACH, _BAND_STEP = 32, 16
+_REACH = 32
+"""The band reaches at least this many cells from the path `near`."""
+_BAND_STEP = 16
+"""The band's edges are rounded outward to multiples of this."""
 
 
 class Side(NamedTuple):
@@ -26,11 +38,12 @@ class Side(NamedTuple):
     standing_gaps: F32
     """The cost of the gaps that each column already holds."""
     half_open: F32
-    """By site; paid once against the first column that the gap faces and once against the last."""
+    """This is half the cost of opening a gap at each site. It is paid once against the first column
+    that the gap faces, and once against the last."""
     extend: F32
 
     def part(self, start: int, stop: int) -> "Side":
-        """These columns, counted from 0."""
+        """Return the columns from `start` up to `stop`, counted from 0."""
         return Side(*(field[..., start : stop + 1] for field in self))
 
 
@@ -45,11 +58,11 @@ def describe(profile: F32, penalties: F32, opening_bias: F32, window: F32) -> Si
     padded, factor = np.pad(bias, (len(window) // 2 - 1, len(window) // 2)), np.ones_like(bias)
     for shift, weight in enumerate(window):
         factor += weight * padded[shift : shift + len(bias)]
-    opening = adjacent * (gap_open - extend) * np.maximum(factor, _LEAST_OPENING)
+    opening = adjacent * (gap_open - extend) * np.maximum(factor, _MIN_OPENING_FACTOR)
     gaps = np.maximum(1 - occupied, 0)
     beyond = np.minimum(gaps, np.minimum(outside, np.concatenate([outside[:1], outside[:-1]])))
-    # Rows that ended long ago open no gap. Were they to pay where few rows are left, those could
-    # never afford one, since their matches count as the square of their share.
+    # Rows that ended earlier open no gap. If they paid, the few rows that are left could never
+    # afford a gap, since their matches count as the square of their share.
     far = np.pad(np.minimum(outside[1:-1], np.minimum(outside[:-2], outside[2:])), 1)
     return Side(
         shares=shares[:ADJACENT],
@@ -80,7 +93,8 @@ def column_scores(a: Side, b: Side, matrix: F32, log_scale: float = 0) -> F32:
 
 
 def _logarithm(values: F32) -> F32:
-    """Good to 0.0002, in steps that round alike everywhere, which a library's need not."""
+    """Approximate the natural logarithm to 0.0002. Unlike a library's, it rounds alike
+    everywhere."""
     mantissas, exponents = np.frexp(values)
     z = (2 * mantissas - 1) / (2 * mantissas + 1)
     series = z * (2 + z * z * (np.float32(2 / 3) + z * z * np.float32(0.4)))
@@ -97,7 +111,7 @@ def best_path(
 
 
 def _band_around(near: U8, rows: int, columns: int) -> tuple[I64, I64]:
-    """Where the cells to fill start and stop in each row: at whole vectors, for every back end."""
+    """Return where each row's band starts and stops. Both are whole vectors on every back end."""
     if not len(near):
         return np.zeros(rows, np.int64), np.full(rows, columns)
     i, j = (np.append(0, np.cumsum(near != absent)) for absent in (B_ONLY, A_ONLY))
@@ -146,7 +160,8 @@ def _fill(scores: F32, a: Side, b: Side, starts: I64, stops: I64) -> tuple[float
 
 
 def _trace_back(flags: U8) -> U8:
-    """Ties prefer a column of both, then one of A alone, and the shorter gap."""
+    """Trace the best path. Ties prefer a column of both, then one of A alone, and the shorter
+    gap."""
     i, j = flags.shape[0] - 1, flags.shape[1] - 1
     steps: list[int] = []
     step, in_gap = BOTH, False

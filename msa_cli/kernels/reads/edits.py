@@ -10,14 +10,28 @@ from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import F32, F64, I32, U8, NDArray
 
-BAND, LONGEST_STEP = 16, 8
-DELETION, INSERTIONS, EDITS = 4, 5, 9
-"""The edits at a place: its base becomes each of four, or goes; each of four comes before it."""
+BAND = 16
+"""The band has this many cells at each position of the template."""
+LONGEST_STEP = 8
+"""The band's centre moves at most this far from one position to the next."""
+DELETION = 4
+"""Edits 0 to 3 substitute each base at a position, and this one deletes the base there."""
+INSERTIONS = 5
+"""The four edits from this one on insert each base before a position."""
+EDITS = 9
+"""Each position has this many edits."""
 LETTERS = 16
-"""A symbol is this times a class of quality, plus a code."""
-INSERTED, SKIPPED = 4, 5
+"""A read's *symbol* is this times its quality class, plus its base's code."""
+INSERTED = 4
+"""This column of `weights` is for inserting a symbol."""
+SKIPPED = 5
+"""This column of `weights` is for skipping a template base beside a symbol."""
 
-_PAD, _FLOOR, _LEADING = 2 * BAND, 1e-15, 0.02
+_PAD = 2 * BAND
+_FLOOR = 1e-15
+"""This is added to every cell, so that a band never sums to 0."""
+_LEADING_BASE_WEIGHT = 0.02
+"""Each base of the read before the template's start weighs this."""
 
 
 @twinned
@@ -31,14 +45,16 @@ def weigh_edits(
     extend: float,
     centres: I32,
 ) -> tuple[float, F32, F32, F32]:
-    """The log-likelihood; the likelihood ratio of each edit at each place; the expected events by
-    template base (skipped; followed by an inserted copy; by another base); and those by symbol, as
-    in `weights`.
+    """Return the read's log-likelihood, the likelihood ratio of each edit at each position, and two
+    tables of expected counts of events.
 
-    `bases` is the base before the template, then the template. Place j lies before its base j, and
-    about `centres[j]` bases into the read; steps are at most LONGEST_STEP. `contexts[j]` has rows
-    of `rates`: for each of four bases at j; for base j after another base; and after its like.
-    A row weighs reading, skipping, inserting a copy, and inserting another base.
+    The first table is by template base: skipped, followed by an inserted copy, and followed by
+    another inserted base. The second is by symbol, laid out as `weights` is.
+
+    `bases` is the base before the template, then the template. Position j lies before its base j,
+    and about `centres[j]` bases into the read. `contexts[j]` names six rows of `rates`: one for
+    each of four bases at j, one for base j after a different base, and one for it after the same
+    base. A row of `rates` weighs reading, skipping, inserting a copy, and inserting another base.
 
     A symbol's `weights` are for reading each of four bases as it, for inserting it, and for
     skipping a base beside it. Further insertions weigh `extend`.
@@ -71,13 +87,15 @@ def weigh_edits(
         return band + first(i + 1, base, context) * after_inserting(band, i)
 
     def through(place: int, to: int, base: int, backward: F64) -> float:
-        """The likelihood with this base between two places."""
+        """Return the likelihood if the template has this base between these two positions."""
         context, step = contexts[place, base], centres[to] - centres[place]
         paired, skipped = emitted(forward[place], step, cells[to], base, context)
         return float(((paired + skipped) * onward(backward, cells[to], base, context)).sum())
 
     forward, log_likelihood = np.zeros((size + 1, BAND)), 0.0
-    forward[0] = np.where(cells[0] >= _PAD, _LEADING ** np.abs(cells[0] - _PAD), 0) + _FLOOR
+    forward[0] = (
+        np.where(cells[0] >= _PAD, _LEADING_BASE_WEIGHT ** np.abs(cells[0] - _PAD), 0) + _FLOOR
+    )
     for place, (base, step, i) in enumerate(zip(bases[1:], steps, cells[1:], strict=True)):
         checkpoint()
         context = contexts[place, base]
@@ -88,7 +106,8 @@ def weigh_edits(
         log_likelihood += np.log(band.sum())
 
     ratios, by_base, events = np.ones((size + 1, EDITS)), np.zeros((size, 3)), np.zeros_like(own)
-    # For the next base after another base, and after its like.
+    # There are two backward bands: the first holds if the next base follows a different base, and
+    # the second if it follows the same base.
     backward = [(cells[size] == _PAD + length) + _FLOOR] * 2
     log_likelihood += np.log(forward[size] @ backward[0])
     for place in reversed(range(size + 1)):

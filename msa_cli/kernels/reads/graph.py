@@ -27,7 +27,8 @@ def align_to_graph(
     last_start: int,
     first_end: int,
 ) -> tuple[int, int, int, I32]:
-    """The best score, the span of residues in it, and the node that each residue pairs with or -1.
+    """Return the best score, the start and stop of the residues that its path covers, and the node
+    that each residue pairs with, or -1.
 
     Nodes are in topological order, and the edges into node v come from `sources[offsets[v]:
     offsets[v + 1]]`; a negative one is no edge. Cell (v, i) holds paths that have used i residues

@@ -46,7 +46,7 @@ class _Table:
         self.row_starts = slots * (2 * count - slots - 3) // 2 - 1
         self.totals = np.zeros(count)
         for slot in range(count - 1):
-            self.totals[slot] += self.row(slot).cumsum()[-1]  # in order, unlike `sum`
+            self.totals[slot] += self.row(slot).cumsum()[-1]  # Unlike `sum`, this adds in order.
             self.totals[slot + 1 :] += self.row(slot)
         self.means = self.totals / (count - 2)
         self.bounds = np.full(count, -np.inf)
@@ -62,10 +62,10 @@ class _Table:
         return float(self.bounds[slot] - self.means[slot])
 
     def best_pair(self, first: int) -> tuple[int, int]:
-        hopes = (self.bounds - self.means)[first:-1]
-        best = first + int(hopes.argmin())
+        lower_bounds = (self.bounds - self.means)[first:-1]
+        best = first + int(lower_bounds.argmin())
         least = self.search(best)
-        for slot in (first + np.flatnonzero(hopes < least)).tolist():
+        for slot in (first + np.flatnonzero(lower_bounds < least)).tolist():
             if (
                 self.bounds[slot] - self.means[slot] < least
                 and (found := self.search(slot)) < least

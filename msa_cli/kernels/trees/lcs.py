@@ -1,7 +1,8 @@
-"""Lengths of longest common subsequences, a machine word of the table at a time.
+"""Bit-parallel comparisons: longest common subsequences, and the overlap of bit sets.
 
-A column of the table is held as bits, one a pattern position: 0 where the length steps up. Each
-text letter updates the column with one addition (Crochemore and others, 2001; Hyyrö, 2004).
+For a common subsequence, a column of the table is held as one bit for each pattern position, which
+is 0 where the length steps up. Each text letter updates the column with one addition (Crochemore
+and others, 2001; Hyyrö, 2004).
 """
 
 import numpy as np
@@ -10,19 +11,20 @@ from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import I32, I64, U8, NDArray
 
-_WORD = 64
+_WORD_BITS = 64
 
 
 @twinned
 def lcs_lengths(*, codes: U8, offsets: I64, patterns: I64, texts: I64) -> I32:
-    """The matrix of sequences numbered `patterns` by sequences numbered `texts`.
+    """Return the length of the longest common subsequence of each of the sequences numbered
+    `patterns` (rows) with each of those numbered `texts`.
 
-    Fastest when neighbouring patterns have similar lengths.
+    It is fastest when neighbouring patterns have similar lengths.
     """
     lengths = np.diff(offsets)
-    words = -(-int(lengths[patterns].max(initial=1)) // _WORD)
+    words = -(-int(lengths[patterns].max(initial=1)) // _WORD_BITS)
     padding = int(codes.max(initial=0)) + 1
-    present = np.zeros((padding + 1, len(patterns), words * _WORD), bool)
+    present = np.zeros((padding + 1, len(patterns), words * _WORD_BITS), bool)
     for place, pattern in enumerate(patterns):
         letters = codes[offsets[pattern] : offsets[pattern + 1]]
         present[letters, place, np.arange(len(letters))] = True
@@ -43,7 +45,7 @@ def lcs_lengths(*, codes: U8, offsets: I64, patterns: I64, texts: I64) -> I32:
         old = bits[low:high]
         matched = old & masks[word[:, None], by_step[diagonal - word]]
         total = old + matched + carries[low:high]
-        carries[low + 1 : high + 1] = (matched | (old & ~total)) >> np.uint64(_WORD - 1)
+        carries[low + 1 : high + 1] = (matched | (old & ~total)) >> np.uint64(_WORD_BITS - 1)
         bits[low:high] = total | (old ^ matched)
     return np.ascontiguousarray(np.bitwise_count(~bits).sum(axis=0, dtype=np.int32).T)
 

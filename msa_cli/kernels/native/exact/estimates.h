@@ -34,7 +34,7 @@ typedef struct {
     int32_t start, first, count;
 } Span;
 
-/* The three last bytes of a cell of `triple_suffixes`. */
+/* Reads the best score from the last three bytes of a cell of `triple_suffixes`. */
 INLINE int32_t best_of(const uint8_t *cell) {
     int32_t word;
     memcpy(&word, cell + TRIPLE_LANES - sizeof word, sizeof word);

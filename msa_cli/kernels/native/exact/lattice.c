@@ -8,7 +8,7 @@ static const int64_t NEVER = -((int64_t)1 << 61);
 /* A move together with the state that it leads to; from any other state it is barred. */
 typedef struct {
     int move, after;
-    vi64 worth[MOVES][PARTS]; /* by the rows that are at one of their ends */
+    vi64 worth[MOVES][PARTS]; /* indexed by the set of rows that are at one of their ends */
 } Term;
 
 static int list_terms(Term *terms, const int32_t *after, const int64_t *gap_costs, int64_t states) {

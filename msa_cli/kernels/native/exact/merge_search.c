@@ -1,5 +1,5 @@
-/* The twin of shapes.py. Sums over the rows of B are tables by slot, so a node costs only as much
- * as A has rows. */
+/* The twin of merge_search.py. Sums over the rows of B are tables by slot, so a node costs only as
+ * much as A has rows. */
 #include "call.h"
 
 #include <stdlib.h>
@@ -10,10 +10,13 @@ typedef struct {
     int64_t sites, rows;
 } Side;
 
-/* Over the rows of B whose latest residue is in this slot or a later one. */
+/* Sums over the rows of B whose latest residue is in this slot or a later one. */
 typedef struct {
-    int64_t weight, residues;     /* of them all; of those with a residue in the next column */
-    int64_t costs, bonuses, gaps; /* their openings above and below 0; of those with a gap next */
+    /* the weight of all these rows, and of those with a residue in the next column */
+    int64_t weight, residues;
+    /* the sums of their positive openings, of their negative ones, and of the openings of the rows
+     * with a gap in the next column */
+    int64_t costs, bonuses, gaps;
 } Sums;
 
 typedef struct {
@@ -41,7 +44,7 @@ static Side side_argument(Call *call, const char *filled, const char *weights, c
     return (Side){f.data, w.data, o.data, f.shape[0], f.shape[1]};
 }
 
-/* False if the budget, which is what is left, does not allow it. */
+/* Grows the buffer. Returns false if the remaining `budget` does not allow it. */
 static bool reserve(Call *call, Buffer *buffer, int64_t bytes, int64_t *budget) {
     if (bytes <= buffer->bytes) return true;
     bytes += bytes / 2;

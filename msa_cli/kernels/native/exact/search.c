@@ -1,12 +1,12 @@
-/* The twin of search.py. It finds the same optimum with fewer nodes: it drops a node that another
- * at the same place beats whatever follows, and builds moves a row at a time, giving up on one as
- * soon as the triples settled so far pass the limit. */
+/* The twin of search.py. It finds the same optimum with fewer nodes. It drops a node if another at
+ * the same place does at least as well whatever follows. It also builds moves a row at a time, and
+ * gives up on one as soon as the triples decided so far pass the limit. */
 #include <stdlib.h>
 
 #include "estimates.h"
 
 enum {
-    MOST_ROWS = 11,
+    MOST_ROWS = 11, /* MAX_ROWS in search.py */
     MOST_PAIRS = 55,
     MOST_TRIPLES = 165,
     OPEN_LAYERS = MOST_ROWS + 1,
@@ -75,7 +75,7 @@ typedef struct {
     } queue[QUEUE];
     uint64_t queued, inserted;
 
-    /* About the node being followed. */
+    /* The fields below describe the node that is being expanded. */
     const Node *node;
     int64_t layer, number, places[MOST_ROWS];
     int64_t gains[MOST_PAIRS][4], shortfalls[MOST_PAIRS][4]; /* by the pair's two bits of a move */
@@ -184,7 +184,8 @@ static void add_successor(Search *search, unsigned move, int64_t loss) {
             &node);
 }
 
-/* Settles row `row` of the move both ways, and with it the triples that end in that row. */
+/* Tries row `row` of the move with and without a residue, and adds the loss of the triples that end
+ * in that row. */
 static void extend_move(Search *search, int row, unsigned move, int64_t loss) {
     int64_t losses[2] = {loss, loss};
     for (int t = search->triples_before[row]; t < search->triples_before[row + 1]; t++) {
@@ -213,7 +214,8 @@ INLINE const uint8_t *cell_at(const Search *search, const Triple *triple, int mo
                : NULL;
 }
 
-/* With shifts, it is counted from 0, not from the pairs' own best. */
+/* Returns a triple's regret after a move. With shifts, it is counted from 0, not from the pairs'
+ * own best scores. */
 INLINE int64_t regret_at(const Search *search, const Triple *triple, int move, int lane,
                          bool is_shifted) {
     const uint8_t *cell = cell_at(search, triple, move);
@@ -293,8 +295,8 @@ static int by_size(const void *a, const void *b) {
            (*(const int64_t *)a < *(const int64_t *)b);
 }
 
-/* The loss at which a layer is cut to `width` nodes, and how many nodes with just that loss stay.
- */
+/* Returns the loss at which a layer is cut to `width` nodes. `ties` gets how many nodes with
+ * exactly that loss may stay. */
 static int64_t cutoff_of(Call *call, const Layer *layer, int64_t width, int64_t *ties) {
     *ties = width;
     if (layer->count <= width) return NO_LOSS_KNOWN;

@@ -5,7 +5,8 @@
 enum { BLOCK = 16, WIDTH = LANES(int32_t), FARTHEST = 1 << 22, NEVER = -(1 << 29) };
 enum { C_ALONE = 4, KEPT = 10 };
 
-/* By move, the state after it for each state of the pair that it leaves idle, if there is one. */
+/* For each move, the state after it, indexed by the state of the pair that has no residue in it, if
+ * there is such a pair. */
 static const int AFTER[8][3] = {{0},        {4, 5, 6}, {8, 9, 11},   {1, 1, 1},
                                 {2, 7, 12}, {3, 3, 3}, {10, 10, 10}, {0, 0, 0}};
 static const int IDLE[8] = {0, 2, 1, 0, 0, 0, 0, 0};
@@ -50,7 +51,7 @@ INLINE Kept *row_at(const Triple *t, int64_t place) {
     return t->plane + place * (t->stride / WIDTH) + 1;
 }
 
-/* Empties what a place held, but for the span that was just written. */
+/* Clears what a row of the plane held, except for the span that was just written. */
 INLINE void keep_only(Triple *t, int64_t place, Span span) {
     Span *old = &t->held[place];
     for (int64_t k = old->first; k < old->first + old->count; k += WIDTH)
@@ -87,7 +88,8 @@ static Triple *read_triple(Call *call) {
     return t;
 }
 
-/* What a move's gaps cost from a state. `gaps` is by pair, step and whether it goes on. */
+/* Subtracts what a move's gaps cost from a state. `gaps` is indexed by pair, by step, and by
+ * whether the gap is being extended. */
 INLINE vi32 less_gaps(vi32 score, vi32 gaps[3][2][2], int state, int move) {
 #pragma GCC unroll 3
     for (int pair = 0; pair < 3; pair++) {
@@ -187,7 +189,8 @@ INLINE void sweep_row(Triple *t, int64_t i, int64_t j, Task task) {
                 best[s] = max_i32(best[s], less_gaps(onward, gaps, s, move));
             }
         }
-        /* A run of c alone goes on at one price, so it is a running maximum under a slope. */
+        /* Each further residue of c alone costs the same, so a run of them is a running maximum
+         * once that cost is added back. */
 #pragma GCC unroll 3
         for (int x = 0; x < 3; x++) {
             const int s = AFTER[C_ALONE][x];
@@ -230,7 +233,7 @@ INLINE int32_t sweep(Triple *t, Task task) {
     const bool back = task <= KEEP_BEST;
     const int64_t places = t->rows + t->columns + 1, each = t->stride / WIDTH;
     if (!t->plane) {
-        /* With a place on each side to prefetch from. */
+        /* The plane has a spare row on each side, so that prefetching stays inside it. */
         t->plane = NEW(Kept, (places + 2) * each) + each, t->held = NEW_ZEROS(Span, places);
         for (int64_t at = 0; at < places * each * KEPT; at++)
             ((vi32 *)t->plane)[at] = splat_i32(NEVER);

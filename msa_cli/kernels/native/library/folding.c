@@ -63,7 +63,8 @@ KERNEL(pairing_probabilities) {
         poll_interrupt(call, count * d);
     }
 
-    /* The outermost level, as the growth that each further base brings, which cannot overflow. */
+    /* The outermost level is kept as the factor by which each further base makes the total grow,
+     * which cannot overflow. */
     TABLE(out_helix);
     double *growth = NEW(double, n), *reached = NEW_ZEROS(double, n + 1);
     for (int64_t j = 0; j < n; j++) {

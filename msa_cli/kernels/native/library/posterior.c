@@ -23,7 +23,8 @@ typedef struct {
 /* The sequence along the columns, 1 to `length`, with an empty column at each end. */
 typedef struct {
     int64_t length, depth, size;
-    int32_t *places;              /* of each column in a row: the stripes are interleaved */
+    /* where each column is in a row, since the stripes are interleaved */
+    int32_t *places;
     float *odds;                  /* a row for each letter */
     float *opening[2][GAP_KINDS]; /* by direction: of a gap after, or before, each column */
     float stripe_loop[GAP_KINDS]; /* the weight of a gap's running from a stripe's first column to
@@ -149,7 +150,7 @@ INLINE void rescale(Sweep *sweep, const Columns *b, const bool reverse) {
     }
 }
 
-/* One row; `before` gets the weight of all paths that lead to a match at each of its cells. */
+/* Sweeps one row. `before` gets the weight of all paths that lead to a match at each cell. */
 INLINE void sweep_row(Sweep *sweep, const Columns *b, const Model *model, const bool reverse,
                       const float *odds, float opening, float *before) {
     float *total = sweep->total, *short_gap = sweep->gap[0], *long_gap = sweep->gap[1];
@@ -213,8 +214,8 @@ INLINE void link_stripes(Sweep *sweep, const Columns *b, const Model *model, con
     }
 }
 
-/* The cells of a row whose posterior reaches the cutoff. It takes two `factors` to scale them,
- * since their product may be out of range. */
+/* Keeps the cells of a row whose posterior reaches the cutoff. They are scaled by two `factors` in
+ * turn, since the product of those may be out of range. */
 INLINE void keep_likely(Found *found, const Columns *b, const Model *model, int64_t row,
                         const float *odds, float *before, const float *after,
                         float factors[2][STRIPES]) {
@@ -396,7 +397,7 @@ static Pairs read_pairs(Call *call, float cutoff) {
     return pairs;
 }
 
-/* The k-th pair's rows; sets the model for it. */
+/* Returns the k-th pair's rows, and sets the model for that pair. */
 static Rows begin_pair(Pairs *pairs, int64_t k) {
     int64_t first = ((const int64_t *)pairs->firsts.data)[k], start = pairs->offsets[first];
     pairs->model.ends[0] = pairs->flush[first];
@@ -462,7 +463,7 @@ KERNEL(quick_posteriors) {
         Wide backward = sweep_backward(call, &a, &pairs, &reversed);
         reversed.sum = plus(backward, pairs.unrelated);
         Wide forward = sweep_table(call, &a, &pairs.b, &pairs.model, false, &reversed, &found);
-        /* A likely path that one direction lost to underflow shows in the two sums. */
+        /* If one direction lost a likely path to underflow, the two sums differ. */
         double ratio = ldexp(forward.value / backward.value, forward.exponent - backward.exponent);
         bool trusted = fabs(ratio - 1) < 0.002 && found.count < capacity;
         sums[k] = trusted ? logarithm_of(backward) : NAN;

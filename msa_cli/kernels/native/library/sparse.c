@@ -26,7 +26,7 @@ INLINE void add_term(vf32 sums[PARTS], Entry term, float (*dense)[BLOCK]) {
         sums[part] += term.value * load_f32(dense[term.column] + part * WIDTH);
 }
 
-/* A few columns at a time, held densely for every row. */
+/* Works on a few columns at a time, which are held densely for every row. */
 KERNEL(multiply_masked) {
     const Entry *terms = array_argument(call, "left", ENTRY, 1).data;
     Array left_starts = array_argument(call, "left_starts", I64, 1);
@@ -101,7 +101,7 @@ KERNEL(add_sparse) {
     const Entry *a = a_entries.data, *a_end = a + a_entries.size;
     const Entry *b = b_entries.data, *b_end = b + b_entries.size;
     Entry *sums = NEW(Entry, a_entries.size + b_entries.size), *sum = sums;
-    /* The second is mostly much the larger, so runs of it are copied. */
+    /* B is usually much larger than A, so runs of its entries are copied. */
     for (;; a++) {
         const uint64_t key = key_of(a, a_end, a_places);
         for (; key_of(b, b_end, b_places) < key; b++)
@@ -114,7 +114,7 @@ KERNEL(add_sparse) {
     return_array(call, ENTRY, sums, sum - sums);
 }
 
-/* A vector of A's columns at a time, so that a row of B is read once for them all. */
+/* Works on a vector of A's columns at a time, so that a row of B is read once for them all. */
 KERNEL(multiply_columns) {
     Array a_entries = array_argument(call, "a", ENTRY, 1),
           b_entries = array_argument(call, "b", ENTRY, 1);

@@ -6,7 +6,8 @@
 
 enum { STRIPES = 16, WIDTH = LANES(float), SQUARINGS = 24 };
 
-/* By axis, less the first pair's, and padded with pairs of no weight. */
+/* The coordinates are stored by axis, relative to the first pair's, and are padded with pairs of no
+ * weight. */
 typedef struct {
     float *moving[3], *fixed[3], *weights;
     int64_t padded;

@@ -34,7 +34,7 @@ INLINE void hadamard(const float *from, float *to) {
     for (int part = 0; part < BLOCK / WIDTH; part++) store_f32(to + part * WIDTH, block[part]);
 }
 
-/* Returns the row's step. `turned` is scratch. */
+/* Quantizes a row, and returns the value of one integer step. `turned` is scratch memory. */
 static float quantize(const float *row, int64_t columns, float *restrict turned,
                       int8_t *restrict values) {
     for (int64_t at = 0; at < columns; at += BLOCK) hadamard(row + at, turned + at);

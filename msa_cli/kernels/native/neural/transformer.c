@@ -4,7 +4,7 @@
 #include "vector.h"
 
 enum { WIDTH = LANES(float), QUERIES = 2 * WIDTH, TILE = 4 };
-/* A run of weights times values fits 32 bits, and so does a query times a key. */
+/* These limits keep a run of weights times values within 32 bits, and a query times a key too. */
 enum { LONGEST = 32000, LARGEST_VALUE = 511, RUN = 128 };
 static const float LOG2_OF_HEAVIEST = 14.99f;
 
@@ -54,7 +54,7 @@ typedef struct {
 
 INLINE int16_t rounded(float value) { return (int16_t)((value + ROUNDER) - ROUNDER); }
 
-/* Returns the step of the integers. */
+/* Applies the rotary positions and quantizes the result. Returns the value of one integer step. */
 static float rotate(const Head *head, const float *from, int64_t stride, const float *cosines,
                     const float *sines, int16_t *restrict to) {
     const int64_t size = head->size, half = size / 2;
@@ -109,7 +109,7 @@ INLINE void multiply_tile(const int32_t *by_query, const int16_t *rows, int64_t 
         }
 }
 
-/* Leaves the weights that these queries give each pair of keys, and their sums. */
+/* Computes the weights that these queries give each pair of keys, and their `totals`. */
 static void weigh_keys(const Head *head, int64_t first, float totals[QUERIES]) {
     const int64_t size = head->size, tokens = head->tokens;
     int32_t *logits = head->logits;

@@ -24,7 +24,8 @@ INLINE void take_piece(int32_t *restrict row, const int32_t *above, const int32_
     }
 }
 
-/* The one step that runs along the row. With the ramp, each cell waits on a single maximum. */
+/* Skipping codons is the only step that runs along the row. Once the ramp of extension costs is
+ * added, each cell depends on a single maximum. */
 INLINE void skip_codons(int32_t *restrict row, int32_t *restrict peaks, const int32_t *ramp,
                         int64_t width, int32_t open) {
     int32_t peak = LOWEST;

@@ -41,7 +41,7 @@ static void SIZED(fill_lanes)(const Scheme *scheme, Set b, Lanes *lanes) {
     }
 }
 
-/* One row of a strip. `above` and `down` move on a row, and `row` moves on a strip. */
+/* Fills one row of a strip. `above` and `down` advance by a row, and `row` by a strip. */
 INLINE void SIZED(strip_row)(const Scores *scores, const Column *columns, Scores open,
                              Scores extend, Scores *row, Scores *above, Scores *down, Scores *peak,
                              bool local) {
@@ -63,7 +63,8 @@ INLINE void SIZED(strip_row)(const Scores *scores, const Column *columns, Scores
     row[1] = right;
 }
 
-/* The same for a local alignment whose gaps cost no less to open than to extend, at any place. */
+/* Does the same as `strip_row`, for a local alignment in which no gap costs less to open than to
+ * extend. */
 INLINE void SIZED(plain_local_row)(const Scores *scores, Scores open, Scores extend, Scores *row,
                                    Scores *above, Scores *down, Scores *peak) {
     Scores best = row[0], right = row[1];

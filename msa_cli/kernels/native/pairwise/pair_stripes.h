@@ -11,7 +11,8 @@ typedef struct {
     Scores best, down, both;
 } Stripe;
 
-/* Two bits for the first of the largest: 0 for `both`, 1 for `down`, 2 or 3 for `right`. */
+/* Encodes in two bits which score is largest, the first on a tie: 0 for `both`, 1 for `down`, and 2
+ * or 3 for `right`. */
 INLINE Scores SIZED(choose)(Scores both, Scores down, Scores right, int shift) {
     return ((down > both) & splat(1 << shift)) | ((right > larger(both, down)) & splat(2 << shift));
 }

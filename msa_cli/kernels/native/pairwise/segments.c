@@ -6,13 +6,14 @@ static const float WALL = -1e9f;
 
 typedef struct {
     const uint8_t *a;
-    float *table; /* for each letter, and then the wall, its scores along B */
+    float *table; /* the scores along B of each letter, and then of the position after A's end */
     int64_t stride;
     float margin;
     Entry *a_best, *b_best;
 } Segments;
 
-/* Walks back from the last cell in which the sum lived: to its peak, and on to its start. */
+/* Walks back from the last cell before the extension stopped, to the segment's peak and on to its
+ * start. */
 static void claim(const Segments *segments, int32_t i, int32_t j, float sum, float peak) {
     for (bool inside = false; sum > 0; i--, j--) {
         inside |= sum == peak;
@@ -47,7 +48,7 @@ KERNEL(segment_pairs) {
             segments.table[letter * stride + j] =
                 letter < letters && j < m ? matrix[letter * letters + codes[j]] : WALL;
 
-    /* By diagonal. */
+    /* Each diagonal has a running sum and a peak. */
     float *sums = NEW_ZEROS(float, n + stride), *peaks = NEW_ZEROS(float, n + stride);
     for (int32_t i = 0; i <= n; i++) {
         const float *row = segments.table + (i < n ? segments.a[i] : letters) * stride;

@@ -5,7 +5,7 @@
 
 enum { NONE = INT32_MAX };
 
-/* By residue; what belongs to a column is kept at its lowest. */
+/* Each residue has a node. What belongs to a column is kept in the node of its lowest residue. */
 typedef struct {
     int32_t row, column, next; /* `next` chains a column's residues, rising */
     int32_t size, rank, terms;
@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct {
     Call *call;
-    Node *nodes;           /* with one of no row at each end */
+    Node *nodes;           /* with a sentinel that belongs to no row at each end */
     int64_t *found, count; /* columns, as rank << 32 | number */
     int64_t *places;
 } Columns;
@@ -57,8 +57,8 @@ static void add_sums(Call *call, Node *kept, Node *gone) {
     kept->sums = sums, kept->terms = (int32_t)(sum - sums), kept->owns_sums = true;
 }
 
-/* Adds to `found` what lies between the two columns and is reached from the first. Stops, and
- * returns true, if the second is. */
+/* Adds to `found` the columns that are ranked between `start` and `goal` and can be reached from
+ * `start`. Stops and returns true if `goal` itself is reached. */
 static bool reaches(Columns *columns, int32_t start, int32_t goal, int step) {
     Node *nodes = columns->nodes;
     int64_t first = columns->count, done = first, work = 0;

@@ -94,8 +94,8 @@ typedef struct {
 /* A profile without its sparse columns. */
 typedef struct {
     int64_t length;
-    int32_t *columns; /* of the whole */
-    int32_t *numbers; /* for each of the whole's, its column here or -1 */
+    int32_t *columns; /* each column's number in the whole profile */
+    int32_t *numbers; /* each whole-profile column's number in the core, or -1 */
     Side side;
 } Core;
 
@@ -158,7 +158,8 @@ static Array path_of_cores(Call *call, Array path, const Core *a, const Core *b)
     return own;
 }
 
-/* Writes backwards, like `best_path`, a path that keeps the matches of `steps`, the cores' own. */
+/* Writes a path of the whole profiles that keeps the matches in `steps`, the path of the cores.
+ * Like `best_path`, it writes backwards. */
 static void fill_in(Call *call, const Side *a, const Side *b, const Scoring *scoring, Array support,
                     const Core *core_a, const Core *core_b, const uint8_t *steps_end,
                     uint8_t **end) {

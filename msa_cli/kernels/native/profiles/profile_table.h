@@ -128,7 +128,7 @@ typedef struct {
     int64_t start, stop, flags;
 } Span;
 
-/* One more than there are rows, so that the last says how many flags there are. */
+/* Returns a span for each row, and one more that says how many flags there are in all. */
 static Span *band_around(Call *call, Array near, int64_t n, int64_t m) {
     Span *band = NEW(Span, n + 2);
     int64_t *first = NEW_ZEROS(int64_t, 2 * (n + 1)), *last = first + n + 1, i = 0, j = 0;
@@ -150,7 +150,7 @@ static Span *band_around(Call *call, Array near, int64_t n, int64_t m) {
     return band;
 }
 
-/* From the summed odds of A's column i against each of B's, to their log-expectation scores. */
+/* Turns the summed odds of A's column i against each of B's into log-expectation scores. */
 static void odds_to_scores(float *row, const Side *a, int64_t i, const Side *b, Span span,
                            float log_scale) {
     for (int64_t j = span.start; j < span.stop; j += WIDTH) {
@@ -258,7 +258,8 @@ static float best_path(Call *call, const Side *a, const Side *b, const Scoring *
     return score;
 }
 
-/* Columns `start` to `stop`, counted from 0, where they lie. */
+/* Makes `part` a view, without copying, of the columns from `start` up to `stop`, counted from
+ * 0. */
 static void view_part(Side *part, const Side *whole, int64_t start, int64_t stop) {
     part->length = stop - start, part->stride = round_up(part->length + 2, STRIP);
     part->occupied = whole->occupied + start, part->standing_gaps = whole->standing_gaps + start;

@@ -14,8 +14,8 @@ typedef struct {
     float reading, skipping, copy, other;
 } Rates;
 
-/* As `own`, `more` and `codes` in the definition; `copy[base]` is INSERTED where it is that base.
- */
+/* These fields match `own`, `more` and `codes` in edits.py. `copy[base]` is the INSERTED weight
+ * wherever the read has that base. */
 typedef struct {
     float *own[KINDS], *copy[4], *more;
 } Read;
@@ -30,7 +30,7 @@ typedef struct {
     float after_inserting[BAND];
 } Backward;
 
-/* In one order, whatever the width of a vector. */
+/* Sums a band in a fixed order, whatever the width of a vector. */
 INLINE float sum_of(const float *cells) {
     typedef float Four __attribute__((vector_size(16), may_alias, aligned(4)));
     const Four *fours = (const Four *)cells;

@@ -11,7 +11,8 @@ INLINE vu32 count_bits(vu32 bits) {
     return (bits + (bits >> 16)) & 63;
 }
 
-/* Runs `count` words, held in registers, past the text. `carries` links them to the next group. */
+/* Runs `count` machine words, held in registers, past the text. `carries` links them to the next
+ * group. */
 INLINE vu32 sweep(const vu32 *masks, const int count, const bool linked, const uint8_t *text,
                   int64_t length, vu32 *carries) {
     vu32 bits[GROUP], total = {0};
