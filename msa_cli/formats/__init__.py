@@ -1,1 +1,5 @@
-"""Bytes to model and back: open, decode, read, write."""
+"""Reading files into model objects, and writing results out.
+
+`read` and `write` are the entry points for sequences and alignments, and `chunks` streams genomes.
+`sniff` recognises a format, whose module in `readers` parses it to `Records`.
+"""

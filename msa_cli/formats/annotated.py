@@ -1,4 +1,4 @@
-"""From the annotation of files to that of their alignment, and what other formats lose of it."""
+"""Merges the files' Stockholm annotation into their alignment, and warns when a format drops it."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ _TENTHS = b"0123456789*"
 
 
 def with_annotation(alignment: Alignment, files: list[Records], monitor: Monitor) -> Alignment:
-    """Where files differ over a tag, the first to have it is believed."""
+    """Attaches the files' annotation. If files disagree over a tag, the first one wins."""
     whole = Annotation.blank(0)
     for records in files:
         own = records.annotation or Annotation.blank(len(records.rows))
@@ -30,7 +30,7 @@ def with_annotation(alignment: Alignment, files: list[Records], monitor: Monitor
 
 
 def _with_confidence(alignment: Alignment, annotation: Annotation) -> Alignment:
-    """`PP` lines become the confidence, if every residue has a mark in one."""
+    """Turns the `PP` lines into the alignment's confidence, if every residue has a mark in one."""
     if not all("PP" in row.marks for row in annotation.rows):
         return alignment
     marks = b"".join(
@@ -49,7 +49,7 @@ def _with_confidence(alignment: Alignment, annotation: Annotation) -> Alignment:
 
 
 def warn_of_loss(alignment: Alignment, format_name: str, monitor: Monitor) -> None:
-    """For a format that holds no annotation."""
+    """Warns that the annotation is dropped, since the output format cannot hold it."""
     assert alignment.annotation
     if tags := alignment.annotation.tags() + ["PP"] * (alignment.confidence is not None):
         monitor.warn(

@@ -1,4 +1,4 @@
-"""Input a few megabytes at a time, where it is FASTA of genomes; any other file comes whole."""
+"""Reads FASTA files of genomes a chunk of records at a time. Any other file is read whole."""
 
 import io
 import re
@@ -23,51 +23,53 @@ from msa_cli.model.errors import InputError
 from msa_cli.model.job import Monitor
 
 _CHUNK = 1 << 20
-_GENOMES = rb"(\xef\xbb\xbf)?\s*>.*\n[ACGTUNRYSWKMBDHVacgtunryswkmbdhv\r\n-]{1000}"
+_GENOME_START = rb"(\xef\xbb\xbf)?\s*>.*\n[ACGTUNRYSWKMBDHVacgtunryswkmbdhv\r\n-]{1000}"
 
 
 def record_chunks(paths: Sequence[str], reading: Reading) -> Iterator[Records]:
     for path in paths:
-        source, pieces = source_name(path), raw_chunks(path, _CHUNK)
-        first = next(pieces, b"")
+        source, buffers = source_name(path), raw_chunks(path, _CHUNK)
+        first = next(buffers, b"")
         if reading.block or not _starts_with_genomes(first, source):
             whole = bytearray(first)
-            for piece in pieces:
-                whole += piece
+            for buffer in buffers:
+                whole += buffer
                 require_room(len(whole), source)
             yield parse_records(read_text(loaded(path, bytes(whole))), source, reading)
             continue
         yield from _parsed(
-            _whole_records(unpacked(chain([first], pieces), source, _CHUNK), source),
+            _whole_records(unpacked(chain([first], buffers), source, _CHUNK), source),
             source,
             reading,
         )
 
 
 def _starts_with_genomes(raw: bytes, source: str) -> bool:
-    """What dots mean is best judged from the whole file."""
+    """Tells whether the file starts as FASTA of long nucleotide sequences with no dots. What dots
+    mean is best judged from the whole file."""
     try:
         start = next(unpacked(iter([raw]), source, io.DEFAULT_BUFFER_SIZE), b"")
     except InputError:
         return False
-    if not re.match(_GENOMES, start) or b"." in re.sub(rb">.*", b"", start):
+    if not re.match(_GENOME_START, start) or b"." in re.sub(rb">.*", b"", start):
         return False
     return is_surely_fasta(start.decode("utf-8-sig", "replace"))
 
 
-def _whole_records(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
+def _whole_records(buffers: Iterator[bytes], source: str) -> Iterator[bytes]:
+    """Regroups buffers of bytes so that none ends inside a record."""
     held, size = list[bytes](), 0
-    for piece in pieces:
-        if (cut := piece.rfind(b"\n>") + 1) and (size or b">" in piece[:cut]):
-            yield b"".join([*held, piece[:cut]])
-            held, size, piece = [], 0, piece[cut:]
-        held.append(piece)
-        require_room(size := size + len(piece), source)
+    for buffer in buffers:
+        if (cut := buffer.rfind(b"\n>") + 1) and (size or b">" in buffer[:cut]):
+            yield b"".join([*held, buffer[:cut]])
+            held, size, buffer = [], 0, buffer[cut:]
+        held.append(buffer)
+        require_room(size := size + len(buffer), source)
     yield b"".join(held)
 
 
 def _parsed(chunks: Iterator[bytes], source: str, reading: Reading) -> Iterator[Records]:
-    lines_before, count, dots = 0, 0, _Dots(reading)
+    lines_before, count, dots = 0, 0, _DotReader(reading)
     reading = replace(reading, dots="gap")
     for chunk in chunks:
         text = as_text(chunk, source)
@@ -80,8 +82,9 @@ def _parsed(chunks: Iterator[bytes], source: str, reading: Reading) -> Iterator[
         raise InputError(f"{source}: no record has any residues")
 
 
-class _Dots:
-    """They copy the first row of the file, not of a chunk. The first to come decide for all."""
+class _DotReader:
+    """Reads dots across chunks. They copy the first row of the file, not of the chunk, and the
+    first chunk that has any decides what they mean."""
 
     def __init__(self, reading: Reading) -> None:
         self._meaning: str = reading.dots

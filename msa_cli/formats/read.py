@@ -34,7 +34,7 @@ Dots = Literal["auto", "gap", "same"]
 
 _ALPHABETS = {"protein": PROTEIN, "dna": DNA, "rna": RNA}
 _ANNOTATIONS = ("ss_pred", "ss_conf", "ss_dssp", "sa_dssp", "aa_dssp", "aa_pred")
-"""Records that HH-suite puts above the sequences of an A3M file."""
+"""HH-suite puts records with these names above the sequences of an A3M file."""
 _LONG_ROW = 2000
 _DOT = ord(".")
 _TO_DASHES = bytes.maketrans(GAPS, b"-" * len(GAPS))
@@ -42,14 +42,17 @@ _TO_DASHES = bytes.maketrans(GAPS, b"-" * len(GAPS))
 
 @dataclass(frozen=True)
 class Reading:
+    """The user's options for reading sequence files."""
+
     kind: Kind | None = None
-    """None finds it from the letters."""
+    """The kind of sequence, or None to detect it from the letters."""
     skip_empty: bool = False
     monitor: Monitor = field(default_factory=Monitor)
     names: Names = "first-word"
     dots: Dots = "auto"
     block: int | None = None
-    """Of a MAF or XMFA file, from 1. With None, it must have only one; 0 takes the first."""
+    """Which block of a MAF or XMFA file to read, from 1. None requires that there be only one, and
+    0 takes the first, with a warning if there are more."""
 
     def quietly(self) -> "Reading":
         return replace(self, monitor=Monitor())
@@ -63,17 +66,17 @@ _DEFAULT = Reading()
 
 
 def read_sequences(paths: Sequence[str], reading: Reading = _DEFAULT) -> Sequences:
-    """All the files as one set, without gaps. The path `-` is stdin."""
+    """Reads all the files as one set of sequences, without gaps. The path `-` is stdin."""
     return Sequences.joined(read_sequence_sets(paths, reading))
 
 
 def read_sequence_sets(paths: Sequence[str], reading: Reading = _DEFAULT) -> list[Sequences]:
-    """A set for each file, without gaps, all in one alphabet."""
+    """Reads each file as a set of its own, without gaps. All sets share one alphabet."""
     return read_alignments_and_sequences((), paths, reading)[1]
 
 
 def read_alignment(paths: Sequence[str], reading: Reading = _DEFAULT) -> Alignment:
-    """The rows of all the files as one alignment."""
+    """Reads the rows of all the files as one alignment."""
     files = [_lined_up(read_records(path, reading), reading) for path in paths]
     return _as_alignment(files, _alphabet_of(files, reading), reading)
 
@@ -85,7 +88,7 @@ def read_as_given(paths: Sequence[str], reading: Reading = _DEFAULT) -> Alignmen
 def read_alignments_and_sequences(
     aligned: Sequence[str], unaligned: Sequence[str], reading: Reading = _DEFAULT
 ) -> tuple[list[Alignment], list[Sequences]]:
-    """One for each file, all in one alphabet."""
+    """Reads an alignment or a set of sequences from each file, all in one alphabet."""
     files = [read_records(path, reading) for path in (*aligned, *unaligned)]
     return alignments_and_sequences(files[: len(aligned)], files[len(aligned) :], reading)
 
@@ -101,7 +104,7 @@ def alignments_and_sequences(
 
 
 def rows_as_given(files: list[Records], reading: Reading) -> Alignment | Sequences:
-    """An alignment if the rows are of one length, else sequences without gaps."""
+    """Returns an alignment if the rows have one length, and otherwise sequences without gaps."""
     files = [
         _lined_up(records, reading) if _has_a3m_marks(records) else records
         for records in _named_apart(files)
@@ -144,7 +147,7 @@ def _as_sequences(records: Records, alphabet: Alphabet) -> Sequences:
 
 
 def _without_gaps(row: bytes) -> bytes:
-    """A search is far quicker than a copy, where the row is long."""
+    """Removes gaps. A long row is searched first, which is far quicker than copying it."""
     has_none = len(row) > _LONG_ROW and not any(gap in row for gap in GAPS)
     return row if has_none else row.translate(None, GAPS)
 
@@ -175,12 +178,12 @@ def _warn_of_copying_dashes(records: Records, reading: Reading) -> None:
 
 
 def _has_a3m_marks(records: Records) -> bool:
-    """Without its name or a gap, A3M could be unaligned sequences that happen to fit."""
+    """Looks for `.a3m` in the name, or a gap. Without either, the rows may be unaligned."""
     return ".a3m" in records.source.lower() or any(b"-" in row for row in records.rows)
 
 
 def _lined_up(records: Records, reading: Reading) -> Records:
-    """Ragged rows are still an alignment if they are A3M."""
+    """Gives rows of unequal length one width, if they are A3M or the output of `grep -A 1`."""
     if len(set(map(len, records.rows))) == 1:
         return records
     width = len(records.rows[-1])
@@ -246,7 +249,7 @@ def _refuse_distances(text: str, source: str) -> None:
 
 
 def checked(records: Records, reading: Reading, is_whole: bool = True) -> Records:
-    """A parser's records as the user means them, without those that are not sequences."""
+    """Applies the reading options to parsed records, and drops those that are not sequences."""
     for warning in records.warnings:
         reading.monitor.warn(warning)
     records = _with_dots_read(_without_annotations(records, reading), reading)
@@ -322,8 +325,8 @@ def _alphabet_of(files: list[Records], reading: Reading) -> Alphabet:
 def _check_nucleotides(files: list[Records], alphabet: Alphabet) -> None:
     known = np.flatnonzero(alphabet.table != NO_CODE).astype(np.uint8).tobytes() + GAPS
     for records in files:
-        if stray := first_disallowed(records, known):
-            index, letter = stray
+        if found := first_disallowed(records, known):
+            index, letter = found
             problem = f"'{letter}' is not a nucleotide; correct it, or use --type protein or text"
             raise records.error(index, problem, letter)
 

@@ -1,4 +1,4 @@
-"""What every parser returns: a file's records, and the means to point at one."""
+"""`Records`, which every parser returns, and the checks on the characters of their rows."""
 
 import re
 from collections.abc import Callable
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 GAPS = b"-.~"
 SEQUENCE_CHARACTERS = bytes(code for code in range(128) if chr(code).isalpha()) + b"*?" + GAPS
 TEXT_CHARACTERS = bytes(range(ord("!"), ord("~") + 1)).translate(None, b">;#")
-"""What rows may hold under `--type text`."""
+"""Rows may hold these characters under `--type text`."""
 
 _BYTES_AT_ONCE = 1 << 17
 _POSITION = r"(?<!\S)\d+(?!\S)|^\d+(?=[A-Za-z]{10})"
@@ -25,23 +25,25 @@ _BLANK = r"[\s\u200b\u00ad]+"
 
 @dataclass(frozen=True)
 class Records:
+    """The records of one file, and the means to name a record and its line in a message."""
+
     source: str
     headers: list[str]
     rows: list[bytes]
-    """Residues and gaps as the file has them."""
+    """Each record's residues and gaps, as the file has them."""
     line_of: Callable[[int, str | None], int]
-    """The line where a record starts or, given a character, where its row first has it."""
+    """Returns the line where a record starts or, given a character, where its row first has it."""
     annotation: "Annotation | None" = None
     warnings: tuple[str, ...] = ()
-    """What the parser had to leave out or assume."""
+    """These say what the parser had to leave out or assume."""
     kind: Kind | None = None
-    """As the file declares it."""
+    """The kind of sequence, if the file declares it."""
     dots_are_gaps: bool = False
-    """By the rules of the format."""
+    """Whether the format itself defines a dot as a gap."""
     headers_are_names: bool = False
-    """If so, a space is part of a name, and starts no description."""
+    """Whether a space in a header is part of the name, and not the start of a description."""
     written: Callable[[int], list[tuple[int, str]]] = lambda index: []
-    """The numbered lines of a row, with the spaces of any placeholder."""
+    """Returns a row's lines with their numbers, keeping the spaces of any placeholder."""
     chains: "list[Chain | None] | None" = None
     qualities: list[bytes] | None = None
 
@@ -67,24 +69,25 @@ class Records:
 
 
 def clutter_pattern(allowed: bytes) -> re.Pattern[str]:
-    """What a line of residues may hold besides them: spaces, and numbers unless those count."""
+    """Matches what to strip from a line of residues: spaces, and positions unless digits count."""
     return re.compile(_BLANK if b"0" in allowed else f"{_POSITION}|{_BLANK}")
 
 
 def first_disallowed(records: Records, allowed: bytes) -> tuple[int, str] | None:
+    """Finds the first character that is not allowed, and returns its row's index with it."""
     rows = records.rows
     # Short rows are much quicker to look at many at a time.
     step = max(1, _BYTES_AT_ONCE // (1 + max(map(len, rows), default=0)))
     for start in range(0, len(rows), step):
-        if strays := b"".join(rows[start : start + step]).translate(None, allowed):
+        if others := b"".join(rows[start : start + step]).translate(None, allowed):
             later = range(start, len(rows))
-            return next(at for at in later if rows[at].translate(None, allowed)), strays.decode()[0]
+            return next(at for at in later if rows[at].translate(None, allowed)), others.decode()[0]
     return None
 
 
 def require_allowed(records: Records, allowed: bytes) -> None:
-    if stray := first_disallowed(records, allowed):
-        index, character = stray
+    if found := first_disallowed(records, allowed):
+        index, character = found
         if character == ">":
             problem = "'>' inside a sequence; a header must start its own line"
         else:

@@ -1,4 +1,4 @@
-"""Which format a text is in, judged by how it starts."""
+"""Recognises the format of a text by how it starts."""
 
 import re
 
@@ -30,7 +30,7 @@ _OTHER_CLUSTAL = (
 
 
 def sniff_format(text: str) -> str | None:
-    """The name of the format's reader; None if no mark or title says which."""
+    """Returns the name of the text's format, or None if no signature or title shows it."""
     text = text.lstrip()
     if text.startswith(("#", "a", "track ")) and re.match(_MAF, text[:_SAMPLE]):
         return "maf"
@@ -41,8 +41,8 @@ def sniff_format(text: str) -> str | None:
     if text.startswith("@") and re.match(_FASTQ, text):
         return "fastq"
     if text.startswith("####") and "Align_format: markx10" in text[:_SAMPLE]:
-        return "emboss"  # to explain; not all of its '>' lines start records
-    if re.match(MMCIF, text):  # whose free text may look like anything
+        return "emboss"  # Its reader explains the refusal; not all its '>' lines start records.
+    if re.match(MMCIF, text):  # This comes early, since its free text may look like anything.
         return "structure"
     if header := re.search(r"\n[^\S\n]*(?=>)", text):
         return "pir" if _is_pir(text[header.end() :]) else "fasta"
@@ -54,7 +54,7 @@ def sniff_format(text: str) -> str | None:
 
 
 def guess_format(text: str) -> str:
-    """For text with no mark of a format. Anything unknown is left for FASTA's reader to explain."""
+    """Guesses the format of unmarked text. The fallback is FASTA, whose reader explains errors."""
     from msa_cli.formats.readers.interleaved import is_in_blocks
     from msa_cli.formats.readers.table import find_columns
 
@@ -67,19 +67,19 @@ def guess_format(text: str) -> str:
 
 
 def is_surely_fasta(start: str) -> bool:
-    """Of text that starts with '>'. Only a later line tells XMFA or PIR from their like."""
+    """Tells whether text that starts with '>' can be neither XMFA nor PIR."""
     return not re.match(f"{_XMFA}|{_PIR}", start.lstrip())
 
 
 def _starts_like_xmfa(text: str) -> bool:
-    """FASTA may have such a header too, but no line of '='."""
+    """Tells XMFA from FASTA, which may have the same kind of header, but no line of '='."""
     if text.startswith("#FormatVersion"):
         return True
     return ":" in text[:12] and bool(re.match(_XMFA, text)) and "\n=" in text
 
 
 def _is_pir(text: str) -> bool:
-    """FASTA converted from PIR may keep the header, but has neither a title nor a last `*`."""
+    """Tells PIR from FASTA that kept a PIR header, but has neither a title nor a final `*`."""
     if not (header := re.match(_PIR, text)):
         return False
     title, _, rest = text[header.end() :].partition("\n")

@@ -12,16 +12,17 @@ from msa_cli.model.sequences import Sequences
 from msa_cli.model.wording import shorten
 from msa_cli.render.drawing import PLAIN, Drawing
 
-_HUGE, _SPARSE = 1 << 30, 4
+_HUGE_CELLS = 1 << 30
+_SPARSE_CELLS_PER_RESIDUE = 4
 
 
 class Writer(NamedTuple):
     write: Callable[[Alignment], Iterator[bytes]]
     check_names: Callable[[Sequence[str], str, Monitor], None] | None = None
-    """Given the names and the format's own; None if any names will do."""
+    """Checks the rows' names, given the format's name. It is None if any names will do."""
     holds_confidence: bool = False
     stands_alone: bool = False
-    """If so, readers would miss or misread a second alignment in the file."""
+    """Whether a file can hold only one alignment, since readers would miss or misread another."""
     check_residues: Callable[[Sequences, Monitor], None] | None = None
 
 
@@ -59,7 +60,7 @@ def _check_stockholm(names: Sequence[str], format_name: str, monitor: Monitor) -
 
 
 def check_annotation(alignment: Alignment, format_name: str, monitor: Monitor) -> None:
-    """Warns if the format would drop it. A drawing is no copy, and loses nothing."""
+    """Warns if the format would drop the alignment's annotation."""
     if alignment.annotation and not WRITERS[format_name].holds_confidence:
         from msa_cli.formats.annotated import warn_of_loss
 
@@ -67,9 +68,9 @@ def check_annotation(alignment: Alignment, format_name: str, monitor: Monitor) -
 
 
 def _warn_of_size(alignment: Alignment, format_name: str, monitor: Monitor) -> None:
-    """Before a huge file that would be mostly gaps."""
+    """Warns before writing a huge file that would be mostly gaps."""
     cells, residues = len(alignment) * alignment.width, len(alignment.layout.columns)
-    if format_name != "a3m" and cells > max(_HUGE, _SPARSE * residues):
+    if format_name != "a3m" and cells > max(_HUGE_CELLS, _SPARSE_CELLS_PER_RESIDUE * residues):
         monitor.warn(
             f"the output will take over {format_size(cells)}, {1 - residues / cells:.1%} of it "
             "gaps; -f a3m leaves most of those out"
@@ -119,7 +120,7 @@ def check_sequences(sequences: Sequences, format_name: str, monitor: Monitor) ->
 def written(
     alignment: Alignment, format_name: str, monitor: Monitor, drawing: Drawing = PLAIN
 ) -> Iterator[bytes]:
-    """In any of WRITERS and FIGURE_FORMATS; `drawing` is for those that are pictures."""
+    """Returns the alignment's bytes in any of WRITERS or FIGURE_FORMATS. Pictures use `drawing`."""
     if format_name in FIGURE_FORMATS:
         from msa_cli.render.figure import draw_figure
 

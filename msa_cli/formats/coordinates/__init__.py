@@ -1,1 +1,1 @@
-"""The steps of reading a structure: `lines`, `chains`, and `plddt`."""
+"""The steps of reading a structure: repair PDB lines, find the protein chains, and read pLDDT."""

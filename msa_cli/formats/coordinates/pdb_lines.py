@@ -1,4 +1,4 @@
-"""The lines of a PDB file's first model, mended where gemmi would misread them in silence."""
+"""Extracts a PDB file's first model, and repairs the lines that gemmi would silently misread."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -9,7 +9,8 @@ _ATOMS = ("ATOM", "HETATM")
 _POSITION = re.compile(r"((?! {8})[ \d.+-]{8}){3}")
 _AMINO_ACID = "ALA|ARG|AS[NP]|CY[SX]|GL[NUY]|HI[SDEP]|ILE|LEU|LYS|MET|PHE|PRO|SER|THR|TRP|TYR|VAL"
 _LONG_NAME = re.compile(rf"[NC]({_AMINO_ACID})|(HIS)[ABDEH1]|(LYS|ARG|ASP|GLU|CYS)[HN2]")
-"""AMBER's for a chain's ends, and GROMACS's. The fourth letter lies where a chain's name may."""
+"""Matches the four-letter residue names of AMBER (for chain ends) and GROMACS. gemmi could take the
+fourth letter for part of the chain's name."""
 
 
 def first_model(text: str, source: str, warn: Callable[[str], None]) -> str:
@@ -31,8 +32,8 @@ def _c_alphas(text: str) -> list[str]:
 
 
 def _mended(lines: list[str], source: str) -> Iterator[str]:
-    """gemmi reads a damaged coordinate as 0, and takes a chain that follows another without a name
-    or a TER for more atoms of the same residues."""
+    """Checks and repairs the lines. gemmi would read a damaged coordinate as 0, and would merge two
+    unnamed chains that have no TER between them."""
     seen, residue, segment = set[str](), "", ""
     for number, line in enumerate(lines, 1):
         if line.startswith(_ATOMS):

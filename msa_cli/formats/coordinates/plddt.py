@@ -10,41 +10,44 @@ from msa_cli.model.structures import C_ALPHA
 
 _PREDICTED = r"(?i)pLDDT|_ma_qa_metric|AlphaFold\S* (\S+ )*?prediction|ESMFold|ColabFold"
 _MEASURED = r"(?i)X-RAY|NMR|ELECTRON|NEUTRON|DIFFRACTION"
-_DOUBTFUL, _CONFIDENT = 50, 70
-"""AlphaFold's own bounds on pLDDT."""
-_CONTACT = 10
-_FAINT, _CLEAR = 0.3, 0.5
-"""Correlations."""
+_LOW_PLDDT = 50
+_HIGH_PLDDT = 70
+"""Trust rises from 0 to 1 between these two values, which are AlphaFold's own bounds."""
+_CONTACT_DISTANCE = 10
+"""A residue's burial is the number of C-alpha atoms within this many ångströms."""
+_WEAK_CORRELATION = 0.3
+_STRONG_CORRELATION = 0.5
+"""The values' correlation with burial is compared with these, to tell pLDDT from B-factors."""
 
 
 def is_predicted(text: str, method: str) -> bool | None:
-    """By the file's heading and experimental method; None if they do not say."""
+    """Tells from its header and method whether a structure is predicted; None if neither says."""
     if re.search(_MEASURED, method):
         return False
     return True if re.search(_PREDICTED, text.partition("\nATOM")[0]) else None
 
 
 def trust_in(factors: F64, positions: F32, predicted: bool | None) -> F32:
-    """From the B-factors of the backbone's atoms, and the C-alphas' positions."""
+    """Returns each residue's trust, given the backbone's B-factors and the C-alpha positions."""
     highest = factors[:, C_ALPHA].max()
     percent = factors * (100 if highest <= 1 else 1)
     if predicted is None:
-        predicted = _seem_confidences(percent, positions)
+        predicted = _looks_like_plddt(percent, positions)
     if not (predicted and highest > 0):
         return np.ones(len(factors), np.float32)
-    shares = (percent[:, C_ALPHA] - _DOUBTFUL) / (_CONFIDENT - _DOUBTFUL)
+    shares = (percent[:, C_ALPHA] - _LOW_PLDDT) / (_HIGH_PLDDT - _LOW_PLDDT)
     return np.asarray(shares.clip(0, 1), np.float32)
 
 
-def _seem_confidences(percent: F64, positions: F32) -> bool:
-    """A B-factor differs from atom to atom, and is low where a residue is buried. pLDDT is high
-    there, and most predictors give all of a residue's atoms the same."""
+def _looks_like_plddt(percent: F64, positions: F32) -> bool:
+    """Tells pLDDT from true B-factors, which differ from atom to atom and are low where a residue
+    is buried. pLDDT is high there, and most predictors give one value to a whole residue."""
     own = percent[:, C_ALPHA]
-    if not (0 <= own.min() < own.max() <= 100 and own.max() > _DOUBTFUL):
+    if not (0 <= own.min() < own.max() <= 100 and own.max() > _LOW_PLDDT):
         return False
-    buried = (squared_distances(positions, positions) < _CONTACT**2).sum(axis=1)
+    buried = (squared_distances(positions, positions) < _CONTACT_DISTANCE**2).sum(axis=1)
     agreement = np.corrcoef(own, buried)[0, 1] if buried.std() else 0
-    is_high = own.max() >= _CONFIDENT and own.mean() > own.max() / 2
+    is_high = own.max() >= _HIGH_PLDDT and own.mean() > own.max() / 2
     if (percent[:, 0] == own).all() and (percent[:, 2] == own).all():
-        return bool(agreement > (-_FAINT if is_high else _FAINT))
-    return bool(agreement > (_FAINT if is_high else _CLEAR))
+        return bool(agreement > (-_WEAK_CORRELATION if is_high else _WEAK_CORRELATION))
+    return bool(agreement > (_WEAK_CORRELATION if is_high else _STRONG_CORRELATION))

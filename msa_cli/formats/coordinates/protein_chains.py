@@ -1,4 +1,4 @@
-"""Which residues of a file are amino acids, and which of them make one chain."""
+"""Finds which residues of a structure are amino acids, and which of them form one chain."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -14,8 +14,8 @@ from msa_cli.model.wording import shorten
 if TYPE_CHECKING:
     import gemmi
 
-_FEWEST_RESIDUES = 3
-# Force fields name a residue for its protons and bonds.
+_MIN_RESIDUES = 3
+# Force fields have names of their own for protonation states and for disulphide cysteines.
 _ALIASES = {
     **dict.fromkeys(("HID", "HIE", "HIP", "HSD", "HSE", "HSP"), "H"),
     "CYX": "C",
@@ -30,7 +30,7 @@ _CALCIUM = ("CA", "CAL", "CA2")
 class AminoAcid(NamedTuple):
     residue: "gemmi.Residue"
     letter: str
-    """A modified one has its parent's."""
+    """The one-letter code. A modified residue has that of its parent amino acid."""
     number: int
     position: "gemmi.Position"
     may_be_a_ligand: bool
@@ -63,36 +63,37 @@ def structure_in(text: str, source: str, warn: Callable[[str], None]) -> "gemmi.
 
 
 def protein_chains(structure: "gemmi.Structure") -> dict[str, list[AminoAcid]]:
-    """Of the first model, by their names. Chains that share one are numbered from the second."""
+    """Returns the first model's chains by name. A repeated name gets a number, as in A, A2."""
     chains: dict[str, list[AminoAcid]] = {}
     copies: dict[str, int] = {}
-    for part in structure[0] if len(structure) else ():
-        name, found = part.name, list(_amino_acids(part))
+    for segment in structure[0] if len(structure) else ():
+        name, found = segment.name, list(_amino_acids(segment))
         before = chains.get(_label(name, copies.setdefault(name, 1)))
-        if before and len(found) >= _FEWEST_RESIDUES and _starts_a_chain(found, before, name):
+        if before and len(found) >= _MIN_RESIDUES and _starts_a_chain(found, before, name):
             copies[name] += 1
         chains.setdefault(_label(name, copies[name]), []).extend(found)
     linked = {label: _without_ligands(residues) for label, residues in chains.items()}
-    return {label: each for label, each in linked.items() if len(each) >= _FEWEST_RESIDUES}
+    return {label: each for label, each in linked.items() if len(each) >= _MIN_RESIDUES}
 
 
 def _label(name: str, copy: int) -> str:
     return name if copy == 1 else f"{name}{copy}"
 
 
-def _starts_a_chain(part: list[AminoAcid], before: list[AminoAcid], name: str) -> bool:
-    """TER parts chains that have no name, but it also marks a break, and comes before ligands."""
-    if part[0].is_bonded_to(before[-1]) or all(each.may_be_a_ligand for each in part):
+def _starts_a_chain(segment: list[AminoAcid], before: list[AminoAcid], name: str) -> bool:
+    """Tells whether the residues after a TER are a new chain. TER separates unnamed chains, but it
+    also marks a break within a chain, and comes before ligands."""
+    if segment[0].is_bonded_to(before[-1]) or all(each.may_be_a_ligand for each in segment):
         return False
-    repeats = part[0].number in {each.number for each in before}
-    return repeats or (not name and part[0].number in (1, before[-1].number + 1))
+    repeats = segment[0].number in {each.number for each in before}
+    return repeats or (not name and segment[0].number in (1, before[-1].number + 1))
 
 
-def _amino_acids(part: "gemmi.Chain") -> Iterator[AminoAcid]:
+def _amino_acids(segment: "gemmi.Chain") -> Iterator[AminoAcid]:
     import gemmi
 
     last = None
-    for residue in part:
+    for residue in segment:
         alpha = residue.find_atom("CA", "*")
         if not alpha or residue.name in _CALCIUM or (alpha.has_altloc() and residue.seqid == last):
             continue
@@ -105,7 +106,8 @@ def _amino_acids(part: "gemmi.Chain") -> Iterator[AminoAcid]:
 
 
 def _without_ligands(residues: list[AminoAcid]) -> list[AminoAcid]:
-    """A free amino acid is one. Some files list a chain's modified residues among them."""
+    """Drops free amino acids, which are ligands. Modified residues that a file lists among the
+    ligands are put back into the chain."""
     kept, loose = list[AminoAcid](), list[AminoAcid]()
     for place, each in enumerate(residues):
         before, after = residues[max(0, place - 1) : place], residues[place + 1 : place + 2]

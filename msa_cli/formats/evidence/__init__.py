@@ -1,1 +1,1 @@
-"""Files that say more about a family than its letters do."""
+"""Readers of what a user gives besides sequences: anchors, structures, models and homologues."""

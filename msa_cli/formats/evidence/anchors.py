@@ -24,7 +24,7 @@ def read_anchors(path: str, sequences: Sequences) -> Anchors:
 def anchors_of(
     given: str | Iterable[Sequence[object]], source: str, sequences: Sequences
 ) -> Anchors:
-    """From a table's text, or its rows. Positions count a sequence's residues from 1."""
+    """Parses anchors from a table's text or from its rows. Positions count residues from 1."""
     reader = _Reader(source, sequences)
     if isinstance(given, str):
         rows = list(dropwhile(reader.is_heading, _rows_in(given)))
@@ -45,7 +45,7 @@ def _cells_of(anchor: object) -> list[str]:
 
 
 def _rows_in(text: str) -> list[Row]:
-    """By the separator that sets the most numbers apart."""
+    """Splits the text into rows, using the separator that yields the most numeric cells."""
     tables = [list(filter(None, map(_without_comment, table))) for table in tables_in(text)]
     return max(tables, key=lambda rows: sum(is_number(c) for _, cells in rows for c in cells[1:]))
 
@@ -62,7 +62,7 @@ class _Reader:
         self._counts = Counter(sequences.names)
 
     def is_heading(self, row: Row) -> bool:
-        """Or a title; never an anchor with a slip in it."""
+        """Tells whether a row is a heading or a title. An anchor with a typo is neither."""
         names = sum(cell in self._row_of for cell in row.cells)
         return names + sum(map(is_number, row.cells)) < 2
 
@@ -99,7 +99,7 @@ class _Reader:
 
 
 def _whole_number(cell: str, what: str, place: str) -> int:
-    """A spreadsheet may write 12 as 12.00, but 12.000 could be twelve thousand."""
+    """Parses a positive integer. It accepts 12.00, but not 12.000, which may mean 12,000."""
     if not (digits := re.fullmatch(r"\+?0*([1-9][0-9]{0,17})([.,]00?)?", cell)):
         raise InputError(
             f"{place}: the {what} '{shorten(cell)}' is not a plain whole number, from 1"

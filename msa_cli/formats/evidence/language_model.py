@@ -20,16 +20,18 @@ from msa_cli.model.language_model import Checkpoint
 from msa_cli.model.wording import did_you_mean, shorten
 
 SIZES = {"small": "facebook/esm2_t12_35M_UR50D", "medium": "facebook/esm2_t30_150M_UR50D"}
-_CONFIG, _VOCABULARY, _WEIGHTS = "config.json", "vocab.txt", "model.safetensors"
+_CONFIG = "config.json"
+_VOCABULARY = "vocab.txt"
+_WEIGHTS = "model.safetensors"
 _INDEX = f"{_WEIGHTS}.index.json"
-_MEND = "delete it, and fetch it again"
-_LARGEST = 1 << 20
+_FIX = "delete it, and fetch it again"
+_MAX_DIMENSION = 1 << 20
 
 _fetching = threading.Lock()
 
 
 def read_checkpoint(name: str, monitor: Monitor) -> Checkpoint:
-    """The same object each time for one folder, so that a batch loads it once."""
+    """Loads a model by name or folder. A folder is loaded once, however large the batch."""
     with _fetching:
         try:
             is_folder = name not in SIZES and os.path.isdir(name)
@@ -41,7 +43,7 @@ def read_checkpoint(name: str, monitor: Monitor) -> Checkpoint:
 
 
 def _fetched(name: str, monitor: Monitor) -> Path:
-    """The network is used only for what the cache lacks."""
+    """Returns the model's folder in the hub's cache, after downloading any file that it lacks."""
     if not re.fullmatch(r"\w[\w.-]*/\w[\w.-]*", name) or os.path.exists(name):
         guess = did_you_mean(name, SIZES) or "give small, medium, a hub name or a folder"
         raise InputError(f"--language-model {name}: is no model's folder; {guess}")
@@ -96,7 +98,7 @@ def _checkpoint_in(folder: Path) -> Checkpoint:
 
     config, vocabulary = _config_in(folder), tuple(_text_of(folder / _VOCABULARY).split())
     if not {"<cls>", "<eos>", *"ACDEFGHIKLMNPQRSTVWYX"} <= set(vocabulary):
-        raise InputError(f"{folder / _VOCABULARY}: is damaged; {_MEND}")
+        raise InputError(f"{folder / _VOCABULARY}: is damaged; {_FIX}")
     places: dict[str, tuple[Path, str]] = {}
     for path in _weight_files(folder):
         _check_digest(path)
@@ -104,7 +106,7 @@ def _checkpoint_in(folder: Path) -> Checkpoint:
             with safe_open(path, "numpy") as file:
                 places |= {key.removeprefix("esm."): (path, key) for key in file.keys()}  # noqa: SIM118
         except (SafetensorError, OSError):
-            raise InputError(f"{os.path.realpath(path)}: is cut off or damaged; {_MEND}") from None
+            raise InputError(f"{os.path.realpath(path)}: is cut off or damaged; {_FIX}") from None
     return config._replace(vocabulary=vocabulary, tensor=partial(_tensor, folder, places))
 
 
@@ -114,7 +116,7 @@ def _tensor(folder: Path, places: dict[str, tuple[Path, str]], name: str, *shape
     if name not in places:
         raise InputError(f"{folder}: the weights lack {name}, so they do not fit {_CONFIG}")
     path, key = places[name]
-    # Opened anew, or every page that was read would stay in memory.
+    # The file is opened anew, or every page that was read would stay in memory.
     with safe_open(path, "numpy") as file:
         if file.get_slice(key).get_dtype() not in ("F16", "F32"):
             raise InputError(f"{path}: msa reads weights saved as float32 or float16 only")
@@ -122,7 +124,7 @@ def _tensor(folder: Path, places: dict[str, tuple[Path, str]], name: str, *shape
     if values.shape != shape:
         raise InputError(f"{path}: {name} has a shape that does not fit {_CONFIG}")
     if not max(values.max(), -values.min()) < 1e6:
-        raise InputError(f"{os.path.realpath(path)}: is damaged; {_MEND}")
+        raise InputError(f"{os.path.realpath(path)}: is damaged; {_FIX}")
     return values
 
 
@@ -134,7 +136,7 @@ def _config_in(folder: Path) -> Checkpoint:
     if not (
         (config.get("model_type"), config.get("position_embedding_type")) == ("esm", "rotary")
         and not config.get("emb_layer_norm_before")
-        and all(isinstance(size, int) and 0 < size < _LARGEST for size in sizes)
+        and all(isinstance(size, int) and 0 < size < _MAX_DIMENSION for size in sizes)
         and isinstance(epsilon, float)
         and 0 < epsilon < 1
         and width % 32 == inner % 32 == width % (8 * heads) == 0
@@ -152,7 +154,7 @@ def _weight_files(folder: Path) -> list[Path]:
         files = _json_of(folder / _INDEX).get("weight_map")
         names = list(files.values()) if isinstance(files, dict) else []
         if not names or not all(isinstance(name, str) and name.isprintable() for name in names):
-            raise InputError(f"{folder / _INDEX}: is damaged; {_MEND}")
+            raise InputError(f"{folder / _INDEX}: is damaged; {_FIX}")
         return [folder / Path(name).name for name in sorted(set(names))]
     raise InputError(f"{folder}: has no {_WEIGHTS}; other formats can hold code, and are not read")
 
@@ -167,7 +169,7 @@ def _check_digest(path: Path) -> None:
     if is_of_a_model and re.fullmatch(r"[0-9a-f]{64}", blob.name):
         with open(path, "rb") as file:
             if hashlib.file_digest(file, "sha256").hexdigest() != blob.name:
-                raise InputError(f"{path.resolve()}: is cut off or damaged; {_MEND}")
+                raise InputError(f"{path.resolve()}: is cut off or damaged; {_FIX}")
 
 
 def _text_of(path: Path) -> str:
@@ -181,4 +183,4 @@ def _json_of(path: Path) -> Any:
     try:
         return dict(json.loads(_text_of(path)))
     except (ValueError, TypeError, RecursionError):
-        raise InputError(f"{path}: is damaged; {_MEND}") from None
+        raise InputError(f"{path}: is damaged; {_FIX}") from None

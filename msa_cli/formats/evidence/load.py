@@ -1,4 +1,4 @@
-"""The files that say more about a family than its letters."""
+"""Loads the `Evidence` that flags name: embeddings, homologues, structures and a language model."""
 
 import os
 import re
@@ -18,7 +18,7 @@ from msa_cli.model.evidence import Evidence
 from msa_cli.model.job import Monitor
 
 _BLOCK = 1 << 21
-"""Residues of a database that are held at once."""
+"""A database of homologues is read in blocks of about this many residues."""
 _NOT_LETTERS = bytes(byte for byte in range(256) if not bytes([byte]).isalpha())
 
 
@@ -30,7 +30,7 @@ def read_evidence(
     secondary_structure: str | Mapping[str, str] | None = None,
     structures: Sequence[str] = (),
 ) -> Evidence:
-    """From the values of the flags. The model comes last, since it may take a download."""
+    """Reads what each flag names. The model comes last, since it may need a download."""
     evidence = Evidence(
         embeddings=_Archive(embeddings) if isinstance(embeddings, str) else embeddings,
         database=_database(homologs) if homologs else None,
@@ -52,14 +52,14 @@ def read_evidence(
 
 
 class _Archive(Mapping[str, Any]):
-    """An array is read each time that it is asked for."""
+    """The arrays of an .npz file. Each is read from disk whenever it is asked for."""
 
     def __init__(self, path: str) -> None:
         _require_a_file(path, "--embeddings")
         self._path, self._lock = path, threading.Lock()
         try:
             if any(name.endswith(".pkl") for name in zipfile.ZipFile(path).namelist()):
-                raise zipfile.BadZipFile  # PyTorch's
+                raise zipfile.BadZipFile  # This is a PyTorch file.
             self._arrays = np.lib.npyio.NpzFile(path, allow_pickle=False)  # type: ignore[arg-type]
         except (zipfile.BadZipFile, NotImplementedError, ValueError):
             raise InputError(
@@ -104,7 +104,7 @@ def _database(path: str) -> "partial[Iterator[list[bytes]]]":
 
 
 def _blocks_of(path: str) -> Iterator[list[bytes]]:
-    """The sequences of a FASTA file of any size, a block at a time, as letters alone."""
+    """Yields the sequences of a FASTA file of any size in blocks, as upper-case letters alone."""
     block: list[bytes] = []
     size, is_first = 0, True
     lines = (line.lstrip() for line in streamed_lines(path) if not line.startswith((";", "#")))
@@ -123,7 +123,7 @@ def _blocks_of(path: str) -> Iterator[list[bytes]]:
 
 
 def _state_lines(path: str) -> dict[str, list[str]]:
-    """The lines under each header. What they mean depends on the sequence."""
+    """Returns the lines under each header, unparsed: what they mean depends on the sequence."""
     found: dict[str, list[str]] = {}
     lines: list[str] = []
     for number, line in enumerate(map(str.strip, read_text(path).split("\n")), 1):

@@ -1,4 +1,4 @@
-"""`--structures`: the chains in files and folders."""
+"""Reads the chains in the files and folders that `--structures` names."""
 
 import glob
 import os
@@ -23,7 +23,7 @@ def is_named_as_structure(path: str) -> bool:
 
 
 def with_folders(files: list[Records]) -> list[Records]:
-    """Predictors give every model the same name, so such rows take their folders' too."""
+    """Prefixes chains that share a name with their folder's, as predictors reuse file names."""
     names = {(name, records.source) for records in files for name in records.headers}
     counts = Counter(name for name, _ in names)
 
@@ -41,7 +41,7 @@ def with_folders(files: list[Records]) -> list[Records]:
 
 
 def structure_files(path: str) -> list[str]:
-    """Those of a folder, those that a wildcard matches, or else the path itself."""
+    """Lists the structure files of a folder, the matches of a wildcard, or else the path itself."""
     if not os.path.lexists(path):
         return sorted(glob.glob(path)) or [path]
     if not os.path.isdir(path):
@@ -51,7 +51,7 @@ def structure_files(path: str) -> list[str]:
 
 
 def read_structures(paths: Sequence[str], monitor: Monitor) -> list[Chain]:
-    """In a folder, an unusable file is passed over with a warning."""
+    """Reads all chains. An unusable file in a folder or wildcard is skipped with a warning."""
     chains = []
     for path in paths:
         if not (files := structure_files(path)):

@@ -20,23 +20,23 @@ _BUFFER = 1 << 16
 _STDOUT_NAMES = (STDOUT, "/dev/stdout", "/dev/fd/1")
 
 
-def _spelled_out(data: bytes) -> bytes:
+def _with_controls_escaped(data: bytes) -> bytes:
     return re.sub(rb"[\0-\x08\x0b-\x1f\x7f]|\xc2[\x80-\x9f]", lambda c: b"\\x%02x" % c[0][-1], data)
 
 
 class Destination:
-    """A binary stream. A regular file is written as a hidden draft, which replaces it last."""
+    """A binary output stream. A regular file is written as a hidden draft, then renamed."""
 
     def __init__(self, path: str) -> None:
         self.name = "stdout" if path in _STDOUT_NAMES else path
         self.is_alone = True
-        """If so, the run has no point once the reader of this pipe has gone."""
+        """Whether this is the run's only output, so that a broken pipe should end the run."""
         self.is_terminal = False
         self._path = path
         self._target = os.path.realpath(path)
         self._draft: str | None = None
         self._layers: list[BinaryIO] = []
-        """What we opened and must close: the file, then any compressor."""
+        """These were opened here and must be closed: the file, then any compressor."""
 
     def open(self) -> None:
         with self._naming_errors():
@@ -53,10 +53,11 @@ class Destination:
         self.writelines([data])
 
     def writelines(self, chunks: Iterable[bytes]) -> None:
-        """Data. On a terminal its control characters, which only a name can bring, are spelled."""
-        self.pass_on(map(_spelled_out, chunks) if self.is_terminal else chunks)
+        """Writes data. On a terminal, control characters, which names may hold, are escaped."""
+        self.pass_on(map(_with_controls_escaped, chunks) if self.is_terminal else chunks)
 
     def pass_on(self, chunks: Iterable[bytes]) -> None:
+        """Writes data unchanged, even to a terminal."""
         with self._naming_errors():
             self._stream.writelines(chunks)
             if self.is_terminal:
@@ -83,7 +84,7 @@ class Destination:
             self._draft = None
 
     def discard(self) -> None:
-        """Leave nothing behind; harmless after `publish`."""
+        """Removes the draft and closes the streams. It is harmless after `publish`."""
         if self._draft:
             with suppress(OSError):
                 os.unlink(self._draft)
@@ -139,7 +140,7 @@ class Destination:
 
 
 class _TextView(io.TextIOBase):
-    """UTF-8 text into a destination, which stays open."""
+    """Writes UTF-8 text to a destination, and never closes it."""
 
     encoding = "utf-8"
 
@@ -166,7 +167,7 @@ class OutputFiles:
     """The outputs of one run. They appear together when the `with` block ends without error."""
 
     def __init__(self, sequences: Sequence[str] = (), other_inputs: Sequence[str] = ()) -> None:
-        """Given the files of the run's own sequences, and the rest that it reads."""
+        """Takes the paths of the run's sequence files, and those of its other inputs."""
         inputs = filter(os.path.isfile, [*sequences, *other_inputs])
         self._inputs = {identity_of(path): path for path in inputs}
         self._replaceable = set(map(identity_of, sequences))
@@ -174,7 +175,7 @@ class OutputFiles:
         self._claimed: set[object] = set()
 
     def open(self, path: str, *, holds_the_sequences: bool = False) -> Destination:
-        """Only an output that holds the sequences may replace an input, and only theirs."""
+        """Opens an output. It may overwrite an input only if both hold the run's sequences."""
         destination = Destination(path)
         identity = identity_of(path)
         if identity in self._inputs and not (holds_the_sequences and identity in self._replaceable):
@@ -208,7 +209,7 @@ class OutputFiles:
 
 
 def identity_of(path: str) -> object:
-    """Equal for two names of one file; None for a device, which outputs may share."""
+    """Returns a key shared by all names of one file, or None for a device or named pipe."""
     is_stdout = path in _STDOUT_NAMES
     try:
         status = os.fstat(sys.stdout.fileno()) if is_stdout else os.stat(path)

@@ -8,12 +8,13 @@ from msa_cli.model.machine import default_memory_budget
 
 MAX_BYTES = 64 << 30
 MAX_UNCHECKED_BYTES = 256 << 20
-"""An archive may expand to this size from any other."""
+"""An archive may expand to this size, however small it is."""
 MAX_EXPANSION = 1000
+"""Beyond that size, an archive may expand to this many times its own."""
 MAX_ARCHIVE_DEPTH = 4
 MAX_TREE_DEPTH = 2_000_000
 MAX_HELD_BASES = 16 << 20
-"""Bases of genomes. More are taken a batch at a time."""
+"""Genomes of more bases than this in all are streamed a batch at a time, where possible."""
 
 _COPIES = 3
 """Reading holds a text, its lines and its rows at once."""

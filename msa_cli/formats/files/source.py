@@ -42,7 +42,7 @@ class Loaded(str):
 
 
 def loaded(path: str, data: bytes | None = None) -> Loaded:
-    """By default the bytes are the file's, as they are now."""
+    """Attaches `data` to a path, or by default the bytes that its file holds now."""
     source = Loaded(path)
     source.data = _read_bytes(path) if data is None else data
     return source
@@ -74,7 +74,7 @@ def as_text(data: bytes, name: str) -> str:
 
 
 def may_hold_more_than(size: int, paths: Sequence[str]) -> bool:
-    """Pipes and archives do not say how much they hold."""
+    """Tells whether the files may exceed `size` bytes in all, as any pipe or archive may."""
     for path in paths:
         if not plain_start(path) or (size := size - os.path.getsize(path)) < 0:
             return True
@@ -82,50 +82,50 @@ def may_hold_more_than(size: int, paths: Sequence[str]) -> bool:
 
 
 def raw_chunks(path: str, size: int) -> Iterator[bytes]:
-    """The bytes of a file or a pipe as they come."""
+    """Yields the bytes of a file or a pipe in chunks, without decompressing them."""
     with _opened(path) as file:
-        while piece := file.read(size):
-            yield piece
+        while chunk := file.read(size):
+            yield chunk
 
 
-def unpacked(pieces: Iterator[bytes], name: str, size: int) -> Iterator[bytes]:
-    """Decompressed once, if they are an archive."""
+def unpacked(chunks: Iterator[bytes], name: str, size: int) -> Iterator[bytes]:
+    """Yields the chunks, with one layer of compression removed if they have any."""
     import lzma
     import zlib
 
-    first = next(pieces, b"")
-    pieces = chain([first], pieces)
+    first = next(chunks, b"")
+    chunks = chain([first], chunks)
     if not (module := _archive_of(first)):
-        yield from pieces
+        yield from chunks
         return
     try:
-        with importlib.import_module(module).open(io.BufferedReader(_Pieces(pieces))) as archive:
-            while piece := archive.read(size):
-                yield piece
+        with importlib.import_module(module).open(io.BufferedReader(_RawStream(chunks))) as archive:
+            while chunk := archive.read(size):
+                yield chunk
     except (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError):
         raise _damaged(name) from None
 
 
-class _Pieces(io.RawIOBase):
-    def __init__(self, pieces: Iterator[bytes]) -> None:
-        self._pieces, self._piece = pieces, io.BytesIO()
+class _RawStream(io.RawIOBase):
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._chunks, self._chunk = chunks, io.BytesIO()
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        if not (count := self._piece.readinto(buffer)):
-            self._piece = io.BytesIO(next(self._pieces, b""))
-        return count or self._piece.readinto(buffer)
+        if not (count := self._chunk.readinto(buffer)):
+            self._chunk = io.BytesIO(next(self._chunks, b""))
+        return count or self._chunk.readinto(buffer)
 
 
 def _archive_of(data: bytes) -> str:
-    """The module that opens it, if any."""
+    """Returns the name of the module that decompresses the data, or "" if it is not compressed."""
     return next((module for magic, module in _ARCHIVES.items() if data.startswith(magic)), "")
 
 
 def plain_start(path: str) -> str:
-    """How a regular file of uncompressed, narrow text starts. Empty for any other input."""
+    """Returns the start of a regular, uncompressed file of 8-bit text, or "" for other input."""
     if path == STDIN or not os.path.isfile(path) or not os.access(path, os.R_OK):
         return ""
     with open(path, "rb") as file:
@@ -136,14 +136,14 @@ def plain_start(path: str) -> str:
 
 
 def plain_lines(path: str) -> Iterator[str]:
-    """The lines of a file that has a `plain_start`, without holding them all."""
+    """Yields the lines of a file that has a `plain_start`, without holding them all."""
     with open(path, encoding="utf-8-sig", errors="msa-cp1252") as file:
         for line in file:
             yield line.removesuffix("\x1a")
 
 
 def streamed_lines(path: str) -> Iterator[str]:
-    """The lines of a regular file of any size, compressed or not."""
+    """Yields the lines of a regular file of any size, compressed or not."""
     import lzma
     import zlib
 
@@ -196,7 +196,7 @@ def _opened(path: str) -> Iterator[IO[bytes]]:
 
 
 def _read_all(file: IO[bytes], name: str, known_size: int = 0) -> bytes:
-    """A chunk at a time where the size is unknown, since a pipe or a device may never end."""
+    """Reads to the end, in chunks if the size is unknown: a pipe or a device may never end."""
     require_room(known_size, name)
     chunks, size, wanted = [], 0, known_size + 1 if known_size else _CHUNK
     while True:
@@ -209,7 +209,7 @@ def _read_all(file: IO[bytes], name: str, known_size: int = 0) -> bytes:
 
 
 def _decompress(data: bytes, name: str) -> bytes:
-    """A download may have been compressed again on its way."""
+    """Removes every layer of compression, since a download may have been compressed twice."""
     depth, original_size = 0, len(data)
     while module := _archive_of(data):
         depth += 1
@@ -276,8 +276,8 @@ def _wide_encoding(data: bytes) -> str | None:
 def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
     """Read just the bytes that are not UTF-8 as Windows' Latin-1, so that joined files work."""
     assert isinstance(error, UnicodeDecodeError)
-    stray = error.object[error.start : error.start + 1]
-    return stray.decode("cp1252", "ignore") or stray.decode("latin-1"), error.start + 1
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
 
 
 codecs.register_error("msa-cp1252", _as_cp1252)

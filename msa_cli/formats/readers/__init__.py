@@ -1,4 +1,6 @@
-"""A module for each input format but FASTA, imported only when its format is met.
+"""The parsers of sequence formats. Each but FASTA's is imported only when its format is met.
 
-Each has `parse(text, source, allowed)`, which returns `Records` of `allowed` characters.
+A parser's module has the name that `sniff` gives its format, and a `parse(text, source, allowed)`
+that returns `Records`; `fasta` and `maf_xmfa` have entry points of their own. `a3m` aligns parsed
+rows, `traces` turns a trace into FASTQ, and `rows`, `declared` and `biopython` are shared helpers.
 """

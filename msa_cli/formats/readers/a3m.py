@@ -13,14 +13,14 @@ _INSERTION = re.compile(rb"[a-z.]+")
 
 
 def is_a3m(records: Records) -> bool:
-    """Every row has as many match columns."""
+    """Tells whether every row has the same number of match columns."""
     counts = (len(row.translate(None, _INSERTED)) for row in records.rows)
     first = next(counts)
     return first > 0 and all(count == first for count in counts)
 
 
 def with_insertions_aligned(records: Records) -> Records:
-    """Each insertion starts at the left of a run of columns that fits the longest."""
+    """Pads the insertions with gaps on the right, to the longest at each position."""
     matches = [row.translate(None, _INSERTED) for row in records.rows]
     widths: dict[int, int] = {}
     for row in records.rows:
@@ -30,16 +30,16 @@ def with_insertions_aligned(records: Records) -> Records:
     runs = sorted(widths.items())
     rows = []
     for row, matched in zip(records.rows, matches, strict=True):
-        own, pieces, done = dict(_insertions(row)), [], 0
+        own, segments, done = dict(_insertions(row)), [], 0
         for place, width in runs:
-            pieces += [matched[done:place], own.get(place, b"").ljust(width, b"-")]
+            segments += [matched[done:place], own.get(place, b"").ljust(width, b"-")]
             done = place
-        rows.append(b"".join([*pieces, matched[done:]]))
+        rows.append(b"".join([*segments, matched[done:]]))
     return replace(records, rows=rows)
 
 
 def _insertions(row: bytes) -> Iterator[tuple[int, bytes]]:
-    """Each, after the number of match columns before it."""
+    """Yields each insertion as the number of match columns before it, and its letters."""
     inserted = 0
     for run in _INSERTION.finditer(row):
         yield run.start() - inserted, run[0]

@@ -14,7 +14,7 @@ Parser = Callable[[Iterable[str]], Iterator[tuple[str, str]]]
 
 @functools.cache
 def simple_fasta_parser() -> Parser:
-    """From a private copy of its module, to which the rest of Biopython is only names."""
+    """Loads the parser from a private copy of its module, whose Biopython imports are dummies."""
     import Bio
 
     path = os.path.join(Bio.__path__[0], "SeqIO", "FastaIO.py")

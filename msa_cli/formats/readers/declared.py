@@ -14,11 +14,12 @@ KINDS: dict[str, Kind] = {
 
 
 def as_declared(records: Records, data_type: str, gap: str, missing: str, match: str) -> Records:
-    """With `-` and `?` for the file's own gap and missing symbol, and its matches spelled out."""
+    """Turns the file's own gap and missing symbols into `-` and `?`, and its match symbol into the
+    first row's letter."""
     data_type = data_type.lower()
     kind = nucleotide_kind(records.rows) if data_type == "nucleotide" else None
     kind = kind or KINDS.get(data_type)
-    # The type's own letter for "any" says the same already.
+    # N and X already mean "unknown", so they are kept if they are the missing symbol.
     if missing.upper() in {"protein": ("X",), "text": (), None: ("N", "X")}.get(kind, ("N",)):
         missing = ""
     table = bytearray(range(256))

@@ -13,7 +13,7 @@ from msa_cli.formats.records import Records
 
 _SETTING = re.compile(r"#\s*(\w+):\s*(.*)")
 _ROW = re.compile(r"\S+\s+\d+\s+(?:([^\d\s]\D*)\s)?\d+")
-"""A name that may be cut short, and the residues between two positions."""
+"""Matches a name, which may be cut short, and the residues between two positions."""
 _MARKS = re.compile(r"[\s|:.]+")
 
 

@@ -1,4 +1,4 @@
-"""The FASTA parser. Unlike those in `readers`, it is always loaded: it takes any unknown text."""
+"""The FASTA parser. It is always loaded, since it also takes any text of unknown format."""
 
 import functools
 import re
@@ -6,21 +6,21 @@ from collections.abc import Callable, Iterable, Iterator
 
 from msa_cli.formats.readers.biopython import simple_fasta_parser
 from msa_cli.formats.records import Records, clutter_pattern, first_disallowed, require_allowed
-from msa_cli.formats.residues.placeholders import without_messages, without_telltales
+from msa_cli.formats.residues.placeholders import message_free, without_messages
 from msa_cli.model.errors import InputError
 
 _BARE_SEQUENCE = r"[A-Za-z*.-]{30,}|[A-Z*-]{15,}|[ACGTUN-]{8,}"
 _DOT_BRACKET = r"(?=.*\()[][(){}<>.,|&+]{3,}([({\[]-?[\d.]*[^()]{0,30}[)}\]])?"
-"""The structure and energy that ViennaRNA puts under a sequence."""
+"""Matches the structure and energy that ViennaRNA puts under a sequence."""
 _NOT_RESIDUES = ("//", "[success]")
-"""BioMart may end a download with the second."""
+"""These lines are skipped. BioMart may end a download with `[success]`."""
 _LONG_RECORD = 1000
 
 _Lines = Callable[[], list[str]]
 
 
 def parse_fasta(text: str, source: str, allowed: bytes, lines_before: int = 0) -> Records:
-    """Records whose rows hold only `allowed` characters. The text may be the rest of a file."""
+    """Parses records of `allowed` characters. The text may start `lines_before` into its file."""
     is_text = b"0" in allowed
     if text.startswith(">"):
         split = functools.cache(lambda: text.split("\n"))
@@ -28,7 +28,7 @@ def parse_fasta(text: str, source: str, allowed: bytes, lines_before: int = 0) -
         records = _parse(
             _unwrapped(text) if is_long else split(), split, split, source, lines_before
         )
-        if not first_disallowed(records, without_telltales(allowed, b"".join(records.rows[:1]))):
+        if not first_disallowed(records, message_free(allowed, b"".join(records.rows[:1]))):
             return records
         if not first_disallowed(records, allowed):
             return records if is_text else without_messages(records)
@@ -39,7 +39,7 @@ def parse_fasta(text: str, source: str, allowed: bytes, lines_before: int = 0) -
         lines = ["" if re.fullmatch(_DOT_BRACKET, line) else line for line in lines]
     _check_preamble(lines, source)
     records = _parse(lines, lambda: lines, lambda: written, source, lines_before)
-    if not is_text and first_disallowed(records, without_telltales(allowed, records.rows[0])):
+    if not is_text and first_disallowed(records, message_free(allowed, records.rows[0])):
         records = without_messages(records)
     if first_disallowed(records, allowed):
         from msa_cli.formats.residues.marks import with_marks_as_gaps
@@ -50,7 +50,7 @@ def parse_fasta(text: str, source: str, allowed: bytes, lines_before: int = 0) -
 
 
 def _unwrapped(text: str) -> Iterator[str]:
-    """A long record is far quicker to parse as one line."""
+    """Yields each header, then its sequence as one line, which is far quicker to parse."""
     start = 0
     while start < len(text):
         end = text.find("\n", start) + 1 or len(text)
@@ -65,7 +65,7 @@ def _unwrapped(text: str) -> Iterator[str]:
 def _parse(
     parsed: Iterable[str], lines: _Lines, written: _Lines, source: str, lines_before: int
 ) -> Records:
-    """The lines, tidied and as written, are needed only to say where something is wrong."""
+    """Parses the lines in `parsed`. `lines` (tidied) and `written` (raw) only serve messages."""
     headers, rows = [], []
     for header, row in simple_fasta_parser()(filter(None, parsed)):
         headers.append(header.lstrip())
@@ -91,7 +91,7 @@ def _parse(
 
 
 def _out_of_cells(lines: list[str], allowed: bytes) -> list[str]:
-    """A spreadsheet quotes some headers, and may end every line with empty cells."""
+    """Undoes what a spreadsheet does: quotes around headers, and empty cells after each line."""
     if b"," not in allowed and all(line.endswith((",", ";")) for line in lines if line):
         lines = [line.rstrip(",;") for line in lines]
     return [
@@ -103,7 +103,7 @@ def _out_of_cells(lines: list[str], allowed: bytes) -> list[str]:
 
 
 def _tidy(lines: list[str], clutter: re.Pattern[str]) -> list[str]:
-    """The same number of lines, without comments, indents, spaces or position numbers."""
+    """Strips comments, indents, spaces and position numbers, keeping the number of lines."""
     tidied, in_records = [], False
     for line in map(str.strip, lines):
         if line.startswith(">"):

@@ -1,4 +1,4 @@
-"""FASTQ. Qualities end by their count, since a line of them may start with `@` too."""
+"""FASTQ. Qualities are read by their count, since a line of them may start with `@` too."""
 
 import re
 from dataclasses import replace
@@ -29,7 +29,7 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
         if len(own) != length:
             problem = f"has {length:,} residues but {len(own):,} qualities; is the file cut off?"
             raise rows.error(number, problem, -1)
-        if stray := _NO_QUALITY.search(own):
-            raise rows.error(number, f"{stray[0]!r} is not a quality; is the file damaged?", -1)
+        if invalid := _NO_QUALITY.search(own):
+            raise rows.error(number, f"{invalid[0]!r} is not a quality; is the file damaged?", -1)
         qualities.append(own.encode())
     return replace(rows.records(), qualities=qualities)

@@ -1,4 +1,4 @@
-"""Blocks of named lines under no title: PSI-BLAST's, SELEX, and Pfam's without its heading."""
+"""Interleaved blocks of named lines with no title: PSI-BLAST, SELEX, and Pfam with no heading."""
 
 import re
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ _LETTERS = re.compile(r"[A-Za-z*?.~_-][A-Za-z*?.~_ -]*")
 
 
 def is_in_blocks(text: str) -> bool:
-    """And not a table, in which a name that comes again starts another record."""
+    """Tells interleaved blocks from a table, in which a repeated name starts another record."""
     lines = map(_named, _row_lines(text))
     block: dict[str, NamedLine] = {}
     for line in lines:
@@ -38,7 +38,7 @@ def is_in_blocks(text: str) -> bool:
     if len(first) == 1:
         return line.number > first[0].number + 1 and all(each.name in block for each in lines)
     if line.number - first[-1].number > first[1].number - first[0].number:
-        # Rows of one width, or the same names again, so that damage is pointed at.
+        # Equal widths or the same names are enough, so that a damaged file gets a precise error.
         widths = {len(each.letters) for each in first}
         is_even = len(widths) == 1 and 2 * sum(each.name in block for each in second) > len(second)
         return is_even or (max(widths) >= 40 and [each.name for each in second] == list(block))
@@ -81,14 +81,14 @@ def _blocks(lines: list[tuple[int, str]]) -> Iterator[list[tuple[int, str]]]:
 
 
 def _has_spaced_gaps(block: list[tuple[int, str]]) -> bool:
-    """Some row has a space within or before it, in a column where another has a letter."""
+    """Tells whether some row has a space in a column where another has a letter."""
     ends = {len(line) for _, line in block}
     shapes = {tuple(map(len, _named(each).letters.split(" "))) for each in block}
     return len(shapes) > 1 and (len(ends) == 1 or any(len(shape) > 1 for shape in shapes))
 
 
 def _with_selex_gaps(lines: list[tuple[int, str]]) -> list[NamedLine]:
-    """`_` is a gap, and so is a space in rows that are lined up."""
+    """Turns SELEX's gaps into dashes: `_` always, and a space if the rows are lined up."""
     named = []
     for block in _blocks(lines):
         rows = list(map(_named, block))

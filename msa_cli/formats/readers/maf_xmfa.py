@@ -45,7 +45,7 @@ def parse_block(
 
 
 def _maf_rows(lines: Iterator[tuple[int, str]], rows: Rows) -> Iterator[int]:
-    """Lines i, e and q say more of a row, or of one that is not there."""
+    """Adds the `s` lines to `rows`, and yields their declared sizes. Other lines are skipped."""
     for number, line in lines:
         if not line or line.startswith("#") or line.split()[0] in ("a", "i", "e", "q"):
             continue
@@ -62,7 +62,7 @@ def _maf_rows(lines: Iterator[tuple[int, str]], rows: Rows) -> Iterator[int]:
 
 
 def _xmfa_rows(lines: Iterator[tuple[int, str]], rows: Rows, files: list[str]) -> Iterator[int]:
-    """A genome that the block lacks may have a row of gaps, at 0-0."""
+    """Adds the rows and yields their declared sizes. A row at 0-0 is an absent genome's."""
     is_present, number = False, 0
     for number, line in lines:
         if line.startswith("="):

@@ -45,7 +45,7 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
 
 
 def name_and_rest(line: str) -> tuple[str, str]:
-    """Of a line that starts with `#`. The name is without its `{group}`."""
+    """Splits a line that starts with `#` into its name, without any `{group}`, and the rest."""
     name, rest = first_word(line[1:])
     if name.endswith("}") and "{" in name:
         name = name.partition("{")[0].removesuffix("_")
@@ -53,7 +53,7 @@ def name_and_rest(line: str) -> tuple[str, str]:
 
 
 def settings_and_data(text: str, source: str) -> tuple[dict[str, str], Iterator[tuple[int, str]]]:
-    """What `!Format` sets, and the numbered lines that are neither commands nor comments."""
+    """Returns what `!Format` sets, and the numbered lines that are not commands or comments."""
     settings: dict[str, str] = {}
 
     def blank(found: re.Match[str]) -> str:
@@ -65,11 +65,11 @@ def settings_and_data(text: str, source: str) -> tuple[dict[str, str], Iterator[
     # Old files have a title with no `!` or `;`, and comments in double quotes.
     text = re.sub(r"(?i)\A\s*#mega.*(\s*\n[^\S\n]*!?title\b[^;\n]*(?=\n\s*[#!]))?", blank, text)
     text = re.sub(r'(?m)^[^\S\n]*![^;]*;?|"[^"\n]*"', blank, text)
-    pieces, depth = [], 0
-    for piece in re.split(r"([][])", text):
-        depth += piece == "["
-        pieces.append("\n" * piece.count("\n") if depth else piece)
-        depth -= piece == "]" and depth > 0
+    kept, depth = [], 0
+    for token in re.split(r"([][])", text):
+        depth += token == "["
+        kept.append("\n" * token.count("\n") if depth else token)
+        depth -= token == "]" and depth > 0
     if depth:
         raise InputError(f"{source}: a comment's '[' is never closed; is the file cut off?")
-    return settings, ((number, line.lstrip()) for number, line in filled_lines("".join(pieces)))
+    return settings, ((number, line.lstrip()) for number, line in filled_lines("".join(kept)))

@@ -17,7 +17,7 @@ _TOKEN = re.compile(r"[\n\[;]|'[^'\n]*(?:''[^'\n]*)*'|[^\s\[;]+")
 _BRACKET = re.compile(r"[][]")
 _SETTING = re.compile(r"""(\w+)(?: ?= ?("[^"]*"|\S+))?""")
 _RENAMED = r"\[msa wrote (\S+) for (.+)\]"
-"""A comment of our own writer."""
+"""Matches the comment in which our own writer records a name that it changed."""
 _DATA_BLOCKS = ("data", "characters")
 
 
@@ -51,7 +51,7 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
 
 
 def _commands(text: str, rows: Rows) -> Iterator[list[_Word]]:
-    """The words up to each `;`, without comments."""
+    """Yields the words of each command, up to its `;`, without comments."""
     words: list[_Word] = []
     line, position = 1, 0
     while token := _TOKEN.search(text, position):
@@ -73,7 +73,7 @@ def _commands(text: str, rows: Rows) -> Iterator[list[_Word]]:
 
 
 def _comment_end(text: str, start: int) -> int:
-    """Comments nest. 0 if this one never ends."""
+    """Returns the position after a comment, which may hold others, or 0 if it never ends."""
     depth = 1
     for bracket in _BRACKET.finditer(text, start):
         depth += 1 if bracket[0] == "[" else -1
@@ -138,8 +138,8 @@ def _with_sets_as_letters(words: list[_Word], kind: Kind | None) -> list[_Word]:
 
     changed = []
     for line, group in groupby(words, lambda word: word.line):
-        pieces = [word.text for word in group]
-        kept = int(pieces[0].startswith("'"))
-        rest = re.sub(r"[{(][A-Za-z, ]+[})]", letter, " ".join(pieces[kept:]))
-        changed += [_Word(line, piece) for piece in pieces[:kept] + rest.split()]
+        texts = [word.text for word in group]
+        kept = int(texts[0].startswith("'"))
+        rest = re.sub(r"[{(][A-Za-z, ]+[})]", letter, " ".join(texts[kept:]))
+        changed += [_Word(line, each) for each in texts[:kept] + rest.split()]
     return changed

@@ -16,7 +16,7 @@ from msa_cli.model.errors import InputError
 _NAME_WIDTH = 10
 _COUNTS = re.compile(r"\s*[0-9]+\s+[0-9]+")
 _NUMBERED_NAME = re.compile(r"\S+( \d+)+ *")
-_MOST_DIGITS = 18
+_MAX_DIGITS = 18
 
 _Lines = Sequence[tuple[int, str]]
 _Split = Callable[[str], tuple[str, str]]
@@ -25,10 +25,10 @@ _Split = Callable[[str], tuple[str, str]]
 def parse(text: str, source: str, allowed: bytes) -> Records:
     (first, heading), *lines = filled_lines(text)
     *counts, options = [*heading.upper().split(None, 2), ""][:3]
-    if max(map(len, counts)) > _MOST_DIGITS or not 0 < int(counts[0]) <= len(lines):
+    if max(map(len, counts)) > _MAX_DIGITS or not 0 < int(counts[0]) <= len(lines):
         raise InputError(
-            f"{source}, line {first}: announces {counts[0][:_MOST_DIGITS]} Phylip rows of "
-            f"{counts[1][:_MOST_DIGITS]}, but {len(lines):,} lines follow"
+            f"{source}, line {first}: announces {counts[0][:_MAX_DIGITS]} Phylip rows of "
+            f"{counts[1][:_MAX_DIGITS]}, but {len(lines):,} lines follow"
         )
     count, width = map(int, counts)
     attempts: list[Rows] = []
@@ -67,7 +67,8 @@ def _only_break_is_after(lines: _Lines, count: int) -> bool:
 
 
 def _relaxed_name(line: str) -> tuple[str, str]:
-    """The number in a strict name such as 'Strain 12' must not be dropped as a position."""
+    """Splits off the first word, unless the line has a strict name such as 'Strain 12', whose
+    number would be dropped as a position."""
     is_strict = (
         _NUMBERED_NAME.fullmatch(line[:_NAME_WIDTH]) and not line[_NAME_WIDTH:][:1].isdigit()
     )
@@ -108,7 +109,7 @@ def _if_fitting(rows: Rows, count: int, width: int) -> Records | None:
 
 
 def _misfit(attempts: list[Rows], lines: _Lines, count: int, width: int) -> InputError:
-    """What is wrong with the file, in the layout that it comes closest to."""
+    """Returns the error of the layout that the file comes closest to."""
     rows = max(attempts, key=lambda rows: rows.lengths.count(width))
     for number, line in lines:
         if _COUNTS.fullmatch(line):

@@ -32,6 +32,6 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
 
 
 def _title_line(body: list[str]) -> int:
-    """The first, unless the file is double spaced."""
+    """Returns the title's index in the body: 0, or 1 if the file is double spaced."""
     opening = [bool(line) for line in body[:4]]
     return int(opening == [False, True, False, True] and not body[1].endswith("*"))

@@ -23,13 +23,13 @@ class NamedLine(NamedTuple):
 
 
 def filled_lines(text: str) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, with their numbers."""
+    """Yields the lines that are not blank, with their numbers."""
     lines = enumerate(map(str.rstrip, text.split("\n")), 1)
     return ((number, line) for number, line in lines if line)
 
 
 def first_word(line: str) -> tuple[str, str]:
-    """And the rest of the line."""
+    """Splits a line into its first word and the rest."""
     word, *rest = line.split(None, 1) or [""]
     return word, "".join(rest)
 
@@ -39,7 +39,7 @@ class Rows:
         self.source, self.allowed = source, allowed
         self.headers: list[str] = []
         self.lengths: list[int] = []
-        self._pieces: list[list[str]] = []
+        self._chunks: list[list[str]] = []
         self._lines: list[list[int]] = []
         self._spaced: dict[int, str] = {}
         self._clutter = clutter_pattern(allowed)
@@ -50,22 +50,22 @@ class Rows:
     def start(self, line: int, header: str) -> None:
         self.headers.append(header)
         self.lengths.append(0)
-        self._pieces.append([""])
+        self._chunks.append([""])
         self._lines.append([line])
 
     def extend(self, line: int, letters: str, index: int = -1) -> None:
-        """Add to a row, by default the latest, all but spaces and position numbers."""
-        piece = "".join(letters.split())
-        if _MAY_BE_CLUTTER.search(piece):
-            piece = self._clutter.sub("", letters)
-        if len(piece) < len(letters) and has_phrase(piece.encode()):
+        """Adds letters to a row, by default the latest, without spaces or position numbers."""
+        chunk = "".join(letters.split())
+        if _MAY_BE_CLUTTER.search(chunk):
+            chunk = self._clutter.sub("", letters)
+        if len(chunk) < len(letters) and has_phrase(chunk.encode()):
             self._spaced[line] = letters.strip()
-        self.lengths[index] += len(piece)
-        self._pieces[index].append(piece)
+        self.lengths[index] += len(chunk)
+        self._chunks[index].append(chunk)
         self._lines[index].append(line)
 
     def add_blocks(self, lines: Sequence[NamedLine]) -> None:
-        """From blocks that each name every row, in the same order."""
+        """Adds interleaved blocks, each of which must name every row in the same order."""
         count = _block_height(lines)
         for position, (number, name, letters) in enumerate(lines):
             index = position % count
@@ -86,7 +86,7 @@ class Rows:
     def records(self, *, has_marks: bool = False, headers_are_names: bool = False) -> Records:
         if not self.headers:
             raise InputError(f"{self.source}: has a heading but no sequences; is it cut off?")
-        rows = ["".join(pieces).encode() for pieces in self._pieces]
+        rows = ["".join(chunks).encode() for chunks in self._chunks]
         records = Records(
             self.source,
             self.headers,
@@ -103,13 +103,13 @@ class Rows:
         return records
 
     def _written(self, index: int) -> list[tuple[int, str]]:
-        pieces = zip(self._lines[index], self._pieces[index], strict=True)
-        return [(line, self._spaced.get(line, piece)) for line, piece in pieces if piece]
+        chunks = zip(self._lines[index], self._chunks[index], strict=True)
+        return [(line, self._spaced.get(line, chunk)) for line, chunk in chunks if chunk]
 
     def _line_of(self, index: int, character: str | None) -> int:
         lines = self._lines[index]
-        pieces = zip(lines, self._pieces[index], strict=True)
-        return next((line for line, piece in pieces if (character or "") in piece), lines[0])
+        chunks = zip(lines, self._chunks[index], strict=True)
+        return next((line for line, chunk in chunks if (character or "") in chunk), lines[0])
 
 
 def require_length(records: Records, index: int, length: int) -> None:
@@ -121,7 +121,7 @@ def require_length(records: Records, index: int, length: int) -> None:
 
 
 def require_one_length(records: Records) -> Records:
-    """Uneven rows in a format for alignments have lost something."""
+    """Refuses rows of unequal length, which in an alignment format are a sign of damage."""
     lengths = [len(row) for row in records.rows]
     usual = statistics.mode(lengths)
     for index, length in enumerate(lengths):
@@ -132,7 +132,8 @@ def require_one_length(records: Records) -> Records:
 
 
 def _block_height(lines: Sequence[NamedLine]) -> int:
-    """The first name starts the second block, unless it is just a name that two rows share."""
+    """Counts the lines of the first block. It ends where the first name comes again, unless that is
+    only a name that two rows share."""
     for index in range(1, len(lines)):
         if lines[index].name == lines[0].name:
             after_break = lines[index].number > lines[index - 1].number + 1

@@ -16,7 +16,7 @@ from msa_cli.model.annotation import COMMENT, Annotation, RowAnnotation
 from msa_cli.model.names import listed
 
 _FILE = ""
-"""The owner of what belongs to no row."""
+"""Annotation that belongs to no row is kept under this name."""
 
 
 def parse(text: str, source: str, allowed: bytes) -> Records:
@@ -70,12 +70,12 @@ class _Markup:
             self._features[_FILE].append((COMMENT, line[1:]))
 
     def of_rows(self, names: list[str], width: int) -> tuple[Annotation | None, list[str]]:
-        """And the labels of the lines that had to be left out."""
+        """Returns the annotation of these rows, and the labels of the lines that did not fit."""
         known, misfits = {_FILE, *names}, []
         marks: defaultdict[str, dict[str, bytes]] = defaultdict(dict)
         for owner, lines in self._marks.items():
-            for tag, pieces in lines.items():
-                line = "".join(pieces).encode("ascii", "replace")
+            for tag, chunks in lines.items():
+                line = "".join(chunks).encode("ascii", "replace")
                 if len(line) == width and owner in known:
                     marks[owner][tag] = line
                 else:

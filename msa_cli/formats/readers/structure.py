@@ -16,8 +16,10 @@ from msa_cli.model.structures import BACKBONE, C_ALPHA, Chain
 from msa_cli.model.tracks import MAX_CA_DISTANCE
 
 SUFFIXES = (".pdb", ".ent", ".cif", ".mmcif", ".pdb1")
-_SHORTEST_STEP, _LITTLE_TRUST = 2.5, 0.1
-_FARTHEST = 1e9
+_MIN_CA_DISTANCE = 2.5
+_MIN_MEAN_TRUST = 0.1
+"""A chain with less trust than this on average draws a warning."""
+_MAX_COORDINATE = 1e9
 """A larger number is damage, and its square could overflow."""
 
 
@@ -45,7 +47,7 @@ def chains_in(text: str, source: str, warn: Callable[[str], None] = lambda _: No
             )
             continue
         trust = trust_in(factors, backbone[:, C_ALPHA], predicted)
-        if trust.mean() < _LITTLE_TRUST:
+        if trust.mean() < _MIN_MEAN_TRUST:
             warn(f"{source}: most of {which} has a pLDDT under 50, and counts only by its letters")
         name = f"{stem}_{label}".rstrip("_") if len(found) > 1 else stem
         letters = "".join(each.letter for each in residues).encode()
@@ -61,18 +63,18 @@ def chains_in(text: str, source: str, warn: Callable[[str], None] = lambda _: No
 
 
 def _backbone_of(residues: list[AminoAcid]) -> tuple[F32, F64]:
-    """Positions, and B-factors."""
+    """Returns the positions and the B-factors of the backbone atoms, with NaN for missing ones."""
     absent = (np.nan,) * 4
     atoms = (each.residue.find_atom(name, "*") for each in residues for name in BACKBONE)
     table = np.array([(*atom.pos.tolist(), atom.b_iso) if atom else absent for atom in atoms])
-    table[np.abs(table) > _FARTHEST] = np.nan
+    table[np.abs(table) > _MAX_COORDINATE] = np.nan
     table = table.reshape(len(residues), len(BACKBONE), 4)
     return table[:, :, :3].astype(np.float32), table[:, :, 3]
 
 
 def _is_a_chain(positions: F32) -> bool:
     steps = np.sqrt((np.diff(positions, axis=0) ** 2).sum(axis=1))
-    bonded = np.mean((steps > _SHORTEST_STEP) & (steps < MAX_CA_DISTANCE))
+    bonded = np.mean((steps > _MIN_CA_DISTANCE) & (steps < MAX_CA_DISTANCE))
     return bool(np.isfinite(positions).all() and bonded >= 0.5)
 
 

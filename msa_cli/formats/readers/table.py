@@ -1,4 +1,4 @@
-"""A table with a row a sequence, as from a spreadsheet. Only two of its columns are read."""
+"""A table with one sequence per row, as from a spreadsheet. Only two of its columns are read."""
 
 import re
 from typing import NamedTuple
@@ -23,8 +23,8 @@ _LETTERS = (
     r"(5['’′]-?)?([A-Z*?.~!:/\s-]+|[a-z*?.~-]+|[ACGTUNacgtun\s-]+|[A-Za-z*?.~-]{20,})(-?3['’′])?"  # noqa: RUF001
 )
 _WORD = r"[A-Z][a-z]{2,14}"
-_LONG = 8
-"""Letters in a cell that, with no heading to say so, make it a sequence and not a word."""
+_MIN_LETTERS = 8
+"""With no heading to say so, a cell needs this many letters to count as a sequence."""
 
 
 class Columns(NamedTuple):
@@ -33,11 +33,11 @@ class Columns(NamedTuple):
     heading: list[str]
     name: int
     sequences: list[int]
-    """One, unless the table is ambiguous."""
+    """The columns that hold sequences. There is only one, unless the table is ambiguous."""
 
     @property
     def is_sure(self) -> bool:
-        """And not blocks of named rows under a title, as in Clustal."""
+        """Whether this is surely a table, and not Clustal-like blocks under a title."""
         if self.table.separator not in (None, "\t"):
             return True
         body = [cells for line, cells in self.table.opening if line >= self.first_line]
@@ -49,7 +49,7 @@ class Columns(NamedTuple):
 
 
 def find_columns(text: str) -> Columns | None:
-    """None if this is no table of sequences."""
+    """Finds the columns of names and sequences. Returns None if this is no table of sequences."""
     found = filter(None, map(_columns_of, tables_in(text)))
     return next(filter(_is_plausible, found), None)
 
@@ -71,7 +71,9 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
             continue
         rows.start(line, _cell(cells, name).removeprefix(">").strip())
         spare = cells[len(heading) or sequence + 1 :]
-        if spare and (table.separator is None or any(_are_letters(each, _LONG) for each in spare)):
+        if spare and (
+            table.separator is None or any(_are_letters(each, _MIN_LETTERS) for each in spare)
+        ):
             raise rows.error(line, "has more cells than the table has columns; quote the name")
         rows.extend(line, letters)
     return rows.records(has_marks=True, headers_are_names=True)
@@ -125,7 +127,7 @@ def _is_title(cell: str) -> bool:
 
 
 def _is_remark(row: Row, following: Row) -> bool:
-    """A title, since the next row is the heading."""
+    """Tells whether a row is a title, which it is if the next row is the heading."""
     cells = following.cells
     names_both = any(re.match(_NAME, cell) for cell in cells) and any(
         re.match(_ABOUT_SEQUENCE, cell) and len(cell) < 20 for cell in cells
@@ -135,9 +137,9 @@ def _is_remark(row: Row, following: Row) -> bool:
 
 
 def _sequence_columns(heading: list[str], body: list[list[str]]) -> list[int]:
-    def share(index: int, least: int) -> float:
+    def share(index: int, min_length: int) -> float:
         cells = [cell for cells in body if (cell := _cell(cells, index))]
-        fitting = [cell for cell in cells if _are_letters(cell, least)]
+        fitting = [cell for cell in cells if _are_letters(cell, min_length)]
         return len(fitting) / max(1, len(cells))
 
     def headed(pattern: str) -> list[int]:
@@ -149,7 +151,7 @@ def _sequence_columns(heading: list[str], body: list[list[str]]) -> list[int]:
 
     if named := headed(_SEQUENCE):
         return named
-    long = [index for index in range(max(map(len, body))) if share(index, _LONG) >= 0.5]
+    long = [index for index in range(max(map(len, body))) if share(index, _MIN_LETTERS) >= 0.5]
     about = headed(_ABOUT_SEQUENCE)
     found = [index for index in long if index in about] or long or about[-1:]
     # Names may be long words in capitals too, but they come first.
@@ -157,15 +159,15 @@ def _sequence_columns(heading: list[str], body: list[list[str]]) -> list[int]:
     return found[has_names:]
 
 
-def _are_letters(cell: str, least: int) -> bool:
-    if len(cell) < least or not re.fullmatch(_LETTERS, cell):
+def _are_letters(cell: str, min_length: int) -> bool:
+    if len(cell) < min_length or not re.fullmatch(_LETTERS, cell):
         return False
     # A word in lower case is taken for residues only if it is all bases, or far too long.
-    return least == 1 or not cell.islower() or len(cell) > 14 or not cell.strip("acgtun -")
+    return min_length == 1 or not cell.islower() or len(cell) > 14 or not cell.strip("acgtun -")
 
 
 def _is_sequence(cells: list[str], index: int, below: list[list[str]]) -> bool:
-    """And not a heading. A slip in it must lead to an error, so it need not be all residues."""
+    """Tells a sequence from a heading. It need not be all residues, so that a typo is reported."""
     cell = _cell(cells, index)
     is_bases = len(cell) > 3 and not cell.strip("ACGTU")
     if is_bases or is_placeholder(cell.replace(" ", "").encode()):
@@ -174,13 +176,15 @@ def _is_sequence(cells: list[str], index: int, below: list[list[str]]) -> bool:
         return True
     if re.match(_ABOUT_SEQUENCE, cell) or any(map(_is_title, cells)):
         return False
-    is_slip = len(cell) >= _LONG and (cell.isupper() or (cell.islower() and " " not in cell))
+    has_typo = len(cell) >= _MIN_LETTERS and (
+        cell.isupper() or (cell.islower() and " " not in cell)
+    )
     is_full = len(cells) >= min(map(len, below), default=0)
-    return bool(re.fullmatch(_LETTERS, cell)) or (is_slip and is_full)
+    return bool(re.fullmatch(_LETTERS, cell)) or (has_typo and is_full)
 
 
 def _name_column(heading: list[str], body: list[list[str]], sequences: list[int]) -> int:
-    """Of those with a value of its own in each row, the first that is headed as names."""
+    """Picks the column of names, preferring unique values, then a fitting heading, then text."""
 
     def rank(index: int) -> tuple[bool, ...]:
         cells = [_cell(cells, index) for cells in body]

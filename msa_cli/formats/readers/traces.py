@@ -8,11 +8,12 @@ import warnings
 from msa_cli.model.errors import InputError
 
 _SUFFIXES = r"(?i)(\.(ab1|abi|ab|gz|bz2|xz))+$"
-_BEST_QUALITY = 93
+_MAX_QUALITY = 93
 
 
 def trace_as_fastq(data: bytes, source: str, is_named: bool) -> str:
-    """Named after its file if it has one, since the two traces of a sample may share a name."""
+    """Converts a trace to FASTQ text. The record is named after its file if there is one, since the
+    two traces of a sample may share a name."""
     from Bio import SeqIO
 
     damaged = InputError(f"{source}: the trace is cut off or damaged; copy or export it again")
@@ -28,5 +29,5 @@ def trace_as_fastq(data: bytes, source: str, is_named: bool) -> str:
     if not bases.isalpha() or len(qualities) not in (0, len(bases)):
         raise damaged
     name = re.sub(_SUFFIXES, "", os.path.basename(source)) if is_named else record.id
-    scores = "".join(chr(33 + min(score, _BEST_QUALITY)) for score in qualities)
+    scores = "".join(chr(33 + min(score, _MAX_QUALITY)) for score in qualities)
     return f"@{'_'.join(name.split())}\n{bases.decode()}\n+\n{scores or '!' * len(bases)}\n"

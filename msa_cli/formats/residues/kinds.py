@@ -8,10 +8,10 @@ from msa_cli.model.alphabet import Kind
 _BASES = b"ACGTUN"
 _PLAIN = _BASES + _BASES.lower()
 _AMBIGUOUS_BASES = b"RYSWKMBDHV"
-_SILENT = b"X?*" + GAPS
-"""Says nothing about the kind."""
+_UNINFORMATIVE = b"X?*" + GAPS
+"""These characters say nothing about the kind of sequence."""
 _FIRST_ROWS = 20
-"""These settle most proteins, and spare a look at the rest."""
+"""This many rows are tried first: they settle most proteins, and spare a look at the rest."""
 
 
 def _sort_letters() -> bytes:
@@ -27,7 +27,7 @@ _GROUPS = _sort_letters()
 
 
 def _groups_of(row: bytes) -> bytes:
-    return row.translate(_GROUPS, _SILENT + b"x")
+    return row.translate(_GROUPS, _UNINFORMATIVE + b"x")
 
 
 def _different_bases(row: bytes) -> int:
@@ -64,7 +64,7 @@ def detect_kind(rows: Sequence[bytes]) -> Kind:
         return "protein"
     share = groups.count(b"b") / max(1, len(groups))
     if b"p" in groups:
-        # Nucleotides with a slip, which the reader will point at.
+        # These may be nucleotides with a typo, which the reader will report.
         is_nucleotide = share >= 0.9 and _different_bases(letters) >= 3
     elif b"i" in groups:
         is_nucleotide = _is_inosine(letters, groups)
@@ -74,7 +74,7 @@ def detect_kind(rows: Sequence[bytes]) -> Kind:
 
 
 def _is_inosine(letters: bytes, groups: bytes) -> bool:
-    """Or isoleucine: the other letters must be plainly nucleotides."""
+    """Tells whether I is inosine, not isoleucine: the other letters must plainly be bases."""
     bases, ambiguous = groups.count(b"b"), groups.count(b"a")
     enough_kinds = _different_bases(letters) >= (4 if ambiguous * 10 > bases else 3)
     return bases >= 8 and bases >= 0.65 * (bases + ambiguous) and enough_kinds

@@ -1,4 +1,4 @@
-"""What other programs, and people, put among residues."""
+"""Handles the marks that programs and people put among residues, such as chain breaks and 5'."""
 
 import re
 from dataclasses import replace
@@ -6,16 +6,17 @@ from dataclasses import replace
 from msa_cli.formats.records import Records
 
 _QUIET_GAPS = ("!", "\N{EN DASH}", "\N{MINUS SIGN}", "\N{NON-BREAKING HYPHEN}", "\N{HYPHEN}")
-"""MACSE's frameshift, and what a word processor makes of one dash."""
+"""These become gaps with no warning: MACSE's frameshift, and a word processor's dashes."""
 _BREAKS = ":/\\&"
-"""Between chains in ColabFold, MODELLER and ViennaRNA; frameshifts in FASTY and DIAMOND."""
+"""These part chains in ColabFold, MODELLER and ViennaRNA, or mark frameshifts in FASTY and DIAMOND.
+They become gaps, with a warning."""
 _ALIGNED_BREAKS = "|_"
-"""In unaligned rows these more likely come from a header that has lost its `>`."""
+"""These are breaks only in aligned rows. Elsewhere they suggest a header that lost its `>`."""
 _ENDS = r"^5['’′]-?|-?3['’′]$"  # noqa: RUF001
 
 
 def with_marks_as_gaps(records: Records, allowed: bytes) -> Records:
-    """Gaps keep the columns of an alignment, and are dropped from sequences."""
+    """Turns marks into gaps, which keep an alignment's columns, and strips 5' and 3' labels."""
     texts = {
         index: re.sub(_ENDS, "", row.decode())
         for index, row in enumerate(records.rows)

@@ -1,4 +1,4 @@
-"""What databases and scripts write where they have no sequence to give."""
+"""Recognises the placeholders and error messages that databases write in place of a sequence."""
 
 import re
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from dataclasses import replace
 from msa_cli.formats.records import GAPS, Records
 from msa_cli.model.errors import InputError
 
-_LONGEST = 80
+_MAX_LENGTH = 80
 # Each has letters that together occur in no nucleotides, and in no protein either.
 _PHRASES = (
     b"unavailable", b"notavailable", b"notfound", b"beenfound", b"nosequence", b"isannotated",
@@ -15,26 +15,28 @@ _PHRASES = (
 )  # fmt: skip
 _WORDS = {b"N/A", b"n/a", b"#N/A", b"None", b"none", b"NONE", b"null", b"NULL", b"<NA>"}
 _SHORT_WORDS = {b"NA", b"nan", b"NaN"}
-"""R's and NumPy's, which could be sequences too, but not beside much longer ones."""
-_MUCH_LONGER = 12
+"""These are R's and NumPy's missing values. They could be sequences too, so they count only if
+every real sequence has at least _MIN_REAL_LENGTH letters."""
+_MIN_REAL_LENGTH = 12
 _ROWS_AT_ONCE = 64
 _LONG_WORDS = r"(?i)(un)?available|sequence|annotated|obsolete|undefined|understand|transcript"
 _RESIDUES = r"[A-Z]{8}|[acgtun]{8}|[a-np-tv-z]{15}|^[A-Z]{3,}[a-z]"
-"""The last is a message that starts right after a residue."""
+"""Matches a run of residues, or a message that starts right after some."""
 
 
 def is_placeholder(row: bytes) -> bool:
-    """Of a row without its spaces."""
-    return len(row) <= _LONGEST and (row in _WORDS or has_phrase(row))
+    """Tells whether a row, with its spaces removed, is a placeholder."""
+    return len(row) <= _MAX_LENGTH and (row in _WORDS or has_phrase(row))
 
 
-def without_telltales(allowed: bytes, first_row: bytes) -> bytes:
-    """Rows of only these characters hold no message. Most files' rows are such."""
+def message_free(allowed: bytes, first_row: bytes) -> bytes:
+    """Returns `allowed` without a few letters, of which every message has one. Most files' rows
+    pass this narrower check, and need no search for messages."""
     return allowed.translate(None, b"oOeElL" if b"u" in first_row[:200].lower() else b"oOuU")
 
 
 def without_messages(records: Records) -> Records:
-    """A row that is only messages becomes empty. One that has residues too is an error."""
+    """Empties each row that is only messages. A row that has residues too is an error."""
     rows = list(records.rows)
     for index in _suspects(records.rows):
         lines = [each for each in records.written(index) if each[1].encode().strip(GAPS)]
@@ -52,7 +54,7 @@ def without_messages(records: Records) -> Records:
 
 
 def placeholder_of(records: Records, index: int) -> str:
-    """In quotes, as the file spells it; nothing if the row has no words at all."""
+    """Returns a row's placeholder in quotes, as the file spells it, or "" if it has no letters."""
     text = _text_of(records, index)
     return _quoted(text) if any(map(str.isalpha, text)) else ""
 
@@ -63,12 +65,12 @@ def placeholders_among(records: Records) -> list[int]:
 
 
 def _like_placeholders(rows: list[bytes]) -> list[int]:
-    short = b" ".join([row for row in rows if len(row) <= _LONGEST])
-    tiny = short.split() if min(map(len, rows)) <= max(map(len, _WORDS)) else ()
-    if (_WORDS | _SHORT_WORDS).isdisjoint(tiny) and not has_phrase(short):
+    short = b" ".join([row for row in rows if len(row) <= _MAX_LENGTH])
+    tokens = short.split() if min(map(len, rows)) <= max(map(len, _WORDS)) else ()
+    if (_WORDS | _SHORT_WORDS).isdisjoint(tokens) and not has_phrase(short):
         return []
     lengths = (len(row) for row in rows if row not in _SHORT_WORDS and not is_placeholder(row))
-    words = _SHORT_WORDS if min(lengths, default=0) >= _MUCH_LONGER else ()
+    words = _SHORT_WORDS if min(lengths, default=0) >= _MIN_REAL_LENGTH else ()
     return [index for index, row in enumerate(rows) if row in words or is_placeholder(row)]
 
 
@@ -81,7 +83,8 @@ def has_phrase(text: bytes) -> bool:
 
 
 def _suspects(rows: list[bytes]) -> Iterator[int]:
-    """Many at a time, so that one selenoprotein does not slow a whole file."""
+    """Yields the rows that may hold a message. They are screened in groups, so that one
+    selenoprotein does not slow a whole file."""
     endings = tuple(_WORDS)
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         some = rows[start : start + _ROWS_AT_ONCE]
@@ -93,7 +96,7 @@ def _suspects(rows: list[bytes]) -> Iterator[int]:
 
 
 def _is_message(line: str) -> bool:
-    """With pyrrolysine, a run of residues could spell ERROR."""
+    """Tells a message from a run of residues, which with pyrrolysine could spell ERROR."""
     is_run = re.fullmatch(r"[A-Z*.-]+|[a-z*.-]+", line) and _has_residues(line)
     return line.encode() in _WORDS or (not is_run and has_phrase("".join(line.split()).encode()))
 
@@ -107,5 +110,5 @@ def _text_of(records: Records, index: int) -> str:
 
 
 def _quoted(text: str) -> str:
-    """The end of a long line, where a message would follow residues."""
-    return repr(text if len(text) <= _LONGEST else "..." + text[-_LONGEST:])
+    """Quotes a line, or only the end of a long one, where a message would follow the residues."""
+    return repr(text if len(text) <= _MAX_LENGTH else "..." + text[-_MAX_LENGTH:])

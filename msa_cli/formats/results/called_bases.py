@@ -1,4 +1,4 @@
-"""Sequences whose bases have qualities, as FASTQ, or without them as FASTA."""
+"""Writes called sequences as FASTQ with their qualities, or as FASTA without them."""
 
 from collections.abc import Iterator
 

@@ -10,11 +10,11 @@ from msa_cli.model.arrays import F32, F64, I32, I64, NDArray
 from msa_cli.render.text import tsv_cell
 from msa_cli.scores.column_confidence import column_confidence
 
-_AT_ONCE = 1 << 14
+_LINES_AT_ONCE = 1 << 14
 
 
 def confidence_tsv(alignment: Alignment) -> Iterator[bytes]:
-    """Numbers count from 1."""
+    """Yields a line for each column, then one for each residue. Positions count from 1."""
     layout, confidence = alignment.layout, alignment.confidence
     assert confidence is not None
     yield b"kind\tname\tposition\tcolumn\tconfidence\n"
@@ -29,7 +29,7 @@ def confidence_tsv(alignment: Alignment) -> Iterator[bytes]:
 
 
 class _Table:
-    """Genomes make millions of lines, so a run of equally long ones is filled in as an array."""
+    """Formats runs of equally long lines as arrays, since genomes make millions of lines."""
 
     def __init__(self, largest: int) -> None:
         self._firsts = 10 ** np.arange(len(str(largest))) - 1
@@ -40,9 +40,9 @@ class _Table:
         self._shares = _texts([f"{thousandths / 1000:.3f}\n" for thousandths in range(1001)])
 
     def lines(self, start: bytes, places: list[I32 | I64], values: F32 | F64) -> Iterator[bytes]:
-        """Each of `places` rises, and counts from 0."""
+        """Yields a line for each value. Each array in `places` must ascend, and count from 0."""
         longer = (each.searchsorted(self._firsts).tolist() for each in places)
-        cuts = sorted({*range(0, len(values), _AT_ONCE), len(values)}.union(*longer))
+        cuts = sorted({*range(0, len(values), _LINES_AT_ONCE), len(values)}.union(*longer))
         for low, high in pairwise(cuts):
             fields = [np.array([start])]
             for each in places:

@@ -1,4 +1,4 @@
-"""An alignment as its partial-order graph, in GFA 1: a path a row."""
+"""Writes an alignment as its partial-order graph in GFA 1, with a path for each row."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -23,13 +23,13 @@ def check_path_names(names: Sequence[str]) -> None:
 
 
 def write_gfa(alignment: Alignment, is_reversed: Bools) -> Iterator[bytes]:
-    """A segment is a run of nodes with no branch. The path of a row that was turned round runs
+    """Writes each unbranched run of nodes as a segment. The path of a reverse-complemented row runs
     backward, so that it spells the read as it was given."""
     names, offsets = as_words(alignment.sequences.names), alignment.layout.offsets
     letters = b"".join(alignment.sequences.residues).upper()
     keys = alignment.layout.columns.astype(np.int64) << 8 | np.frombuffer(letters, np.uint8)
     _, firsts, nodes = np.unique(keys, return_index=True, return_inverse=True)
-    # A row comes from and goes to a node that is not there.
+    # Node -1 stands for what comes before a row's first letter and after its last.
     before, after = np.roll(nodes, 1), np.roll(nodes, -1)
     before[offsets[:-1]] = after[offsets[1:] - 1] = -1
     heads = np.zeros(len(firsts) + 1, bool)
@@ -55,7 +55,8 @@ def write_gfa(alignment: Alignment, is_reversed: Bools) -> Iterator[bytes]:
 
 
 def _first_free_number(names: Sequence[str], count: int) -> int:
-    """Segments and paths share one set of names, and reads are often numbered too."""
+    """Finds the first run of `count` numbers that name no row. Segments and paths share one set of
+    names, and reads are often numbered too."""
     first = 1
     for taken in sorted(int(name) for name in names if name.isdigit() and len(name) < 18):
         if first <= taken < first + count:

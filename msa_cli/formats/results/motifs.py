@@ -1,4 +1,4 @@
-"""Motifs and their sites, as text."""
+"""Writes motifs and their sites as text, TSV, MEME's format or SVG."""
 
 from collections.abc import Callable, Iterator
 
@@ -31,7 +31,7 @@ def _cells(site: Site, spelled: Callable[[str], str]) -> tuple[str, ...]:
 
 
 def _meme(discovery: Discovery) -> Iterator[str]:
-    """MEME's minimal format, whose letters are in alphabetical order."""
+    """Writes MEME's minimal format, whose letters are in alphabetical order."""
     letters = shown_letters(discovery.alphabet)[: discovery.alphabet.standard]
     order = sorted(range(len(letters)), key=letters.__getitem__)
     yield f"MEME version 4\n\nALPHABET= {''.join(sorted(letters))}\n\n"

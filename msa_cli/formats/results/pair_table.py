@@ -18,10 +18,10 @@ FIELDS = (
     *("identity", "query_start", "query_end", "target_start", "target_end", "cigar"),
 )
 _OPERATIONS = np.frombuffer(b"MID", np.uint8)
-"""By step. As in SAM, I is a letter of the query alone and D one of the target alone."""
+"""The CIGAR operation of each step. As in SAM, I is in the query alone, and D in the target."""
 
 Fields = tuple[int | float, float, int, int, int, int, str]
-"""FIELDS, after the names."""
+"""The values of FIELDS, without the two names."""
 
 
 class PairTable:
@@ -50,7 +50,7 @@ class PairTable:
         )
 
     def fields(self, pairs: I64, alignments: Sequence[PairAlignment]) -> list[Fields]:
-        """Works on all the paths end to end: pair by pair, this would cost more than aligning."""
+        """Computes all pairs' fields at once: one by one, they would cost more than aligning."""
         if self._free_ends:
             alignments = [_without_overhangs(alignment) for alignment in alignments]
         scores, paths, a_starts, b_starts = zip(*alignments, strict=True)
@@ -101,7 +101,7 @@ def _ranges(starts: I64, lengths: I64) -> I64:
 
 
 def _cigars(kinds: U8, lengths: I64, runs: I64) -> list[str]:
-    """`runs` says where each pair's runs begin."""
+    """Returns each pair's CIGAR string. `runs` says where each pair's runs of steps begin."""
     powers = 10 ** np.arange(len(str(lengths.max(initial=0))))[::-1]
     leading = lengths[:, None] // powers
     characters = np.column_stack([leading % 10 + ord("0"), _OPERATIONS[kinds]]).astype(np.uint8)

@@ -1,4 +1,4 @@
-"""The results of `msa score` as JSON and TSV, in pieces, since pairs may run to gigabytes."""
+"""Writes the results of `msa score` as JSON or TSV, in chunks, since pairs may take gigabytes."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
@@ -25,7 +25,7 @@ def scorecard_json(card: Scorecard) -> Iterator[str]:
 
 
 def scorecard_tsv(card: Scorecard) -> Iterator[str]:
-    """One table: the pairs or the columns if the card has them, else a row of totals."""
+    """Yields one table: the pairs or the columns if the card has them, else a row of totals."""
     if card.pairs is not None and card.structural:
         yield from _table(card.pair_records())
     elif card.pairs is not None:
@@ -58,8 +58,8 @@ def _json_item(record: Mapping[str, object]) -> str:
 
 
 def _json_list(key: str, items: Iterable[str]) -> Iterator[str]:
-    """A further member of an open object. Every item starts with a comma."""
-    pieces = iter(items)
-    yield f',\n  "{key}": [' + next(pieces, "").removeprefix(",")
-    yield from pieces
+    """Yields a list as a further member of an open object. Each item must start with a comma."""
+    rest = iter(items)
+    yield f',\n  "{key}": [' + next(rest, "").removeprefix(",")
+    yield from rest
     yield "\n  ]"

@@ -1,4 +1,4 @@
-"""Chains in one frame, as one model with a chain for each row."""
+"""Writes superposed structures as one model, with a chain for each row."""
 
 import re
 import string
@@ -26,8 +26,8 @@ def check_room(count: int, as_mmcif: bool) -> None:
 
 
 def write_superposed(placed: Sequence[tuple[str, Chain, F32]], as_mmcif: bool) -> bytes:
-    """From each row's name, chain and motion. mmCIF names a chain for its row; PDB letters them,
-    and says in remarks which is which."""
+    """Takes each row's name, chain and rigid motion. In mmCIF a chain is named after its row; in
+    PDB it gets a letter, and remarks say which row that is."""
     import gemmi
 
     check_room(len(placed), as_mmcif)

@@ -1,4 +1,4 @@
-"""Blocks as MAF, XMFA, a table of their places, or a picture; and the names of genomes' files."""
+"""Writes collinear blocks as MAF, XMFA, TSV or SVG, and names genomes after their files."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -12,8 +12,8 @@ _XMFA_LINE = 80
 
 
 def genome_names(paths: Sequence[str]) -> list[str] | None:
-    """Each file's name without its suffixes, after as many folders as tell them apart. None for a
-    single file, whose records are the genomes."""
+    """Names each genome after its file, without suffixes, and with as many folders as tell them
+    apart. Returns None for a single file, whose records are the genomes."""
     if len(paths) == 1:
         return None
     parts = []
@@ -29,7 +29,7 @@ def genome_names(paths: Sequence[str]) -> list[str] | None:
 
 
 def _maf(synteny: Synteny) -> Iterator[bytes]:
-    """A start counts from 0 along the row's own strand."""
+    """Writes MAF, in which a start counts from 0 along the row's own strand."""
     sources = [source.encode() for source in synteny.genomes.sources]
     longest, sizes = max(map(len, sources)), list(map(len, synteny.genomes.contigs.residues))
     digits = len(str(max(sizes)))
@@ -45,7 +45,7 @@ def _maf(synteny: Synteny) -> Iterator[bytes]:
 
 
 def _xmfa(synteny: Synteny) -> Iterator[bytes]:
-    """As in Mauve's, places count from 1 along a genome's contigs laid end to end."""
+    """Writes XMFA. As in Mauve, positions count from 1 along a genome's concatenated contigs."""
     genomes = synteny.genomes
     owners, before = genomes.owners.tolist(), genomes.contig_starts.tolist()
     yield b"#FormatVersion Mauve1\n"

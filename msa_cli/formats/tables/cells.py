@@ -7,28 +7,28 @@ from itertools import islice
 from typing import NamedTuple
 
 _SEPARATORS = "\t;,|"
-"""The likelier first: a comma may be a decimal point, and a bar part of a name."""
+"""These are tried in order, since a comma may be a decimal point, and a bar part of a name."""
 _SAMPLE_ROWS = 50
 _NOTE = "# "
 _HINT = r'\s*"?sep=(.)"?[^\S\n]*\n'
 _RULE = r"(:?[-=]{3,}:?|```\w*)?"
-"""A cell of the line under a heading, or around a table in Markdown."""
+"""Matches a cell of the rule under a heading, or a Markdown code fence."""
 _DECIMAL_COMMA = r"[-−]?(0,\d+|\d+,(\d\d?|\d{4,}))([Ee][-+]?\d+)?"  # noqa: RUF001
-"""Not `1,234`, which could be over a thousand."""
+"""Matches a number with a decimal comma, but not `1,234`, which could be over a thousand."""
 _NUMBER = r"[-+−]?(\d++[.,]?\d*+|[.,]\d++)([Ee][-+]?\d+)?"  # noqa: RUF001
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
-    """Up to the last that is not empty; there is at least one."""
+    """The cells up to the last that is not empty. There is at least one."""
 
 
 class Table:
-    """May be gone through more than once, without holding the cells."""
+    """The rows of a table. It splits its lines anew on each iteration, and so holds few cells."""
 
     def __init__(self, lines: list[str], separator: str | None) -> None:
-        """None stands for runs of spaces."""
+        """A `separator` of None stands for runs of spaces."""
         self._lines, self.separator, self._margin = lines, separator, 0
         # A title may stand left of the table, in the columns that are otherwise empty.
         wide = [cells for _, cells in islice(self, _SAMPLE_ROWS) if sum(map(bool, cells)) > 1]
@@ -54,7 +54,7 @@ class Table:
                 yield Row(line, cells if any(cells[: self._margin]) else cells[self._margin :])
 
     def as_number(self, cell: str) -> str:
-        """Spelled as `float` wants it."""
+        """Respells a cell's minus sign and decimal comma so that `float` accepts them."""
         cell = cell.replace("\N{MINUS SIGN}", "-")
         return cell.replace(",", ".") if self._has_decimal_comma else cell
 
@@ -80,7 +80,7 @@ class Table:
 
 
 def tables_in(text: str) -> Iterator[Table]:
-    """By each separator that most lines have, and last by spaces."""
+    """Yields the text as a table for each separator that many lines have, and last for spaces."""
     hint = re.match(_HINT, text)  # as Excel writes it
     lines = (text.replace(hint[0].strip(), "", 1) if hint else text).split("\n")
     filled = (line for line in lines if line.strip() and not line.startswith(_NOTE))

@@ -13,12 +13,12 @@ from msa_cli.model.matrices import DECIMALS, Matrix, named_matrix
 
 
 def find_matrix(name: str) -> Matrix:
-    """By its name, or from a file."""
+    """Returns the built-in matrix of this name, or reads the file if it is a path."""
     return read_matrix(name) if os.sep in name or os.path.isfile(name) else named_matrix(name)
 
 
 def read_matrix(path: str) -> Matrix:
-    """Rows may come in any order, lack their letter, or be a triangle."""
+    """Reads a matrix, whose rows may come in any order, lack their letter, or form a triangle."""
     source = source_name(path)
     lines = _lines(read_text(path), source)
     if not lines:
@@ -57,7 +57,7 @@ def read_matrix(path: str) -> Matrix:
 
 
 def _lines(text: str, source: str) -> list[tuple[str, list[str]]]:
-    """The words of each, and its place, by the separator that shows a row of letters."""
+    """Returns each line's place and words, split by the separator that gives a row of letters."""
     from msa_cli.formats.tables.cells import tables_in
 
     for table in tables_in(re.sub("#.*", "", text).upper()):
@@ -71,14 +71,14 @@ def _lines(text: str, source: str) -> list[tuple[str, list[str]]]:
 
 
 def _are_letters(words: list[str]) -> bool:
-    """But for any that label the corner."""
+    """Tells whether the words are single letters, apart from any label in the corner."""
     letters = list(dropwhile(lambda word: len(word) > 1, _without_notes(words)))
     is_title = len(letters) < len(words) and not "".join(letters).isalpha() and len(letters) < 4
     return len(letters) > 1 and all(len(word) == 1 for word in letters) and not is_title
 
 
 def _without_notes(words: list[str]) -> list[str]:
-    """A last column may hold words."""
+    """Drops the words at the end of a line, since a last column may hold notes."""
     stop = len(words)
     while stop > 2 and len(words[stop - 1]) > 1 and words[stop - 1].isalpha():
         stop -= 1

@@ -1,4 +1,4 @@
-"""Distance matrices: Phylip's, read a row at a time, and written as Phylip or TSV."""
+"""Reads Phylip distance matrices a row at a time, and writes matrices as Phylip or TSV."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -17,9 +17,9 @@ from msa_cli.model.wording import shorten
 from msa_cli.render.text import tsv_cell
 
 MIN_ANI = 70
-"""fastANI and skani report nothing lower."""
+"""fastANI and skani report no average nucleotide identity below this percentage."""
 _NAME_WIDTH = 10
-_LARGEST = 1e100
+_MAX_DISTANCE = 1e100
 _TOLERANCE = 1e-6
 _COUNT = re.compile(r"\s*(\d{1,9})[^\S\n]*(\n|$)")
 _SPACED_NAME = re.compile(r"\S+( [^\s.]+)+ *")
@@ -30,7 +30,7 @@ _SHAPES: tuple[Callable[[int, int], range], ...] = (
     lambda row, count: range(row + 1, count),
     lambda row, count: range(row, count),
 )
-"""The columns that a row holds: all, or either triangle, without and with the diagonal."""
+"""Each gives the columns that a row holds: all, or a triangle without or with the diagonal."""
 
 
 class MatrixRow(NamedTuple):
@@ -40,12 +40,12 @@ class MatrixRow(NamedTuple):
 
 
 def starts_like_matrix(text: str) -> bool:
-    """Its first line is a lone number, and it has no FASTA header."""
+    """Tells whether the first line is a lone number, and the text has no FASTA header."""
     return bool(_COUNT.match(text)) and "\n>" not in text
 
 
 def read_distances(lines: Iterable[str], source: str, job: Job) -> DistanceMatrix:
-    """From the lines of a text that `starts_like_matrix`."""
+    """Reads a Phylip matrix from the lines of a text that `starts_like_matrix`."""
     numbered = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
     first_line, header = next(numbered, (1, ""))
     if not (found := _COUNT.match(header)):  # it was judged by the start of a very long line
@@ -59,15 +59,15 @@ def require_room(count: int, job: Job) -> None:
 
 
 def numbers_in(text: str, place: str) -> F64:
-    values, stray = _numbers(text)
-    if stray:
-        advice = "; write it with a decimal point, and no commas" if "," in stray else ""
-        raise InputError(f"{place}: '{shorten(stray)}' is not a number{advice}")
+    values, invalid = _numbers(text)
+    if invalid:
+        advice = "; write it with a decimal point, and no commas" if "," in invalid else ""
+        raise InputError(f"{place}: '{shorten(invalid)}' is not a number{advice}")
     return values
 
 
 def warn_of_similarities(values: F64, source: str, job: Job, advice: str = "") -> None:
-    """For values that neither a heading nor a diagonal shows to be distances."""
+    """Warns if values that no heading or diagonal shows to be distances look like similarities."""
     low, high = (values.min(), values.max()) if len(values) else (0, 0)
     is_percent = low >= 25 and high <= 100 and (low >= MIN_ANI or (values % 1).any())
     if is_percent or (low >= MIN_ANI / 100 and low < 1 and high <= 1):
@@ -80,7 +80,7 @@ def warn_of_similarities(values: F64, source: str, job: Job, advice: str = "") -
 def from_rows(
     rows: Iterator[MatrixRow], count: int, first_line: int, source: str, job: Job
 ) -> DistanceMatrix:
-    """Of a square or either triangle, for which `first_line` announces `count` rows."""
+    """Builds the matrix from a square or a triangle of `count` rows, announced on `first_line`."""
 
     def error(row: MatrixRow, problem: str) -> InputError:
         return InputError(f"{source}, line {row.line}, row '{shorten(row.name)}': {problem}")
@@ -144,7 +144,7 @@ def _line_of(row: F64, separator: str) -> bytes:
 
 
 def _shape_of(opening: Sequence[MatrixRow], count: int) -> Callable[[int, int], range]:
-    """The one that fits the first rows best."""
+    """Returns the one of _SHAPES that fits the first rows best."""
 
     def misfit(shape: Callable[[int, int], range]) -> int:
         return sum(
@@ -159,9 +159,9 @@ def _shape_of(opening: Sequence[MatrixRow], count: int) -> Callable[[int, int], 
 def _problem_with(values: F64, columns: range, index: int) -> str | None:
     if len(values) != len(columns):
         return f"has {len(values):,} distances where {len(columns):,} are expected"
-    if values.min(initial=0) < 0 or values.max(initial=0) > _LARGEST:
-        stray = values[(values < 0) | (values > _LARGEST)][0]
-        return f"{stray:g} is not a distance; they lie between 0 and {_LARGEST:g}"
+    if values.min(initial=0) < 0 or values.max(initial=0) > _MAX_DISTANCE:
+        invalid = values[(values < 0) | (values > _MAX_DISTANCE)][0]
+        return f"{invalid:g} is not a distance; they lie between 0 and {_MAX_DISTANCE:g}"
     if index in columns and (own := values[index - columns.start]) > _TOLERANCE:
         return f"has {own:g} on the diagonal, where a distance matrix has 0; is it a similarity?"
     return None
@@ -187,12 +187,13 @@ def _rows(lines: Iterable[tuple[int, str]], count: int, source: str) -> Iterator
 
 
 def _continues(line: str, word: str, name: str) -> bool:
-    """Names may be numbers too; an indent or a fraction tells a distance from one."""
+    """Tells whether a line continues the row above. Names may be numbers too, so an indent or a
+    fraction marks a distance."""
     return _is_number(word) and (line[0].isspace() or not (word.isdigit() or _is_number(name)))
 
 
 def _split_name(line: str) -> tuple[str, str]:
-    """The first word, or a strict name: ten columns that may hold spaces."""
+    """Splits off the name: the first word, or a strict name of ten columns that may hold spaces."""
     field, rest = line[:_NAME_WIDTH].rstrip("\n"), line[_NAME_WIDTH:]
     if _SPACED_NAME.fullmatch(field) and not _is_number(field.split()[0]):
         is_padded = field.endswith("  ") and rest.strip()
@@ -203,7 +204,7 @@ def _split_name(line: str) -> tuple[str, str]:
 
 
 def _numbers(text: str) -> tuple[F64, str]:
-    """The numbers that start the text, and the word after them, if any."""
+    """Returns the numbers that start the text, and the word after them, if any."""
     data = (text if text.isascii() else " ".join(text.split())).encode()
     values, stop = parse_numbers(text=np.frombuffer(data, np.uint8))
     return values, b"".join(data[stop:].split()[:1]).decode()

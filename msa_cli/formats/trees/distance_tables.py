@@ -1,4 +1,4 @@
-"""Distances in tables: a matrix under a row of names, a pair a row, or MEGA's."""
+"""Reads distances from tables: a matrix under a row of names, a list of pairs, or a MEGA file."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -23,16 +23,16 @@ from msa_cli.model.job import Job
 from msa_cli.model.wording import shorten
 
 _BLANKS = ("", "-", "*", "NA", "nan", "NaN", "\N{EN DASH}", "\N{EM DASH}")
-"""On the diagonal, or in the triangle that is left out."""
+"""These may fill the diagonal, or the triangle that is left out."""
 _DISTANCE = r"(?i).*(dist|snp|diff|diverg)"
 _SIMILARITY = r"(?i).*(score|ident|simil|(?<![a-z])a[an]i(?![a-z]))"
 _IF_DISTANCES = ", or head the columns 'first', 'second' and 'distance' if they are distances"
 _SHARED_HASHES = r"\d+/\d+"
-"""The last of Mash's five columns."""
+"""Matches the last of Mash's five columns."""
 
 
 def read_table(text: str, source: str, job: Job) -> DistanceMatrix | None:
-    """None if the text is no table of names and numbers."""
+    """Reads a matrix or a list of pairs. Returns None if the text is no table of distances."""
     for table in tables_in(text):
         rows = table.opening
         if (at := _first_pair(rows)) is not None:
@@ -51,7 +51,7 @@ def holds_distances(text: str) -> bool:
 
 
 def read_mega(text: str, source: str, job: Job) -> DistanceMatrix | None:
-    """None if it holds sequences. The names come first, then one triangle."""
+    """Reads MEGA's names and triangle of distances. Returns None if the file holds sequences."""
     from msa_cli.formats.readers.mega import name_and_rest, settings_and_data
 
     settings, lines = settings_and_data(text, source)
@@ -70,13 +70,13 @@ def read_mega(text: str, source: str, job: Job) -> DistanceMatrix | None:
             f"distances, not {len(values):,}; is the file cut off?"
         )
     is_upper = settings.get("dataformat", "").lower().startswith("upper")
-    pieces = np.split(values, np.arange(count)[:: -1 if is_upper else 1].cumsum()[:-1])
-    rows = (MatrixRow(*named, piece) for named, piece in zip(names, pieces, strict=True))
+    row_values = np.split(values, np.arange(count)[:: -1 if is_upper else 1].cumsum()[:-1])
+    rows = (MatrixRow(*named, each) for named, each in zip(names, row_values, strict=True))
     return from_rows(rows, count, names[0][0], source, job)
 
 
 def _is_matrix_row(row: Row) -> bool:
-    """A name, then mostly numbers: a slip among them must be pointed at."""
+    """Looks for a name and then mostly numbers. Not all need be, so that a typo is reported."""
     cells = [cell for cell in row.cells[1:12] if cell not in _BLANKS]
     return bool(row.cells[0]) and 2 * sum(map(is_number, cells)) > len(cells)
 
@@ -93,9 +93,9 @@ def _from_matrix(table: Table, source: str, job: Job) -> DistanceMatrix:
     if has_names and names != columns and set(names) == set(columns) and len(set(names)) == count:
         order = list(map({name: index for index, name in enumerate(columns)}.__getitem__, names))
     elif has_names and columns and len(names) == count and not _are_respelled(columns, names):
-        stray = next(name for name in names if name not in columns or names.count(name) > 1)
+        unmatched = next(name for name in names if name not in columns or names.count(name) > 1)
         raise InputError(
-            f"{source}, line {heading.line}: row '{shorten(stray)}' has no column of its own; "
+            f"{source}, line {heading.line}: row '{shorten(unmatched)}' has no column of its own; "
             "a tree needs the distance of each from every other"
         )
 
@@ -126,7 +126,7 @@ def _from_matrix(table: Table, source: str, job: Job) -> DistanceMatrix:
 
 
 def _heading(rows: list[Row], labels: list[str]) -> tuple[int, list[str]]:
-    """The last row before the distances, and the names that it gives the columns, if any."""
+    """Returns the index of the last row before the distances, and its column names, if any."""
     for at, (_, cells) in enumerate(rows[:-1]):
         # Without names, the first row starts at 0 and is the same as the first column.
         if cells[0] and not cells[0].strip("0.,"):
@@ -150,13 +150,13 @@ def _heading(rows: list[Row], labels: list[str]) -> tuple[int, list[str]]:
 
 
 def _are_respelled(columns: Sequence[str], names: Sequence[str]) -> bool:
-    """R and spreadsheets change or number the names of columns, which then go by their order."""
+    """Tells whether columns can be matched to rows by order, as R and spreadsheets rename them."""
     known = set(columns)
     return all(name == own or name not in known for name, own in zip(names, columns, strict=True))
 
 
 def _values(table: Table, cells: list[str], place: str) -> F64:
-    """Without the blanks at either end."""
+    """Parses a row's numbers, skipping blank cells at either end."""
     filled = [index for index, cell in enumerate(cells) if cell not in _BLANKS]
     cells = cells[filled[0] : filled[-1] + 1] if filled else []
     values = numbers_in(table.as_number(" ".join(cells)), place)
@@ -166,7 +166,7 @@ def _values(table: Table, cells: list[str], place: str) -> F64:
 
 
 def _first_pair(rows: list[Row]) -> int | None:
-    """Where a table of two names and some numbers starts; None if this is not one."""
+    """Returns the row where a list of pairs (two names and some numbers) starts, or None."""
     width = next((len(cells) for _, cells in reversed(rows) if len(cells) > 1), 0)
     found = [
         at
@@ -204,7 +204,7 @@ def _distance_column(first: Row, heading: Row | None, source: str) -> int:
 
 
 def _are_ani(cells: Iterator[str]) -> bool:
-    """Counts of differences may be as large, but have no decimals."""
+    """Tells ANI values from counts of differences, which may be as large but have no decimals."""
     has_decimals = False
     for cell in cells:
         if not is_number(cell) or "," in cell or not MIN_ANI <= float(cell) <= 100:

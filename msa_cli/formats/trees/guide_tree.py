@@ -1,4 +1,4 @@
-"""A Newick tree of given sequences, read without recursion."""
+"""Reads a Newick tree whose leaves are the given sequences, without recursion."""
 
 import math
 import re
@@ -28,7 +28,7 @@ def read_guide_tree(path: str, sequences: Sequences, monitor: Monitor) -> Tree:
 
 
 def parse_guide_tree(text: str, source: str, sequences: Sequences, monitor: Monitor) -> Tree:
-    """With its leaves numbered as the rows. A missing length counts as 1."""
+    """Returns the tree with its leaves numbered as the rows. A missing length counts as 1."""
     require_unique(sequences.names, "a guide tree")
     found = find_tree(text, source, monitor)
     nodes = _parse(text, found, source)
@@ -52,12 +52,12 @@ def parse_guide_tree(text: str, source: str, sequences: Sequences, monitor: Moni
 
 @dataclass
 class _Nodes:
-    """In the order in which they end, so children come first."""
+    """The nodes in the order in which they end in the text, so that children come first."""
 
     parents: list[int] = field(default_factory=list)
     lengths: list[float] = field(default_factory=list)
     labels: dict[int, str] = field(default_factory=dict)
-    """Of the leaves."""
+    """The label of each leaf, by node."""
 
     def add(self, children: Sequence[int] = ()) -> int:
         for child in children:
@@ -125,15 +125,13 @@ def _number(token: str) -> float:
         return math.nan
 
 
-def _require_each_once(
-    rows: list[int], strangers: list[str], names: list[str], source: str
-) -> None:
+def _require_each_once(rows: list[int], spare: list[str], names: list[str], source: str) -> None:
     absent = [names[row] for row in sorted(set(range(len(names))).difference(rows))]
     duplicates = describe_duplicates([names[row] for row in rows if row != NO_ROW])
     if duplicates or absent:
         problems = [
             duplicates,
-            f"only in the tree: {listed(strangers)}" if strangers else None,
+            f"only in the tree: {listed(spare)}" if spare else None,
             f"only in the sequences: {listed(absent)}" if absent else None,
         ]
         raise InputError(
@@ -142,7 +140,7 @@ def _require_each_once(
 
 
 def _pruned(nodes: _Nodes, kept: set[int]) -> _Nodes:
-    """With only these leaves. A node that is left with one child gives it its length."""
+    """Keeps only these leaves. A node left with one child adds its length to that child's."""
     pruned = _Nodes()
     children: list[list[int]] = [[] for _ in range(len(nodes.parents) + 1)]
     for node, parent in enumerate(nodes.parents):

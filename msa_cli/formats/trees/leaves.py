@@ -1,4 +1,4 @@
-"""Which sequence each leaf of a tree is, after another program has had its way with the names."""
+"""Matches the leaves of a tree to sequences, even if another program has altered the names."""
 
 import re
 from collections.abc import Callable, Container, Iterable
@@ -7,16 +7,16 @@ from functools import partial
 from msa_cli.model.sequences import Sequences
 
 MARK = r"(?:\{[^{}]*\}|'?[#$@] ?[-+.\d]+(?:[Ee][-+]?\d+)?'?)"
-"""On a branch: HyPhy's `{Foreground}`, and PAML's `#1`, `$1` and `@0.5`."""
+"""Matches a branch mark: HyPhy's `{Foreground}`, or PAML's `#1`, `$1` and `@0.5`."""
 NO_ROW = -1
 
 _NUMBERED = re.compile(r"(\d{1,9})_(.*)", re.DOTALL)
-_MAFFT_CUTS_AT = 200
-"""About as much as it keeps of a long header."""
+_MAFFT_MAX_HEADER = 200
+"""MAFFT keeps about this many characters of a long header."""
 
 
 def rows_of(labels: list[str], sequences: Sequences) -> list[int]:
-    """A looser spelling may only claim a row that no closer one has."""
+    """Returns each label's row, or NO_ROW. A loose match may only claim an unclaimed row."""
     names, headers = sequences.names, sequences.headers
     exact = {_joined(header): row for row, header in enumerate(headers)}
     exact |= {_joined(name): row for row, name in enumerate(names)}
@@ -45,22 +45,22 @@ def rows_of(labels: list[str], sequences: Sequences) -> list[int]:
 
 
 def without_marks(label: str, names: Container[str]) -> str:
-    """A name may itself end like one, as the lane `4821_3#1` does."""
+    """Strips branch marks until the label is a name, which may end like a mark: `4821_3#1`."""
     while label not in names and (mark := re.search(rf"(?<=.) ?{MARK}$", label)):
         label = label[: mark.start()]
     return label
 
 
 def _by_mafft_label(headers: list[str], folded: dict[str, int], label: str) -> int:
-    """The sequence's number, `_`, and its header; `_R_` comes between if MAFFT turned it round."""
+    """Finds the row of a MAFFT label: its number, `_`, `_R_` if it was reversed, and its header."""
     number, _, rest = label.partition("_")
     own, row = _folded(rest.removeprefix("_R_")), int(number) - 1
     if 0 <= row < len(headers):
         header = _folded(headers[row])
-        if header == own or (len(rest) > _MAFFT_CUTS_AT and header.startswith(own)):
+        if header == own or (len(rest) > _MAFFT_MAX_HEADER and header.startswith(own)):
             return row
     # The sequences may since have been reordered, or have lost their descriptions.
-    words = own.split("_")[:_MAFFT_CUTS_AT]
+    words = own.split("_")[:_MAFFT_MAX_HEADER]
     starts = ("_".join(words[:count]) for count in range(len(words), 0, -1))
     return next((folded[start] for start in starts if start in folded), NO_ROW)
 
@@ -70,7 +70,7 @@ def _joined(text: str) -> str:
 
 
 def _folded(text: str) -> str:
-    """Programs differ over which characters they turn into `_`, and HyPhy writes capitals."""
+    """Normalises a name's case and punctuation, which programs change in different ways."""
     return re.sub(r"[^a-z0-9]+", "_", text.lower()).strip("_")
 
 

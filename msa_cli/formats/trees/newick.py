@@ -11,7 +11,7 @@ _NEEDS_NO_QUOTES = re.compile(r"[A-Za-z0-9_.|/+#@-]+")
 def write_newick(
     tree: Tree, names: Sequence[str], support: Mapping[int, int] | None = None
 ) -> Iterator[bytes]:
-    """`support` labels inner nodes."""
+    """Yields the tree as Newick text. `support` gives the labels of inner nodes."""
     lengths, labels = tree.lengths.tolist(), support or {}
     pending: list[int | str] = [tree.root]
     while pending:

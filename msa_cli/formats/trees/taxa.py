@@ -1,4 +1,4 @@
-"""What a tree can be built from: sequences, an alignment or distances, told apart by content."""
+"""Reads a tree's input, which its content shows to be sequences, an alignment or distances."""
 
 from collections.abc import Sequence
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""The Newick text inside a tree file: Nexus's TREES block, or what follows PAML's counts."""
+"""Finds the Newick text in a tree file: in Nexus's TREES block, or after PAML's counts."""
 
 import re
 from typing import NamedTuple
@@ -13,14 +13,14 @@ _COMMAND = re.compile(
 )
 _BEFORE_TREE = re.compile(rf"(?>(?:[^='[]++|{_QUOTED}|{_COMMENT})*)=")
 _SAMPLED = r"\s+(?:gen\.|rep\.|STATE_)\d"
-"""How MrBayes and BEAST name the trees of a chain, which starts from a random one."""
+"""Matches the names that MrBayes and BEAST give to the trees of a chain, whose first is random."""
 
 
 class TreeText(NamedTuple):
     start: int
     stop: int
     names: dict[str, str]
-    """By the label that stands for each in the tree."""
+    """Maps each label in the tree to the name that it stands for."""
 
 
 def find_tree(text: str, source: str, monitor: Monitor) -> TreeText:

@@ -28,9 +28,9 @@ def write_a2m(alignment: Alignment) -> Iterator[bytes]:
 
 
 def check_residues(sequences: Sequences, monitor: Monitor) -> None:
-    strays = [row.upper().translate(None, _RESIDUES) for row in sequences.residues]
-    if names := [name for name, found in zip(sequences.names, strays, strict=True) if found]:
-        letters = " ".join(sorted(set(b"".join(strays).decode())))
+    unwritable = [row.upper().translate(None, _RESIDUES) for row in sequences.residues]
+    if names := [name for name, found in zip(sequences.names, unwritable, strict=True) if found]:
+        letters = " ".join(sorted(set(b"".join(unwritable).decode())))
         monitor.warn(
             f"a2m cannot hold {letters}, so {_unknown(sequences)} is written in {listed(names)}; "
             "fasta keeps every letter"
@@ -42,8 +42,8 @@ def _unknown(sequences: Sequences) -> str:
 
 
 def _insert_columns(alignment: Alignment) -> Bools:
-    """Only those that the input marks so, by an RF line or by case. Readers do not keep
-    insertions aligned, so to choose any here would lose part of the alignment."""
+    """Finds the columns that the input marks as insertions, by an RF line or by case. Readers do
+    not keep insertions aligned, so marking any others would lose part of the alignment."""
     if reference := alignment.annotation and alignment.annotation.marks.get("RF"):
         is_insert = np.isin(np.frombuffer(reference, np.uint8), list(b".-_~"))
     else:

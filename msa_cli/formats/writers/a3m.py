@@ -13,7 +13,7 @@ _BLOCK_BYTES = 1 << 17
 
 
 def write_a3m(alignment: Alignment) -> Iterator[bytes]:
-    """From the residues alone: a huge family's columns are nearly all empty insertions."""
+    """Writes from the residues, never the full rows: a huge family's rows are nearly all gaps."""
     layout, sequences, is_insert = alignment.layout, alignment.sequences, _insert_columns(alignment)
     matches_before = offsets_of(~is_insert)
     matches = int(matches_before[-1])
@@ -38,7 +38,7 @@ def _insert_columns(alignment: Alignment) -> Bools:
     # Were the first row all gaps, no column would stay aligned.
     is_insert = np.full(layout.width, len(layout[0]) > 0)
     is_insert[layout[0]] = False
-    # Only lower case marks an insertion, and such as `*` have none.
+    # Only lower case marks an insertion, and characters such as `*` have none.
     for row, letters in enumerate(alignment.sequences.residues):
         if letters and not letters.isalpha():
             is_insert[layout[row][~np.char.isalpha(np.frombuffer(letters, "S1"))]] = False

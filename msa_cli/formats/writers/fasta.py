@@ -19,14 +19,14 @@ def write_fasta(alignment: Alignment) -> Iterator[bytes]:
 def write_rows(headers: Iterable[str], blocks: Iterable[U8]) -> Iterator[bytes]:
     headers = iter(headers)
     for block in blocks:
-        pieces = []
+        chunks = []
         for row, header in zip(_wrapped(block), headers, strict=False):
-            pieces += [f">{header}\n".encode(), row]
-        yield b"".join(pieces)
+            chunks += [f">{header}\n".encode(), row]
+        yield b"".join(chunks)
 
 
 def _wrapped(block: U8) -> U8:
-    """The rows with a line end after every _LINE_WIDTH letters, and after the last."""
+    """Returns the rows with a line end after every _LINE_WIDTH letters, and after the last."""
     rows, width = block.shape
     lines, rest = divmod(width, _LINE_WIDTH)
     wrapped = np.empty((rows, lines + 1), _LINE)

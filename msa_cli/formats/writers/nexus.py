@@ -14,8 +14,8 @@ from msa_cli.model.wording import shorten
 _NEEDS_NO_QUOTES = re.compile(r"[A-Za-z][A-Za-z0-9_.]*")
 # MrBayes knows no quotes, and without them Biopython ends a name at a hyphen.
 _PLAIN_NAME = re.compile(r"[A-Za-z0-9_.]+")
-_LONGEST_NAME = 99
-_LONGEST_ROW = 99_000
+_MAX_NAME_LENGTH = 99
+_MAX_ROW_LENGTH = 99_000
 """MrBayes reads no word of over 99,990 characters."""
 _BLOCK_WIDTH = 10_000
 _ANY_BASE = b"XxIi*"
@@ -30,7 +30,7 @@ def write_nexus(alignment: Alignment) -> Iterator[bytes]:
     labels = plain_names(names)
     yield b"#NEXUS\n"
     for name, label in zip(names, labels, strict=True):
-        if label != name:  # for our reader to put back, and for whoever reads the tree
+        if label != name:  # The comment lets our reader, or a person, restore the name.
             escaped = quote(name, safe=" |/:(),+=#@")
             yield f"[msa wrote {label} for {escaped}]\n".encode()
     yield from _data_block(alignment, labels, rows)
@@ -43,18 +43,18 @@ def write_verbatim(alignment: Alignment) -> Iterator[bytes]:
 
 
 def plain_names(names: Sequence[str]) -> list[str]:
-    """Names that MrBayes accepts. One that would equal another ends in `_2`, `_3`..."""
-    kept = {name for name in names if _PLAIN_NAME.fullmatch(name) and len(name) <= _LONGEST_NAME}
+    """Returns names that MrBayes accepts. One that would equal another ends in `_2`, `_3`..."""
+    kept = {name for name in names if _PLAIN_NAME.fullmatch(name) and len(name) <= _MAX_NAME_LENGTH}
     taken, labels = {name.lower() for name in kept}, []
     last_number: dict[str, int] = {}
     for name in names:
         label = name
         if name not in kept:
             unaccented = re.sub("(?<=.)[\u0300-\u036f]", "", unicodedata.normalize("NFD", name))
-            label = stem = re.sub(r"[^A-Za-z0-9_.]", "_", unaccented)[:_LONGEST_NAME]
+            label = stem = re.sub(r"[^A-Za-z0-9_.]", "_", unaccented)[:_MAX_NAME_LENGTH]
             while label.lower() in taken:
                 number = last_number[stem] = last_number.get(stem, 1) + 1
-                label = f"{stem[: _LONGEST_NAME - 1 - len(str(number))]}_{number}"
+                label = f"{stem[: _MAX_NAME_LENGTH - 1 - len(str(number))]}_{number}"
             taken.add(label.lower())
         labels.append(label)
     return labels
@@ -85,7 +85,7 @@ def _found(letters: bytes, sequences: Sequences) -> str:
 
 
 def _data_block(alignment: Alignment, labels: list[str], rows: list[bytes]) -> Iterator[bytes]:
-    is_long = alignment.width > _LONGEST_ROW
+    is_long = alignment.width > _MAX_ROW_LENGTH
     yield (
         "begin data;\n"
         f"dimensions ntax={len(alignment)} nchar={alignment.width};\n"
@@ -94,7 +94,7 @@ def _data_block(alignment: Alignment, labels: list[str], rows: list[bytes]) -> I
         "matrix\n"
     ).encode()
     lines = list(zip(lined_up(labels, 0), rows, strict=True))
-    step = _BLOCK_WIDTH if is_long else _LONGEST_ROW
+    step = _BLOCK_WIDTH if is_long else _MAX_ROW_LENGTH
     for start in range(0, max(1, alignment.width), step):
         yield b"\n" * bool(start)
         yield from (label + row[start : start + step] + b"\n" for label, row in lines)

@@ -21,7 +21,7 @@ def write_strict(alignment: Alignment) -> Iterator[bytes]:
 
 
 def write_sequential(alignment: Alignment) -> Iterator[bytes]:
-    """A row a line. Readers of strict Phylip take it too, if the names are short."""
+    """Writes each row on one line. Readers of strict Phylip take it too, if names are short."""
     yield _dimensions(alignment)
     labels = lined_up(as_words(alignment.sequences.names), _STRICT_WIDTH)
     for label, row in zip(labels, alignment.rows(), strict=True):
@@ -29,7 +29,7 @@ def write_sequential(alignment: Alignment) -> Iterator[bytes]:
 
 
 def strict_names(names: Sequence[str]) -> list[str]:
-    """Names that PHYLIP accepts. One that would equal an earlier one ends in `_2`, `_3`..."""
+    """Returns names that PHYLIP accepts. One that would equal another ends in `_2`, `_3`..."""
     cut = [_in_plain_letters(name)[:_STRICT_WIDTH] for name in names]
     # A name that needs no change keeps its claim, wherever it comes.
     unchanged = {name for name, short in zip(names, cut, strict=True) if name == short}

@@ -1,4 +1,4 @@
-"""Stockholm format, a row a line, with confidence as HMMER writes posterior probabilities."""
+"""Stockholm format, with a line for each row, and confidence as HMMER's `PP` lines."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ from msa_cli.model.names import WholeName, as_words, lined_up
 from msa_cli.scores.column_confidence import column_confidence
 
 RESERVED_STARTS = ("#", "//")
-"""A line that starts so is markup, or the end of the alignment."""
+"""A line that starts with one of these is markup, or the end of the alignment."""
 _TENTHS = np.frombuffer(b"0123456789*", np.uint8)
 
 
