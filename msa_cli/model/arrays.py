@@ -65,8 +65,7 @@ def distinct(values: I64) -> I64:
 
 
 def stable_order(values: I64) -> I64:
-    """Returns a stable argsort, found several times faster if indexes fit the values' spare
-    bits."""
+    """Returns a stable argsort; it is several times faster if the indexes fit in spare bits."""
     bits = len(values).bit_length()
     if max(int(values.max(initial=0)), -int(values.min(initial=0))) >> (63 - bits):
         return np.argsort(values, kind="stable")

@@ -1,1 +1,1 @@
-"""Model to pictures."""
+"""Draws alignments, trees, scores and progress for terminals, print, web pages and notebooks."""

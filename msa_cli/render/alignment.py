@@ -20,15 +20,18 @@ from msa_cli.render.text import printable
 from msa_cli.scores.column_confidence import ROUNDING
 from msa_cli.scores.conservation import consensus_row, conservation_marks
 
-DOUBTFUL = 0.7
+_DIM_BELOW = 0.7
 """Residues with less confidence than this are dimmed."""
 
 _LETTERS = 128
-"""A cell is one character, whose code is its colour's key times this, plus its letter."""
+"""A cell is encoded as one character, whose code is its colour's key times this, plus its
+letter."""
 _CELLS_AT_ONCE = 1 << 18
 _GAP_CELL = chr(GAP * _LETTERS + GAP)
-_CONSENSUS, _STRUCTURE = "consensus", "structure"
-_DIM, _BOLD = Style(dim=True), Style(bold=True)
+_CONSENSUS = "consensus"
+_STRUCTURE = "structure"
+_DIM = Style(dim=True)
+_BOLD = Style(bold=True)
 
 
 def draw_alignment(
@@ -96,7 +99,7 @@ def draw_summary(console: Console, alignment: Alignment, facts: Mapping[str, obj
 
 
 class _Painter(dict[int, str]):
-    """Asks Rich for each kind of cell's escape codes once: styling cell by cell is far too slow."""
+    """Maps a cell to its styled text. Rich styles each kind of cell once, since it is slow."""
 
     def __init__(self, console: Console, alphabet: Alphabet, scheme: str) -> None:
         self._color_system = ColorSystem.EIGHT_BIT if console.color_system else None
@@ -120,7 +123,7 @@ class _Painter(dict[int, str]):
 def _cells_of(alignment: Alignment, scheme: str) -> list[str]:
     keys = residue_keys(alignment, scheme)
     if alignment.confidence is not None and scheme != "confidence":
-        keys = np.where(alignment.confidence + ROUNDING < DOUBTFUL, np.uint8(GAP), keys)
+        keys = np.where(alignment.confidence + ROUNDING < _DIM_BELOW, np.uint8(GAP), keys)
     return list(map(_cells, alignment.layout.spread(keys, GAP), alignment.letters()))
 
 
@@ -144,7 +147,7 @@ class _Block(NamedTuple):
 def _blocks(
     alignment: Alignment, columns: range, step: int, consensus: bool, scheme: str
 ) -> Iterator[_Block]:
-    """Worked out a few at a time, so that the first is drawn at once however many follow."""
+    """Yields the blocks, computing a few at a time so that the first is drawn at once."""
     stride = step * max(1, _CELLS_AT_ONCE // (step * len(alignment)))
     for first in range(columns.start, columns.stop, stride):
         part = alignment.between(first, min(first + stride, columns.stop))

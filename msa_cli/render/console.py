@@ -13,7 +13,7 @@ class _Console(Console):
 
 
 def console_on(file: TextIO, color: str) -> Console:
-    """`color` is auto, always or never."""
+    """Returns a console that writes to `file`. `color` is auto, always or never."""
     is_terminal = file.isatty()
     can_color = is_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     colored = color == "always" or (color == "auto" and can_color)

@@ -8,15 +8,17 @@ from msa_cli.aligners.pairwise.optima import DpTable
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.scoring import Scoring
 
-_ON_PATH, _OFF_PATH, _LETTER = "bold green", "dim", "bold"
-# Doubled on the path, so that it shows without colour too.
+_ON_PATH = "bold green"
+_OFF_PATH = "dim"
+_LETTER = "bold"
+# Arrows are doubled on the path, so that it shows without colour too.
 _ARROWS = {BOTH: "↖⇖", A_ONLY: "↑⇑", B_ONLY: "←⇐"}
 
 
 def draw_dp_table(
     console: Console, a: str, b: str, table: DpTable, chosen: PairAlignment, scoring: Scoring
 ) -> None:
-    """A runs down and B across. Arrows lie between the cells, and point back."""
+    """Draws the table with A down and B across. Arrows lie between the cells, and point back."""
     scores = [[str(scoring.unscale(score)) for score in row] for row in table.best.tolist()]
     width = max(len(score) for row in scores for score in row)
     arrows, path = table.arrows(), _steps_by_cell(chosen)

@@ -13,14 +13,14 @@ from msa_cli.render.schemes import SCALES, check_scheme, schemes_for
 class Drawing(NamedTuple):
     scheme: str = "auto"
     columns: range | None = None
-    """Those to draw, from 0; they keep their numbers."""
+    """The columns to draw, from 0, or None for all. They keep their numbers."""
     starts: Sequence[int] | None = None
-    """The residues that come before each row, as in a local alignment."""
+    """The number of residues that come before each row, as in a local alignment."""
     consensus: bool = False
-    """A page and a figure always have one."""
+    """Whether to draw a consensus row. A page and a figure always have one."""
     logo: bool = False
     wrap: int | None = None
-    """Columns to a line of a figure."""
+    """The number of columns on each line of a figure."""
 
     def check(self, alphabet: Alphabet) -> None:
         check_scheme(self.scheme, alphabet)

@@ -7,7 +7,7 @@ TICK = 10
 
 
 def label(name: str, width: int, padding: int = 2) -> str:
-    """Long names lose their middle, since related ones often differ only at the end."""
+    """Fits a name to `width` by cutting its middle, as related names often differ at the end."""
     if cell_len(name) > width:
         end = set_cell_size(name[::-1], width // 2).rstrip()[::-1]
         name = f"{set_cell_size(name, width - width // 2 - 1).rstrip()}…{end}"
@@ -15,7 +15,7 @@ def label(name: str, width: int, padding: int = 2) -> str:
 
 
 def ruler(start: int, stop: int) -> str:
-    """The first column's number, then every tenth's, which ends over its column."""
+    """Numbers the first column and every tenth. A tenth's number ends above its column."""
     line = str(start + 1)
     for column in range(start + TICK - start % TICK, stop + 1, TICK):
         room = column - start - len(line)

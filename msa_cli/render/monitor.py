@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from msa_cli.render.progress import ProgressBar
 
 LONG_WORK_SECONDS = 1.0
-"""Seconds after which work counts as long."""
-_REDRAW = 0.1
+"""Progress is shown once the work has taken this long."""
+_REDRAW_SECONDS = 0.1
 
 
 @dataclass
@@ -90,7 +90,7 @@ class TerminalMonitor(Monitor):
             yield
 
     def _watch(self, finished: threading.Event) -> None:
-        delay = max(_REDRAW, LONG_WORK_SECONDS - self._time_worked)
+        delay = max(_REDRAW_SECONDS, LONG_WORK_SECONDS - self._time_worked)
         while not finished.wait(delay):
             with self._lock:
                 if finished.is_set() or not self._stages:
@@ -99,7 +99,7 @@ class TerminalMonitor(Monitor):
                 if not self._is_terminal:
                     return
                 self._draw(self._stages[-1])
-            delay = _REDRAW
+            delay = _REDRAW_SECONDS
 
     def _mention_missing_kernels(self) -> None:
         if self._backend_checked:

@@ -14,14 +14,15 @@ from msa_cli.render.shading import color_keys, consensus_keys
 from msa_cli.render.text import printable
 from msa_cli.scores.conservation import consensus_row
 
-_MOST_ROWS, _MOST_COLUMNS = 50, 400
+_MAX_ROWS = 50
+_MAX_COLUMNS = 400
 """The drawing is saved inside the notebook, so a large alignment shows only its corner."""
 
 
 def notebook_html(alignment: Alignment, drawing: Drawing) -> str:
     window = drawing.window(alignment)
-    shown = window[:_MOST_COLUMNS]
-    rows = len(alignment) if drawing.logo else min(len(alignment), _MOST_ROWS)
+    shown = window[:_MAX_COLUMNS]
+    rows = len(alignment) if drawing.logo else min(len(alignment), _MAX_ROWS)
     size = f"{len(alignment):,} rows, {len(window):,} columns"
     if (rows, shown) != (len(alignment), window):
         size += f"; the first {rows:,} and {len(shown):,} are shown"
@@ -40,7 +41,7 @@ def _rows(alignment: Alignment, drawing: Drawing) -> str:
     window, scheme = drawing.window(alignment), drawing.scheme
     part = alignment.between(window.start, window.stop)
     colors = residue_colors(scheme, part.sequences.alphabet)
-    names = [shorten(printable(name), 30) for name in part.sequences.names[:_MOST_ROWS]]
+    names = [shorten(printable(name), 30) for name in part.sequences.names[:_MAX_ROWS]]
     rows = list(zip(names, map(bytes.decode, part.rows()), color_keys(part, scheme), strict=False))
     if structure := (alignment.structure_line() or "")[window.start : window.stop]:
         rows.append(("structure", printable(structure), " " * len(structure)))

@@ -5,9 +5,10 @@ from typing import NamedTuple
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.errors import UsageError
 
-_BLACK, _WHITE = "#000000", "#ffffff"
+_BLACK = "#000000"
+_WHITE = "#ffffff"
 
-# Paler than Clustal X's own, and all in the 256-colour palette.
+# These are paler than Clustal X's own, and all in the 256-colour palette.
 _CLUSTAL = {
     "AILMFWV": "#87afff", "KRO": "#ff8787", "DE": "#d787ff", "NQST": "#87d787",
     "CU": "#ffafd7", "G": "#ffaf5f", "P": "#ffff87", "HY": "#5fd7d7",
@@ -49,7 +50,9 @@ _GROUPS: dict[str, dict[str, str]] = _FOR_PROTEIN | _FOR_BASES | {"none": {}}
 
 
 class Step(NamedTuple):
-    least: float
+    """A step of a colour scale: values from `minimum` up get the background `ground`."""
+
+    minimum: float
     ground: str
 
 
@@ -69,7 +72,7 @@ SCHEMES = ("auto", *_GROUPS, *SCALES)
 
 
 def schemes_for(alphabet: Alphabet) -> list[str]:
-    """Of those by letter, the ones that mean something here; `auto` stands for the first."""
+    """Lists the schemes by letter that suit the alphabet. `auto` stands for the first."""
     if alphabet.kind == "text":
         return ["auto", "none"]
     return [*(_FOR_BASES if alphabet.is_nucleotide else _FOR_PROTEIN), "none"]
@@ -84,8 +87,8 @@ def check_scheme(scheme: str, alphabet: Alphabet) -> None:
 
 
 def residue_colors(scheme: str, alphabet: Alphabet) -> dict[str, tuple[str, str]]:
-    """Ink and ground, by upper-case letter, or by the digit of a scale's step. Giving both makes
-    a residue read the same on a light and a dark background. What has no colour is left out."""
+    """Maps an upper-case letter, or the digit of a scale's step, to its text and background
+    colours. Setting both suits light and dark terminals. Uncoloured letters are left out."""
     if scheme in SCALES:
         groups = {str(digit): step.ground for digit, step in enumerate(SCALES[scheme])}
     elif scheme == "auto" and alphabet.kind == "text":
@@ -101,16 +104,16 @@ def residue_colors(scheme: str, alphabet: Alphabet) -> dict[str, tuple[str, str]
 
 
 def scale_key(scheme: str) -> list[tuple[str, tuple[str, str]]]:
-    """Each step's range, with its ink and ground; nothing for a scheme by letter."""
+    """Returns the legend of a scale: each step's range and colours. Other schemes have none."""
     steps = SCALES.get(scheme, ())
-    ends = [*(step.least for step in steps[1:]), 1]
+    ends = [*(step.minimum for step in steps[1:]), 1]
     return [
-        (f"{least:g}\N{EN DASH}{end:g}", (_ink_on(ground), ground))
-        for (least, ground), end in zip(steps, ends, strict=False)
+        (f"{minimum:g}\N{EN DASH}{end:g}", (_ink_on(ground), ground))
+        for (minimum, ground), end in zip(steps, ends, strict=False)
     ]
 
 
 def _ink_on(ground: str) -> str:
-    """Whichever of black and white has the greater contrast, by relative luminance."""
+    """Returns black or white, whichever contrasts more with the background in luminance."""
     red, green, blue = ((channel / 255) ** 2.2 for channel in bytes.fromhex(ground[1:]))
     return _BLACK if 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.179 else _WHITE

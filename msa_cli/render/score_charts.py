@@ -14,9 +14,10 @@ from msa_cli.render.labels import label, share_bar
 from msa_cli.render.score_overview import Overview
 from msa_cli.render.text import printable
 
-_MOST_GROUPS = 24
+_MAX_GROUPS = 24
 _NAME_WIDTH = 20
-_NUMBERED_CELL, _PLAIN_CELL = 4, 2
+_NUMBERED_CELL = 4
+_PLAIN_CELL = 2
 _SHADES = "·░▒▓█"
 _EIGHTHS = " ▁▂▃▄▅▆▇█"
 _CHART_LINES = 4
@@ -32,7 +33,7 @@ def draw_charts(console: Console, alignment: Alignment) -> None:
     names = [printable(name) for name in alignment.sequences.names]
     name_width = min(_NAME_WIDTH, console.width // 4, max(map(cell_len, names)))
     room = console.width - name_width - len("24  +1,000 ")
-    overview = Overview.of(alignment.codes(), max(2, min(_MOST_GROUPS, room // _PLAIN_CELL)))
+    overview = Overview.of(alignment.codes(), max(2, min(_MAX_GROUPS, room // _PLAIN_CELL)))
     charts = [_conservation(overview, console.width)]
     if len(alignment) > 2:
         heat_map = _heat_map(overview, names, name_width, console)
@@ -95,7 +96,7 @@ def _heat_map(
 
 def _conservation(overview: Overview, line_width: int) -> Iterator[Text]:
     columns, room = len(overview.gaps), max(1, line_width - _AXIS_WIDTH)
-    # Bars are all as wide, and stand for as many columns, so the ruler is even.
+    # Every bar has the same width and number of columns, so the ruler is even.
     span, repeats = -(-columns // room), max(1, min(_NUMBERED_CELL, room // columns))
     starts = np.arange(0, columns, span)
 

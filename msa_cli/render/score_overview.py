@@ -16,22 +16,22 @@ _BLOCK_CELLS = 1 << 18
 @dataclass(frozen=True, eq=False)
 class Overview:
     groups: list[I64]
-    """The rows, like ones together, in groups whose sizes differ by one at most."""
+    """The rows in order of similarity, split into groups whose sizes differ by one at most."""
     identities: F64
-    """For two groups: of the pairs of residues that share a column, the share that are equal.
-    NaN where there is no such pair."""
+    """For each two groups, the share of their aligned residue pairs that are identical, or NaN if
+    they have no such pair."""
     conservation: F64
     """For each column, the share of the rows that have its commonest residue."""
     gaps: F64
     """For each column, the share of the rows that have a gap."""
     fits: F64
-    """For each row, the share of the other rows that have the same residue, over its residues."""
+    """For each row, the mean share of the other rows that have the same residue as it does."""
 
     @classmethod
-    def of(cls, codes: U8, most_groups: int) -> "Overview":
-        """`codes` has two rows or more."""
+    def of(cls, codes: U8, max_groups: int) -> "Overview":
+        """Computes the overview from a matrix of codes, which must have two rows or more."""
         rows, width = codes.shape
-        groups = np.array_split(_like_rows_together(codes), min(rows, most_groups))
+        groups = np.array_split(_order_by_similarity(codes), min(rows, max_groups))
         group_of = np.empty((rows, 1), np.int64)
         for number, group in enumerate(groups):
             group_of[group] = number
@@ -60,13 +60,14 @@ class Overview:
 
 
 def _pairs_between(counts: I64) -> I64:
-    """From groups by bins: the ordered pairs of different members that share a bin."""
+    """Counts, for each two groups, the ordered pairs of different members that share a bin.
+    `counts` has a row for each group and a column for each bin."""
     counts = np.ascontiguousarray(counts)
     return np.asarray(np.einsum("ik,jk->ij", counts, counts) - np.diag(counts.sum(axis=1)))
 
 
-def _like_rows_together(codes: U8) -> I64:
-    """A few landmark rows in the order of their UPGMA tree, each followed by those nearest it."""
+def _order_by_similarity(codes: U8) -> I64:
+    """Orders a few landmark rows by UPGMA, and puts each row with its nearest landmark."""
     rows, width = codes.shape
     sample = np.ascontiguousarray(codes[:, :: -(-width // _ORDERING_COLUMNS)])
     filled = sample != GAP_CODE

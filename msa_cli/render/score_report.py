@@ -112,7 +112,7 @@ def _agreement(found: Agreement) -> Table:
 
 
 def _column_lines(scores: list[int], card: Scorecard) -> Iterator[str]:
-    """Bars go left from an axis for losses and right for gains."""
+    """Yields a line for each column, whose bar goes left for a loss and right for a gain."""
     lowest, highest = min(0, min(scores)), max(0, max(scores))
     unit = (highest - lowest) / _COLUMN_BARS_WIDTH or 1
     left = round(-lowest / unit)

@@ -10,18 +10,18 @@ from msa_cli.scores.conservation import column_conservation, residue_identity
 
 
 def color_keys(alignment: Alignment, scheme: str) -> list[str]:
-    """For each row, its cells' keys in `residue_colors`."""
+    """Returns for each row a string of its cells' keys in `residue_colors`."""
     blocks = alignment.layout.blocks(residue_keys(alignment, scheme), GAP)
     return [row.tobytes().decode() for block in blocks for row in block]
 
 
 def consensus_keys(consensus: str, scheme: str) -> str:
-    """A scale says nothing of the consensus."""
+    """Returns the colour keys of the consensus, which a scale leaves uncoloured."""
     return " " * len(consensus) if scheme in SCALES else consensus.upper()
 
 
 def residue_keys(alignment: Alignment, scheme: str) -> U8:
-    """A residue's letter in upper case, or the digit of its step on a scale."""
+    """Returns each residue's colour key: its letter in upper case, or the digit of its step."""
     if scheme not in SCALES:
         return np.frombuffer(b"".join(alignment.sequences.residues).upper(), np.uint8)
     if scheme == "identity":
@@ -31,6 +31,6 @@ def residue_keys(alignment: Alignment, scheme: str) -> U8:
     else:
         assert alignment.confidence is not None
         values = alignment.confidence.astype(np.float64) + ROUNDING
-    bounds = [step.least for step in SCALES[scheme]]
+    bounds = [step.minimum for step in SCALES[scheme]]
     # A value under the first step gets the character before "0", which has no colour.
     return (np.searchsorted(bounds, values) + ord("0") - 1).astype(np.uint8)

@@ -8,30 +8,33 @@ from msa_cli.model.tree import Tree
 from msa_cli.render.text import printable
 from msa_cli.render.tree_layout import node_depths, scale_bar
 
-_MARGIN, _TREE_WIDTH, _ROW, _FONT = 24, 640, 18, 12
-_LETTER = 0.62 * _FONT
+_MARGIN = 24
+_TREE_WIDTH = 640
+_ROW_HEIGHT = 18
+_FONT_SIZE = 12
+_LETTER_WIDTH = 0.62 * _FONT_SIZE
 """The width of a letter in a monospaced font, with a little to spare."""
 
 
 def tree_svg(tree: Tree, names: Sequence[str], support: Mapping[int, int]) -> Iterator[str]:
     labels = [printable(name) for name in names]
-    row = _ROW + 4 * bool(support)
+    row = _ROW_HEIGHT + 4 * bool(support)
     depths = node_depths(tree)
     deepest = max(depths)
     xs = [_MARGIN + depth / (deepest or 1) * _TREE_WIDTH for depth in depths]
     ys: list[float] = [_MARGIN + row * start for start in tree.starts[: tree.leaves]]
     for children in tree.children[tree.leaves :]:
         if support:
-            # Between the leaves of two children, the only height that no branch to the right has.
+            # The label goes between two children's leaves, where no branch can run through it.
             ys.append(_MARGIN + row * (tree.starts[children[len(children) // 2]] - 0.5))
         else:
             ys.append((ys[children[0]] + ys[children[-1]]) / 2)
-    ends = (x + _LETTER * _cells(label) for x, label in zip(xs, labels, strict=False))
+    ends = (x + _LETTER_WIDTH * _cells(label) for x, label in zip(xs, labels, strict=False))
     width, height = round(max(ends)) + _MARGIN, 2 * _MARGIN + row * (tree.leaves + 1)
 
     yield (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-        f'viewBox="0 0 {width} {height}" font-family="monospace" font-size="{_FONT}">\n'
+        f'viewBox="0 0 {width} {height}" font-family="monospace" font-size="{_FONT_SIZE}">\n'
         '<rect width="100%" height="100%" fill="white"/>\n'
         '<g fill="none" stroke="#334155" stroke-width="1.4" stroke-linecap="square">\n'
     )

@@ -1,4 +1,4 @@
-"""A tree drawn to scale in the terminal, a node a line."""
+"""A tree drawn to scale in the terminal, with a line for each node."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -13,10 +13,14 @@ from msa_cli.model.tree import Tree
 from msa_cli.render.text import printable
 from msa_cli.render.tree_layout import node_depths, scale_bar
 
-_LEFT, _RIGHT, _UP, _DOWN = 1, 2, 4, 8
+_LEFT = 1
+_RIGHT = 2
+_UP = 4
+_DOWN = 8
 _STROKES = dict(enumerate(" ───│┘└┴│┐┌┬│┤├┼"))
-"""By the sum of the directions in which lines leave a cell."""
-_NAME, _NOTE = Style(bold=True), Style(color="cyan")
+"""Maps the sum of the directions in which lines leave a cell to the cell's character."""
+_NAME = Style(bold=True)
+_NOTE = Style(color="cyan")
 
 
 def draw_tree(
@@ -45,7 +49,7 @@ def draw_tree(
 
 
 def _top_to_bottom(tree: Tree) -> list[int]:
-    """Each inner node comes between its first child's lines and its second's."""
+    """Orders the nodes so that each inner one lies between its first two children's subtrees."""
     places = [2 * start for start in tree.starts]
     for node in range(tree.leaves, len(tree)):
         places[node] += 2 * tree.sizes[tree.children[node][0]] - 1

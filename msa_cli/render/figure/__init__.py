@@ -9,13 +9,13 @@ from msa_cli.render.figure.converting import PIXELS_PER_POINT, converted, in_kno
 from msa_cli.render.figure.logo import logo_height, logo_svg
 from msa_cli.render.text import printable
 
-_LONGEST_SIDE = 14_400
-"""In points: the largest page that PDF viewers show."""
-_LONGEST_PNG_SIDE = 32_767
-"""In pixels: the most that many viewers and editors open."""
-_MOST_CELLS = 100_000
-"""Only a wide --wrap can fit more in that height."""
-_WIDEST_WRAP = 500
+_MAX_SIDE_POINTS = 14_400
+"""PDF viewers show no larger page."""
+_MAX_PNG_SIDE_PIXELS = 32_767
+"""Many viewers and editors open no larger image."""
+_MAX_CELLS = 100_000
+"""This caps rows times columns. Only a wide --wrap reaches it before the limit on height."""
+_MAX_WRAP = 500
 
 
 def draw_figure(
@@ -32,16 +32,16 @@ def draw_figure(
 
 
 def check_size(rows: int, columns: int, drawing: Drawing, format_name: str) -> None:
-    if min(drawing.wrap or 0, columns) > _WIDEST_WRAP:
-        raise LimitError(f"a figure has at most {_WIDEST_WRAP} columns to a line; lower --wrap")
-    most = _LONGEST_PNG_SIDE / PIXELS_PER_POINT if format_name == "png" else _LONGEST_SIDE
+    if min(drawing.wrap or 0, columns) > _MAX_WRAP:
+        raise LimitError(f"a figure has at most {_MAX_WRAP} columns to a line; lower --wrap")
+    limit = _MAX_PNG_SIDE_PIXELS / PIXELS_PER_POINT if format_name == "png" else _MAX_SIDE_POINTS
     if drawing.logo:
-        if logo_height(columns, drawing) > most or columns > _MOST_CELLS // 10:
+        if logo_height(columns, drawing) > limit or columns > _MAX_CELLS // 10:
             raise LimitError(
                 f"a logo of {columns:,} columns is too large to be of use; choose some with "
                 "--columns"
             )
-    elif alignment_height(rows, columns, drawing) > most or rows * columns > _MOST_CELLS:
+    elif alignment_height(rows, columns, drawing) > limit or rows * columns > _MAX_CELLS:
         raise LimitError(
             f"a figure of {rows:,} rows by {columns:,} columns is too large to be of use; cut it "
             "down with --columns, --rows or --logo of 'msa view', or use -f html"
@@ -49,7 +49,7 @@ def check_size(rows: int, columns: int, drawing: Drawing, format_name: str) -> N
 
 
 def memory_needed(rows: int, columns: int, drawing: Drawing, format_name: str) -> float:
-    """Roughly. Typst cannot report that it has run out; it ends the process."""
+    """Estimates the bytes that a figure needs, since Typst ends the process if it runs out."""
     if drawing.logo:
         cells, height = 20 * columns, logo_height(columns, drawing)
     else:

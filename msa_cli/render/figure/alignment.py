@@ -16,20 +16,25 @@ from msa_cli.render.shading import color_keys, consensus_keys
 from msa_cli.scores.conservation import column_conservation, consensus_row
 
 _WRAP = 60
-_CELL = 5.5
+_CELL_WIDTH = 5.5
 """With more room between letters, PDF viewers see spaces, and a search finds no motif."""
-_ROW, _BASELINE = 10, 7.9
-_SMALL = 6.5
-"""The size of numbers."""
-_RULER, _SPACE, _BARS, _BETWEEN = 11, 3, 16, 12
-_LONGEST_NAME = 40
-_GAP_INK, _BAR_FILL = "#999999", "#64748b"
+_ROW_HEIGHT = 10
+_BASELINE = 7.9
+_SMALL_FONT = 6.5
+"""The font size of numbers and of the key."""
+_RULER_HEIGHT = 11
+_SPACE = 3
+_BARS_HEIGHT = 16
+_BLOCK_GAP = 12
+_MAX_NAME_WIDTH = 40
+_GAP_INK = "#999999"
+_BAR_FILL = "#64748b"
 
 
 def alignment_height(rows: int, columns: int, drawing: Drawing) -> float:
-    """At most: with a structure line, and a key."""
+    """Returns the most that the figure's height can be: with a structure line and a key."""
     blocks = -(-columns // (drawing.wrap or _WRAP))
-    return 2 * MARGIN + blocks * (_block_height(rows + 2) + _BETWEEN) + _ROW
+    return 2 * MARGIN + blocks * (_block_height(rows + 2) + _BLOCK_GAP) + _ROW_HEIGHT
 
 
 def alignment_svg(
@@ -38,14 +43,14 @@ def alignment_svg(
     figure = _Figure(alignment, names, drawing)
     if len(set(figure.labels)) < len(set(names)):
         monitor.warn(
-            f"some names differ only in the middle, which a figure drops past {_LONGEST_NAME} "
+            f"some names differ only in the middle, which a figure drops past {_MAX_NAME_WIDTH} "
             "characters; shorten them"
         )
     return figure.document()
 
 
 def _block_height(lines: int) -> float:
-    return _RULER + lines * _ROW + 2 * _SPACE + _BARS
+    return _RULER_HEIGHT + lines * _ROW_HEIGHT + 2 * _SPACE + _BARS_HEIGHT
 
 
 class _Figure:
@@ -59,9 +64,9 @@ class _Figure:
         self._consensus = consensus_row(part).decode()
         self._conservation = column_conservation(part).tolist()
         self._structure = (alignment.structure_line() or "")[window.start : window.stop]
-        self.labels = [label(name, _LONGEST_NAME).rstrip() for name in names]
+        self.labels = [label(name, _MAX_NAME_WIDTH).rstrip() for name in names]
         highest = drawing.residues_before(alignment, window.stop).max()
-        self._number_width = len(str(highest)) * LETTER * _SMALL + 4
+        self._number_width = len(str(highest)) * LETTER * _SMALL_FONT + 4
         name_width = max(map(cell_len, self.labels)) * LETTER * FONT_SIZE + self._number_width
         self._left = MARGIN + 6 + max(name_width, len("conservation") * LETTER * FONT_SIZE)
 
@@ -72,32 +77,34 @@ class _Figure:
         top: float = MARGIN
         for start in range(0, max(width, 1), wrap):
             marks += self._block(slice(start, start + wrap), top)
-            top += block_height + _BETWEEN
+            top += block_height + _BLOCK_GAP
         # The last column's number may reach past the rows' own.
-        overhang = max(self._number_width, len(str(self._window.stop)) * LETTER * _SMALL / 2)
-        right, bottom = self._left + min(wrap, width) * _CELL + overhang, top - _BETWEEN
+        overhang = max(self._number_width, len(str(self._window.stop)) * LETTER * _SMALL_FONT / 2)
+        right, bottom = self._left + min(wrap, width) * _CELL_WIDTH + overhang, top - _BLOCK_GAP
         if key := scale_key(self._drawing.scheme):
             marks.append(_caption(self._drawing.scheme, top))
             x = self._left
             for words, (ink, ground) in key:
-                room = (len(words) + 2) * LETTER * _SMALL
-                marks.append(svg.box(x, top, room, _ROW, ground))
+                room = (len(words) + 2) * LETTER * _SMALL_FONT
+                marks.append(svg.box(x, top, room, _ROW_HEIGHT, ground))
                 marks.append(
-                    svg.text(x + room / 2, top + 7.4, words, anchor="middle", ink=ink, size=_SMALL)
+                    svg.text(
+                        x + room / 2, top + 7.4, words, anchor="middle", ink=ink, size=_SMALL_FONT
+                    )
                 )
                 x += room
-            right, bottom = max(right, x), top + _ROW
+            right, bottom = max(right, x), top + _ROW_HEIGHT
         return svg.document(right + MARGIN, bottom + MARGIN, marks)
 
     def _block(self, cut: slice, top: float) -> Iterator[str]:
         columns = self._window[cut]
         yield from self._ruler(columns, top)
-        top += _RULER
+        top += _RULER_HEIGHT
         before, after = (
             self._drawing.residues_before(self._alignment, column).tolist()
             for column in (columns.start, columns.stop)
         )
-        right = self._left + len(columns) * _CELL
+        right = self._left + len(columns) * _CELL_WIDTH
         for row, (name, shown) in enumerate(zip(self._names, self.labels, strict=True)):
             y = top + _BASELINE
             words = svg.text(MARGIN, y, shown)
@@ -108,50 +115,52 @@ class _Figure:
             yield from self._cells(self._rows[row][cut], self._keys[row][cut], top)
             if has_residues:
                 yield _number(right + 3, y, after[row], "start")
-            top += _ROW
+            top += _ROW_HEIGHT
         top += _SPACE
         if self._structure:
             yield _caption("structure", top)
             runs = [(self._structure[cut], "#000000")]
-            yield svg.spaced_text(self._left, top + _BASELINE, _CELL, runs)
-            top += _ROW
+            yield svg.spaced_text(self._left, top + _BASELINE, _CELL_WIDTH, runs)
+            top += _ROW_HEIGHT
         consensus = self._consensus[cut]
         yield _caption("consensus", top)
         yield from self._cells(consensus, consensus_keys(consensus, self._drawing.scheme), top)
-        yield from self._bars(self._conservation[cut], top + _ROW + _SPACE)
+        yield from self._bars(self._conservation[cut], top + _ROW_HEIGHT + _SPACE)
 
     def _ruler(self, columns: range, top: float) -> Iterator[str]:
-        """Every tenth column, and the first where there is room."""
-        room = (len(str(columns.stop)) + 0.5) * LETTER * _SMALL / _CELL
+        """Numbers every tenth column, and the first if there is room."""
+        room = (len(str(columns.stop)) + 0.5) * LETTER * _SMALL_FONT / _CELL_WIDTH
         for index, number in enumerate(range(columns.start + 1, columns.stop + 1)):
             if number % 10 == 0 or (index == 0 and -number % 10 >= min(room, len(columns))):
-                x = self._left + (index + 0.5) * _CELL
-                yield _number(x, top + _RULER - 5, number, "middle")
-                yield svg.line(x, top + _RULER - 3.5, 0, 2.5)
+                x = self._left + (index + 0.5) * _CELL_WIDTH
+                yield _number(x, top + _RULER_HEIGHT - 5, number, "middle")
+                yield svg.line(x, top + _RULER_HEIGHT - 3.5, 0, 2.5)
 
     def _cells(self, letters: str, keys: str, top: float) -> Iterator[str]:
         inks, x = [], self._left
         for color, run in groupby(keys, self._colors.get):
             count = len(list(run))
             if color:
-                yield svg.box(x, top, count * _CELL, _ROW, color[1])
+                yield svg.box(x, top, count * _CELL_WIDTH, _ROW_HEIGHT, color[1])
             inks += [color[0] if color else "#000000"] * count
-            x += count * _CELL
+            x += count * _CELL_WIDTH
         cells = zip(letters, inks, strict=True)
         runs = groupby(cells, lambda cell: _GAP_INK if cell[0] == chr(GAP) else cell[1])
         spans = (("".join(letter for letter, _ in run), ink) for ink, run in runs)
-        yield svg.spaced_text(self._left, top + _BASELINE, _CELL, spans)
+        yield svg.spaced_text(self._left, top + _BASELINE, _CELL_WIDTH, spans)
 
     def _bars(self, shares: Sequence[float], top: float) -> Iterator[str]:
-        yield _caption("conservation", top + (_BARS - _ROW) / 2)
+        yield _caption("conservation", top + (_BARS_HEIGHT - _ROW_HEIGHT) / 2)
         for index, share in enumerate(shares):
             if share:
-                x, height = self._left + index * _CELL, share * _BARS
-                yield svg.box(x + 0.5, top + _BARS - height, _CELL - 1, height, _BAR_FILL)
-        right = self._left + len(shares) * _CELL
-        yield svg.line(self._left, top + _BARS, right - self._left, 0)
+                x, height = self._left + index * _CELL_WIDTH, share * _BARS_HEIGHT
+                yield svg.box(
+                    x + 0.5, top + _BARS_HEIGHT - height, _CELL_WIDTH - 1, height, _BAR_FILL
+                )
+        right = self._left + len(shares) * _CELL_WIDTH
+        yield svg.line(self._left, top + _BARS_HEIGHT, right - self._left, 0)
         yield _number(right + 3, top + 4.7, 1, "start")
-        yield _number(right + 3, top + _BARS, 0, "start")
+        yield _number(right + 3, top + _BARS_HEIGHT, 0, "start")
 
 
 def _caption(words: str, top: float) -> str:
@@ -159,4 +168,4 @@ def _caption(words: str, top: float) -> str:
 
 
 def _number(x: float, y: float, number: int, anchor: str) -> str:
-    return svg.text(x, y, str(number), anchor=anchor, ink=GREY, size=_SMALL)
+    return svg.text(x, y, str(number), anchor=anchor, ink=GREY, size=_SMALL_FONT)

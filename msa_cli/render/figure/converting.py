@@ -23,7 +23,7 @@ _DOCUMENT = b"""
 #image(bytes(sys.inputs.svg), format: "svg")
 """
 _PNG_HEADER = 33
-"""The bytes of the signature and the first chunk."""
+"""The length in bytes of a PNG's signature and first chunk."""
 
 
 def renderer() -> ModuleType:
@@ -35,7 +35,7 @@ def renderer() -> ModuleType:
 
 
 def converted(figure: str, format_name: str) -> bytes:
-    """The machine's own fonts take part only if a name needs them."""
+    """Converts an SVG figure to PDF or PNG. System fonts are used only if a name needs them."""
     needs_system = not all(_has_glyph(char, False) for char in set(figure))
     made: bytes = renderer().compile(
         _DOCUMENT,
@@ -86,7 +86,7 @@ def _has_glyph(char: str, with_system: bool) -> bool:
 
 
 def _with_resolution(png: bytes) -> bytes:
-    """Journals check it, and Typst does not record it."""
+    """Records the resolution in a PNG, since journals check it and Typst leaves it out."""
     per_metre = round(_PIXELS_PER_INCH / 0.0254)
     chunk = b"pHYs" + struct.pack(">IIB", per_metre, per_metre, 1)
     framed = struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))

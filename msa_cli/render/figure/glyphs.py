@@ -1,6 +1,6 @@
 """The letters of a logo, as SVG outlines that fill a square of 100.
 
-A letter's height is the datum, and with a font it would depend on which one a reader has.
+A letter's height carries the data, so it must not depend on which fonts a reader has.
 """
 
 # A hole runs anticlockwise, and all else clockwise.

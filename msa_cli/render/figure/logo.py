@@ -1,4 +1,4 @@
-"""A sequence logo: a stack of letters a column, as tall as the column's information content."""
+"""A sequence logo: each column is a stack of letters, as tall as its information content."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,23 +15,30 @@ from msa_cli.render.schemes import residue_colors
 from msa_cli.scores.conservation import letter_counts, shown_letters
 from msa_cli.scores.information import information_content
 
-_WRAP, _MOTIF_WRAP = 40, 50
-_STACK, _TALL = 11.5, 60
-_LEFT, _TOP = MARGIN + 24, MARGIN + 3
-_RULER, _ROW, _BETWEEN = 12, 10, 12
-_SMALL = 6.5
-_LEAST_HEIGHT = 0.05
+_WRAP = 40
+_MOTIF_WRAP = 50
+_STACK_WIDTH = 11.5
+_STACK_HEIGHT = 60
+_LEFT = MARGIN + 24
+_TOP = MARGIN + 3
+_RULER_HEIGHT = 12
+_ROW_HEIGHT = 10
+_LINE_GAP = 12
+_SMALL_FONT = 6.5
+_MIN_LETTER_HEIGHT = 0.05
 
 # The classes and hues of WebLogo's "chemistry" and "classic" schemes.
-_GREEN, _BLUE, _RED = "#1a9641", "#2159c4", "#d7191c"
+_GREEN = "#1a9641"
+_BLUE = "#2159c4"
+_RED = "#d7191c"
 _AMINO_ACID_INKS = {"GSTYC": _GREEN, "NQ": "#8e3aa8", "KRH": _BLUE, "DE": _RED}
 _BASE_INKS = {"A": _GREEN, "C": _BLUE, "G": "#f5a000", "TU": _RED}
 
 
 def logo_height(columns: int, drawing: Drawing) -> float:
-    """At most: with a structure line."""
+    """Returns the most that the logo's height can be: with a structure line."""
     lines = -(-columns // (drawing.wrap or _WRAP))
-    return _TOP + lines * (_TALL + _RULER + _ROW + _BETWEEN)
+    return _TOP + lines * (_STACK_HEIGHT + _RULER_HEIGHT + _ROW_HEIGHT + _LINE_GAP)
 
 
 def logo_svg(alignment: Alignment, drawing: Drawing) -> str:
@@ -40,7 +47,7 @@ def logo_svg(alignment: Alignment, drawing: Drawing) -> str:
 
 
 def motifs_svg(motifs: Sequence[FoundMotif]) -> str:
-    """A logo under a title for each."""
+    """Draws each motif as a logo under its title."""
     titles = [motif.title(number) for number, motif in enumerate(motifs, 1)]
     marks: list[str] = []
     rights: list[float] = []
@@ -51,15 +58,15 @@ def motifs_svg(motifs: Sequence[FoundMotif]) -> str:
         top += FONT_SIZE
         if motif:
             drawing = Drawing(wrap=_MOTIF_WRAP)
-            logo, right, top = _logo(motif.alignment, drawing, top + _ROW)
+            logo, right, top = _logo(motif.alignment, drawing, top + _ROW_HEIGHT)
             marks += logo
             rights.append(right)
-        top += _BETWEEN
-    return svg.document(max(rights) + MARGIN, top - _BETWEEN + MARGIN, marks)
+        top += _LINE_GAP
+    return svg.document(max(rights) + MARGIN, top - _LINE_GAP + MARGIN, marks)
 
 
 def _logo(alignment: Alignment, drawing: Drawing, top: float) -> tuple[list[str], float, float]:
-    """The marks, and their right and bottom edges."""
+    """Returns the logo's SVG elements, and its right and bottom edges."""
     window, wrap = drawing.window(alignment), drawing.wrap or _WRAP
     alphabet, structure = alignment.sequences.alphabet, alignment.structure_line()
     counts = letter_counts(alignment.between(window.start, window.stop))[: alphabet.standard].T
@@ -71,32 +78,32 @@ def _logo(alignment: Alignment, drawing: Drawing, top: float) -> tuple[list[str]
         )
     )
     letters, inks = shown_letters(alphabet), _inks(drawing.scheme, alphabet)
-    per_bit = _TALL / math.log2(alphabet.standard)
+    per_bit = _STACK_HEIGHT / math.log2(alphabet.standard)
     marks: list[str] = []
     for start in range(0, len(window), wrap):
-        columns, base = window[start : start + wrap], top + _TALL
+        columns, base = window[start : start + wrap], top + _STACK_HEIGHT
         marks += _axes(columns, base, per_bit)
         for index, column in enumerate(columns):
             column_counts, bits = stacks[column]
             present = {letters[code]: count for code, count in enumerate(column_counts) if count}
             # Narrower where fewer rows have a residue, as in WebLogo.
-            width = (_STACK - 0.8) * sum(column_counts) / len(alignment)
-            left = _LEFT + (index + 0.5) * _STACK - width / 2
+            width = (_STACK_WIDTH - 0.8) * sum(column_counts) / len(alignment)
+            left = _LEFT + (index + 0.5) * _STACK_WIDTH - width / 2
             stack = "".join(_stack(present, inks, left, base, width, bits * per_bit))
             marks.append(svg.titled(f"column {column + 1}: {bits:.4f} bits", stack))
-        top = base + _RULER
+        top = base + _RULER_HEIGHT
         if structure:
             runs = [(structure[columns.start : columns.stop], "#000000")]
-            marks.append(svg.spaced_text(_LEFT, top + FONT_SIZE, _STACK, runs))
-            top += _ROW
-        top += _BETWEEN
-    overhang = max(0, (len(str(window.stop)) * LETTER * _SMALL - _STACK) / 2)
-    right = _LEFT + min(wrap, len(window)) * _STACK + overhang
-    return marks, right, top - _BETWEEN
+            marks.append(svg.spaced_text(_LEFT, top + FONT_SIZE, _STACK_WIDTH, runs))
+            top += _ROW_HEIGHT
+        top += _LINE_GAP
+    overhang = max(0, (len(str(window.stop)) * LETTER * _SMALL_FONT - _STACK_WIDTH) / 2)
+    right = _LEFT + min(wrap, len(window)) * _STACK_WIDTH + overhang
+    return marks, right, top - _LINE_GAP
 
 
 def _inks(scheme: str, alphabet: Alphabet) -> dict[str, str]:
-    """The usual grounds are too pale for letters, so `auto` has colours of its own."""
+    """Returns each letter's colour. `auto` has its own, as the usual ones are too pale."""
     if scheme != "auto":
         return {letter: ground for letter, (_, ground) in residue_colors(scheme, alphabet).items()}
     groups = _BASE_INKS if alphabet.is_nucleotide else _AMINO_ACID_INKS
@@ -111,12 +118,12 @@ def _stack(
     width: float,
     height: float,
 ) -> Iterator[str]:
-    """From the rarest letter up."""
+    """Draws one column's letters, from the rarest at the bottom to the commonest at the top."""
     total = sum(counts.values())
     for letter in sorted(counts, key=lambda letter: (counts[letter], -ord(letter))):
         own = height * counts[letter] / total
         base -= own
-        if own >= _LEAST_HEIGHT:
+        if own >= _MIN_LETTER_HEIGHT:
             drawn = own - min(0.3, own / 10)  # so that letters of one colour do not merge
             yield (
                 f'<path aria-label="{letter}" fill="{inks.get(letter, "#000000")}" transform='
@@ -127,19 +134,19 @@ def _stack(
 
 def _axes(columns: range, base: float, per_bit: float) -> Iterator[str]:
     x: float = _LEFT - 2
-    middle = base - _TALL / 2
-    yield svg.line(x, base, 0, -_TALL)
-    for bits in range(int(_TALL / per_bit) + 1):
+    middle = base - _STACK_HEIGHT / 2
+    yield svg.line(x, base, 0, -_STACK_HEIGHT)
+    for bits in range(int(_STACK_HEIGHT / per_bit) + 1):
         y = base - bits * per_bit
         yield svg.line(x, y, -2.5, 0)
-        yield svg.text(x - 4, y + 2.3, str(bits), anchor="end", ink=GREY, size=_SMALL)
+        yield svg.text(x - 4, y + 2.3, str(bits), anchor="end", ink=GREY, size=_SMALL_FONT)
     title = svg.text(0, 0, "bits", anchor="middle", ink=GREY)
     yield f'<g transform="translate({MARGIN + FONT_SIZE} {middle:g}) rotate(-90)">{title}</g>\n'
-    yield svg.line(x, base, len(columns) * _STACK + 2, 0)
-    room = (len(str(columns.stop)) + 0.5) * LETTER * _SMALL / _STACK
+    yield svg.line(x, base, len(columns) * _STACK_WIDTH + 2, 0)
+    room = (len(str(columns.stop)) + 0.5) * LETTER * _SMALL_FONT / _STACK_WIDTH
     for index, number in enumerate(range(columns.start + 1, columns.stop + 1)):
-        x = _LEFT + (index + 0.5) * _STACK
+        x = _LEFT + (index + 0.5) * _STACK_WIDTH
         is_named = number % 5 == 0 or (index == 0 and -number % 5 >= min(room, len(columns)))
         yield svg.line(x, base, 0, 3 if is_named else 1.5)
         if is_named:
-            yield svg.text(x, base + 10, str(number), anchor="middle", ink=GREY, size=_SMALL)
+            yield svg.text(x, base + 10, str(number), anchor="middle", ink=GREY, size=_SMALL_FONT)

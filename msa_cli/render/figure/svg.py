@@ -1,4 +1,4 @@
-"""The marks that figures are made of. Lengths are in points."""
+"""The SVG elements that figures are made of. Lengths are in points."""
 
 from collections.abc import Iterable
 from html import escape
@@ -6,7 +6,7 @@ from html import escape
 MARGIN = 6
 FONT_SIZE = 8
 LETTER = 0.602
-"""The width of a letter, in font sizes."""
+"""The width of a letter, as a share of the font size."""
 GREY = "#555555"
 _FONTS = "'DejaVu Sans Mono', Menlo, Consolas, 'Liberation Mono', monospace"
 
@@ -35,8 +35,8 @@ def text(
 
 
 def spaced_text(left: float, y: float, step: float, runs: Iterable[tuple[str, str]]) -> str:
-    """Runs of letters with their ink, as one text that can be searched and copied. Each letter
-    has its own place, so columns stay straight in any font."""
+    """Draws runs of coloured letters as one text that can be searched and copied. Each letter has
+    its own position, so columns stay straight in any font."""
     spans, count = [], 0
     for letters, ink in runs:
         letters = "".join(char if char.isprintable() else "?" for char in letters)
@@ -50,7 +50,7 @@ def spaced_text(left: float, y: float, step: float, runs: Iterable[tuple[str, st
 
 
 def box(x: float, y: float, width: float, height: float, fill: str) -> str:
-    """Its edges fall on whole pixels, or neighbours would show seams."""
+    """Draws a rectangle whose edges fall on whole pixels, so that neighbours show no seams."""
     return (
         f'<rect x="{_number(x)}" y="{_number(y)}" width="{_number(width)}" '
         f'height="{_number(height)}" fill="{fill}" shape-rendering="crispEdges"/>\n'
@@ -68,7 +68,7 @@ def polygon(corners: Iterable[tuple[float, float]], fill: str, opacity: float) -
 
 
 def titled(title: str, marks: str) -> str:
-    """A browser shows the title under the pointer."""
+    """Groups elements under a title, which a browser shows under the pointer."""
     return f"<g><title>{escape(title)}</title>\n{marks}</g>\n"
 
 

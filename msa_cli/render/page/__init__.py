@@ -25,7 +25,7 @@ def whole_page(alignment: Alignment, drawing: Drawing = PLAIN) -> Iterator[bytes
 
 
 def page_head(alphabet: Alphabet, scheme: str) -> bytes:
-    """`scheme` is the one that the page opens in."""
+    """Returns the page's markup, style and scripts. The page opens in `scheme`."""
     names = schemes_for(alphabet) if scheme == "auto" else [scheme, *schemes_for(alphabet)]
     schemes = {name: residue_colors(name, alphabet) for name in names}
     page, style, *scripts = (
@@ -59,7 +59,7 @@ def _scale(alignment: Alignment, scheme: str) -> dict[str, object]:
 
 
 def _confidence_rows(alignment: Alignment) -> list[str] | None:
-    """A digit for each residue: its confidence in whole tenths, up to 9."""
+    """Returns the rows with a digit for each residue: its confidence in whole tenths, up to 9."""
     if alignment.confidence is None:
         return None
     digits = (alignment.confidence * 10).clip(0, 9).astype(np.uint8) + ord("0")
@@ -68,5 +68,5 @@ def _confidence_rows(alignment: Alignment) -> list[str] | None:
 
 
 def _json(value: object) -> str:
-    """Without `<`, nothing in a name can end the element that holds it."""
+    """Encodes JSON with `<` escaped, so that no name can end the element that holds it."""
     return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
