@@ -1,8 +1,9 @@
-"""`msa blocks` beside progressiveMauve, on real genomes and on simulated ones of known homology.
+"""Runs `msa blocks` beside progressiveMauve, on real genomes and on simulated ones.
 
 python -m benchmarks.blocks GENOME.fa.gz... [--no-peer]
 
-The simulated ones descend from the start of the first. Outputs are read back with Biopython.
+The simulated ones descend from the start of the first, so their homology is known. Outputs are
+read back with Biopython.
 """
 
 import argparse
@@ -14,65 +15,29 @@ from pathlib import Path
 import numpy as np
 from Bio import Align
 
+from benchmarks.generators.rearranged import bases_of, simulate
 from benchmarks.isolated import measure_isolated
 from benchmarks.measure import MSA, Cost
 from msa_cli.formats.read import read_sequences
 from msa_cli.model.arrays import I64
 
-_BASES = np.frombuffer(b"ACGT", np.uint8)
-_BASES_AN_EVENT = 50_000
-
-
-def descendant(parent: I64, rate: float, rng: np.random.Generator) -> I64:
-    """A base is its code, under a number that it shares with its homologues."""
-
-    def novel(size: int) -> I64:
-        return rng.integers(1 << 40, 1 << 62, size)
-
-    child = parent.copy()
-    changed = rng.integers(len(child), size=rng.binomial(len(child), rate))
-    child[changed] ^= np.array([2, 2, 2, 2, 1, 3])[rng.integers(6, size=len(changed))]
-    parts = np.split(child, np.sort(changed[: len(changed) // 15]))
-    sizes, losses = rng.geometric(0.3, len(parts)), rng.random(len(parts)) < 0.5
-    edits = zip(parts, sizes.tolist(), losses, strict=True)
-    child = np.concatenate([p[n:] if lost else np.append(novel(n), p) for p, n, lost in edits])
-    for event in rng.integers(4, size=len(child) // _BASES_AN_EVENT):
-        size = int(300 * 50 ** rng.random())
-        part = slice(start := int(rng.integers(len(child) - size)), start + size)
-        if event == 0:
-            child[part] = child[part][::-1] ^ 3
-            continue
-        moved = (child[part], novel(size), child[:0])[event - 1]
-        child = child if event == 2 else np.delete(child, part)
-        child = np.insert(child, rng.integers(len(child)), moved)
-    return child
-
-
-def simulate(root: bytes, count: int, divergence: float) -> list[I64]:
-    """The leaves of a balanced tree, about `divergence` apart across its root."""
-    rng, rate = np.random.default_rng(0), divergence / 2 / np.log2(count)
-    genomes = [np.arange(len(root)) << 2 | _BASES.searchsorted(np.frombuffer(root, np.uint8))]
-    while len(genomes) < count:
-        parent = genomes.pop(0)
-        genomes += [descendant(parent, rate, rng), descendant(parent, rate, rng)]
-    return genomes
-
 
 def judge(xmfa: Path, count: int, truth: list[I64] | None) -> str:
+    """Describes the recall and precision of pairs of bases or, with no truth, the core's size."""
     core = right = made = 0
     for block in Align.parse(xmfa, "mauve"):
         numbers = [int(re.findall(r"\d+", row.id)[-1]) for row in block.sequences]
-        places = block.indices
-        core += int((places >= 0).all(axis=0).sum()) * (len(places) == count)
-        for a, b in combinations(range(len(places) if truth else 0), 2):
+        positions = block.indices
+        core += int((positions >= 0).all(axis=0).sum()) * (len(positions) == count)
+        for a, b in combinations(range(len(positions) if truth else 0), 2):
             assert truth
-            both = places[[a, b]][:, (places[a] >= 0) & (places[b] >= 0)]
+            both = positions[[a, b]][:, (positions[a] >= 0) & (positions[b] >= 0)]
             made += both.shape[1]
             right += int(((truth[numbers[a]][both[0]] ^ truth[numbers[b]][both[1]]) < 4).sum())
     if not truth:
         return f"core {core:,}"
-    shares = np.unique(np.concatenate(truth) >> 2, return_counts=True)[1]
-    return f"recall {right / (shares * (shares - 1) // 2).sum():.4f}  precision {right / made:.4f}"
+    copies = np.unique(np.concatenate(truth) >> 2, return_counts=True)[1]
+    return f"recall {right / (copies * (copies - 1) // 2).sum():.4f}  precision {right / made:.4f}"
 
 
 def compare(title: str, genomes: list[bytes], truth: list[I64] | None, has_peer: bool) -> None:
@@ -110,7 +75,7 @@ def main() -> None:
     )
     for count, bases, divergence in jobs:
         truth = simulate(root[:bases], count, divergence)
-        letters = [_BASES[genome & 3].tobytes() for genome in truth]
+        letters = [bases_of(genome) for genome in truth]
         title = f"{count} of {bases:,} bases, {divergence:.0%} apart"
         compare(title, letters, truth, bases == small and not arguments.no_peer)
     compare("the real ones", real, None, not arguments.no_peer)

@@ -1,12 +1,18 @@
 """Reading and writing a suite's FASTA files, with case and gaps kept as they are."""
 
+import gzip
 from pathlib import Path
 
 Rows = dict[str, str]
 """Sequences or aligned rows by name, in the order of their file."""
 
 
-def parse_fasta(text: str) -> Rows:
+def read_fasta(path: Path) -> Rows:
+    """Reads a plain or gzipped file, which must have at least one record."""
+    with gzip.open(path, "rt") if path.suffix == ".gz" else path.open() as file:
+        text = file.read()
+    if not text.startswith(">"):
+        raise ValueError(f"{path} is not FASTA")
     records = (record.partition("\n") for record in ("\n" + text).split("\n>")[1:])
     return {header.split()[0]: "".join(lines.split()) for header, _, lines in records}
 
@@ -16,7 +22,7 @@ def read_folder(folder: Path) -> dict[str, Rows]:
     paths = sorted(folder.glob("*.fa"))
     if not paths:
         raise FileNotFoundError(f"{folder} has no *.fa")
-    return {path.stem: parse_fasta(path.read_text()) for path in paths}
+    return {path.stem: read_fasta(path) for path in paths}
 
 
 def residues(row: str) -> str:

@@ -7,12 +7,12 @@ Only a family's own residues are judged: added rows are left out of the referenc
 flanks are in lower case there.
 """
 
-import argparse
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
 
+from benchmarks.generators.command import parser_for, run
 from benchmarks.generators.files import Rows, read_folder, residues, sequences_of, write_family
 
 DEFAULT_SEED = "11"
@@ -235,22 +235,15 @@ def generate(data: Path, output: Path, seed: str, all_families: bool = False) ->
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__, DEFAULT_SEED)
     parser.add_argument("data", type=Path, help="the folder that holds structures/ and rfam/")
     parser.add_argument("output", type=Path, help="the folder to write the suites in")
-    parser.add_argument("--seed", default=DEFAULT_SEED, help="any text (default: %(default)s)")
     parser.add_argument(
         "--all-families",
         action="store_true",
         help=f"spoil every family of {MIN_FAMILY_ROWS} rows or more, not only 36 of them",
     )
-    arguments = parser.parse_args()
-    try:
-        generate(arguments.data, arguments.output, arguments.seed, arguments.all_families)
-    except (OSError, ValueError) as error:
-        parser.error(str(error))
+    run(parser, generate)
 
 
 if __name__ == "__main__":
