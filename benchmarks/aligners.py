@@ -8,7 +8,8 @@ from pathlib import Path
 
 from benchmarks.measure import MSA
 
-INPUT, OUTPUT = "in.fa", "out.fa"
+INPUT = "in.fa"
+OUTPUT = "out.fa"
 
 _FAMSA = [sys.executable, str(Path(__file__).with_name("run_famsa.py")), INPUT]
 _DIALIGN = "/usr/share/dialign-tx"
@@ -31,12 +32,12 @@ PEERS = {
 
 
 def command_of(aligner: str) -> list[str]:
-    """The command of a peer, or of `msa-METHOD`, `msa-small` or `msa-medium`; `:P` after one of
-    ours adds --min-posterior."""
+    """Returns the command of a peer, or of `msa-METHOD`, `msa-small` or `msa-medium`. A suffix
+    `:P` on one of ours adds `--min-posterior P`."""
     if aligner.startswith("msa-"):
-        choice, _, least = aligner.removeprefix("msa-").partition(":")
+        choice, _, min_posterior = aligner.removeprefix("msa-").partition(":")
         flags = ["--language-model" if choice in ("small", "medium") else "--method", choice]
-        flags += ["--min-posterior", least] if least else []
+        flags += ["--min-posterior", min_posterior] if min_posterior else []
         return [*MSA, "progressive", *flags, "-t", "1", INPUT]
     if aligner not in PEERS:
         raise ValueError(f"no aligner is named '{aligner}'; use msa-METHOD, {', '.join(PEERS)}")

@@ -1,4 +1,4 @@
-"""What a few true anchors gain: single pairs of the reference that the default alignment lacks.
+"""Measures what a few true anchors gain. Each is a reference pair that the default misses.
 
 python -m benchmarks.anchors SUITE_FOLDER [--every N]
 """
@@ -17,7 +17,7 @@ from msa_cli.model.job import Job
 from msa_cli.scores.agreement import Agreement, judged_residues, matching_rows
 from msa_cli.workflows import progressive
 
-COUNTS = (0, 1, 5, 30)
+ANCHOR_COUNTS = (0, 1, 5, 30)
 
 
 def aligned(family: Family, pairs: I64) -> Alignment:
@@ -30,7 +30,7 @@ def aligned(family: Family, pairs: I64) -> Alignment:
 
 
 def trial(family: Family) -> list[tuple[Agreement, int]]:
-    """For each count of anchors, the accuracy and how many of them were broken."""
+    """Returns, for each count of anchors, the accuracy and how many of them were broken."""
     reference = family.reference.take(matching_rows(family.reference.sequences, family.sequences))
     true, rng = reference.layout.columns, np.random.default_rng(0)
     residues = rng.permutation(np.flatnonzero(judged_residues(reference.sequences)))
@@ -39,7 +39,7 @@ def trial(family: Family) -> list[tuple[Agreement, int]]:
     free = aligned(family, pairs[:0]).layout.columns
     missed = pairs[(np.diff(true[residues]) == 0) & (np.diff(free[residues]) != 0)]
     missed, outcomes = rng.permutation(missed), []
-    for count in COUNTS:
+    for count in ANCHOR_COUNTS:
         alignment = aligned(family, missed[:count])
         broken = np.count_nonzero(np.diff(alignment.layout.columns[missed[:count]]))
         outcomes.append((family.judge(alignment), int(broken)))
@@ -52,7 +52,7 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=1, metavar="N", help="only every Nth family")
     arguments = parser.parse_args()
     trials = map(trial, read_suite(arguments.suite, arguments.every))
-    for count, outcomes in zip(COUNTS, zip(*trials, strict=True), strict=True):
+    for count, outcomes in zip(ANCHOR_COUNTS, zip(*trials, strict=True), strict=True):
         agreements, broken = zip(*outcomes, strict=True)
         sp, tc = fmean(each.sp for each in agreements), fmean(each.tc for each in agreements)
         print(f"up to {count:>2} anchors: SP {sp:.4f}  TC {tc:.4f}  broken {sum(broken)}")

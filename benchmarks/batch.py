@@ -1,4 +1,4 @@
-"""Many small families: one call with --out-dir, beside a call for each.
+"""Times one call with --out-dir on many small families, beside a call for each.
 
 python -m benchmarks.batch [--families 1000] [--calls 100]
 
@@ -33,7 +33,7 @@ def write_families(folder: Path, count: int, size: int) -> list[Path]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--families", type=int, default=1000)
-    parser.add_argument("--size", type=int, default=8, help="sequences a family")
+    parser.add_argument("--size", type=int, default=8, help="sequences in each family")
     parser.add_argument("--calls", type=int, help="make only so many separate calls, and scale up")
     arguments = parser.parse_args()
     compile_package()

@@ -1,8 +1,8 @@
-"""Whether confidence means what it says, and its calibration refitted on the tuning halves.
+"""Compares confidence with real accuracy, and refits its calibration on the tuning halves.
 
     python -m benchmarks.calibration SUITE_FOLDER...
 
-A residue is as right as the share of the others in its column that the reference has there too.
+A residue's accuracy is the share of the others in its column that the reference also aligns it to.
 Every family counts equally. The references must be the whole truth, as simulated ones are.
 """
 
@@ -21,11 +21,11 @@ from msa_cli.model.arrays import F64, gather_rows
 from msa_cli.model.job import Job
 from msa_cli.scores.agreement import judged_residues, matching_rows
 
-EDGES = (0, 0.2, 0.4, 0.6, 0.8, 0.9, 1.001)
+BIN_EDGES = (0, 0.2, 0.4, 0.6, 0.8, 0.9, 1.001)
 
 
 def observe(family: Family) -> F64:
-    """For each residue that shares its column: its confidence, how right it is, and its weight."""
+    """Returns the confidence, accuracy and weight of each residue that shares its column."""
     sequences, reference, job = family.sequences, family.reference, Job(threads=2)
     encoded, alphabet = sequences.encoded, sequences.alphabet
     layout = align_progressively(encoded, alphabet, "auto", Overrides(), job).layout
@@ -59,7 +59,7 @@ def main() -> None:
             print(f"A further line would be {refit(observed)}; slope 1 and shift 0 is none")
         stated, right, weight = observed
         print(f"{half:<14}stated   right   share of residues")
-        for low, high in pairwise(EDGES):
+        for low, high in pairwise(BIN_EDGES):
             inside = weight * ((low <= stated) & (stated < high))
             if total := inside.sum():
                 means = f"{inside @ stated / total:.3f}   {inside @ right / total:.3f}"

@@ -1,4 +1,4 @@
-"""Time `msa center-star` beside the all-pairs scores that it cannot do without.
+"""Time `msa center-star` beside the all-pairs scores that it needs to choose a center.
 
 python -m benchmarks.center_star [FAMILY.fa] [--count 1000]
 """

@@ -1,4 +1,4 @@
-"""`--combine` beside its three inputs, and beside T-Coffee on the same files.
+"""Scores `--combine` beside its three inputs, and beside T-Coffee on the same files.
 
     python -m benchmarks.combine SUITE_FOLDER KEPT_FOLDER [--every 5] [--t-coffee]
 
@@ -22,7 +22,7 @@ _T_COFFEE = ["-n_core", "1", "-multi_core", "no", "-no_error_report", "-quiet"]
 
 
 def run(command: list[str], family: Family, kept: Path) -> Result:
-    """An alignment that is kept already costs nothing."""
+    """Scores the alignment in `kept`, and runs the command to make it only if it is missing."""
     cost = Cost(0, 0, 0)
     if not kept.exists():
         with tempfile.TemporaryDirectory() as name:
@@ -45,7 +45,7 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=1, metavar="N", help="only every Nth family")
     parser.add_argument("--t-coffee", action="store_true", help="also run t_coffee -aln")
     arguments = parser.parse_args()
-    os.environ["NO_REMOTE_PDB_DIR"] = "1"  # Or T-Coffee may look the names up on the web.
+    os.environ["NO_REMOTE_PDB_DIR"] = "1"  # Keeps T-Coffee from looking names up on the web.
     results: dict[str, list[Result]] = {}
     for family in read_suite(arguments.suite, arguments.every):
         commands = {name: command_of(name) for name in INPUTS}

@@ -1,4 +1,4 @@
-"""`msa consensus` beside SPOA and abPOA: wrong bases, calibration and CPU time.
+"""Compares `msa consensus` with SPOA and abPOA in wrong bases, calibration and CPU time.
 
 python -m benchmarks.consensus DATA [simulated] [real] [time] [--seed 1] [--timed-sets 200]
 
@@ -25,11 +25,11 @@ _PARTS = ("simulated", "real", "time")
 _EDITS = PairwiseAligner(match_score=0, mismatch_score=-1, gap_score=-1)
 _OURS: Command = [*MSA, "consensus", "-t", "1", "-q"]
 
-Sets = dict[Path, str]
-"""Files of reads, and the truth of each."""
+ReadSets = dict[Path, str]
+"""Maps each file of reads to the sequence that they were read from."""
 
 
-def noisy(rng: np.random.Generator, truth: str, error: float) -> str:
+def noisy_read(rng: np.random.Generator, truth: str, error: float) -> str:
     letters = []
     for place, (base, draw) in enumerate(zip(truth, rng.random(len(truth)) / error, strict=True)):
         slip = 1.8 if place and truth[place - 1] == base else 0.6
@@ -44,24 +44,25 @@ def noisy(rng: np.random.Generator, truth: str, error: float) -> str:
 
 def write_sets(
     folder: Path, genome: str, seed: int, count: int, bases: int, reads: int, error: float
-) -> Sets:
+) -> ReadSets:
     rng, sets = np.random.default_rng(seed), {}
     for number in range(count):
         start, path = rng.integers(len(genome) - bases), folder / f"{number}.fa"
         sets[path] = genome[start : start + bases]
-        path.write_text("".join(f">r{k}\n{noisy(rng, sets[path], error)}\n" for k in range(reads)))
+        records = (f">r{k}\n{noisy_read(rng, sets[path], error)}\n" for k in range(reads))
+        path.write_text("".join(records))
     return sets
 
 
 def wrong_bases(found: str, truth: str) -> int:
-    """The edit distance, on the strand that shares more words with the truth."""
-    words = {truth[start : start + 12] for start in range(len(truth))}
+    """Returns the edit distance, on the strand that shares more k-mers with the truth."""
+    kmers = {truth[start : start + 12] for start in range(len(truth))}
     strands = found, reverse_complement(found)
-    best = max(strands, key=lambda row: sum(row[k : k + 12] in words for k in range(len(row))))
+    best = max(strands, key=lambda row: sum(row[k : k + 12] in kmers for k in range(len(row))))
     return -int(_EDITS.score(best, truth))
 
 
-def race_on(title: str, sets: Sets, folder: Path, with_peers: bool = True) -> None:
+def race_on(title: str, sets: ReadSets, folder: Path, with_peers: bool = True) -> None:
     out = folder / "out"
     cost = measure_isolated([*_OURS, *sets, "--out-dir", out, "-f", "fastq"], folder)
     wrong = expected = records = 0.0
@@ -90,7 +91,7 @@ def race_on(title: str, sets: Sets, folder: Path, with_peers: bool = True) -> No
 def real(data: Path, folder: Path) -> None:
     for name in ("noisy-55", "lambda"):
         [truth] = msa_cli.read(next(data.glob(f"{name}-truth.*"))).rows
-        # The peers neither turn reads round nor lay them out.
+        # The peers neither reverse reads nor lay them out by their overlaps.
         race_on(name, {data / f"{name}.fastq.gz": truth}, folder, with_peers=name != "lambda")
     for name in ("two-alleles.fa", "noisy-55.fastq.gz"):
         found = msa_cli.consensus(msa_cli.read(data / name), max_alleles=2)

@@ -1,4 +1,4 @@
-"""How many real families `exact` proves, and how quickly.
+"""Measures how many real families `exact` proves optimal, and how quickly.
 
 python -m benchmarks.exact DATA/exact [--objective trace]
 """

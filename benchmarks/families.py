@@ -12,7 +12,7 @@ from msa_cli.model.sequences import Sequences
 from msa_cli.scores.agreement import Agreement, compare_alignments, matching_rows
 
 HALVES = ("tuning", "held-out")
-"""Alternate families in sorted order. Parameters are chosen on the first half alone."""
+"""Families alternate between these halves in sorted order. Parameters are chosen on the first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Family:
 
 
 def read_suite(folder: Path | str, every: int = 1) -> list[Family]:
-    """Every Nth family by name. Each keeps the half it has in the whole suite."""
+    """Reads every Nth family by name. Each keeps the half that it has in the whole suite."""
     paths = sorted(Path(folder).glob("in/*.fa"))
     if not paths:
         raise FileNotFoundError(f"{folder} is not a suite: it has no in/*.fa")

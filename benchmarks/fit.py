@@ -25,8 +25,9 @@ from msa_cli.model.matrices import named_matrix
 from msa_cli.model.scoring import ScoringRequest
 
 Values = Mapping[str, Any]
-STEP = 1.25
-LEAST_GAIN = 0.003
+STEP_FACTOR = 1.25
+MIN_GAIN = 0.003
+"""A step is kept only if it gains more than this, since chance often gains as much."""
 
 
 class Method(NamedTuple):
@@ -78,7 +79,7 @@ def accuracy(method: Method, families: list[Family], values: Values) -> tuple[fl
 
 
 def moved(name: str, value: float, factor: float) -> float:
-    """A loop's probability moves by way of its gap's mean length."""
+    """Scales a value by the factor. For a gap's loop probability, it scales the mean gap length."""
     return round(1 - (1 - value) / factor if name.endswith("_loop") else value * factor, 4)
 
 
@@ -89,13 +90,13 @@ def fit(method: Method, families: list[Family], values: Values, names: list[str]
 
     best = merit(values)
     for name in names:
-        for factor in (STEP, 1 / STEP):
+        for factor in (STEP_FACTOR, 1 / STEP_FACTOR):
             start = values
             while True:
                 trial = {**values, name: moved(name, values[name], factor)}
                 gain = merit(trial) - best
                 print(f"  {name} {trial[name]:g}: {gain:+.4f}", flush=True)
-                if gain <= LEAST_GAIN:
+                if gain <= MIN_GAIN:
                     break
                 values, best = trial, best + gain
             if values is not start:

@@ -1,4 +1,4 @@
-"""How often `--codon` finds the frames and frameshifts of simulated genes, and false ones.
+"""Measures how often `--codon` finds simulated genes' frames and frameshifts, and false ones.
 
 python -m benchmarks.frames
 """
@@ -20,15 +20,15 @@ from msa_cli.model.sequences import Encoded
 
 CODONS = list(standard_dna_table.forward_table)
 DAMAGE = ("partial", "one shift", "three shifts", "compensating", "stop", "UTRs")
-_NEAR = 15
-"""Bases between a frameshift and where it was found."""
+_MAX_SHIFT_ERROR = 15
+"""A frameshift counts as located if it is reported within this many bases of its true position."""
 
 
 class Gene(NamedTuple):
     bases: str
     lead: int = 0
     shifts: tuple[tuple[int, int], ...] = ()
-    """Where each is, and the bases gained there."""
+    """Each frameshift's position, and how many bases it inserts (or deletes, if negative)."""
 
 
 class Evolution:
@@ -47,7 +47,7 @@ class Evolution:
         self.steps = (rates + np.diag(1 - rates.sum(axis=1))).cumsum(axis=1)
 
     def family(self, count: int, length: int, distance: float) -> list[str]:
-        """Whole genes, at the leaves of a random tree of this height."""
+        """Returns whole genes from the leaves of a random tree of height `distance`."""
         rng = self.rng
         rates = rng.gamma(1.5, 1 / 1.5, length)
         pending, genes = [(rng.choice(61, length, p=self.usage), rates, count, distance)], []
@@ -103,8 +103,8 @@ class Evolution:
         return "".join(self.rng.choice(list("ACGT"), size))
 
 
-def is_right(found: Frame, gene: Gene, near: float = _NEAR) -> bool:
-    """The same frame, and the same changes of it at about the same places."""
+def is_right(found: Frame, gene: Gene, near: float = _MAX_SHIFT_ERROR) -> bool:
+    """Tells whether the frame is the gene's, with each of its shifts within `near` bases."""
     if found.lead != gene.lead or len(found.shifts) != len(gene.shifts):
         return False
     return all(

@@ -1,4 +1,4 @@
-"""The default on whole genomes beside MAFFT, and its growth with their number and length.
+"""Times the default on whole genomes beside MAFFT, and as their number and length grow.
 
 python -m benchmarks.genomes GENOMES.fa.gz [--no-peer]
 """
@@ -17,16 +17,16 @@ from benchmarks.measure import MSA, Command, Cost
 from benchmarks.simulate import evolve, mutate
 from msa_cli.formats.read import read_sequences
 
-_RATE = 0.001
+_MUTATION_RATE = 0.001
 _UNIT_COSTS = "--match", "0", "--mismatch", "-1", "--gap", "1"
 
 
 def long_genomes(length: int, count: int = 20) -> Iterator[bytes]:
-    """FASTA records: a random sequence, then mutants of any sequence so far."""
+    """Yields FASTA records: a random sequence, then mutants of any sequence so far."""
     rng = np.random.default_rng(0)
     rows = [rng.choice(np.frombuffer(b"ACGT", np.uint8), length)]
     while len(rows) < count:
-        rows.append(mutate(rows[rng.integers(len(rows))], _RATE, rng))
+        rows.append(mutate(rows[rng.integers(len(rows))], _MUTATION_RATE, rng))
     for number, row in enumerate(rows):
         yield b">simulated%d\n%s\n" % (number, row.tobytes())
 
@@ -67,7 +67,9 @@ def main() -> None:
                 f"  {peer.cpu / real.cpu:.0f} times MAFFT's speed (the target is 5), "
                 f"{edits / peer_edits:.3f} times its sum of pairs (at most 1.01)"
             )
-        many, _ = ours(f"{10 * count:,}, simulated", evolve(arguments.genomes, 10 * count, _RATE))
+        many, _ = ours(
+            f"{10 * count:,}, simulated", evolve(arguments.genomes, 10 * count, _MUTATION_RATE)
+        )
         print_growth(real, many)
         short, _ = ours("20 of 100,000, simulated", long_genomes(100_000))
         long, _ = ours("20 of 1,000,000, simulated", long_genomes(1_000_000))

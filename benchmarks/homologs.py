@@ -1,4 +1,4 @@
-"""What `--homologs` gains, on a suite whose families hold far more rows than their references.
+"""Measures what `--homologs` gains, on a suite with far more rows than its references have.
 
     python -m benchmarks.homologs SUITE_FOLDER
 
@@ -18,19 +18,19 @@ from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import evenly_spaced
 from msa_cli.model.sequences import Sequences
 
-_ROWS = 8
+_ALIGNED_ROWS = 8
 
 
 def few_rows(family: Family) -> Family:
-    reference = family.reference.take(evenly_spaced(len(family.reference), _ROWS))
+    reference = family.reference.take(evenly_spaced(len(family.reference), _ALIGNED_ROWS))
     rows = list(map(family.sequences.names.index, reference.sequences.names))
     reference = Alignment(reference.sequences, reference.layout.compact())
     return replace(family, sequences=family.sequences.take(rows), reference=reference)
 
 
-def fasta_of(sequences: Sequences, but: frozenset[str] = frozenset()) -> str:
+def fasta_of(sequences: Sequences, excluded: frozenset[str] = frozenset()) -> str:
     rows = zip(sequences.names, sequences.residues, strict=True)
-    return "".join(f">{name}\n{row.decode()}\n" for name, row in rows if name not in but)
+    return "".join(f">{name}\n{row.decode()}\n" for name, row in rows if name not in excluded)
 
 
 def main() -> None:

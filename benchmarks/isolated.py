@@ -1,4 +1,4 @@
-"""`measure`, done from a small process.
+"""Runs `measure` from a small process, so that a command's peak memory is its own.
 
 Linux starts a child's peak memory at its parent's, so a runner that holds NumPy and a few
 alignments would report its own size for every lean command.

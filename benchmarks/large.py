@@ -1,4 +1,4 @@
-"""Families too large to keep an alignment of, beside the peers that can take them.
+"""Scores aligners on families whose alignment is too large to store.
 
     python -m benchmarks.large DATA/balifam10000/in/PF00970.fa 1000000 msa-auto famsa-medoid
     python -m benchmarks.large DATA/genomes/pylori/G27.fasta.gz 100000 msa-auto parttree kalign-cli
@@ -25,12 +25,12 @@ from msa_cli.model.alignment import Alignment
 from msa_cli.scores.agreement import compare_alignments
 
 _RRNA = re.compile(rb"AGAGTTTGATC[AC]TGGCTCAG.{1200,1700}?AAGTCGTAACAAGGTAACC")
-"""From primer 27F to 1492R."""
+"""Matches the 16S rRNA gene, from primer 27F to primer 1492R."""
 _COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
 
 
 def write_family(source: Path, count: int, rate: float | None, path: Path) -> Alignment:
-    """Returns the reference."""
+    """Writes a simulated family of `count` rows to `path`, and returns its reference."""
     reference = source.parent.parent / "ref" / source.name
     if reference.exists():
         path.write_bytes(b"".join(evolve(source, count, rate or 0.05)))
@@ -45,7 +45,7 @@ def write_family(source: Path, count: int, rate: float | None, path: Path) -> Al
 
 
 def judged_records(pipe: Path, names: set[bytes]) -> tuple[bytes, int]:
-    """The records of those names, and how many there were in all."""
+    """Returns the FASTA records that have these names, and the number of all records."""
     kept, count, wanted = [], 0, False
     with pipe.open("rb", buffering=1 << 20) as lines:
         while block := lines.read(1 << 22) + lines.readline():
@@ -67,7 +67,7 @@ def run(aligner: str, folder: Path, reference: Alignment) -> str:
         names = set(map(str.encode, reference.sequences.names))
         reading = pool.submit(judged_records, pipe, names)
         try:
-            # Held open, so that the reader ends even if the aligner never writes.
+            # The pipe is held open, so that the reader ends even if the aligner never writes.
             with pipe.open("wb"):
                 cost = measure_isolated(command, folder, folder / "log" if writes_file else pipe)
         except RuntimeError as error:
@@ -91,7 +91,7 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="a suite's in/NAME.fa, or a bacterial genome")
     parser.add_argument("count", type=int)
     parser.add_argument("aligners", nargs="+")
-    parser.add_argument("--rate", type=float, help="changes a letter a generation")
+    parser.add_argument("--rate", type=float, help="substitutions per residue per generation")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -62,8 +62,8 @@ def race(commands: Mapping[str, Command], repeats: int = 3) -> dict[str, Cost]:
 
 
 def compile_package() -> None:
-    """As pip does on installing. Under PYTHONDONTWRITEBYTECODE, a checkout never gets bytecode."""
-    # Imported here, since `isolated` needs this module small.
+    """Compiles msa to bytecode, as pip does on installing, so that no timed run has to."""
+    # These are imported here, since `isolated` needs this module to use little memory.
     import compileall
 
     import msa_cli

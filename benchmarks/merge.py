@@ -1,4 +1,4 @@
-"""`exact --profiles` beside `progressive --profiles`, on halves of reference alignments.
+"""Runs `exact --profiles` beside `progressive --profiles`, on halves of reference alignments.
 
 python -m benchmarks.merge DATA/balibase
 """
@@ -17,7 +17,7 @@ from msa_cli.model.alignment import Alignment
 
 
 def write_halves(family: Family, rows: int, folder: Path) -> tuple[list[Path], list[int]]:
-    """The reference's first rows and its last, and their widths."""
+    """Writes the reference's first and last rows as two alignments; returns paths and widths."""
     paths, widths, whole = [folder / "first.afa", folder / "last.afa"], [], family.reference
     for path, start in zip(paths, (0, len(whole) - rows), strict=True):
         half = whole.take(np.arange(start, start + rows))
@@ -30,7 +30,7 @@ def write_halves(family: Family, rows: int, folder: Path) -> tuple[list[Path], l
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suite", type=Path)
-    parser.add_argument("--rows", type=int, default=20, help="in each half")
+    parser.add_argument("--rows", type=int, default=20, help="rows in each half")
     parser.add_argument("--seconds", default="20")
     parser.add_argument("--every", type=int, default=1)
     arguments = parser.parse_args()

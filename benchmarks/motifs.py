@@ -1,4 +1,4 @@
-"""The known and planted sites that `motif` finds, beside GLAM2, and what it finds by chance.
+"""Counts the known and planted sites that `motif` and GLAM2 find, and tries shuffled input.
 
 python -m benchmarks.motifs /usr/share/doc/glam2/examples
 """
@@ -18,8 +18,9 @@ from benchmarks.measure import MSA
 from msa_cli.formats.read import read_sequences
 
 Span = tuple[int, int, int]
-"""A row, and a first and last position from 1."""
-DNA, PROTEIN = "ACGT", "ACDEFGHIKLMNPQRSTVWY"
+"""A site's row, and its first and last positions, counted from 1."""
+DNA = "ACGT"
+PROTEIN = "ACDEFGHIKLMNPQRSTVWY"
 _CRP_WIDTH = 22
 _LIPOCALIN_CORES = "G.W(?=[HYW])", "TD[YN]"
 
@@ -30,9 +31,9 @@ class Planting(NamedTuple):
     length: int
     width: int
     changes: int
-    """In each site."""
+    """The number of letters in which each site differs from the motif."""
     share: float = 1
-    """Of the rows, those with a site."""
+    """The share of the rows that have a site."""
 
 
 PLANTINGS = {
@@ -52,15 +53,15 @@ class Case(NamedTuple):
 
 
 def planted(planting: Planting, seed: int) -> tuple[list[str], list[Span]]:
-    """DNA's sites are on either strand."""
+    """Returns random rows and the sites planted in them. In DNA, a site is on either strand."""
     letters, count, length, width, changes, share = planting
     rng, size, sites = np.random.default_rng(seed), len(letters), []
     motif, rows = rng.integers(size, size=width), rng.integers(size, size=(count, length))
     for row in range(round(share * count)):
         site, start = motif.copy(), int(rng.integers(length - width + 1))
         site[rng.choice(width, changes, replace=False)] += rng.integers(1, size, changes)
-        is_turned = letters == DNA and rng.random() < 0.5
-        rows[row, start : start + width] = (3 - site[::-1] if is_turned else site) % size
+        is_reversed = letters == DNA and rng.random() < 0.5
+        rows[row, start : start + width] = (3 - site[::-1] if is_reversed else site) % size
         sites.append((row, start + 1, start + width))
     return ["".join(row) for row in np.array(list(letters))[rows]], sites
 
@@ -76,13 +77,13 @@ def real_cases(folder: Path) -> Iterator[Case]:
 
 
 def overlap(a: Span, b: Span) -> bool:
-    """By at least half of the shorter."""
+    """Tells whether two sites overlap by at least half of the shorter one."""
     shared = min(a[2], b[2]) - max(a[1], b[1]) + 1
     return a[0] == b[0] and 2 * shared >= min(a[2] - a[1], b[2] - b[1]) + 1
 
 
 def run(program: str, case: Case, folder: Path) -> tuple[int, int, int, float]:
-    """The true sites, those found, those reported, and the CPU seconds."""
+    """Returns the numbers of true, found and reported sites, and the CPU seconds."""
     (folder / "in.fa").write_text("".join(f">s{i}\n{row}\n" for i, row in enumerate(case.rows)))
     if program == "msa":
         command = [*MSA, "motif", "in.fa", "-t", "1", "--count", str(case.motifs)]
@@ -99,8 +100,8 @@ def run(program: str, case: Case, folder: Path) -> tuple[int, int, int, float]:
     return len(case.sites), found, len(reported), cost.cpu
 
 
-def least_evalue_by_chance(rows: list[str], shuffles: int) -> float:
-    """Each sequence is shuffled by itself."""
+def min_evalue_by_chance(rows: list[str], shuffles: int) -> float:
+    """Returns the lowest E-value of any motif found after shuffling each row's letters."""
     rng = np.random.default_rng(0)
     shuffled = [["".join(rng.permutation(list(row))) for row in rows] for _ in range(shuffles)]
     return min(msa_cli.motif(each, count=1, max_evalue=1e99)[0].evalue for each in shuffled)
@@ -110,7 +111,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("examples", type=Path)
     parser.add_argument("--programs", nargs="+", default=["msa", "glam2"])
-    parser.add_argument("--sets", type=int, default=2, help="of each planting")
+    parser.add_argument("--sets", type=int, default=2, help="random sets of each planting")
     parser.add_argument("--shuffles", type=int, default=20)
     arguments = parser.parse_args()
     real = list(real_cases(arguments.examples))
@@ -130,7 +131,7 @@ def main() -> None:
                     flush=True,
                 )
     for case in real:
-        least = least_evalue_by_chance(case.rows, arguments.shuffles)
+        least = min_evalue_by_chance(case.rows, arguments.shuffles)
         print(f"{arguments.shuffles} shuffles of {case.name}: the least E-value is {least:.3g}")
 
 

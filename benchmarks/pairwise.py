@@ -38,7 +38,7 @@ def ours(path: Path, *flags: str | Path) -> Command:
 
 
 def scores_in(path: Path) -> Iterator[float]:
-    """Line by line, since our own peak memory would count toward that of later commands."""
+    """Reads line by line, since this process's peak memory counts toward later commands'."""
     with path.open() as file:
         yield from (float(line.split("\t")[2]) for line in islice(file, 1, None))
 

@@ -1,4 +1,4 @@
-"""The peers of `msa pairwise` as commands, with its default scoring: PEER INPUT OUTPUT."""
+"""Runs a peer of `msa pairwise` with msa's default scoring: pairwise_peers.py PEER INPUT OUTPUT"""
 
 import sys
 from collections.abc import Iterator

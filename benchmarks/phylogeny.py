@@ -1,4 +1,4 @@
-"""Accuracy on simulated phylogenies, and how far FastTree's tree then is from the true one.
+"""Scores alignments of simulated families, and the trees that FastTree builds from them.
 
     python -m benchmarks.phylogeny SUITE_FOLDER msa-auto prank linsi muscle5
 
@@ -22,7 +22,7 @@ from benchmarks.isolated import measure_isolated
 
 
 def splits_of(newick: str) -> set[frozenset[str]]:
-    """Each inner branch, as the leaves on the side without the first name."""
+    """Returns each inner branch as the set of leaves on the side without the first name."""
     tree = Phylo.read(StringIO(newick), "newick")
     leaves = frozenset(leaf.name for leaf in tree.get_terminals())
     sides = (frozenset(leaf.name for leaf in node.get_terminals()) for node in tree.find_clades())
@@ -31,7 +31,7 @@ def splits_of(newick: str) -> set[frozenset[str]]:
 
 
 def measure(aligner: str, family: Family) -> tuple[float, float, float, float]:
-    """SP, TC, the distance of the trees, and the aligner's CPU seconds."""
+    """Returns SP, TC, the distance from the true tree, and the aligner's CPU seconds."""
     suite, cpu = family.path.parent.parent, 0.0
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -1,4 +1,4 @@
-"""Accuracy against time, from the tables that `benchmarks.suite --tsv-dir` writes.
+"""Plots accuracy against time, from the tables that `benchmarks.suite --tsv-dir` writes.
 
 python -m benchmarks.plot TSV_FOLDER docs/accuracy.svg
 """
@@ -22,11 +22,12 @@ LABELS = {
     "clustalw": "ClustalW",
     "kalign": "Kalign 3",
 }
-OURS, PEERS = "#0b63c5", "#666666"
+OUR_COLOUR = "#0b63c5"
+PEER_COLOUR = "#666666"
 
 
 def save(figure: Figure, path: Path) -> None:
-    """With text kept as text, and the same bytes for the same figures."""
+    """Saves a figure with its text kept as text, and always as the same bytes."""
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "msa"}):
         figure.savefig(path, metadata={"Date": None})
 
@@ -42,7 +43,7 @@ def main() -> None:
         suite, aligner = path.stem.split(".")
         rows = list(csv.DictReader(path.read_text().splitlines(), delimiter="\t"))
         point = sum(float(row["cpu_s"]) for row in rows), fmean(float(row["tc"]) for row in rows)
-        colour = OURS if aligner.startswith("msa-") else PEERS
+        colour = OUR_COLOUR if aligner.startswith("msa-") else PEER_COLOUR
         axes.scatter(*point, color=colour)
         label = LABELS.get(aligner, aligner.replace("-", " "))
         axes.annotate(label, point, xytext=(6, -3), textcoords="offset points", color=colour)

@@ -1,4 +1,4 @@
-"""FAMSA 2 on one thread, from FASTA to stdout: run_famsa.py FILE [TREE_HEURISTIC]
+"""Runs FAMSA 2 on one thread, from FASTA to stdout: run_famsa.py FILE [TREE_HEURISTIC]
 
 It imports only pyfamsa, so that none of our start-up is charged to FAMSA.
 """

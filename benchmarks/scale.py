@@ -1,4 +1,4 @@
-"""Accuracy and time as families grow, beside FAMSA.
+"""Plots accuracy and time as families grow, beside FAMSA.
 
     python -m benchmarks.scale DATA/balifam10000 docs/scale.svg
 
@@ -15,11 +15,15 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks.families import Family, read_suite
-from benchmarks.plot import LABELS, OURS, PEERS, save
+from benchmarks.plot import LABELS, OUR_COLOUR, PEER_COLOUR, save
 from benchmarks.suite import run_suite
 
 SIZES = (100, 300, 1000, 3000, 10_000)
-STYLES = {"msa-auto": (OURS, "-"), "msa-fast": (OURS, "--"), "famsa": (PEERS, "-")}
+STYLES = {
+    "msa-auto": (OUR_COLOUR, "-"),
+    "msa-fast": (OUR_COLOUR, "--"),
+    "famsa": (PEER_COLOUR, "-"),
+}
 
 
 def sampled(family: Family, size: int, folder: Path) -> Family:

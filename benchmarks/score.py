@@ -13,7 +13,7 @@ from msa_cli.model.alphabet import PROTEIN
 
 
 def write_alignment(path: Path, rows: int, width: int, gap_share: float) -> None:
-    """Gaps fall on cells independently, which makes far more runs than an aligner would."""
+    """Writes random rows. Gaps fall independently, so they form far more runs than real ones do."""
     random = np.random.default_rng(0)
     letters = np.frombuffer(PROTEIN.letters[: PROTEIN.standard].encode(), np.uint8)
     matrix = random.choice(letters, (rows, width))

@@ -1,4 +1,4 @@
-"""Start-up: whole runs on three short sequences, beside importing the usual libraries.
+"""Times start-up: whole runs on three short sequences, beside importing the usual libraries.
 
 python -m benchmarks.startup
 """

@@ -1,4 +1,4 @@
-"""Aligning structures, on a suite that also has pdb/NAME/ROW.pdb.gz.
+"""Scores alignments of structures, on a suite that also has pdb/NAME/ROW.pdb.gz.
 
     python -m benchmarks.structures SUITE_FOLDER all half hinged states mustang --every 5
     python -m benchmarks.structures SUITE_FOLDER --check     # scores and states against peers'
@@ -39,7 +39,7 @@ _DSSP_HEADING = (
     "HEADER    PROTEIN                                 01-JAN-00   XXXX\n"
     "CRYST1    1.000    1.000    1.000  90.00  90.00  90.00 P 1           1\n"
 )
-_OF_DSSP = dict.fromkeys("HGI", "H") | dict.fromkeys("EB", "E")
+_STATE_OF_DSSP_CODE = dict.fromkeys("HGI", "H") | dict.fromkeys("EB", "E")
 
 
 def texts_of(family: Family) -> dict[str, str]:
@@ -61,7 +61,7 @@ def _text(lines: list[str], positions: F64) -> str:
 
 
 def hinged(text: str) -> str:
-    """Of some turns about an atom near the middle, the one with the fewest clashes."""
+    """Rotates a chain's second half as at a hinge, by the least clashing of 30 random rotations."""
     lines, positions = _atoms(text)
     random = np.random.default_rng(crc32(text.encode()))
     pivot = int(len(lines) * random.uniform(0.4, 0.6))
@@ -105,28 +105,28 @@ def _states(text: str, c_alphas_only: bool = False) -> str:
 
 
 def tm_align(first: Path, second: Path, rows: tuple[str, str]) -> list[float]:
-    """TM-align's two TM-scores and RMSD, for this alignment."""
+    """Returns TM-align's two TM-scores and RMSD for this alignment."""
     given = first.with_name("pair.txt")
     given.write_text(">a\n{}\n>b\n{}\n".format(*rows))
     command = ["TMalign", str(first), str(second), "-I", str(given)]
-    said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    scores = re.findall(r"^TM-score= *([\d.]+)", said, re.MULTILINE)
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    scores = re.findall(r"^TM-score= *([\d.]+)", printed, re.MULTILINE)
     return list(
-        map(float, [*scores, *re.findall(r"^Aligned.*RMSD= *([\d.]+)", said, re.MULTILINE)])
+        map(float, [*scores, *re.findall(r"^Aligned.*RMSD= *([\d.]+)", printed, re.MULTILINE)])
     )
 
 
 def dssp(text: str, folder: Path) -> str:
-    """In three states."""
+    """Returns DSSP's secondary structure, reduced to helix, strand and coil."""
     (folder / "dssp.pdb").write_text(_DSSP_HEADING + text)
     command = ["mkdssp", "--output-format", "dssp", str(folder / "dssp.pdb")]
-    said = subprocess.run(command, capture_output=True, text=True).stdout
-    lines = said.partition("  #  RESIDUE")[2].splitlines()[1:]
-    return "".join(_OF_DSSP.get(line[16], "C") for line in lines if line[13] != "!")
+    printed = subprocess.run(command, capture_output=True, text=True).stdout
+    lines = printed.partition("  #  RESIDUE")[2].splitlines()[1:]
+    return "".join(_STATE_OF_DSSP_CODE.get(line[16], "C") for line in lines if line[13] != "!")
 
 
 def check(families: list[Family]) -> None:
-    """The first pairs of each reference, and each family's first structure."""
+    """Compares each family's first three pairs with TM-align, and its first chain with DSSP."""
     differences, agreed = [], []
     for family in families:
         with tempfile.TemporaryDirectory() as name:
@@ -154,7 +154,7 @@ def check(families: list[Family]) -> None:
 
 
 def scale(families: list[Family], counts: list[int]) -> None:
-    """Copies of the structure nearest 300 residues: mutated, cut, shaken and turned."""
+    """Times aligning copies of a chain of about 300 residues, each mutated, cut and perturbed."""
     text = min(
         (text for family in families for text in texts_of(family).values()),
         key=lambda text: abs(text.count(" CA ") - 300),

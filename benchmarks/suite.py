@@ -1,4 +1,4 @@
-"""Accuracy and cost of aligners on a suite of families with references.
+"""Measures the accuracy and cost of aligners on a suite of families with references.
 
     python -m benchmarks.suite SUITE_FOLDER msa-fast famsa --jobs 2
 
@@ -23,7 +23,7 @@ from msa_cli.model.errors import MsaError
 
 @dataclass(frozen=True)
 class Result:
-    """A run that fails, or changes a sequence, scores 0."""
+    """One aligner's run on one family. A run that fails, or changes a sequence, scores 0."""
 
     family: Family
     cost: Cost

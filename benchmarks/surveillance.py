@@ -1,4 +1,4 @@
-"""Viral genomes by the thousand: added to a reference beside minimap2, and aligned from scratch.
+"""Times adding thousands of genomes to a reference, beside minimap2, and aligning them afresh.
 
 python -m benchmarks.surveillance GENOME.fa.gz [--count 5000] [--many 100000]
 
@@ -20,11 +20,12 @@ from benchmarks.simulate import mutate
 from msa_cli.formats.read import read_sequences
 from msa_cli.model.arrays import U8
 
-_LENGTH, _LINEAGES = 30_000, 200
+_GENOME_LENGTH = 30_000
+_LINEAGES = 200
 
 
 def outbreak(reference: U8, count: int) -> Iterator[bytes]:
-    """FASTA records in lines of 70, with about 100 changes and 5 indels each."""
+    """Yields FASTA records in lines of 70, with about 100 changes and 5 indels each."""
     rng, lineages = np.random.default_rng(0), [reference]
     while len(lineages) < _LINEAGES:
         lineages.append(mutate(lineages[rng.integers(len(lineages))], 0.0006, rng))
@@ -43,7 +44,7 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=5000)
     parser.add_argument("--many", type=int, default=100_000, help="a multiple of --count, piped")
     arguments = parser.parse_args()
-    letters = read_sequences([arguments.genome]).residues[0][:_LENGTH].upper()
+    letters = read_sequences([arguments.genome]).residues[0][:_GENOME_LENGTH].upper()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "reference.fa").write_bytes(b">reference\n%s\n" % letters)

@@ -1,4 +1,4 @@
-"""How much faster two threads are than one, and whether they write the same bytes.
+"""Measures how much faster two threads are than one, and checks that the bytes are the same.
 
 Two virtual cores may share one real one, so it also says what two whole runs at once gain.
 

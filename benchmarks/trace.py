@@ -1,4 +1,4 @@
-"""The accuracy of `exact --objective trace` beside the default's, on a suite's small families.
+"""Scores `exact --objective trace` beside the default, on a suite's small families.
 
 python -m benchmarks.trace DATA/structures
 """
@@ -21,10 +21,10 @@ COMMANDS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suite", type=Path)
-    parser.add_argument("--most-rows", type=int, default=5)
+    parser.add_argument("--max-rows", type=int, default=5)
     arguments = parser.parse_args()
     suite = read_suite(arguments.suite.resolve())
-    families = [each for each in suite if 3 <= len(each.sequences) <= arguments.most_rows]
+    families = [each for each in suite if 3 <= len(each.sequences) <= arguments.max_rows]
     results, proven = np.zeros((len(COMMANDS), len(families), 4)), 0
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "out.afa")

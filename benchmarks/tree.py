@@ -32,7 +32,7 @@ linkage(squareform(square, checks=False), "average")
 
 
 def simulated_distances(count: int) -> F64:
-    """Path lengths in a tree grown by splitting random leaves, with 5% of noise."""
+    """Returns path lengths in a tree grown by splitting random leaves, with 5% of noise."""
     rng = np.random.default_rng(count)
     square = np.zeros((count, count))
     for new in range(1, count):
@@ -48,7 +48,7 @@ def simulated_distances(count: int) -> F64:
 
 
 def write_matrix(square: F64, path: Path) -> Path:
-    """Six decimals, as PHYLIP writes them."""
+    """Writes a PHYLIP distance matrix, with six decimals as PHYLIP does."""
     powers = 10 ** np.arange(7, -1, -1, dtype=np.int32)
     cells = np.tile(np.frombuffer(b" 0.000000", np.uint8), (len(square), 1))
     with path.open("wb") as file:
@@ -86,7 +86,7 @@ def joining(options: argparse.Namespace, folder: Path) -> None:
     print(f"Neighbour joining of {options.nj_taxa:,} taxa, the joining alone")
     square = simulated_distances(options.nj_taxa)
     single = square.astype(np.float32)
-    dynamic_nj(single[:50, :50].copy())  # compiles it
+    dynamic_nj(single[:50, :50].copy())  # The first call compiles it.
     show_call("msa", partial(build_tree, square, "nj", Job()))
     show_call("anjl dynamic_nj", partial(dynamic_nj, single))
 
