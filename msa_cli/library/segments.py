@@ -25,18 +25,20 @@ from msa_cli.library.substitution import composition_of, substitution_odds
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64
 from msa_cli.model.sequences import Encoded
+from msa_cli.scores.significance import significant_score
 
-_CONSERVED_IN_PROTEINS, _CONSERVED_IN_NUCLEOTIDES = 0.2, 0.5
+_CONSERVED_IN_PROTEINS = 0.2
+_CONSERVED_IN_NUCLEOTIDES = 0.5
 _NAT = 16
-"""Scores are log odds, rounded in units this fine."""
-_BY_CHANCE = 0.05
-"""Two unrelated sequences have fewer than m n exp(-S) segments of S nats: fewer than this."""
-_DROP, _MARGIN = 8 * _NAT, 2 * _NAT
-"""The margin keeps out the chance matches that cling to a true segment's ends."""
-_HALF_SURE = 10 * _NAT
-"""Beyond significance."""
+"""Scores are log-odds, rounded to this many units a nat."""
+_MAX_DROP = 8 * _NAT
+"""A segment ends where its score has fallen this far below its best."""
+_MARGIN = 2 * _NAT
+"""This much score is trimmed from each end of a segment, where chance matches cling."""
+_HALF_WEIGHT_EXCESS = 10 * _NAT
+"""A segment that scores this far above the significance threshold gets a weight of one half."""
 MAX_MATCHES = 32
-"""For one residue. More would only repeat these, at a cost that grows as the cube of the rows."""
+"""Caps a residue's matches. More would repeat these, at a cost that is cubic in the rows."""
 
 
 class Segments:
@@ -49,7 +51,8 @@ class Segments:
         self._scores, self._sequences = scores.astype(np.float32), sequences
         self._marked = [np.pad(codes, 1, constant_values=len(odds)) for codes in sequences]
         self.intermediates = len(sequences.codes)
-        # All residues prefer the same rows, and so meet there. Not the first: those may be alike.
+        # All residues prefer the same rows, and so meet there. A hash picks them, since
+        # the first rows of a file may be alike.
         self._preferred = np.argsort([crc32(codes.data) for codes in sequences], kind="stable")
 
     def posteriors(self, row: int) -> Posteriors:
@@ -62,19 +65,19 @@ class Segments:
         return Posteriors(entries)
 
     def _matches(self, row: int, others: I64) -> Coo:
-        """With each of the others in turn; from 0 if barely significant, up to 1."""
+        """The row's matches with each of the others, weighted from 0 (barely significant) to 1."""
         lengths = self._sequences.lengths
-        leasts = np.floor(_NAT * np.log(lengths[row] * lengths[others] / _BY_CHANCE))
+        min_scores = np.floor(significant_score(lengths[row] * lengths[others], 1 / _NAT))
         compare = partial(
-            segment_pairs, b=self._marked[row], scores=self._scores, drop=_DROP, margin=_MARGIN
+            segment_pairs, b=self._marked[row], scores=self._scores, drop=_MAX_DROP, margin=_MARGIN
         )
         found = [
-            compare(a=self._marked[other], least=least)
-            for other, least in zip(others.tolist(), leasts.tolist(), strict=True)
+            compare(a=self._marked[other], least=min_score)
+            for other, min_score in zip(others.tolist(), min_scores.tolist(), strict=True)
         ]
         pairs, sizes = joined([EMPTY, *found]), np.array(list(map(len, found)), np.int64)
         theirs, own, owners = pairs["row"] - 1, pairs["column"] - 1, np.repeat(others, sizes)
-        excess = pairs["value"] - leasts.repeat(sizes)
+        excess = pairs["value"] - min_scores.repeat(sizes)
         residues = self._sequences.offsets[owners] + theirs
         inside = (np.minimum(own, theirs) >= 0) & (own < lengths[row]) & (theirs < lengths[owners])
-        return coo_matrix(residues, own, excess / (excess + _HALF_SURE)).compress(inside)
+        return coo_matrix(residues, own, excess / (excess + _HALF_WEIGHT_EXCESS)).compress(inside)

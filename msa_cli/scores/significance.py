@@ -1,4 +1,4 @@
-"""Local alignment scores that are unlikely to arise by chance."""
+"""How high a local alignment must score to be unlikely to arise by chance."""
 
 import math
 from functools import cache
@@ -11,24 +11,35 @@ from msa_cli.model.arrays import F64, ArrayLike
 from msa_cli.model.scoring import Scoring, ScoringRequest
 
 MAX_TEST_CELLS = 2e7
-"""Of a table that is filled only to answer a question about the input."""
-_BY_CHANCE = 0.05
+"""The largest alignment table that is filled only to answer a question about the input."""
+MAX_EVALUE = 0.05
+"""A score is significant if chance would give fewer matches than this that reach it."""
+
+
+def significant_score(
+    cells: ArrayLike, lambda_: float, k: float = 1, evalue: float = MAX_EVALUE
+) -> F64:
+    """The score that chance reaches `evalue` times in a table of this many cells.
+
+    By Karlin and Altschul, a score of S arises about `k * cells * exp(-lambda_ * S)` times.
+    """
+    return np.asarray((np.log(cells) + math.log(k / evalue)) / lambda_)
 
 
 class Statistics(NamedTuple):
-    """Karlin and Altschul's: a score of S arises about K m n exp(-lambda S) times by chance."""
+    """A scoring scheme with its Karlin-Altschul parameters."""
 
     scoring: Scoring
     lambda_: float
     k: float
 
-    def min_score(self, cells: ArrayLike) -> F64:
-        return np.asarray((np.log(cells) + math.log(self.k / _BY_CHANCE)) / self.lambda_)
+    def min_score(self, cells: ArrayLike, evalue: float = MAX_EVALUE) -> F64:
+        return significant_score(cells, self.lambda_, self.k, evalue)
 
 
 @cache
 def statistics_for(alphabet: Alphabet) -> Statistics:
-    """The defaults of blastn and blastp, whose gaps of k cost 5 + 2 k and 11 + k."""
+    """The defaults of blastn and blastp, in which a gap of n costs 5 + 2 n and 11 + n."""
     if alphabet.is_nucleotide:
         request = ScoringRequest(match=2, mismatch=-3, gap_open=7, gap_extend=2)
         return Statistics(request.resolve(alphabet), 0.625, 0.41)

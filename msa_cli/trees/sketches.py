@@ -1,33 +1,33 @@
-"""Distances between long nucleotide sequences, from a set of bits for the words of each."""
+"""Distances between long nucleotide sequences, from a set of bits for the k-mers of each."""
 
 import numpy as np
 
+from msa_cli.kernels.seeds.kmers import hash_kmers
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.kernels.trees.lcs import shared_bits
 from msa_cli.model.arrays import F64, I64
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
-_WORD = 8
-_BITS_A_WORD, _MOST_BITS = 3, 16
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
-_LETTERS_AT_ONCE = 1 << 17
+_K = 8
+_BITS_PER_KMER = 3
+"""A set has at least this many bits for each k-mer of an average row, up to the cap below."""
+_MAX_HASH_BITS = 16
+_BATCH_LETTERS = 1 << 17
 
 
 class Sketches:
     def __init__(self, sequences: Encoded, job: Job) -> None:
         usual = int(sequences.lengths.mean())
-        bits = min(max(6, (_BITS_A_WORD * usual).bit_length()), _MOST_BITS)
-        self._size, step = 1 << bits, max(1, _LETTERS_AT_ONCE // usual)
+        bits = min(max(6, (_BITS_PER_KMER * usual).bit_length()), _MAX_HASH_BITS)
+        self._size, step = 1 << bits, max(1, _BATCH_LETTERS // usual)
         self._sets = np.empty((len(sequences), self._size // 64), np.uint64)
 
         def fill(first: int) -> None:
             offsets = sequences.offsets[first : first + step + 1]
-            # A row's last few words run into the next row, which does no harm.
-            codes = np.pad(sequences.codes[offsets[0] : offsets[-1]], (0, _WORD - 1))
-            words: I64 = np.ndarray(len(codes) - _WORD + 1, "<u8", codes.data, strides=(1,))
-            mixed = words * _MIXER
-            places = ((mixed ^ mixed >> np.uint64(32)) * _MIXER >> np.uint64(64 - bits)).view("i8")
+            # A row's last few k-mers run into the next row, which does no harm.
+            codes = np.pad(sequences.codes[offsets[0] : offsets[-1]], (0, _K - 1))
+            places = hash_kmers(codes, _K) >> (64 - bits) & (self._size - 1)
             places += (np.arange(len(offsets) - 1) << bits).repeat(np.diff(offsets))
             present = np.zeros((len(offsets) - 1, self._size), bool)
             present.reshape(-1)[places] = True
@@ -37,7 +37,7 @@ class Sketches:
         self._counts = np.bitwise_count(self._sets).sum(axis=1, dtype=np.float64)
 
     def distances(self, rows: I64, columns: I64) -> F64:
-        """About the share of letters that differ: a word is shared if none of its letters does."""
+        """About the share of letters that differ: a k-mer is shared if none of its letters does."""
         a, b = self._counts[rows, None], self._counts[columns]
         chance = a * b / self._size
         shared = shared_bits(sets=self._sets, rows=rows, columns=columns) - chance

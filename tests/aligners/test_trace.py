@@ -13,8 +13,8 @@ import msa_cli
 from msa_cli.aligners.exact import Request, align_exactly
 from msa_cli.aligners.exact.limits import Incumbent
 from msa_cli.aligners.exact.trace import graph_of, program
-from msa_cli.aligners.exact.trace.chains import bound_of_pairs, refined
 from msa_cli.aligners.exact.trace.graph import AlignmentGraph
+from msa_cli.aligners.exact.trace.pairs import bound_of_pairs, refined
 from msa_cli.cli.main import run
 from msa_cli.formats.read import read_alignment
 from msa_cli.model.alignment import Layout

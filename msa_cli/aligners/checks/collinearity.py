@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from msa_cli.aligners.seeds.chains import heaviest_chain
 from msa_cli.aligners.seeds.index import UniqueKmerIndex
 from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.model.alphabet import DNA
@@ -16,8 +17,12 @@ if TYPE_CHECKING:
 
 Verdict = Literal["collinear", "unrelated", "reversed", "rotated", "rearranged"]
 
-_LEAST_MOVED, _LEAST_SHARE_MOVED = 150, 0.002
-"""Less than either may be a repeat that found the wrong copy."""
+_MIN_MOVED = 150
+"""Fewer bases out of order than this may be a repeat that matched the wrong copy."""
+_MIN_SHARE_MOVED = 0.002
+"""The same holds for less than this share of the matched bases."""
+_TARGET, _QUERY, _PAIRS, _TARGET_STOP, _QUERY_STOP = range(5)
+"""The columns of a table of matches: the two starts, the bases paired, and the two stops."""
 _LETTERS = np.frombuffer(DNA.letters.encode(), np.uint8)
 
 
@@ -27,45 +32,45 @@ class Collinearity:
 
     def verdict(self, codes: U8) -> Verdict:
         """A genome on the other strand is only `reversed` if that is all that is wrong with it."""
-        if self._is_anchored_throughout(codes):
+        if self._is_seeded_throughout(codes):
             return "collinear"
         forward, backward = self._matches(codes)
-        if not (total := forward[:, 2].sum() + backward[:, 2].sum()):
+        if not (total := forward[:, _PAIRS].sum() + backward[:, _PAIRS].sum()):
             return "unrelated"
-        is_reversed = 2 * backward[:, 2].sum() > total
+        is_reversed = 2 * backward[:, _PAIRS].sum() > total
         matches = backward if is_reversed else forward
-        in_line = _heaviest_chain(matches[np.argsort(matches[:, 0])])[:, 2].sum()
-        in_circle = max(in_line, self._circle(matches, len(codes))[:, 2].sum())
-        if total - in_circle >= max(_LEAST_MOVED, _LEAST_SHARE_MOVED * total):
+        in_line = matches[_chained(matches[:, :2], matches[:, _PAIRS]), _PAIRS].sum()
+        in_circle = max(in_line, self._circle(matches, len(codes))[:, _PAIRS].sum())
+        if total - in_circle >= max(_MIN_MOVED, _MIN_SHARE_MOVED * total):
             return "rearranged"
         return "rotated" if in_circle > in_line else "reversed" if is_reversed else "collinear"
 
     def shift(self, codes: U8) -> int:
-        """The place in a circular genome that faces the reference's start."""
+        """The position in a circular genome that faces the reference's start."""
         matches, backward = self._matches(codes)
-        if matches[:, 2].sum() <= backward[:, 2].sum():
+        if matches[:, _PAIRS].sum() <= backward[:, _PAIRS].sum():
             return 0
         chain, size = self._circle(matches, len(codes)), len(codes)
-        first, last = chain[chain[:, 0].argmin()], chain[chain[:, 0].argmax()]
+        first, last = chain[chain[:, _TARGET].argmin()], chain[chain[:, _TARGET].argmax()]
         # What lies between the last match and the first is shared out as in the reference.
-        head, tail = int(first[0]), len(self._reference) - int(last[3])
-        between = int(first[1] - last[4]) % size
-        own_head = int(first[1]) if first[1] <= between else min(head, between)
+        head, tail = int(first[_TARGET]), len(self._reference) - int(last[_TARGET_STOP])
+        between = int(first[_QUERY] - last[_QUERY_STOP]) % size
+        own_head = int(first[_QUERY]) if first[_QUERY] <= between else min(head, between)
         own_tail = between - own_head
         own_head += max(0, min(head - own_head, own_tail - tail))
         own_head -= max(0, min(own_head - head, tail - own_tail))
-        return (int(first[1]) - own_head) % size
+        return (int(first[_QUERY]) - own_head) % size
 
-    def _is_anchored_throughout(self, codes: U8) -> bool:
-        """What has moved leaves a hole between the anchors of both genomes."""
-        here, there = self._index.seeds(codes)
-        if not len(here):
+    def _is_seeded_throughout(self, codes: U8) -> bool:
+        """A quick test: a stretch that has moved leaves a hole among the seeds of both genomes."""
+        query, target = self._index.seeds(codes)
+        if not len(query):
             return False
-        wide = np.maximum(here[1:] - here[:-1], there[1:] - there[:-1]) > _LEAST_MOVED
+        wide = np.maximum(query[1:] - query[:-1], target[1:] - target[:-1]) > _MIN_MOVED
         holes = [
-            (0, here[0], 0, there[0]),
-            *((here[k], here[k + 1], there[k], there[k + 1]) for k in np.flatnonzero(wide)),
-            (here[-1], len(codes), there[-1], len(self._reference)),
+            (0, query[0], 0, target[0]),
+            *((query[k], query[k + 1], target[k], target[k + 1]) for k in np.flatnonzero(wide)),
+            (query[-1], len(codes), target[-1], len(self._reference)),
         ]
         own, other = [], []
         for start, stop, low, high in holes:
@@ -75,7 +80,7 @@ class Collinearity:
             other.append(high - low - unknown)
         # A genome may start only a little further on.
         at_ends = max(min(own[0], other[-1]), min(own[-1], other[0]))
-        return bool(min(max(own), max(other)) <= _LEAST_MOVED and at_ends <= _LEAST_MOVED // 3)
+        return bool(min(max(own), max(other)) <= _MIN_MOVED and at_ends <= _MIN_MOVED // 3)
 
     @cached_property
     def _matcher(self) -> "Matcher":
@@ -84,25 +89,20 @@ class Collinearity:
         return Matcher(_whole(self._reference))
 
     def _matches(self, codes: U8) -> tuple[I64, I64]:
-        """On each strand, a row a match: its starts in the reference and along that strand, how
-        many bases it pairs, and its two stops."""
+        """A table of matches for each strand of the genome, with positions along that strand."""
         found = self._matcher.matches(_whole(codes))
-        (there, there_stops), (here, here_stops) = map(found.spans, (found.there, found.here))
+        target, target_stops = found.spans(found.there)
+        query, query_stops = found.spans(found.here)
         pairs = np.diff(np.append(0, found.lengths.cumsum())[found.firsts])
-        table, reverse = (
-            np.stack([there, here, pairs, there_stops, here_stops], 1),
-            here >= len(codes),
-        )
+        table = np.stack([target, query, pairs, target_stops, query_stops], 1)
+        reverse = query >= len(codes)
         return table[~reverse], table[reverse] - [0, len(codes), 0, 0, len(codes)]
 
     def _circle(self, matches: I64, size: int) -> I64:
-        """The heaviest chain round the circle from the heaviest match."""
-        turned = (matches[:, :2] - matches[matches[:, 2].argmax(), :2]) % [
-            len(self._reference),
-            size,
-        ]
-        table = np.column_stack([turned, matches[:, 2], np.arange(len(matches))])
-        return np.asarray(matches[_heaviest_chain(table[np.argsort(turned[:, 0])])[:, 3]])
+        """The matches of the heaviest chain that goes round the circle from the heaviest match."""
+        lengths = len(self._reference), size
+        turned = (matches[:, :2] - matches[matches[:, _PAIRS].argmax(), :2]) % lengths
+        return np.asarray(matches[_chained(turned, matches[:, _PAIRS])])
 
 
 def _whole(codes: U8) -> "Stretches":
@@ -113,15 +113,9 @@ def _whole(codes: U8) -> "Stretches":
     return Stretches(strands, ends[:1], ends[1:])
 
 
-def _heaviest_chain(matches: I64) -> I64:
-    """The rows in which column 1 rises and column 2 sums highest, last first."""
-    here, totals, links = matches[:, 1], matches[:, 2].copy(), [-1] * len(matches)
-    for match in range(1, len(matches)):
-        earlier = totals[:match] * (here[:match] < here[match])
-        if earlier[best := int(earlier.argmax())]:
-            totals[match] += earlier[best]
-            links[match] = best
-    chain = [int(totals.argmax())]
-    while links[chain[-1]] >= 0:
-        chain.append(links[chain[-1]])
-    return matches[chain]
+def _chained(starts: I64, weights: I64) -> I64:
+    """The numbers of the matches in the heaviest chain, given their starts in both genomes."""
+    order = starts.argsort(axis=0)
+    target, query = order.argsort(axis=0).T
+    _, chain = heaviest_chain(target, query, weights)
+    return np.asarray(order[chain.target, 0])

@@ -1,4 +1,4 @@
-"""Rows that are equally long without having been aligned."""
+"""Detects rows that are equally long but have not been aligned."""
 
 import numpy as np
 
@@ -6,30 +6,36 @@ from msa_cli.aligners.pairwise import all_pair_scores
 from msa_cli.model.alignment import GAP_CODE, Alignment
 from msa_cli.model.arrays import U8
 from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
+from msa_cli.scores.significance import statistics_for
 
-_SUSPECTS = 6
+_TESTED_ROWS = 6
+"""Only the rows that differ most from the first are tested."""
 _WINDOW = 3000
-_FOR_NUCLEOTIDES = ScoringRequest(match=2, mismatch=-3, gap_open=7, gap_extend=2)
-"""BLAST's, under which unrelated stretches score little however long they are."""
-_LEAST_GAIN, _LEAST_SHARE = 40, 0.1
+"""A longer row is tested on this many columns, where it differs most."""
+_MIN_GAIN = 40
+"""A row is out of step if gaps add this much to its local score against the first row."""
+_MIN_SHARE_GAINED = 0.1
+"""The gain must also be this share of the score with gaps."""
 
 
 def row_out_of_step(alignment: Alignment, job: Job) -> int | None:
-    """One that matches the first row far better with gaps than it does column by column.
-    Inner gaps show that someone has aligned the rows; gaps at the ends may be mere padding."""
+    """A row that matches the first far better with gaps than it does column by column, if any.
+
+    Inner gaps show that someone has aligned the rows; gaps at the ends may be mere padding.
+    """
     layout, alphabet = alignment.layout, alignment.sequences.alphabet
     spans = layout.columns[layout.offsets[1:] - 1] - layout.columns[layout.offsets[:-1]] + 1
     if alphabet.kind == "text" or (spans > np.diff(layout.offsets)).any():
         return None
-    scoring = (_FOR_NUCLEOTIDES if alphabet.is_nucleotide else ScoringRequest()).resolve(alphabet)
+    # Under BLAST's scoring, unrelated stretches score little however long they are.
+    scoring = statistics_for(alphabet).scoring
     codes = alignment.codes()
     is_known = codes[0] < alphabet.standard
     counts = [
         np.count_nonzero((row != codes[0]) & (row < alphabet.standard) & is_known) for row in codes
     ]
-    for row in np.argsort(counts, kind="stable")[::-1][:_SUSPECTS].tolist():
+    for row in np.argsort(counts, kind="stable")[::-1][:_TESTED_ROWS].tolist():
         if not counts[row]:
             break
         pair = codes[[0, row]]
@@ -40,7 +46,7 @@ def row_out_of_step(alignment: Alignment, job: Job) -> int | None:
             all_pair_scores(Encoded.of(pair), scoring, "local", Job(memory=job.memory))[0, 1]
         )
         if scoring.unscale(best - in_columns) >= max(
-            _LEAST_GAIN, scoring.unscale(best) * _LEAST_SHARE
+            _MIN_GAIN, scoring.unscale(best) * _MIN_SHARE_GAINED
         ):
             return int(row)
     return None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.aligners.seeds.index import UniqueKmerIndex
-from msa_cli.aligners.seeds.strand import MAX_PRIMER_LENGTH, find_reversed, other_strand
+from msa_cli.aligners.seeds.strand import MAX_PRIMER_LENGTH, other_strand, rows_on_other_strand
 from msa_cli.kernels.profiles.profile import unweighted_profile
 from msa_cli.library.pair_hmm import PairHmm
 from msa_cli.library.settings import CONSERVED, ENDS, starting_model
@@ -15,7 +15,6 @@ from msa_cli.library.substitution import composition_of, substitution_odds
 from msa_cli.model.alignment import GAP_CODE, Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, U8, evenly_spaced, stable_order
-from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
 _MOST_PROBES, _FEWEST_PROBES, _PROBES_IN_ALL = 64, 16, 500_000
@@ -29,7 +28,6 @@ _LEAST_EVIDENCE, _CLEARLY_REVERSED = 3, 8
 _MOST_CELLS, _STRETCH, _STRETCHES = 1e7, 300, 5
 _SHORTEST_PROTEIN, _SHORTEST_NUCLEOTIDES = 12, 18
 """A shorter row could not be told from chance even if it were related."""
-_STRAND_SAMPLE, _STRAND_STRETCH, _STRAND_WORD = 16, 2000, 8
 _SHORT, _LONG, _LEAST_IF_LONG = 500, 2000, 15
 _SAME_FOLD = 0.45
 """A TM-score."""
@@ -62,7 +60,11 @@ def find_strays(sequences: Encoded, layout: Layout, alphabet: Alphabet, first: i
     clear = _CLEAR if len(sequences) > _FEW else _CLEAR_AMONG_FEW
     worst = np.argsort(fits, kind="stable")[: min(_MOST_TESTED, np.count_nonzero(fits < clear))]
     shortest = _SHORTEST_NUCLEOTIDES if alphabet.is_nucleotide else _SHORTEST_PROTEIN
-    turned = set(tester.on_other_strand(first) if alphabet.is_nucleotide else ())
+    turned = set(
+        rows_on_other_strand(sequences, first, tester.fits_reversed)
+        if alphabet.is_nucleotide
+        else ()
+    )
     unrelated, misplaced, patience = [], [], _PATIENCE
     for row in worst.tolist():
         length = sequences.lengths[row]
@@ -183,32 +185,6 @@ class _Tester:
         )
         return backward > max(_CLEARLY_REVERSED, 2 * forward)
 
-    def on_other_strand(self, first: int) -> list[int]:
-        """Many reversed rows fit each other well, so they are sought by the words of a sample."""
-        count = len(self._sequences)
-        sample = sorted({*evenly_spaced(count, _STRAND_SAMPLE).tolist(), count - 1})
-        turned = self._by_words(sample, first)
-        kept = [row for row in sample if row not in turned]
-        if not any(self.fits_reversed(row, self._best_opposite(row, kept)) for row in turned[:3]):
-            return []
-        return turned if len(sample) == count else self._by_words(list(range(count)), first)
-
-    def _best_opposite(self, row: int, rows: list[int]) -> list[int]:
-        def words(codes: U8) -> set[bytes]:
-            text = _middle(codes).tobytes()
-            return {text[at : at + _STRAND_WORD] for at in range(len(text) - _STRAND_WORD + 1)}
-
-        own = words(other_strand(self._sequences[row]))
-        return [max(rows, key=lambda each: len(own & words(self._sequences[each])))]
-
-    def _by_words(self, rows: list[int], first: int) -> list[int]:
-        """The rows on the rarer strand, or not on that of the rows before `first`."""
-        middles = Encoded.of(_middle(self._sequences[row]) for row in rows)
-        turned = find_reversed(middles, max(1, int(np.searchsorted(rows, first))), Job())
-        if not first and 2 * turned.sum() > len(rows):
-            turned = ~turned
-        return [row for row, turn in zip(rows, turned, strict=True) if turn]
-
     def _evidence(self, codes: U8, partner: int, enough: float = math.inf) -> float:
         """The log-odds that the two are related, distantly or closely, as wholes or in part."""
         other, parts, best = self._sequences.take([partner]), [codes], -math.inf
@@ -225,9 +201,3 @@ class _Tester:
                 if best > enough:
                     return best
         return best
-
-
-def _middle(codes: U8) -> U8:
-    """Of a reversed row, it is still the middle."""
-    margin = max(0, (len(codes) - _STRAND_STRETCH) // 2)
-    return codes[margin : len(codes) - margin]

@@ -16,20 +16,23 @@ from msa_cli.model.coding import Frame, meanings_of
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
+from msa_cli.scores.significance import statistics_for
 
-_MOST_REFERENCES, _VOTERS = 16, 4
+_MAX_REFERENCES = 16
+_VOTERS = 4
+"""This many of the nearest references vote on a gene's reading."""
 _NEAREST = 2
-"""So many voters are enough to clear a gene that has no stop."""
-_TO_OVERRULE = 60
-"""What each gene must gain, for a family that looks intact to be read in another frame."""
-_BLOSUM_K, _BLOSUM_LAMBDA, _ABOVE_CHANCE = 0.041, 0.267, 13
-"""Karlin and Altschul's constants for BLOSUM62 with gaps of 11 and 1, and a margin."""
+"""This many voters are enough to clear a gene that has no stop codon."""
+_MIN_GAIN_TO_OVERRULE = 60
+"""A family that looks intact is read in another frame only if each gene gains more than this."""
+_MAX_EVALUE = 0.031
+"""A gene is suspect if another of its frames matches a reference with a lower E-value."""
 
 
 class Choice(NamedTuple):
     frame: Frame
     gain: float
-    """Over the reading that the gene had."""
+    """How much better this reading scores than the one that the gene had."""
 
 
 class References:
@@ -47,7 +50,7 @@ class References:
         self._codons[self.genes.index(gene)] = gene.trusted_codons()
 
     def suspects(self, genes: list[Gene]) -> list[Gene]:
-        """All but those that look intact and match their nearest references in no other frame.
+        """The genes that do not look intact, or that match a near reference in another frame.
         This test is many times quicker than `best_reading`."""
         found = {gene for gene in genes if not gene.looks_intact or gene.frame != Frame()}
         near: list[list[Gene]] = [[] for _ in self.genes]
@@ -57,13 +60,13 @@ class References:
         for codons, own in zip(self._codons, near, strict=True):
             others = [gene.codons(lead) for gene in own for lead in (1, 2)]
             cells = len(codons) * np.array([1 + len(each) for each in others])
-            chance = np.log(_BLOSUM_K * cells) / _BLOSUM_LAMBDA
-            hits = self._protein_scores(others, [codons])[:, 0] > chance + _ABOVE_CHANCE
+            min_scores = statistics_for(PROTEIN).min_score(cells, _MAX_EVALUE)
+            hits = self._protein_scores(others, [codons])[:, 0] > min_scores
             found.update(own[hit // 2] for hit in np.flatnonzero(hits))
         return [gene for gene in genes if gene in found]
 
     def best_reading(self, gene: Gene) -> Choice:
-        """The nearest references each propose one, and then all of them score every proposal."""
+        """The nearest references each propose a reading, and all of them score every proposal."""
         nearest, weights = self._voters(gene)
         voters = [self._codons[voter] for voter in nearest]
 
@@ -98,8 +101,11 @@ class References:
         return {gene: part.max(axis=0) for gene, part in zip(genes, parts, strict=True)}
 
     def _agree_on_frame(self) -> None:
-        """Pieces of a gene may all be open in a wrong frame too, and then match in that. The
-        right one is that in which they differ least, since it makes most changes silent."""
+        """Read the references in the open frame in which they differ least.
+
+        Fragments of a gene may all be open in a wrong frame too, and match each other in it, but
+        the right frame makes most changes silent.
+        """
         frames = [
             [frame for frame in map(Frame, gene.leads) if not gene.stops(frame)]
             if gene.is_open and not gene.is_known
@@ -122,7 +128,7 @@ class References:
             support = witnesses * support + list(map(gene.plausibility, own))
             chosen.append(own[support.argmax()])
             gains.append(support.max() - support[own.index(gene.frame)])
-        if min(gains) > _TO_OVERRULE or not all(gene.looks_intact for gene in self.genes):
+        if min(gains) > _MIN_GAIN_TO_OVERRULE or not all(gene.looks_intact for gene in self.genes):
             for gene, frame in zip(self.genes, chosen, strict=True):
                 gene.settle(frame)
 
@@ -135,10 +141,10 @@ class References:
 
 
 def _spread(genes: list[Gene]) -> list[Gene]:
-    """From all over the family: long before short, and then those without a stop first."""
+    """References from all over the family, preferring long genes and then those with no stop."""
     long = np.quantile([gene.length for gene in genes], 0.9) / 2
     chosen: list[Gene] = []
     for kind in ((True, True), (True, False), (False, True), (False, False)):
         alike = [gene for gene in genes if (gene.length >= long, gene.is_open) == kind]
-        chosen += [alike[k] for k in evenly_spaced(len(alike), _MOST_REFERENCES - len(chosen))]
+        chosen += [alike[k] for k in evenly_spaced(len(alike), _MAX_REFERENCES - len(chosen))]
     return chosen

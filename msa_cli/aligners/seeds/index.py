@@ -1,4 +1,4 @@
-"""Anchors: words that a sequence shares with the reference, where they occur only once."""
+"""Seeds between a query and a target, from the k-mers that occur only once in the target."""
 
 import numpy as np
 
@@ -8,56 +8,60 @@ from msa_cli.kernels.seeds.unique import SEED_LENGTH, buckets_of, chain_anchors
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8, Bools
-from msa_cli.scores.significance import MAX_TEST_CELLS, statistics_for
+from msa_cli.scores.significance import MAX_EVALUE, MAX_TEST_CELLS, statistics_for
 
-_LONG_GAP, _SHORTEST_MATCH = 100, 2 * SEED_LENGTH
-_SURER = 1000
-"""Than a hit that is only significant: genomes are full of faint repeats."""
+_LONG_GAP = 100
+"""Between seeds whose diagonals differ by more than this, local matches are sought too."""
+_MAX_MATCH_EVALUE = MAX_EVALUE / 1000
+"""Such a match must be far more than significant, since genomes are full of faint repeats."""
 
 
 class UniqueKmerIndex:
-    def __init__(self, reference: U8, alphabet: Alphabet) -> None:
-        self._reference, self._alphabet = reference, alphabet
-        places = np.flatnonzero(is_unambiguous(reference, SEED_LENGTH, alphabet.standard))
-        words = hash_kmers(reference, SEED_LENGTH)[places]
-        order = np.argsort(words)
-        words, places = words[order], places[order]
-        repeats = np.flatnonzero(words[1:] == words[:-1])
-        single = np.ones(len(words), bool)
-        single[repeats] = single[repeats + 1] = False
-        self._words, self._places = words[single], places[single]
-        self._buckets = buckets_of(self._words)
+    def __init__(self, target: U8, alphabet: Alphabet) -> None:
+        self._target, self._alphabet = target, alphabet
+        positions = np.flatnonzero(is_unambiguous(target, SEED_LENGTH, alphabet.standard))
+        kmers = hash_kmers(target, SEED_LENGTH)[positions]
+        order = np.argsort(kmers)
+        kmers, positions = kmers[order], positions[order]
+        repeats = np.flatnonzero(kmers[1:] == kmers[:-1])
+        is_unique = np.ones(len(kmers), bool)
+        is_unique[repeats] = is_unique[repeats + 1] = False
+        self._kmers, self._positions = kmers[is_unique], positions[is_unique]
+        self._buckets = buckets_of(self._kmers)
 
-    def seeds(self, codes: U8) -> tuple[I64, I64]:
-        """The middle of each anchor in the sequence and in the reference, both rising.
+    def seeds(self, query: U8) -> tuple[I64, I64]:
+        """The middle of each chained seed, in the query and in the target, both rising.
 
-        Only the middle is binding, which leaves a gap near an anchor some room to move.
+        Only the middle is binding, which leaves a gap near a seed some room to move.
         """
         return chain_anchors(
-            codes=codes, words=self._words, places=self._places, buckets=self._buckets
+            codes=query, words=self._kmers, places=self._positions, buckets=self._buckets
         )
 
-    def seeds_across_gaps(self, codes: U8) -> tuple[I64, I64]:
-        """With more, from local alignments, wherever a long gap must lie. Affine costs would give
-        up a real match beyond such a gap to end the sequence before it."""
-        here, there = self.seeds(codes)
-        points = np.empty((2, len(here) + 2), np.int64)
-        points[:, 0], points[:, -1] = 0, (len(codes), len(self._reference))
-        points[0, 1:-1], points[1, 1:-1] = here, there
+    def seeds_across_gaps(self, query: U8) -> tuple[I64, I64]:
+        """The seeds, and more points from local alignments wherever a long gap must lie.
+
+        Without those, affine costs would give up a real match beyond such a gap in order to end
+        the query before it.
+        """
+        in_query, in_target = self.seeds(query)
+        points = np.empty((2, len(in_query) + 2), np.int64)
+        points[:, 0], points[:, -1] = 0, (len(query), len(self._target))
+        points[0, 1:-1], points[1, 1:-1] = in_query, in_target
         sides, points = points[:, 1:] - points[:, :-1], points.T
-        both = np.flatnonzero(np.abs(sides[0] - sides[1]) > _LONG_GAP)
-        uneven = both[_may_hide_a_match(*sides[:, both])] if len(both) else both
-        boxes, found = [(points[k], points[k + 1]) for k in uneven], [points[1:-1]]
+        gaps = np.flatnonzero(np.abs(sides[0] - sides[1]) > _LONG_GAP)
+        gaps = gaps[_may_hide_a_match(*sides[:, gaps])] if len(gaps) else gaps
+        boxes, found = [(points[gap], points[gap + 1]) for gap in gaps], [points[1:-1]]
         if not boxes:
-            return here, there
+            return in_query, in_target
         statistics = statistics_for(self._alphabet)
         while boxes:
             first, last = boxes.pop()
-            a, b = codes[first[0] : last[0]], self._reference[first[1] : last[1]]
+            a, b = query[first[0] : last[0]], self._target[first[1] : last[1]]
             if not _may_hide_a_match(len(a), len(b)):
                 continue
             local = align_pair(a, b, statistics.scoring, "local")
-            if local.score >= statistics.min_score(_SURER * len(a) * len(b)):
+            if local.score >= statistics.min_score(len(a) * len(b), _MAX_MATCH_EVALUE):
                 passed = np.cumsum([local.path != B_ONLY, local.path != A_ONLY], axis=1).T - 1
                 paired = passed[local.path == BOTH] + first + (local.a_start, local.b_start)
                 found.append(paired[np.linspace(0, len(paired) - 1, 5).astype(int)[1:-1]])
@@ -68,6 +72,6 @@ class UniqueKmerIndex:
 
 
 def _may_hide_a_match(a: int | I64, b: int | I64) -> Bools:
-    """For stretches of these lengths."""
-    uneven = (np.minimum(a, b) > _SHORTEST_MATCH) & (np.abs(a - b) > _LONG_GAP)
+    """Whether stretches of these lengths need a long gap, and are worth a local alignment."""
+    uneven = (np.minimum(a, b) > 2 * SEED_LENGTH) & (np.abs(a - b) > _LONG_GAP)
     return np.asarray(uneven & (a * b <= MAX_TEST_CELLS))

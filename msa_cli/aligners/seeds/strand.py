@@ -1,14 +1,16 @@
-"""Which nucleotide sequences are written as the other strand.
+"""Finds the nucleotide sequences that are written as the other strand.
 
-Sequences that share long words are put on one strand first, however long the chain of overlaps
-between them. Those groups then vote with short words, which distant relatives share too.
+Rows that share long k-mers are first put on one strand, however long the chain of overlaps between
+them. Those groups then vote with short k-mers, which distant relatives share too.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from msa_cli.aligners.pairwise import cross_scores
+from msa_cli.kernels.seeds.kmers import MIXER, encode_kmers, hash_kmers
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.arrays import I64, U8, Bools, distinct, evenly_spaced
@@ -16,16 +18,22 @@ from msa_cli.model.job import Advance, Job
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
 
-_SURE = 2.5
-"""Standard deviations. With less evidence than this a group stays as it is."""
-_LONG_WORD, _FEWEST_SHARED, _MOST_WORDS = 16, 2, 2_000_000
-_SPEAKERS = 8
-"""The members whose words stand for a group."""
 MAX_PRIMER_LENGTH = 64
-_PRIMER_LEAD = 15
-"""Three bases' worth of local score."""
+_MIN_PRIMER_LEAD = 15
+"""A primer is reversed if that raises its local score by more than this, three bases' worth."""
+_LINKING_K = 16
+_MIN_LINKING_KMERS = 2
+"""Two rows are linked if they share this many more k-mers on one strand than on the other."""
+_MAX_LINKING_KMERS = 2_000_000
+"""A larger input is sampled down to about this many k-mers."""
+_MAX_VOTERS = 8
+"""The k-mers of this many members stand for a group."""
+_MIN_Z_SCORE = 2.5
+"""A group is reversed only if the vote for that leads by this many standard deviations."""
+_CHECKED_ROWS = 16
+_CHECKED_LENGTH = 2000
+"""The quick check reads only this many bases, from the middle of a row."""
 _COMPLEMENTS = DNA.encode(b"TGCAYRSWMKVHDBN")
-_MIXER = np.int64(0x2545F4914F6CDD1D)
 
 
 def other_strand(codes: U8) -> U8:
@@ -33,7 +41,7 @@ def other_strand(codes: U8) -> U8:
 
 
 def find_reversed(sequences: Encoded, fixed: int, job: Job) -> Bools:
-    """Those that fit the rest better when turned round. The first `fixed` never are."""
+    """Which rows fit the rest better reverse-complemented. The first `fixed` rows never do."""
     with job.monitor.stage("Directions", 2 * len(sequences)) as advance:
         groups, turned = _linked(sequences, fixed, advance)
         turned ^= _outvoted(sequences, groups, turned)[groups]
@@ -42,40 +50,81 @@ def find_reversed(sequences: Encoded, fixed: int, job: Job) -> Bools:
     primers = np.flatnonzero(alone & (sequences.lengths <= MAX_PRIMER_LENGTH))
     primers, longest = primers[primers >= fixed], int(sequences.lengths.argmax())
     if len(primers) and sequences.lengths[longest] > 2 * MAX_PRIMER_LENGTH:
-        # Mismatches and degenerate bases leave a primer too few words.
-        template = _as_turned(sequences, longest, turned)
+        # Mismatches and degenerate bases leave a primer too few k-mers, so it is aligned instead.
+        template = _oriented(sequences, longest, turned)
         strands, scoring = (
             Encoded.of([template, other_strand(template)]),
             ScoringRequest().resolve(DNA),
         )
         forward, backward = cross_scores(strands, sequences.take(primers), scoring, "local", Job())
-        turned[primers] = backward > forward + _PRIMER_LEAD * scoring.scale
+        turned[primers] = backward > forward + _MIN_PRIMER_LEAD * scoring.scale
     return turned
 
 
+def rows_on_other_strand(
+    sequences: Encoded, first: int, fits_reversed: Callable[[int, list[int]], bool]
+) -> list[int]:
+    """A quick check for reversed rows from `first` on, for use when nobody asked to turn them.
+
+    All rows are searched only if a sample has a reversed one, and `fits_reversed(row, partners)`
+    confirms it.
+    """
+    count = len(sequences)
+    sample = sorted({*evenly_spaced(count, _CHECKED_ROWS).tolist(), count - 1})
+    turned = _on_rarer_strand(sequences, sample, first)
+    kept = [row for row in sample if row not in turned]
+    if not any(fits_reversed(row, [_closest_reversed(sequences, row, kept)]) for row in turned[:3]):
+        return []
+    return turned if len(sample) == count else _on_rarer_strand(sequences, [*range(count)], first)
+
+
+def _on_rarer_strand(sequences: Encoded, rows: list[int], first: int) -> list[int]:
+    """Those of `rows` that run against the rows before `first` or, if it is 0, against most."""
+    middles = Encoded.of(_middle(sequences[row]) for row in rows)
+    turned = find_reversed(middles, max(1, int(np.searchsorted(rows, first))), Job())
+    if not first and 2 * turned.sum() > len(rows):
+        turned = ~turned
+    return [row for row, turn in zip(rows, turned, strict=True) if turn]
+
+
+def _closest_reversed(sequences: Encoded, row: int, others: list[int]) -> int:
+    """The one of `others` that shares most 8-mers with the row's reverse complement."""
+
+    def kmers(codes: U8) -> set[int]:
+        return set(hash_kmers(_middle(codes), 8).tolist())
+
+    own = kmers(other_strand(sequences[row]))
+    return max(others, key=lambda other: len(own & kmers(sequences[other])))
+
+
+def _middle(codes: U8) -> U8:
+    """The middle of a row, which is the same stretch on either strand."""
+    margin = max(0, (len(codes) - _CHECKED_LENGTH) // 2)
+    return codes[margin : len(codes) - margin]
+
+
 def _linked(sequences: Encoded, fixed: int, advance: Advance) -> tuple[I64, Bools]:
-    """Each row's group, as its first member, and whether it runs against that one."""
-    count, share = len(sequences), min(1, _MOST_WORDS / len(sequences.codes))
-    words, strands = [], []
+    """Each row's group, named by its first member, and whether the row runs against that one."""
+    count, share = len(sequences), min(1, _MAX_LINKING_KMERS / len(sequences.codes))
+    kmers, strands = [], []
     for codes in sequences:
         checkpoint()
-        forward, backward = _words(codes, _LONG_WORD)
-        either = np.minimum(forward, backward)
-        kept = (either * _MIXER <= (2 * share - 1) * 2.0**63) & (forward != backward)
-        words.append(either[kept])
+        forward, backward = _kmers_on_both_strands(codes, _LINKING_K)
+        canonical = np.minimum(forward, backward)
+        kept = (canonical * MIXER <= (2 * share - 1) * 2.0**63) & (forward != backward)
+        kmers.append(canonical[kept])
         strands.append((forward > backward)[kept])
         advance(1)
-    rows = np.repeat(np.arange(count), list(map(len, words)))
-    order = np.argsort(np.concatenate(words), kind="stable")
+    rows = np.repeat(np.arange(count), list(map(len, kmers)))
+    order = np.argsort(np.concatenate(kmers), kind="stable")
     rows, strand = rows[order], np.concatenate(strands)[order]
-    shared = np.flatnonzero((np.diff(np.concatenate(words)[order]) == 0) & (np.diff(rows) != 0))
+    shared = np.flatnonzero((np.diff(np.concatenate(kmers)[order]) == 0) & (np.diff(rows) != 0))
     pairs, which = np.unique(rows[shared] * count + rows[shared + 1], return_inverse=True)
     leads = np.bincount(which, 2.0 * (strand[shared] == strand[shared + 1]) - 1, len(pairs))
 
-    # The surest links first, so that an inverted repeat is outweighed.
     groups, turned = [0] * fixed + list(range(fixed, count)), [False] * count
 
-    def settled(row: int) -> int:
+    def root(row: int) -> int:
         path = []
         while groups[row] != row:
             path.append(row)
@@ -85,53 +134,47 @@ def _linked(sequences: Encoded, fixed: int, advance: Advance) -> tuple[I64, Bool
             groups[member] = row
         return row
 
-    sure = np.argsort(-np.abs(leads), kind="stable")[
-        : np.count_nonzero(abs(leads) >= _FEWEST_SHARED)
-    ]
-    for pair, lead in zip(pairs[sure].tolist(), leads[sure].tolist(), strict=True):
+    # The strongest links are made first, so that an inverted repeat is outweighed.
+    links = np.argsort(-np.abs(leads), kind="stable")
+    links = links[: np.count_nonzero(abs(leads) >= _MIN_LINKING_KMERS)]
+    for pair, lead in zip(pairs[links].tolist(), leads[links].tolist(), strict=True):
         a, b = divmod(pair, count)
-        first, second = sorted((settled(a), settled(b)))
+        first, second = sorted((root(a), root(b)))
         if first != second:
             groups[second], turned[second] = first, turned[a] ^ turned[b] ^ (lead < 0)
-    return np.array([settled(row) for row in range(count)]), np.array(turned)
+    return np.array([root(row) for row in range(count)]), np.array(turned)
 
 
 def _outvoted(sequences: Encoded, groups: I64, turned: Bools) -> Bools:
-    """By first member, the groups that share more words with the rest when turned round."""
-    size = min(12, max(6, round(math.log(sequences.lengths.mean(), 4)) + 3))
+    """For each group's first member, whether reversing the group shares more k-mers with others."""
+    k = min(12, max(6, round(math.log(sequences.lengths.mean(), 4)) + 3))
     signs, order = np.zeros(len(sequences), np.int32), np.argsort(groups, kind="stable")
     members = np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
     if len(members) == 1:
         return signs < 0
-    # For each word, how many groups have it, less how many have its reverse complement.
-    votes = np.zeros(4**size, np.int32)
-    # Only sure groups vote, and the second round has the votes of the later ones too.
+    # A k-mer's vote is the number of groups that have it, less those with its reverse complement.
+    votes = np.zeros(4**k, np.int32)
+    # Only decided groups vote. In the second round, early groups see the votes of later ones.
     for rows in members * 2:
         checkpoint()
-        speakers = rows[evenly_spaced(len(rows), _SPEAKERS)].tolist()
-        both = np.hstack([_words(_as_turned(sequences, row, turned), size) for row in speakers])
-        (forward, backward), group = map(distinct, both), rows[0]
+        voters = rows[evenly_spaced(len(rows), _MAX_VOTERS)].tolist()
+        both = [_kmers_on_both_strands(_oriented(sequences, row, turned), k) for row in voters]
+        (forward, backward), group = map(distinct, np.hstack(both)), rows[0]
         one_way = backward.searchsorted(forward) == backward.searchsorted(forward, "right")
         others = votes[forward] - signs[group] * one_way
         lead = others.sum() / max(1, math.sqrt(np.square(others, dtype=np.float64).sum()))
-        sign = int(np.sign(lead)) * (abs(lead) > _SURE) if group else 1
+        sign = int(np.sign(lead)) * (abs(lead) > _MIN_Z_SCORE) if group else 1
         votes[forward] += sign - signs[group]
         votes[backward] -= sign - signs[group]
         signs[group] = sign
     return signs < 0
 
 
-def _as_turned(sequences: Encoded, row: int, turned: Bools) -> U8:
+def _oriented(sequences: Encoded, row: int, turned: Bools) -> U8:
     return other_strand(sequences[row]) if turned[row] else sequences[row]
 
 
-def _words(codes: U8, size: int) -> I64:
-    """Each unambiguous word, over its reverse complement."""
-    count = max(0, len(codes) - size + 1)
-    words, worst = np.zeros((2, count), np.int64), np.zeros(count, np.uint8)
-    strands = np.stack([codes, 3 - codes[::-1]]) & 3
-    for place in range(size):
-        words <<= 2
-        words |= strands[:, place : place + count]
-        np.maximum(worst, codes[place : place + count], out=worst)
-    return np.stack([words[0], words[1, ::-1]])[:, worst < 4]
+def _kmers_on_both_strands(codes: U8, k: int) -> I64:
+    """Two rows: each unambiguous k-mer, and its reverse complement."""
+    forward, backward = encode_kmers(codes, k, 4), encode_kmers(other_strand(codes), k, 4)
+    return np.stack([forward, backward[::-1]]).compress(forward >= 0, axis=1)

@@ -7,6 +7,7 @@ picks, at two bits each, from those that end at a position.
 import numpy as np
 
 from msa_cli.kernels.backend import twinned
+from msa_cli.kernels.seeds.kmers import encode_kmers
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.arrays import I32, I64, U8
@@ -82,12 +83,8 @@ def _is_on(segments: I64, there: int, here: int) -> bool:
 def _words(codes: U8, mask: int, bits: int) -> tuple[I64, I64, I64]:
     """Where each word without an ambiguous base ends, the word, and its hash."""
     span = (mask.bit_length() + 1) // 2
-    count = max(0, len(codes) - span + 1)
-    words, worst = np.zeros(count, np.int64), np.zeros(count, np.uint8)
-    for place in range(span):
-        words = words << 2 | codes[place : place + count] & 3
-        np.maximum(worst, codes[place : place + count], out=worst)
-    places = np.flatnonzero(worst < 4)
+    words = encode_kmers(codes, span, 4)
+    places = np.flatnonzero(words >= 0)
     words = words[places] & mask
     hashes = words.astype(np.uint64) * _MIXER >> np.uint64(64 - bits)
     return places + span - 1, words, hashes.astype(np.int64)

@@ -12,8 +12,8 @@ from msa_cli.aligners.exact.limits import (
     Solution,
     over_budget,
 )
-from msa_cli.aligners.exact.trace.chains import bound_of_pairs, refined
 from msa_cli.aligners.exact.trace.graph import FULL_WEIGHT, AlignmentGraph
+from msa_cli.aligners.exact.trace.pairs import bound_of_pairs, refined
 from msa_cli.aligners.exact.trace.program import EDGE_BYTES, branch_and_cut
 from msa_cli.aligners.progressive import Overrides, align_progressively
 from msa_cli.aligners.progressive.stages.pieces import find_pieces

@@ -16,9 +16,9 @@ from itertools import count
 import numpy as np
 
 from msa_cli.aligners.exact.limits import Incumbent, OutOfMemoryError
-from msa_cli.aligners.exact.trace.chains import refined
 from msa_cli.aligners.exact.trace.cycles import Cycle, violated_cycles
 from msa_cli.aligners.exact.trace.graph import FULL_WEIGHT, AlignmentGraph
+from msa_cli.aligners.exact.trace.pairs import refined
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import F64, I64
 from msa_cli.model.errors import LimitError

@@ -10,6 +10,7 @@ from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.kernels.seeds.extension import MATCH, WALL, extend_words, index_words
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.arrays import I64, offsets_of
+from msa_cli.scores.significance import significant_score
 
 _SMALLER = 4
 """How much the table of all pairs of places must shrink for another search to be worth it."""
@@ -82,7 +83,7 @@ class Matcher:
 
     def _search(self, query: Stretches) -> list[I64]:
         codes, size = query.codes, len(self._codes)
-        least = max(SHORTEST, math.ceil(math.log(10 * size * len(codes)) / _LAMBDA))
+        least = max(SHORTEST, math.ceil(significant_score(size * len(codes), _LAMBDA, evalue=0.1)))
         segments, ends = extend_words(
             reference=self._codes,
             table=self._table,
