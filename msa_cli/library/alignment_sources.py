@@ -1,5 +1,8 @@
-"""Finished alignments as sources, as in M-Coffee. Their columns are the intermediates, so the
-support for two residues is the share of the alignments that have them in one column."""
+"""Finished alignments as sources of a library, as in M-Coffee.
+
+Their columns are the intermediates, so the support for two residues is the share of the alignments
+that have them in one column.
+"""
 
 from collections.abc import Sequence
 
@@ -20,7 +23,7 @@ class AlignmentColumns:
 
 
 def library_of(layouts: Sequence[Layout]) -> Library:
-    """They lay out the same sequences in the same order."""
+    """Make a library from alignments of the same sequences in the same order."""
     return Library.of(
         [(AlignmentColumns(each), 1) for each in layouts], np.diff(layouts[0].offsets)
     )

@@ -12,17 +12,32 @@ from msa_cli.library.track_terms import Letters
 from msa_cli.model.arrays import F32, F64
 from msa_cli.model.tracks import Trace
 
-# In ångströms: between the residues at these offsets, the usual distance and how far it varies.
 _SPANS = np.array([(-1, 1), (-2, 1), (-1, 2), (-2, 2), (-3, 3), (-4, 0), (0, 4), (-6, 0), (0, 6)])
-_USUAL = np.array([6, 7.5, 7.5, 9.5, 13, 9.5, 9.5, 13, 13], np.float32)
-_SPREADS = np.array([0.6, 1.8, 1.8, 2.6, 3.5, 2.8, 2.8, 4, 4], np.float32)
-_NEIGHBOURHOOD, _SIDE_SPREAD, _CHAIN_SPREAD, _FAR_ALONG = 11, 6, 7, 5
-_LEAST_WEIGHT, _FEWEST_PAIRS, _FITS = 0.02, 8, 3
+"""A residue's local shape is described by the distances between its neighbours at these offsets."""
+_USUAL_DISTANCES = np.array([6, 7.5, 7.5, 9.5, 13, 9.5, 9.5, 13, 13], np.float32)
+"""These stand in for the distances that cross a chain's end or a break, in ångströms."""
+_DISTANCE_SPREADS = np.array([0.6, 1.8, 1.8, 2.6, 3.5, 2.8, 2.8, 4, 4], np.float32)
+"""Each distance is divided by how much it usually varies."""
+_NEIGHBOUR_RADIUS = 11
+"""A residue this many ångströms away counts as half a neighbour."""
+_SIDE_SPREAD = 6
+"""The counts of neighbours on either side of a residue are divided by this."""
+_CHAIN_SPREAD = 7
+"""The counts of neighbours later and earlier in the chain are divided by this."""
+_MIN_CHAIN_SEPARATION = 5
+"""A neighbour counts as later or earlier only if it is this many residues along the chain."""
+_MIN_PAIR_WEIGHT = 0.02
+_MIN_PAIRS = 8
+"""A superposition needs this many pairs of residues."""
+_FITTING_ROUNDS = 3
 
 
 class Fold(NamedTuple):
+    """The features of one structure that are compared, residue by residue."""
+
     frames: F32
-    """For each residue: its position, the way that its side chain points, and that of the chain."""
+    """Each residue has three vectors: its position, and the directions of its side chain and of the
+    main chain."""
     shapes: F32
     trust: F32
 
@@ -34,7 +49,7 @@ class Fold(NamedTuple):
         runs = trace.runs(margin)
         starts, stops = at[:, None] + _SPANS[:, 0], at[:, None] + _SPANS[:, 1]
         spans = np.sqrt(((padded[starts] - padded[stops]) ** 2).sum(axis=2))
-        spans = np.where(runs[starts] == runs[stops], spans, _USUAL) / _SPREADS
+        spans = np.where(runs[starts] == runs[stops], spans, _USUAL_DISTANCES) / _DISTANCE_SPREADS
         is_inner = (runs[at - 1] == runs[at + 1])[:, None]
         side, along = (
             np.where(is_inner, way / (np.sqrt((way**2).sum(axis=1, keepdims=True)) + 1e-6), 0)
@@ -51,28 +66,30 @@ class Fold(NamedTuple):
 
 
 def _neighbours(positions: F32, side: F32, trust: F32) -> F32:
-    """On the side chain's side and on the other; much later in the chain, and much earlier."""
-    beyond = np.sqrt(squared_distances(positions, positions)) - _NEIGHBOURHOOD
+    """Count each residue's neighbours in four ways: on its side chain's side, on the other side,
+    much later in the chain, and much earlier."""
+    beyond = np.sqrt(squared_distances(positions, positions)) - _NEIGHBOUR_RADIUS
     near = trust * (0.5 - beyond / 6).clip(0, 1)
     np.fill_diagonal(near, 0)
     faces = dot_products(side, positions) > (side * positions).sum(axis=1, keepdims=True)
     by_side = [(near * each).sum(axis=1) / _SIDE_SPREAD for each in (faces, ~faces)]
-    later, earlier = np.triu(near, _FAR_ALONG), np.tril(near, -_FAR_ALONG)
+    later, earlier = np.triu(near, _MIN_CHAIN_SEPARATION), np.tril(near, -_MIN_CHAIN_SEPARATION)
     return np.stack([*by_side, *(each.sum(axis=1) / _CHAIN_SPREAD for each in (later, earlier))], 1)
 
 
 class Geometry:
-    """Of one pair of structures."""
+    """The log-odds that two structures add to the matches of their residues."""
 
     def __init__(self, first: Fold, second: Fold, letters: Letters) -> None:
         self._first, self._second = first, second
         self._trust = first.trust[:, None] * second.trust
         self._letters = letters.times(-GEOMETRY.letters)
-        apart = np.sqrt(squared_distances(first.shapes, second.shapes))
-        self._shapes = GEOMETRY.same_shape - GEOMETRY.shape * apart
+        distances = np.sqrt(squared_distances(first.shapes, second.shapes))
+        self._shapes = GEOMETRY.same_shape - GEOMETRY.shape * distances
 
     def log_odds(self, posteriors: Coo | None) -> F32:
-        """By shape alone; or, given the posteriors so far, after superposing by them."""
+        """Return log-odds from local shape alone or, given the posteriors so far, also from the
+        distances after superposing by them."""
         a, b = self._first, self._second
         if posteriors is None or (moved := _superposed(a, b, posteriors)) is None:
             return self._trust * (self._letters + self._shapes)
@@ -85,11 +102,17 @@ class Geometry:
 
 
 def _superposed(a: Fold, b: Fold, posteriors: Coo) -> F32 | None:
-    """A's frames on B. A motion is grown from each stretch of A, and each residue takes the one
-    that best fits its neighbours in the chain, so the parts on either side of a hinge both fit."""
+    """Return A's frames superposed on B, or None if too few pairs are likely.
+
+    A motion is fitted from each stretch of A, and each residue takes the one that best fits its
+    neighbours in the chain. So the domains on either side of a hinge both fit.
+    """
     weights = posteriors["value"] * a.trust[posteriors["row"]] * b.trust[posteriors["column"]]
-    pairs, weights = posteriors.compress(weights > _LEAST_WEIGHT), weights[weights > _LEAST_WEIGHT]
-    if len(pairs) < _FEWEST_PAIRS:
+    pairs, weights = (
+        posteriors.compress(weights > _MIN_PAIR_WEIGHT),
+        weights[weights > _MIN_PAIR_WEIGHT],
+    )
+    if len(pairs) < _MIN_PAIRS:
         return None
     residues, half = np.arange(len(a.trust)), GEOMETRY.stretch // 2
     around = np.searchsorted(pairs["row"], residues[:, None] + [-half, half + 1])
@@ -98,9 +121,9 @@ def _superposed(a: Fold, b: Fold, posteriors: Coo) -> F32 | None:
         moving=a.frames[pairs["row"], 0],
         fixed=b.frames[pairs["column"], 0],
         weights=weights,
-        seeds=np.vstack([[0, len(pairs)], seeds[seeds[:, 1] - seeds[:, 0] >= _FEWEST_PAIRS]]),
+        seeds=np.vstack([[0, len(pairs)], seeds[seeds[:, 1] - seeds[:, 0] >= _MIN_PAIRS]]),
         reach=GEOMETRY.fitting_reach,
-        rounds=_FITS,
+        rounds=_FITTING_ROUNDS,
     )
     sums: F64 = np.zeros((len(motions), len(pairs) + 1))
     np.cumsum(closeness * weights, axis=1, out=sums[:, 1:])

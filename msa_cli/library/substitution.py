@@ -15,7 +15,9 @@ _AMINO_ACID_SHARES = np.array([
     9.65, 5.80, 2.41, 3.86, 4.74, 6.65, 5.36, 1.10, 2.92, 6.86,
 ]) / 99.92  # fmt: skip
 _PRIOR_RESIDUES = 200
-_MOST_COUNTED = 1_000_000
+"""A composition includes this many pseudocounts from the background."""
+_SAMPLE_RESIDUES = 1_000_000
+"""A larger input's composition is estimated from a sample of about this size."""
 
 
 def background(alphabet: Alphabet) -> F64:
@@ -26,9 +28,9 @@ def background(alphabet: Alphabet) -> F64:
 
 
 def composition_of(codes: U8, alphabet: Alphabet) -> F64:
-    """The share of each letter. Ambiguous ones have none."""
+    """Estimate the share of each letter in these codes. Ambiguous letters get 0."""
     usual = background(alphabet)
-    counts = np.bincount(codes[:: len(codes) // _MOST_COUNTED | 1], minlength=len(alphabet))
+    counts = np.bincount(codes[:: len(codes) // _SAMPLE_RESIDUES | 1], minlength=len(alphabet))
     shares = counts * (usual > 0) + _PRIOR_RESIDUES * usual
     return np.asarray(shares / shares.sum())
 

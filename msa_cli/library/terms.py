@@ -12,13 +12,17 @@ from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tracks import UNPAIRED
 
-_LEAST_HALFWAY, _LEAST_BOOST = 0.003, 0.001
+_MIN_PARTIAL_PRODUCT = 0.003
+"""Smaller entries are dropped from the product of the posteriors and the representatives' pairs."""
+_MIN_FULL_PRODUCT = 0.001
+"""Smaller entries are dropped once that is multiplied by the row's own base pairs."""
 
 
 class Term(Protocol):
     def boosts(self, row: int, posteriors: Coo) -> Coo:
-        """The odds of each of these pairs are multiplied by one plus its value. Rows are the
-        representatives' residues and columns the sequence's, as in its posteriors so far."""
+        """Return boosts for pairs of residues, whose odds are then multiplied by one plus the
+        boost. As in the `posteriors` so far, rows are the representatives' residues and columns are
+        this sequence's."""
 
 
 class BasePairing:
@@ -40,11 +44,15 @@ class BasePairing:
     def boosts(self, row: int, posteriors: Coo) -> Coo:
         own = self._folded[row] if row in self._folded else self._partners(row)
         length, width = int(self._sequences.lengths[row]), self._intermediates
-        halfway = multiply_columns(
-            a=posteriors, b=self._all_folds, a_width=length, b_width=width, least=_LEAST_HALFWAY
+        partial = multiply_columns(
+            a=posteriors,
+            b=self._all_folds,
+            a_width=length,
+            b_width=width,
+            least=_MIN_PARTIAL_PRODUCT,
         )
         boosts = multiply_columns(
-            a=halfway, b=own, a_width=width, b_width=length, least=_LEAST_BOOST
+            a=partial, b=own, a_width=width, b_width=length, least=_MIN_FULL_PRODUCT
         )
         boosts["value"] = self._weight * np.sqrt(boosts["value"])
         return boosts

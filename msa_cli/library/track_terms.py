@@ -17,35 +17,41 @@ from msa_cli.model.sequences import Encoded
 from msa_cli.model.tracks import Tracks
 
 _FIRST = np.zeros(1, np.int64)
-_LEAST_CARRIED = 0.05
+_MIN_BORROWING_POSTERIOR = 0.05
+"""A residue borrows from the vectors of those that it matches with a posterior above this."""
 _PRIOR_RESIDUES = 20
-"""A short sequence's mean vector is mostly its own residues, so less of it is taken away."""
+"""A sequence's mean vector is shrunk as if it had this many more residues of zeros. A short
+sequence's mean says mostly which residues it has, so less of it should be subtracted."""
 _BACKGROUND = background(PROTEIN)[: PROTEIN.standard].astype(np.float32)
 
 
 class Letters(NamedTuple):
-    """What a pair's letters say by themselves."""
+    """The evidence of a pair's letters alone, without any track."""
 
     first: U8
     log_odds: F32
-    """Of each letter, with each residue of the second."""
+    """These are the log-odds of each letter (rows) with each residue of the second sequence."""
     accuracy: float
-    """The share of the shorter sequence that they are expected to align rightly."""
+    """Letters alone are expected to align this share of the shorter sequence correctly."""
 
     def times(self, factor: float, plus: float = 0) -> F32:
         return (np.float32(factor) * self.log_odds + np.float32(plus)).take(self.first, axis=0)
 
     @property
     def doubt(self) -> float:
-        """From 0 to 1. Where letters are enough, a rougher guide does more harm than good."""
+        """How much the letters need help, from 0 to 1. Where they are enough, a rougher guide does
+        more harm than good."""
         return min(1, max(0, (TRACKS.sure - self.accuracy) / (TRACKS.sure - TRACKS.lost)))
 
 
 class Directions(NamedTuple):
+    """A row's embedding: a centred vector for each residue."""
+
     vectors: F32
     weights: Weights
-    """The same, ready to multiply."""
+    """These are the same vectors, quantized for multiplying."""
     is_own: bool
+    """This is false if the vectors were borrowed from a relative."""
 
 
 class Embeddings:
@@ -61,11 +67,12 @@ class Embeddings:
         if not self._rows:
             return None
         is_own = bool(self._tracks[row].embedding)
-        vectors = self._own(row) if is_own else self._carried(row)
+        vectors = self._own(row) if is_own else self._borrowed(row)
         return Directions(vectors, Weights.of(vectors), is_own)
 
     def log_odds(self, first: Directions, second: Directions, letters: Letters) -> F32 | None:
-        # Between close relatives, carried vectors would only repeat the errors of the carrying.
+        # Between close relatives, borrowed vectors would only repeat the errors of the alignment
+        # that they were borrowed through.
         share = max(letters.doubt, TRACKS.least_share * (first.is_own and second.is_own))
         if not share:
             return None
@@ -79,8 +86,8 @@ class Embeddings:
         return gains
 
     def _centred(self, row: int) -> F32:
-        """What a whole protein or a stretch of it has in common says little of which residue is
-        which."""
+        """Return a row's unit vectors, less the mean of the whole protein and part of the local
+        mean. What residues have in common says little about which of them match."""
         fetch, side = self._tracks[row].embedding, TRACKS.stretch // 2
         assert fetch
         vectors = fetch()
@@ -91,12 +98,15 @@ class Embeddings:
         vectors /= np.sqrt((vectors**2).sum(axis=1, keepdims=True)).clip(min=1e-30)
         return np.pad(vectors, ((0, 0), (0, -vectors.shape[1] % BLOCK)))
 
-    def _carried(self, row: int) -> F32:
-        """Each residue gets those that it may match, by their posteriors."""
+    def _borrowed(self, row: int) -> F32:
+        """Give each residue the sum of its nearest embedded relative's vectors, weighted by the
+        match posteriors."""
         hmm, own = self._hmm, self._sequences.take([row])
         nearest = self._rows[likeness(self._embedded, np.arange(len(self._rows)), own).argmax()]
         relative = hmm.panel(self._sequences.take([nearest]))
-        pairs = transposed(hmm.posteriors(relative, _FIRST, hmm.panel(own), _LEAST_CARRIED))
+        pairs = transposed(
+            hmm.posteriors(relative, _FIRST, hmm.panel(own), _MIN_BORROWING_POSTERIOR)
+        )
         given, starts = self._own(nearest), np.flatnonzero(np.diff(pairs["row"], prepend=-1))
         vectors = np.zeros((len(own.codes), given.shape[1]), np.float32)
         shares = given[pairs["column"]] * pairs["value"][:, None]
@@ -120,7 +130,7 @@ class Profiles(NamedTuple):
 
 
 class States(NamedTuple):
-    """Helix, strand and coil."""
+    """The log-odds that two residues' secondary structures (helix, strand or coil) are aligned."""
 
     tracks: list[Tracks]
 

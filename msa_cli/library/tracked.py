@@ -18,16 +18,16 @@ _FIRST = np.zeros(1, np.int64)
 
 class TrackTerm(Protocol):
     def track(self, row: int) -> Any:
-        """As the term wants it; None if the row has none."""
+        """Return the row's track in the form that `log_odds` takes, or None if it has none."""
 
     def log_odds(self, first: Any, second: Any, letters: Letters) -> F32 | None:
-        """To add to the letters' own; None if it has nothing to add."""
+        """Return log-odds to add to the letters' own, or None if there is nothing to add."""
 
 
 class _Row(NamedTuple):
     panel: Panel
     tracks: list[Any]
-    """One for each term."""
+    """The row has one track, or None, for each term."""
     fold: Fold | None
 
 
@@ -46,8 +46,9 @@ class TrackedPairs:
         self._firsts = list(map(self._row, representatives.tolist()))
 
     def posteriors(self, firsts: I64, row: int) -> tuple[Coo, Bools]:
-        """As `FamilyHmm.posteriors`, of these representatives; and for each representative,
-        whether the two were compared as structures."""
+        """Return the row's posteriors with the representatives in `firsts`, as
+        `FamilyHmm.posteriors` does; and, for each representative, whether it and the row both have
+        a structure."""
         second, offsets = self._row(row), self._panel.sequences.offsets
         plain = self._hmm.posteriors(self._panel, firsts, second.panel, self._least)
         parts = np.split(plain, np.searchsorted(plain["row"], offsets[1:-1].astype(np.int32)))
@@ -62,7 +63,8 @@ class TrackedPairs:
         return _Row(panel, [term.track(row) for term in self._terms], trace and Fold.of(trace))
 
     def _pair(self, first: _Row, second: _Row, plain: Coo) -> Coo | None:
-        """None if nothing adds to the `plain` posteriors, which are from letters alone."""
+        """Return a pair's posteriors with its tracks, or None if those add nothing to the `plain`
+        posteriors from letters alone."""
         a, b = first.panel, second.panel
         model = self._hmm.parameters_for(a.sequences, b.sequences)
         if first.fold and second.fold:

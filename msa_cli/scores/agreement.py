@@ -11,21 +11,22 @@ from msa_cli.model.errors import InputError
 from msa_cli.model.sequences import Sequences
 from msa_cli.model.wording import first_few
 
-_NAMES_LISTED = 5
+_MAX_NAMES_LISTED = 5
 
 
 @dataclass(frozen=True)
 class Agreement:
-    """A pair is two judged residues in one column; one with an unjudged residue never counts."""
+    """Counts of what an alignment shares with a reference. A *pair* is two judged residues in one
+    column; see `judged_residues`."""
 
     shared_pairs: int
     reference_pairs: int
     aligned_pairs: int
-    """Those of the alignment under test."""
+    """The alignment under test has this many pairs."""
     shared_columns: int
-    """Reference columns whose judged residues all lie in one column of the alignment."""
+    """This many reference columns have all their judged residues in one column of the alignment."""
     reference_columns: int
-    """Those that hold a pair."""
+    """This many reference columns hold at least one pair."""
 
     @property
     def sp(self) -> float:
@@ -33,7 +34,7 @@ class Agreement:
 
     @property
     def precision(self) -> float:
-        """0 for an alignment with no pair at all."""
+        """The share of the alignment's pairs that the reference has, or 0 if it has no pairs."""
         return self.shared_pairs / max(1, self.aligned_pairs)
 
     @property
@@ -45,7 +46,8 @@ class Agreement:
 
 
 def compare_layouts(test: Layout, reference: Layout, judged: Bools) -> Agreement:
-    """Both lay out the same sequences in the same order; `judged` has a flag for each residue."""
+    """Compare two layouts of the same sequences in the same order. `judged` says which residues
+    count."""
     test_columns, reference_columns = test.columns[judged], reference.columns[judged]
     reference_sizes = np.bincount(reference_columns)
     if not (reference_sizes > 1).any():
@@ -75,7 +77,8 @@ def compare_alignments(test: Alignment, reference: Alignment) -> Agreement:
 
 
 def judged_residues(reference: Sequences) -> Bools:
-    """All but the lower-case residues, or all of them if none is upper case."""
+    """Mark the reference's residues that count: all but those in lower case or, if none is in upper
+    case, all of them."""
     text = b"".join(reference.residues)
     letters = np.frombuffer(text, np.uint8)
     return (letters < ord("a")) | (letters > ord("z")) | text.islower()
@@ -123,7 +126,7 @@ def _require_unique(names: list[str], where: str) -> None:
 
 
 def _listed(names: list[str]) -> str:
-    return first_few(list(map(repr, names)), _NAMES_LISTED)
+    return first_few(list(map(repr, names)), _MAX_NAMES_LISTED)
 
 
 def _pairs_within(sizes: I64) -> int:

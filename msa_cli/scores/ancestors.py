@@ -24,17 +24,18 @@ def star_tree(leaves: int) -> Tree:
 def tree_column_scores(
     codes: U8, scoring: Scoring, standard: int, tree: Tree, advance: Advance = lambda columns: None
 ) -> list[int]:
-    """For each column, the sum over the tree's edges under the best labels of its inner nodes.
+    """Score each column as the sum over the tree's edges, under the best labels of its inner nodes.
 
-    A label is a gap, one of the first `standard` letters, or a letter that the column holds: an
-    ambiguity code that no row has would win by hedging. Every gap costs `scoring.gap_extend`.
+    A label is a gap, one of the first `standard` letters, or a letter that the column holds. Other
+    ambiguity codes are barred, since they would win by scoring moderately against everything. Every
+    gap costs `scoring.gap_extend`.
     """
     width = codes.shape[1]
     if len(tree) == 1:
         return [0] * width
     cells = CellScores.of(scoring)
     gap = cells.inner_gap
-    # Far enough below any real sum that no edge can make up the difference.
+    # A barred label scores so far below any real sum that no edge can make up the difference.
     barred = -2 * len(tree) * cells.largest - 1
     table = cells.table.astype(np.min_scalar_type(2 * barred))
     order = _largest_clades_first(tree)
@@ -47,7 +48,8 @@ def tree_column_scores(
         labels = np.flatnonzero(allowed.any(axis=1))
         over_leaf, over_inner = table[labels], table[np.ix_(labels, labels)]
         is_barred = ~allowed[labels]
-        # By label and column, the best sum over the edges seen so far below each unfinished node.
+        # For each unfinished node, this holds the best sum over the edges seen so far below it, by
+        # label and column.
         below: dict[int, NDArray[Any]] = {}
         for node in order:
             if node < tree.leaves:
@@ -68,7 +70,8 @@ def tree_column_scores(
 
 
 def _largest_clades_first(tree: Tree) -> list[int]:
-    """Children before parents, so ordered that about log2(leaves) nodes at most are unfinished."""
+    """Order the nodes with children before parents, so that at most about log2(leaves) nodes are
+    unfinished at any time."""
     order, waiting = [], [tree.root]
     while waiting:
         order.append(waiting.pop())

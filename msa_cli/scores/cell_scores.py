@@ -14,16 +14,17 @@ from msa_cli.model.arrays import I64, U8
 from msa_cli.model.scoring import Scoring
 
 GapModel = Literal["natural", "quasi-natural"]
-"""A pair's gap goes on across columns where both rows have a gap; or, if quasi-natural, it opens
-anew after them, since only the previous column is looked at."""
+"""A natural gap in a pair of rows continues across columns where both rows have a gap. A
+quasi-natural gap opens again after them, since only the previous column is looked at."""
 
 
 @dataclass(frozen=True, eq=False)
 class CellScores:
     table: I64
-    """The score of a cell over a cell of a later row, by state: letters, inner gap, end gap."""
+    """`table[x, y]` scores a cell in state x against a later row's cell in state y. The states are
+    the letters, then the inner gap, then the end gap."""
     inner_opening: int
-    """What an inner gap costs once, beyond its cells."""
+    """An inner gap pays this once, on top of what its cells cost."""
     end_opening: int
 
     @classmethod

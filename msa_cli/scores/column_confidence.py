@@ -1,4 +1,4 @@
-"""Confidence by column, and against a threshold."""
+"""The confidence of columns, from that of their residues."""
 
 import numpy as np
 
@@ -6,11 +6,12 @@ from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import F64
 
 ROUNDING = 1e-6
-"""Allowed in a comparison, since a file's 0.7 is a little less in single precision."""
+"""A confidence may miss a threshold by this much, since 0.7 is a little less in single
+precision."""
 
 
 def column_confidence(alignment: Alignment) -> F64:
-    """The mean of each column's residues; 0 where it has none."""
+    """Return the mean confidence of each column's residues, or 0 for a column with none."""
     columns, width = alignment.layout.columns, alignment.width
     sizes = np.bincount(columns, minlength=width)
     return np.bincount(columns, alignment.confidence, width) / np.maximum(sizes, 1)

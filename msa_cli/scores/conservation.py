@@ -10,20 +10,21 @@ from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, I64
 
 # Clustal's groups of amino acids that are strongly and weakly alike.
-_STRONG = ("STA", "NEQK", "NHQK", "NDEQ", "QHRK", "MILV", "MILF", "HY", "FYW")
-_WEAK = (
+_STRONG_GROUPS = ("STA", "NEQK", "NHQK", "NDEQ", "QHRK", "MILV", "MILF", "HY", "FYW")
+_WEAK_GROUPS = (
     "CSA", "ATV", "SAG", "STNK", "STPA", "SGND", "SNDEQK", "NDEQHK", "NEQHRK", "FVLIM", "HFY",
 )  # fmt: skip
 
 
 def conservation_marks(alignment: Alignment) -> bytes:
-    """Clustal's line: `*` for one residue throughout, `:` and `.` for like amino acids."""
+    """Return Clustal's conservation line: `*` for identical residues, and `:` or `.` for strongly
+    or weakly similar amino acids."""
     alphabet, columns = alignment.sequences.alphabet, alignment.layout.columns
     present = np.zeros((len(alphabet), alignment.width), bool)
     present[alignment.sequences.encoded.codes, columns] = True
     marks = np.full(alignment.width, ord(" "), np.uint8)
     if alphabet.kind == "protein":
-        for mark, groups in ((".", _WEAK), (":", _STRONG)):
+        for mark, groups in ((".", _WEAK_GROUPS), (":", _STRONG_GROUPS)):
             for group in groups:
                 outsiders = [letter not in group for letter in alphabet.letters]
                 marks[~present[outsiders].any(axis=0)] = ord(mark)
@@ -55,7 +56,7 @@ def column_conservation(alignment: Alignment) -> F64:
         return np.asarray(counts.sum(axis=0, dtype=np.float64))
     pairs = (counts * (counts - 1)).sum(axis=0)
     if alphabet.kind == "protein":
-        for alike in {pair for group in _STRONG for pair in combinations(sorted(group), 2)}:
+        for alike in {pair for group in _STRONG_GROUPS for pair in combinations(sorted(group), 2)}:
             first, second = map(alphabet.letters.index, alike)
             pairs += counts[first] * counts[second]
     return np.asarray(pairs / (rows * (rows - 1)))
@@ -71,17 +72,17 @@ def residue_identity(alignment: Alignment) -> F64:
 
 
 def letter_counts(alignment: Alignment) -> I64:
-    """By code, then by column."""
+    """Count each letter in each column. The result has a row for each letter's code."""
     return np.stack(list(_counts_by_letter(alignment)))
 
 
 def shown_letters(alphabet: Alphabet) -> str:
-    """By code."""
+    """Return the letter to display for each code, with U for T in RNA."""
     return alphabet.letters.replace("T", "U") if alphabet.kind == "rna" else alphabet.letters
 
 
 def _known_counts(alignment: Alignment) -> I64:
-    """Without N in DNA and X in protein, which may be anything."""
+    """Return `letter_counts` without N in DNA and X in protein, which may stand for anything."""
     alphabet, counts = alignment.sequences.alphabet, letter_counts(alignment)
     for letter, meaning in alphabet.meanings.items():
         if len(meaning) == alphabet.standard:

@@ -6,10 +6,11 @@ from msa_cli.model.arrays import F64, I64
 
 
 def information_content(counts: I64) -> F64:
-    """In bits, from a row of counts for each column, against equally likely letters.
+    """Return each column's information in bits, against equally likely letters. `counts` has a row
+    for each column.
 
-    Few sequences look more conserved than they are. The correction is WebLogo 3's: the mean over
-    a Dirichlet posterior, whose prior weighs as much as the root of the alphabet's size.
+    A small sample looks more conserved than it is. The correction is WebLogo 3's: the mean over a
+    Dirichlet posterior, whose prior weighs as much as the square root of the alphabet's size.
     """
     size = counts.shape[1]
     posterior = counts + size**-0.5
@@ -20,7 +21,8 @@ def information_content(counts: I64) -> F64:
 
 
 def _digamma(x: F64) -> F64:
-    """Good to 1e-10: the recurrence takes x to where the asymptotic series is."""
+    """Compute the digamma function to 1e-10, using its recurrence to reach an argument large enough
+    for the asymptotic series."""
     far = x + 10
     series = np.log(far) - 1 / (2 * far) - 1 / (12 * far**2) + 1 / (120 * far**4)
     return np.asarray(series - 1 / (252 * far**6) - sum(1 / (x + step) for step in range(10)))

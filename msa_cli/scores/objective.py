@@ -22,7 +22,7 @@ class Objective:
     scoring: Scoring
     gap_model: GapModel = "natural"
     weights: I64 | None = None
-    """Of each sequence, in hundredths and at least 1. A pair counts w_i * w_j times."""
+    """Each sequence's weight is in hundredths, and at least 1. A pair counts w_i * w_j times."""
 
     def score(self, codes: U8) -> int:
         return sum(self.column_scores(codes))

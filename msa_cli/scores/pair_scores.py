@@ -14,19 +14,21 @@ _BAND_ROWS = 256
 _BAND_PAIRS = 1 << 22
 _CACHED_CELLS = 1 << 17
 _FEW_ROWS = 64
+"""Up to this many rows are summed row by row, and more are summed column by column."""
 
 _Openings = Callable[[NDArray[Any], NDArray[Any], slice], NDArray[Any]]
-"""How often each run of gaps, given by starts and stops, opens against each of some rows."""
+"""Such a function counts how often each run of gaps, given by its start and stop, opens against
+each row in a slice."""
 
 
 def pair_scores(
     codes: U8, scoring: Scoring, gap_model: GapModel = "natural", weights: I64 | None = None
 ) -> Iterator[I64]:
-    """For each row in turn, its scores against the rows after it. They sum as the columns do."""
+    """Yield each row's scores against the rows after it. They add up to the sum of pairs."""
     rows, width = codes.shape
     cells = CellScores.of(scoring)
     states = cells.states(codes)
-    # Speed goes with the bytes moved, so sums use the narrowest integers that hold them.
+    # Speed depends on the bytes moved, so sums use the narrowest integers that hold them.
     table = cells.table.astype(np.min_scalar_type(-1 - width * cells.largest))
     gaps = _Gaps(codes == GAP_CODE, cells, gap_model)
     if weights is not None and int(weights.max()) ** 2 * width * cells.largest >= 1 << 63:
@@ -61,7 +63,7 @@ def _natural_openings(is_gap: Bools) -> _Openings:
     """A run opens once against every row with a residue inside it."""
     width = is_gap.shape[1]
     place = np.min_scalar_type(width)
-    # By column and row: the column of the row's next residue from there on, or the width.
+    # For each column and row, find the row's next residue from there on, or else the width.
     places = np.where(is_gap, place.type(width), np.arange(width, dtype=place))
     ahead = np.minimum.accumulate(places[:, ::-1], axis=1)[:, ::-1]
     next_residue = np.ascontiguousarray(ahead.T)
@@ -72,7 +74,7 @@ def _quasi_natural_openings(is_gap: Bools) -> _Openings:
     """A run opens once for each stretch of the other row's residues that it overlaps."""
     filled = np.ascontiguousarray(~is_gap.T)
     begins = filled & np.diff(filled, axis=0, prepend=False)
-    # By column and row: the stretches begun up to there, and those that ended earlier.
+    # For each column and row, count the stretches begun up to there, and those that ended earlier.
     begun = np.cumsum(begins, axis=0, dtype=np.min_scalar_type(len(filled)))
     ended = begun - filled
     return lambda starts, stops, rows: begun[stops - 1, rows] - ended[starts, rows]

@@ -1,4 +1,4 @@
-"""The natural sum of pairs of rows that come a block at a time, and are not kept."""
+"""The sum of pairs, with natural gaps, of rows that arrive a block at a time and are not kept."""
 
 from collections import Counter
 
@@ -10,7 +10,7 @@ from msa_cli.scores.cell_scores import CellScores
 
 
 class RunningSum:
-    """For a symmetric matrix."""
+    """Accumulates the score. The substitution matrix must be symmetric."""
 
     def __init__(self, scoring: Scoring, width: int) -> None:
         self._cells, self._rows = CellScores.of(scoring), 0
@@ -18,7 +18,7 @@ class RunningSum:
         self._gaps: Counter[tuple[int, int]] = Counter()
 
     def add(self, codes: U8) -> None:
-        """Rows by columns, with GAP_CODE."""
+        """Add a block of aligned rows, as a matrix of codes with GAP_CODE for gaps."""
         states, columns = self._cells.states(codes), np.arange(codes.shape[1])
         rows, changed = np.nonzero(states != states[0])
         self._counts[columns, states[0]] += len(states) - np.bincount(changed, None, len(columns))
@@ -32,7 +32,7 @@ class RunningSum:
         counts, cells = self._counts, self._cells
         together = (counts.T.astype(object) @ counts) - np.diag(counts.sum(axis=0))
         total = int((together * cells.table).sum()) // 2
-        # A gap opens against every row but those with a gap that holds it.
+        # A gap opens against every row except those with a gap that contains it.
         covering = np.zeros(len(counts), np.int64)
         for start, stop in sorted(self._gaps, key=lambda gap: (gap[0], -gap[1])):
             covering[start:stop] += (count := self._gaps[start, stop])

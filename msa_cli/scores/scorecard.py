@@ -30,12 +30,12 @@ class Scorecard:
     objective_name: str
     objective: Objective
     guide_tree: str | None
-    """The file of the user's tree, as printable text."""
+    """This is the name of the user's tree file, as printable text."""
     total: int
     agreement: Agreement | None = None
     columns: list[int] | None = None
     pairs: Iterable[I64] | None = None
-    """As `pair_scores` yields them: too many to hold, so they can be read only once."""
+    """These come from `pair_scores`. They are too many to hold, so they can be read only once."""
     structural: "Structural | None" = None
 
     @property
@@ -64,7 +64,8 @@ class Scorecard:
         return facts
 
     def pair_records(self) -> Iterator[dict[str, object]]:
-        """With structures, in place of `pair_text`."""
+        """Yield a record for each pair, with its structural fit. It replaces `pair_text` when there
+        are structures."""
         assert self.structural
         names = self.alignment.sequences.names
         for first, scores in enumerate(self.pairs or ()):
@@ -82,7 +83,8 @@ class Scorecard:
     def pair_text(
         self, firsts: Sequence[str], seconds: Sequence[str], spell: Callable[[float], str]
     ) -> Iterator[str]:
-        """`firsts[i] + seconds[j] + spell(score)` for every pair i < j, in a piece for each i."""
+        """Yield `firsts[i] + seconds[j] + spell(score)` for every pair i < j, in one string for
+        each i."""
 
         # Millions of pairs share a few thousand scores.
         @lru_cache(maxsize=1 << 16)

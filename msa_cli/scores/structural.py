@@ -11,26 +11,38 @@ from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import F32, F64, I64, Bools
 from msa_cli.model.job import Job
 
-_INCLUSION_RADIUS, _TOLERANCES = 15, (0.5, 1, 2, 4)
-"""Of lDDT (Mariani and others, 2013), in ångströms."""
-_FEWEST_PAIRS, _SHORTEST_SEED, _SEARCH_ROUNDS, _LAST_ROUNDS = 3, 4, 6, 40
-_CORE_REACH, _PASSES = 3, 3
-_STILL = np.eye(4, 3, dtype=np.float32)
+_INCLUSION_RADIUS = 15
+"""lDDT (Mariani and others, 2013) checks the distances that are shorter than this, in ångströms."""
+_TOLERANCES = (0.5, 1, 2, 4)
+"""lDDT is the mean share of those distances that change by less than each of these."""
+_MIN_PAIRS = 3
+"""A superposition needs this many pairs of atoms."""
+_MIN_FRAGMENT_LENGTH = 4
+"""The search for a superposition starts from fragments of at least this many pairs."""
+_SEARCH_ROUNDS = 6
+"""The superposition from each fragment is refined this many times."""
+_FINAL_ROUNDS = 40
+"""The best fragment's superposition is then fitted again with this many rounds."""
+_CORE_REACH = 3
+"""In `common_frame`, atoms this many ångströms apart have a closeness of one half."""
+_MEAN_STRUCTURE_PASSES = 3
+_IDENTITY_MOTION = np.eye(4, 3, dtype=np.float32)
 
 
 FIT = ("lddt", "tm_score_first", "tm_score_second", "rmsd", "aligned")
-"""What is found of two rows. A TM-score is by the length of each one's structure in turn."""
+"""These are measured for each pair of rows. The two TM-scores are normalised by the length of the
+first structure and of the second."""
 
 
 class Structural(NamedTuple):
-    """None stands where there is nothing to measure."""
+    """The structural scores of an alignment. A score is None where there is nothing to measure."""
 
     rows: dict[int, int]
-    """Those that have a structure, with their places in `fits`."""
+    """This maps each row that has a structure to its index in `fits`."""
     fits: F64
-    """FIT, for each of those with each later one."""
+    """`fits[i, j]` has the measures in FIT for structures i < j."""
     by_column: list[float | None]
-    """lDDT."""
+    """This is the lDDT of each column."""
 
     def fit(self, first: int, second: int) -> dict[str, float | None]:
         if first not in self.rows or second not in self.rows:
@@ -39,7 +51,7 @@ class Structural(NamedTuple):
         return dict(zip(FIT, [*map(_rounded, shares), int(aligned)], strict=True))
 
     def means(self) -> dict[str, float | None]:
-        """Over the pairs."""
+        """Return the mean lDDT, TM-score and RMSD over all pairs of structures."""
         lddt, first, second, rmsd, _ = self.fits[np.triu_indices(len(self.rows), 1)].T
         known = rmsd[~np.isnan(rmsd)]
         return {
@@ -54,7 +66,7 @@ def _rounded(value: float) -> float | None:
 
 
 def by_columns(layout: Layout, positions: dict[int, F32]) -> F32:
-    """The atom of each of these rows in each column, or NaN."""
+    """Arrange these rows' atoms by alignment column, with NaN at gaps."""
     atoms = np.full((len(positions), layout.width, 3), np.nan, np.float32)
     for place, (row, own) in enumerate(positions.items()):
         atoms[place, layout[row]] = own
@@ -88,17 +100,20 @@ def judge_structures(layout: Layout, positions: dict[int, F32], job: Job) -> Str
 
 
 def _lddt(atoms: F32, reference: int) -> tuple[F64, F64]:
-    """The share of the reference's short distances that each row keeps; and for each column, the
-    share of that residue's which the other rows keep. One to an unaligned residue is lost."""
+    """Return the share of the reference's short distances that each row preserves; and, for each
+    column, the share of its residue's distances that the other rows preserve. A distance to an
+    unaligned residue counts as lost."""
     columns = np.flatnonzero(~np.isnan(atoms[reference, :, 0]))
     own = atoms[reference, columns]
-    apart = np.sqrt(squared_distances(own, own))
-    i, j = np.nonzero(np.triu(apart < _INCLUSION_RADIUS, 1))
-    apart, i, j = apart[i, j], columns[i], columns[j]
+    distances = np.sqrt(squared_distances(own, own))
+    i, j = np.nonzero(np.triu(distances < _INCLUSION_RADIUS, 1))
+    distances, i, j = distances[i, j], columns[i], columns[j]
     by_row, kept = np.zeros(len(atoms)), np.zeros(len(i))
     for row in np.flatnonzero(np.arange(len(atoms)) != reference).tolist():
         checkpoint()
-        changes = np.abs(np.sqrt(sum((axis[i] - axis[j]) ** 2 for axis in atoms[row].T)) - apart)
+        changes = np.abs(
+            np.sqrt(sum((axis[i] - axis[j]) ** 2 for axis in atoms[row].T)) - distances
+        )
         shares = sum(changes < tolerance for tolerance in _TOLERANCES) / len(_TOLERANCES)
         by_row[row] = np.sum(shares) / max(1, len(i))
         kept += shares
@@ -108,15 +123,16 @@ def _lddt(atoms: F32, reference: int) -> tuple[F64, F64]:
 
 
 def tm_score(a: F32, b: F32, length: int) -> float:
-    """Of paired atoms, under the best motion found (Zhang and Skolnick, 2004)."""
-    if len(a) < _FEWEST_PAIRS:
+    """Return the TM-score (Zhang and Skolnick, 2004) of paired atoms, under the best superposition
+    found."""
+    if len(a) < _MIN_PAIRS:
         return 0
     reach = max(0.5, 1.24 * max(0, length - 15) ** (1 / 3) - 1.8)
     return float(_best_motion(a, b, reach)[1].sum(dtype=np.float64) / length)
 
 
 def rmsd(a: F32, b: F32) -> float:
-    if len(a) < _FEWEST_PAIRS:
+    if len(a) < _MIN_PAIRS:
         return np.nan
     motions, _ = _fitted(a, b, np.array([[0, len(a)]]), reach=1, rounds=0)
     squares = ((moved(a, motions.reshape(4, 3)) - b) ** 2).sum(axis=1)
@@ -124,22 +140,22 @@ def rmsd(a: F32, b: F32) -> float:
 
 
 def common_frame(atoms: F32) -> list[F32 | None]:
-    """From `by_columns`, motions that bring the rows' common core onto the first row's; None for
-    a row that is aligned with too little of the rest."""
+    """Return a motion for each row that superposes its common core on the first row's, or None if
+    too little of it is aligned with the rest. `atoms` comes from `by_columns`."""
     has: Bools = ~np.isnan(atoms[:, :, 0])
     start = int((has * has.sum(axis=0)).sum(axis=1).argmax())
     motions: list[F32 | None] = [None] * len(atoms)
     target = atoms[start]
-    for _ in range(_PASSES):
+    for _ in range(_MEAN_STRUCTURE_PASSES):
         sums, counts = np.zeros(target.shape), np.zeros((len(target), 1))
         for row, own in enumerate(atoms):
             shared = has[row] & ~np.isnan(target[:, 0])
-            if np.count_nonzero(shared) >= _FEWEST_PAIRS:
+            if np.count_nonzero(shared) >= _MIN_PAIRS:
                 motions[row] = motion = _best_motion(own[shared], target[shared], _CORE_REACH)[0]
                 sums[has[row]] += moved(own[has[row]], motion)
                 counts[has[row]] += 1
         target = (sums / np.where(counts, counts, np.nan)).astype(np.float32)
-    first = next((each for each in motions if each is not None), _STILL)
+    first = next((each for each in motions if each is not None), _IDENTITY_MOTION)
     back = np.vstack([first[:3].T, -first[3] @ first[:3].T])
     return [
         None if each is None else np.vstack([each[:3] @ back[:3], moved(each[3:], back)])
@@ -148,8 +164,11 @@ def common_frame(atoms: F32) -> list[F32 | None]:
 
 
 def _best_motion(a: F32, b: F32, reach: float) -> tuple[F32, F32]:
-    """Grown from the whole, its halves, their halves and so on. With each pair's closeness."""
-    sizes = [len(a) >> halvings for halvings in range(5) if len(a) >> halvings >= _SHORTEST_SEED]
+    """Return the best superposition found, and each pair's closeness under it. The search starts
+    from all the pairs, from halves of them, from quarters and so on."""
+    sizes = [
+        len(a) >> halvings for halvings in range(5) if len(a) >> halvings >= _MIN_FRAGMENT_LENGTH
+    ]
     seeds = np.array(
         [
             (start, start + size)
@@ -159,7 +178,7 @@ def _best_motion(a: F32, b: F32, reach: float) -> tuple[F32, F32]:
         or [(0, len(a))]
     )
     best = _fitted(a, b, seeds, reach, _SEARCH_ROUNDS)[1].sum(axis=1).argmax()
-    motions, closeness = _fitted(a, b, seeds[[best]], reach, _LAST_ROUNDS)
+    motions, closeness = _fitted(a, b, seeds[[best]], reach, _FINAL_ROUNDS)
     return motions.reshape(4, 3), closeness[0]
 
 

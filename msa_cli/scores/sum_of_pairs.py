@@ -10,7 +10,9 @@ from msa_cli.model.scoring import Scoring
 from msa_cli.scores.cell_scores import CellScores, GapModel
 
 _BLOCK_CELLS = 1 << 18
-_RESIDUE, _INNER_GAP, _END_GAP = 0, 1, 2
+_RESIDUE = 0
+_INNER_GAP = 1
+_END_GAP = 2
 
 
 def sum_of_pairs(codes: U8, scoring: Scoring) -> int:
@@ -79,7 +81,7 @@ def _cell_sums(columns: U8, table: NDArray[Any], weights: I64 | None) -> NDArray
     bins = (columns + np.arange(len(columns))[:, None] * len(table)).ravel()
 
     def tally(values: I64 | None) -> I64:
-        """By column and state, the number of cells, or the sum of their rows' values."""
+        """Count the cells of each column in each state, or sum their rows' `values`."""
         totals = np.zeros(len(columns) * len(table), np.int64)
         if values is None:
             totals += np.bincount(bins, minlength=len(totals))
@@ -114,7 +116,8 @@ def _natural_openings(kinds: U8, previous: I32, places: I32, weights: I64 | None
 def _quasi_natural_openings(
     kinds: U8, previous: I32, places: I32, weights: I64 | None
 ) -> list[I64]:
-    """The same, if every residue over a gap opens unless both rows were so a column earlier."""
+    """Count openings as `_natural_openings` does, but for quasi-natural gaps. A gap opens against a
+    residue unless the same two rows had a gap and a residue in the previous column."""
 
     def count(chosen: Bools) -> I64:
         return np.asarray(_weighed(chosen, weights).sum(axis=1))

@@ -22,7 +22,8 @@ def bootstrap_support(
     seed: int,
     job: Job,
 ) -> dict[int, int]:
-    """By inner node, the percentage of replicates that have its clade or, unrooted, its split."""
+    """Return, for each inner node, the percentage of replicates that have its clade or, if the
+    trees are unrooted, its split."""
     count, width = codes.shape
     bits = Random(0).getrandbits
     marks = [bits(128) for _ in range(count)]
@@ -32,7 +33,7 @@ def bootstrap_support(
 
         def replicate(number: int) -> set[int]:
             rng = np.random.default_rng([seed, number])
-            # Shuffled, or ties would always fall the same way and look like support.
+            # The rows are shuffled, or ties would always fall the same way and look like support.
             rows, columns = rng.permutation(count), rng.integers(width, size=width)
             built = build(np.take(codes[rows], columns, axis=1))
             advance(1)
@@ -44,7 +45,7 @@ def bootstrap_support(
 
 
 def _branches(tree: Tree, marks: list[int], rooted: bool) -> dict[int, int]:
-    """A key for each branch that not every tree has: the exclusive or of its leaves' marks."""
+    """Return a key for each non-trivial branch: the exclusive or of its leaves' random marks."""
     keys = marks + [0] * (len(tree) - tree.leaves)
     for node, parent in enumerate(tree.parents[:-1].tolist()):
         keys[parent] ^= keys[node]

@@ -11,11 +11,13 @@ from msa_cli.model.tree import Tree
 class Clade(NamedTuple):
     leaves: I64
     joins: I64
-    """Smaller child first. Node k is `leaves[k]`, and join k makes node `len(leaves) + k`."""
+    """Each join lists its smaller child first. Node k is `leaves[k]`, and join k makes node
+    `len(leaves) + k`."""
 
 
 def split_off_clades(tree: Tree, largest: int) -> tuple[Tree, list[Clade]]:
-    """The biggest clades of at most `largest` leaves, and the tree whose leaves they are."""
+    """Cut off the biggest clades of at most `largest` leaves. Returns the tree that has those
+    clades as its leaves, and the clades."""
     sizes = np.array(tree.sizes)
     above = sizes > largest
     roots = np.flatnonzero(~above & np.append(above[tree.parents[:-1]], True))
@@ -24,7 +26,7 @@ def split_off_clades(tree: Tree, largest: int) -> tuple[Tree, list[Clade]]:
     renumbered[kept] = np.arange(len(kept))
     top = Tree(len(roots), renumbered[tree.parents[kept]], tree.lengths[kept])
 
-    # Every node below the top points at its clade's root once the pointers stop doubling.
+    # Pointer jumping leaves every node below the top tree pointing at its clade's root.
     owners = np.append(tree.parents[:-1], tree.root)
     owners[kept] = kept
     while not np.array_equal(further := owners[owners], owners):

@@ -12,7 +12,8 @@ COLUMN_DISTANCES = ("identity", "kimura", "jc69", "k2p")
 
 
 def substitution_distances(counts: I64, name: str) -> F64:
-    """From counts as `count_differences` gives them. NaN or infinite where there is no estimate."""
+    """Turn the counts from `count_differences` into the named distance. The result is NaN or
+    infinite where there is no estimate."""
     compared, differing, transitions = counts
     with np.errstate(divide="ignore", invalid="ignore"):
         share = differing / compared

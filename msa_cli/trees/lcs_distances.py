@@ -1,7 +1,4 @@
-"""Distances between unaligned sequences.
-
-A set's distances are held condensed, as SciPy holds them: the pairs (0, 1), (0, 2) ... (1, 2) ...
-"""
+"""Distances between unaligned sequences, from their longest common subsequences."""
 
 import numpy as np
 
@@ -11,10 +8,11 @@ from msa_cli.model.arrays import F64, I64
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
-_BLOCK = 64
+_BLOCK_ROWS = 64
 
 
 def condensed(distance_matrix: F64) -> F64:
+    """Flatten a square matrix as SciPy does, to the pairs (0, 1), (0, 2) ... (1, 2) ..."""
     return np.asarray(distance_matrix[~np.tri(len(distance_matrix), dtype=bool)])
 
 
@@ -32,14 +30,14 @@ def all_lcs_distances(sequences: Encoded, job: Job) -> F64:
     count = len(sequences)
     order = np.argsort(sequences.lengths, kind="stable")
     distance_matrix = np.empty((count, count))
-    with job.monitor.stage("Distances", count * (count + _BLOCK) / 2) as advance:
+    with job.monitor.stage("Distances", count * (count + _BLOCK_ROWS) / 2) as advance:
 
         def fill(start: int) -> None:
-            stop = start + _BLOCK
+            stop = start + _BLOCK_ROWS
             block = lcs_distances(sequences, order[start:stop], order[:stop])
             distance_matrix[start:stop, :stop], distance_matrix[:stop, start:stop] = block, block.T
             advance(block.size)
 
-        parallel_map(fill, range(0, count, _BLOCK)[::-1], job.threads)
+        parallel_map(fill, range(0, count, _BLOCK_ROWS)[::-1], job.threads)
     rank = np.argsort(order)
     return distance_matrix.take(rank, axis=0).take(rank, axis=1)

@@ -9,19 +9,23 @@ from msa_cli.trees.lcs_distances import condensed
 
 
 class Linkage(NamedTuple):
-    """How the distances to two clusters make the distance to their union."""
+    """The distance to a union of two clusters, as a mixture of the distances to each.
+
+    The smaller distance has the share `nearest`, the larger has `farthest`, and their mean has the
+    rest.
+    """
 
     nearest: float = 0
     farthest: float = 0
     by_size: bool = True
-    """The rest is their mean: weighted by size, or plain."""
+    """If true, the mean is weighted by the clusters' sizes."""
 
     def joins(self, distance_matrix: F64) -> tuple[I64, F64]:
         """The two children and the height of each inner node."""
         return self.condensed_joins(condensed(distance_matrix), len(distance_matrix))
 
     def condensed_joins(self, distances: F64, count: int) -> tuple[I64, F64]:
-        """`joins`, overwriting `distances`."""
+        """Like `joins`, but takes condensed distances, which it overwrites."""
         joins, apart = link_clusters(
             distances=distances,
             count=count,

@@ -17,15 +17,19 @@ from msa_cli.trees.linkage import Linkage
 if TYPE_CHECKING:
     from msa_cli.trees.sketches import Sketches
 
-_MEDOIDS = 96
-_SAMPLE = 400
-_LARGEST_CLUSTER = 500
-_BLOCK, _FEW = 1024, 64
+_MEDOIDS_PER_SPLIT = 96
+_SAMPLE_SIZE = 400
+"""A cluster's medoids are chosen among this many of its members."""
+_MAX_CLUSTER_SIZE = 500
+"""A larger cluster is split, and a smaller one is linked from all its distances."""
+_BLOCK_ROWS = 1024
+_MAX_SINGLE_CALL_ROWS = 64
+"""The distances among up to this many rows take one kernel call, without threads."""
 
 
 def greedy_medoids(distance_matrix: F64, count: int, ranks: I64 | None = None) -> I64:
-    """Items chosen one by one, each to cut most the summed distance to the nearest one chosen; but
-    none while one of a higher rank is left."""
+    """Choose `count` items one at a time, each to reduce most the summed distance from all items to
+    their nearest medoid. Items of a higher rank are all chosen before any of a lower one."""
     nearest = np.full(len(distance_matrix), distance_matrix.max())
     gains = (nearest - distance_matrix).sum(axis=1)
     if ranks is not None:
@@ -53,7 +57,7 @@ class _Distances(NamedTuple):
         return lcs_distances(self.sequences, rows, columns)
 
     def within(self, rows: I64, job: Job) -> F64:
-        if self.sketches or len(rows) <= _FEW:
+        if self.sketches or len(rows) <= _MAX_SINGLE_CALL_ROWS:
             return self.between(rows, rows)
         return all_lcs_distances(self.sequences.take(rows), job)
 
@@ -61,8 +65,9 @@ class _Distances(NamedTuple):
 def medoid_tree(
     sequences: Encoded, linkage: Linkage, job: Job, sketches: "Sketches | None" = None
 ) -> Tree:
-    """Split around medoids until the clusters are small, link each, and join them as their
-    medoids link. Distances are by `sketches`, or else by common subsequences."""
+    """Build a tree by splitting the sequences around medoids until the clusters are small. Each
+    small cluster is linked in full, and clusters are joined as their medoids are. Distances come
+    from `sketches` if given, and otherwise from longest common subsequences."""
     count, distances = len(sequences), _Distances(sequences, sketches)
     clusters = [stable_order(sequences.lengths)]
     linked: list[_Linked] = []
@@ -86,7 +91,7 @@ def medoid_tree(
 
 
 class _Linked(NamedTuple):
-    """A tree over the parts that a cluster was split into or, if none, over its members."""
+    """A tree over the parts that a cluster was split into or, if it was not split, its members."""
 
     parts: list[I64]
     joins: I64
@@ -96,7 +101,7 @@ class _Linked(NamedTuple):
 def _link(
     distances: _Distances, members: I64, linkage: Linkage, job: Job, advance: Advance
 ) -> _Linked:
-    small = len(members) <= _LARGEST_CLUSTER
+    small = len(members) <= _MAX_CLUSTER_SIZE
     tips, parts = (members, []) if small else _split(distances, members, job)
     joins, heights = linkage.joins(distances.within(tips, job))
     advance(len(members) * small)
@@ -104,18 +109,19 @@ def _link(
 
 
 def _split(distances: _Distances, members: I64, job: Job) -> tuple[I64, list[I64]]:
-    """Medoids, and the members nearest to each. Members are, and stay, in order of length."""
-    sample = members[evenly_spaced(len(members), _SAMPLE)]
-    medoids = sample[greedy_medoids(distances.within(sample, job), _MEDOIDS)]
+    """Return medoids, and the members nearest to each. Members must be in order of length, and stay
+    so."""
+    sample = members[evenly_spaced(len(members), _SAMPLE_SIZE)]
+    medoids = sample[greedy_medoids(distances.within(sample, job), _MEDOIDS_PER_SPLIT)]
 
     def assign(start: int) -> I64:
         return np.asarray(
-            distances.between(members[start : start + _BLOCK], medoids).argmin(axis=1)
+            distances.between(members[start : start + _BLOCK_ROWS], medoids).argmin(axis=1)
         )
 
-    nearest = np.concatenate(parallel_map(assign, range(0, len(members), _BLOCK), job.threads))
+    nearest = np.concatenate(parallel_map(assign, range(0, len(members), _BLOCK_ROWS), job.threads))
     used, sizes = np.unique(nearest, return_counts=True)
-    if sizes.max() > 0.9 * len(members):  # all much alike: any cut will do
+    if sizes.max() > 0.9 * len(members):  # The members are nearly alike, so any split will do.
         halves = np.array_split(members, 2)
         return np.array([half[len(half) // 2] for half in halves]), halves
     return medoids[used], np.split(members[stable_order(nearest)], sizes.cumsum()[:-1])

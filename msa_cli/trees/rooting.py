@@ -6,7 +6,7 @@ from msa_cli.model.tree import Tree
 
 
 def midpoint_rooted(tree: Tree) -> Tree:
-    """Rooted halfway between the two leaves that lie farthest apart."""
+    """Return the tree rooted halfway between the two leaves that lie farthest apart."""
     if tree.leaves == 1:
         return binary(tree)
     children, lengths = [list(nodes) for nodes in tree.children], tree.lengths.tolist()
@@ -16,7 +16,7 @@ def midpoint_rooted(tree: Tree) -> Tree:
     children.append([node, parent])
     lengths.append(0)
     lengths[node] = above
-    # Every branch on the way to the old root turns round.
+    # Every branch on the way to the old root is reversed.
     while parent >= 0:
         children[parent].remove(node)
         if parent != tree.root:
@@ -27,7 +27,8 @@ def midpoint_rooted(tree: Tree) -> Tree:
 
 
 def binary(tree: Tree) -> Tree:
-    """Polytomies resolved with branches of no length, and nodes of one child removed."""
+    """Return the tree with its polytomies resolved by branches of length 0, and without nodes that
+    have one child."""
     children: list[list[int]] = [[] for _ in range(tree.leaves)]
     lengths, own_lengths = tree.lengths[: tree.leaves].tolist(), tree.lengths.tolist()
     renamed = list(range(tree.leaves))
@@ -47,7 +48,7 @@ def binary(tree: Tree) -> Tree:
 
 
 def _midpoint(tree: Tree) -> tuple[int, float]:
-    """A node, and how far up its branch the midpoint lies. Negative lengths count as none."""
+    """Return a node, and how far up its branch the midpoint lies. Negative lengths count as 0."""
     lengths = np.maximum(tree.lengths, 0).tolist()
     depths, deepest = [0.0] * len(tree), [-1] * len(tree)
     longest, node = -1.0, 0

@@ -1,4 +1,4 @@
-"""Sequence weights that keep a crowd of near copies from outvoting a lone relative."""
+"""Sequence weights that keep many near copies from outweighing a single distant relative."""
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from msa_cli.trees.linkage import Linkage
 from msa_cli.trees.medoids import medoid_tree
 
 _UPGMA = Linkage()
-_MOST_LINKED = 1500
+_MAX_UPGMA_SEQUENCES = 1500
+"""More sequences than this get a medoid tree, which does not need every distance."""
 
 
 def sequence_weights(sequences: Encoded, job: Job) -> I64:
-    """`rounded_weights` of `sequence_tree`. They depend on no alignment of the sequences."""
+    """Return the `rounded_weights` of `sequence_tree`. They do not depend on any alignment."""
     tree, leaf_of = _tree_of_sorted(sequences, job)
     return rounded_weights(tree)[leaf_of]
 
@@ -28,10 +29,11 @@ def sequence_tree(sequences: Encoded, job: Job) -> Tree:
 
 
 def _tree_of_sorted(sequences: Encoded, job: Job) -> tuple[Tree, I64]:
-    """A tree, and each sequence's leaf. Sorting keeps the order of the rows from settling ties."""
+    """Return a tree, and each sequence's leaf. The sequences are sorted first, so that their input
+    order cannot decide ties."""
     order = sorted(range(len(sequences)), key=lambda row: sequences[row].tobytes())
     ordered = sequences.take(order)
-    if len(sequences) > _MOST_LINKED:
+    if len(sequences) > _MAX_UPGMA_SEQUENCES:
         tree = medoid_tree(ordered, _UPGMA, job)
     else:
         tree = _UPGMA.tree(all_lcs_distances(ordered, job))
@@ -39,7 +41,7 @@ def _tree_of_sorted(sequences: Encoded, job: Job) -> tuple[Tree, I64]:
 
 
 def rounded_weights(tree: Tree) -> I64:
-    """`tree_weights` in hundredths, at least 1."""
+    """Return `tree_weights` in whole hundredths, each at least 1."""
     from msa_cli.scores.objective import UNIT_WEIGHT
 
     return np.maximum(np.rint(tree_weights(tree) * UNIT_WEIGHT), 1).astype(np.int64)

@@ -1,1 +1,1 @@
-"""How tracks are made: from a language model, from homologues, and from coordinates."""
+"""How tracks are made: from a language model, from homologues, and from secondary structure."""

@@ -9,15 +9,16 @@ from msa_cli.library.settings import TRACKS
 from msa_cli.model.arrays import evenly_spaced
 from msa_cli.model.sequences import Encoded
 
-_SAMPLE = 500
+_SAMPLE_ROWS = 500
 
 
 def covering_rows(
     sequences: Encoded, alike: float, most: int, given: Sequence[int] = ()
 ) -> list[int]:
-    """Rows such that each other one has this `likeness` to one of them, or else so many. After
-    those given, each is the uncovered row that brings the family nearest to a chosen one."""
-    rows, lengths = evenly_spaced(len(sequences), _SAMPLE), sequences.lengths
+    """Choose rows until every sampled row has a `likeness` of `alike` to one of them, or there are
+    `most`. They start with those `given`, and each next one is the uncovered row that most raises
+    the summed likeness of the rows to their nearest chosen one."""
+    rows, lengths = evenly_spaced(len(sequences), _SAMPLE_ROWS), sequences.lengths
     common = lcs_lengths(
         codes=sequences.codes, offsets=sequences.offsets, patterns=rows, texts=rows
     )

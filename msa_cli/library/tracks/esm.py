@@ -10,15 +10,16 @@ from msa_cli.model.arrays import F32, U8
 from msa_cli.model.language_model import Checkpoint
 
 WINDOW = 1022
-"""The most residues that the model was trained on at once."""
-_OVERLAP = 128
+"""The model was trained on at most this many residues at once."""
+_WINDOW_OVERLAP = 128
 _UNMASKED_SHARE = 1 - 0.15 * 0.8
 """Training zeroed masked tokens and scaled the rest up, so unmasked input is scaled down."""
 _ROTARY_BASE = 10_000
 
 
 def memory_needed(checkpoint: Checkpoint, residues: int) -> tuple[float, float]:
-    """The bytes of the weights and of so many residues' vectors; and those that a thread needs."""
+    """Return the bytes that the weights and this many residues' vectors take together, and the
+    bytes that each thread needs."""
     width, inner = checkpoint.width, checkpoint.inner_width
     weights = checkpoint.layers * width * (4 * width + 2 * inner)
     return weights + 8 * width * inner + 8 * residues * width, 8 * WINDOW * (5 * width + inner)
@@ -53,7 +54,7 @@ class _Layer(NamedTuple):
 
 class Esm:
     def __init__(self, checkpoint: Checkpoint, letters: str) -> None:
-        """`letters` are those of the codes that it will be given."""
+        """`letters` gives the letter of each code that `embed` will be passed."""
         self.width, self._inner = width, inner = checkpoint.width, checkpoint.inner_width
         self._epsilon, tensor = checkpoint.epsilon, checkpoint.tensor
         assert tensor
@@ -83,8 +84,10 @@ class Esm:
         tokens = [
             known.index(each if each in known else "X") for each in (*letters, "<cls>", "<eos>")
         ]
-        words = tensor("embeddings.word_embeddings.weight", len(known), width)
-        self._words = words[tokens] * np.float32(_UNMASKED_SHARE if checkpoint.token_dropout else 1)
+        embeddings = tensor("embeddings.word_embeddings.weight", len(known), width)
+        self._token_vectors = embeddings[tokens] * np.float32(
+            _UNMASKED_SHARE if checkpoint.token_dropout else 1
+        )
         half = width // checkpoint.heads // 2
         angles = np.outer(np.arange(WINDOW + 2), _ROTARY_BASE ** (-np.arange(half) / half))
         self._cosines, self._sines = (f(angles).astype(np.float32) for f in (np.cos, np.sin))
@@ -93,8 +96,8 @@ class Esm:
         """A vector for each residue. A long protein is read in windows, blended where they meet."""
         if len(codes) <= WINDOW:
             return self._last_layer(codes)
-        count = -(-(len(codes) - _OVERLAP) // (WINDOW - _OVERLAP))
-        size = -(-(len(codes) - _OVERLAP) // count) + _OVERLAP
+        count = -(-(len(codes) - _WINDOW_OVERLAP) // (WINDOW - _WINDOW_OVERLAP))
+        size = -(-(len(codes) - _WINDOW_OVERLAP) // count) + _WINDOW_OVERLAP
         inward = np.minimum(np.arange(size), np.arange(size)[::-1])[:, None].astype(np.float32) + 1
         sums = np.zeros((len(codes), self.width), np.float32)
         weights = np.zeros((len(codes), 1), np.float32)
@@ -104,7 +107,7 @@ class Esm:
         return sums / weights
 
     def _last_layer(self, codes: U8) -> F32:
-        state = self._words[np.concatenate([[-2], codes, [-1]])]
+        state = self._token_vectors[np.concatenate([[-2], codes, [-1]])]
         plain, projected, wide = (
             np.empty((len(state), width), np.float32)
             for width in (self.width, 3 * self.width, self._inner)

@@ -14,9 +14,11 @@ from msa_cli.model.job import Job
 if TYPE_CHECKING:
     import pyhmmer
 
-ROUNDS, _MOST_EXPECTED, _MOST_KEPT = 2, 1e-3, 2000
-_LONGEST_TARGET = 100_000
-"""HMMER's limit."""
+ROUNDS = 2
+_MAX_EVALUE = 1e-3
+_MAX_HITS = 2000
+_MAX_TARGET_LENGTH = 100_000
+"""HMMER cannot search a longer sequence."""
 
 
 def require_pyhmmer() -> None:
@@ -29,7 +31,8 @@ def require_pyhmmer() -> None:
 def homolog_profiles(
     queries: list[bytes], database: Database, job: Job
 ) -> list[tuple[F32 | None, int]]:
-    """For each query, its profile, or None if it finds nothing but itself; and its hits' number."""
+    """Return each query's profile and its number of hits. The profile is None if the query finds
+    nothing but itself."""
     from pyhmmer import easel
 
     amino = easel.Alphabet.amino()
@@ -40,7 +43,7 @@ def homolog_profiles(
         with job.monitor.stage(f"Homologues, round {number}", total) as advance:
             for block in database() if active else ():
                 size += len(block)
-                block = [each for each in block if len(each) <= _LONGEST_TARGET]
+                block = [each for each in block if len(each) <= _MAX_TARGET_LENGTH]
                 texts = (easel.TextSequence(name="hit", sequence=each.decode()) for each in block)
                 targets = easel.TextSequenceBlock(texts).digitize(amino)
                 parallel_map(lambda each: each.search(targets, size), active, job.threads)  # noqa: B023
@@ -59,7 +62,7 @@ class _Search:
         digital = easel.TextSequence(name="query", sequence=self._query).digitize(amino)
         self._hmm, _, self._optimized = plan7.Builder(amino).build(digital, self._background)
         self._hits: list[tuple[float, str]] = []
-        """Each domain's P-value, and its residues under the query's."""
+        """Each hit is a domain's P-value, and its residues aligned to the query's."""
         self.count = 0
 
     def search(self, targets: Any, size: int) -> None:
@@ -67,11 +70,11 @@ class _Search:
         from pyhmmer import plan7
 
         checkpoint()
-        pipeline = plan7.Pipeline(self._amino, Z=size, E=_MOST_EXPECTED)
+        pipeline = plan7.Pipeline(self._amino, Z=size, E=_MAX_EVALUE)
         for hit in pipeline.search_hmm(self._optimized, targets):
             self._hits += [(each.pvalue, self._row(each.alignment)) for each in hit.domains]
-        significant = {hit for hit in self._hits if hit[0] * size < _MOST_EXPECTED}
-        self._hits = sorted(significant)[:_MOST_KEPT]
+        significant = {hit for hit in self._hits if hit[0] * size < _MAX_EVALUE}
+        self._hits = sorted(significant)[:_MAX_HITS]
 
     def rebuild(self) -> None:
         from pyhmmer import easel, plan7

@@ -1,4 +1,7 @@
-"""Secondary structure as people write it. A flaw is a ValueError that goes on from a row's name."""
+"""Parsers of secondary structure, for proteins and for RNA.
+
+Bad input raises a ValueError whose message is meant to follow the row's name.
+"""
 
 import re
 from collections import defaultdict
@@ -10,20 +13,22 @@ from msa_cli.model.arrays import I32, U8
 from msa_cli.model.tracks import STATES, UNPAIRED
 
 _SPELLINGS = ("HGI", "EB", "CLTSP-.~_", "X?")
-"""Of each of STATES, with DSSP's finer ones; and of a state that is not known."""
+"""These letters stand for each of STATES, DSSP's finer states included, and last for an unknown
+one."""
 _CODES = {letter: code for code, letters in enumerate(_SPELLINGS) for letter in letters}
-_ENERGY = r"\s[({\[]\s*[-+]?\d.*"
-"""ViennaRNA puts it after a structure."""
+_ENERGY_PATTERN = r"\s[({\[]\s*[-+]?\d.*"
+"""ViennaRNA prints a free energy after a structure."""
 _UNPAIRED_MARKS = b".,:_-~x|"
 
 
 def states_in(lines: list[str], residues: str) -> U8:
-    """The lines may start with the sequence itself, and may have an alignment's gaps."""
+    """Parse a state for each residue. The lines may start with the sequence itself, and may have an
+    alignment's gaps."""
     text, protein = "".join("".join(lines).split()).upper(), residues.upper().removesuffix("*")
     if len(text) >= 2 * len(protein):
         text = text.removeprefix(protein).removeprefix("*")
-    if stray := next((letter for letter in text if letter not in _CODES), None):
-        raise ValueError(f"has '{stray}', which is no state; give H, E or C for each residue")
+    if invalid := next((letter for letter in text if letter not in _CODES), None):
+        raise ValueError(f"has '{invalid}', which is no state; give H, E or C for each residue")
     if len(text) > len(residues) and len(bare := re.sub(r"[-.]", "", text)) >= len(protein):
         text = bare
     if len(text) not in (len(protein), len(residues)):
@@ -36,9 +41,10 @@ def states_in(lines: list[str], residues: str) -> U8:
 
 
 def partners_in(lines: list[str], residues: str) -> I32:
-    """Dot-bracket or WUSS, in which letters mark pseudoknots. The sequence may come first; and of
-    several structures, as `RNAfold -p` prints them, the first counts."""
-    lines = ["".join(re.sub(_ENERGY, "", line).split()) for line in lines]
+    """Parse each base's partner from dot-bracket or WUSS notation, in which letters mark
+    pseudoknots. The sequence may come first. Of several structures, as `RNAfold -p` prints them,
+    the first is used."""
+    lines = ["".join(re.sub(_ENERGY_PATTERN, "", line).split()) for line in lines]
     marks = ""
     for line in lines:
         if len(marks) < len(residues) and (marks or not re.fullmatch("(?i)[ACGTUN]+", line)):
