@@ -121,6 +121,7 @@ def tree(
     method = one_of("method", method, TREE_METHODS)
     distance = one_of("distance", distance, ("auto", *DISTANCES))
     request = TreeRequest(scoring_of(shared), method, distance, bootstrap, seed, midpoint)
+    request.check(f=format)
     taxa: Taxa
     if isinstance(sequences, Distances):
         taxa = sequences._distances._replace(condensed=sequences._distances.condensed.copy())
@@ -128,7 +129,6 @@ def tree(
         taxa = as_given(sequences, shared)
     if format not in MATRIX_WRITERS:
         return _tree_text(infer_tree(request, taxa, job_of(shared))[0], format)
-    request.check_builds_nothing(format)
     matrix, _ = measure_distances(request, taxa, job_of(shared))
     return b"".join(MATRIX_WRITERS[format](matrix)).decode()
 

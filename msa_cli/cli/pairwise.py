@@ -67,11 +67,6 @@ def command(
     if len(inputs.paths) > 2:
         raise UsageError(f"pairwise takes one file or two, not {len(inputs.paths)}")
     request = PairwiseRequest(scoring, mode, score_only, all_optimal, dp_table)
-    if score_only and output.wants_show:
-        raise UsageError("--score-only finds no alignment, which --show needs")
-    if score_only and output.format != "tsv":
-        raise UsageError(f"--score-only writes tsv, not {output.format}")
-
     sets = inputs.sequence_sets()
     pairs = Pairs(request, sets, job)
     if not pairs:

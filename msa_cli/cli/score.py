@@ -96,11 +96,6 @@ def command(
       msa score family.afa --reference trusted.afa -f json
       msa score family.afa --structures pdb/ --pairs
     """
-    if output.format == "tsv" and pairs + columns + (reference is not None) > 1:
-        raise UsageError(
-            "TSV holds one table; give just one of --pairs, --columns and --reference, "
-            "or use -f json"
-        )
     if [STDIN in inputs.paths, reference == STDIN, guide_tree == STDIN].count(True) > 1:
         raise UsageError(
             "no two of the alignment, --reference and --guide-tree can both come from stdin"

@@ -83,8 +83,7 @@ def command(
       msa tree distances.phy --method upgma
     """
     request = TreeRequest(scoring, method, distance, bootstrap, seed, midpoint)
-    if output.format in MATRIX_WRITERS:
-        request.check_builds_nothing(output.format)
+    request.check(f=output.format)
     seed_source = click.get_current_context().get_parameter_source("seed")
     if not bootstrap and seed_source is not ParameterSource.DEFAULT:
         job.monitor.warn("--seed changes nothing without --bootstrap")

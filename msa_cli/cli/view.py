@@ -7,8 +7,6 @@ from msa_cli.cli.options.inputs import Inputs, block_option, input_options, stru
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_output_options
 from msa_cli.cli.output import DRAWN_FORMATS, AlignmentOutput
-from msa_cli.formats.write import FIGURE_FORMATS
-from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
 from msa_cli.render.drawing import Drawing
 from msa_cli.workflows.view import ViewRequest, excerpt, parse_columns
@@ -68,9 +66,6 @@ def command(
       msa view family.afa -o family.html
       msa view family.afa -o family.phy
     """
-    if (logo or wrap) and output.format not in FIGURE_FORMATS:
-        flag = "--logo" if logo else "--wrap"
-        raise UsageError(f"{flag} is for a figure, not {output.format}; use -f svg, pdf or png")
     request = ViewRequest(columns, consensus, rows)
     alignment, chains = inputs.at_block(block).alignment_and_chains(structures)
     if chains is not None:

@@ -110,8 +110,6 @@ class ScoringRequest:
     def _substitutions(self, alphabet: Alphabet, defaults: Defaults) -> tuple[str, F64]:
         by_identity = self.match is not None or self.mismatch is not None
         if self.matrix is not None:
-            if by_identity:
-                raise UsageError("give either --matrix or --match and --mismatch, not both")
             return self.matrix.name, self.matrix.for_alphabet(alphabet)
         if defaults.matrix is not None and not by_identity:
             return defaults.matrix, named_matrix(defaults.matrix).for_alphabet(alphabet)

@@ -1,5 +1,5 @@
-"""A file a job: a request and model objects in, a result out.
+"""Each module does one job: it takes a request and model objects, and returns a result.
 
 The command line, its batches and the Python API all call these, so what a flag means is said once.
-A request refuses contradictory flags when it is made, before any input is read.
+A request is checked against the table in `flags.py`, as far as possible before any input is read.
 """

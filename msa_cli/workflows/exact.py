@@ -8,13 +8,14 @@ from dataclasses import dataclass, field
 from msa_cli.aligners.exact import Method, Request, align_exactly
 from msa_cli.aligners.exact.limits import Limits, Solution, Unscale
 from msa_cli.model.alignment import Alignment
-from msa_cli.model.errors import InputError, UsageError
+from msa_cli.model.errors import InputError
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring, ScoringRequest
 from msa_cli.model.sequences import Sequences
+from msa_cli.workflows import flags
 from msa_cli.workflows.objective import ObjectiveRequest
 from msa_cli.workflows.result import Facts, Result
-from msa_cli.workflows.scoring import checked_scoring
+from msa_cli.workflows.scoring import checked_scoring, scoring_flags
 
 __all__ = ["METHODS", "OBJECTIVES", "ExactRequest", "Method", "align_optimally", "merge_optimally"]
 
@@ -37,22 +38,8 @@ class ExactRequest:
     made_at: float = field(default_factory=time.monotonic)
 
     def __post_init__(self) -> None:
-        if self.divide and self.method == "dp":
-            raise UsageError("--divide solves its pieces by search; drop --method dp")
-        is_trace = self.objective == "trace"
-        if is_trace and self.profiles:
-            raise UsageError("--profiles merges by the sum of pairs; drop --objective trace")
-        if (is_trace or self.profiles) and (self.divide or self.method != "auto"):
-            raise UsageError(
-                f"{'--objective trace' if is_trace else '--profiles'} has a method of its own; "
-                f"drop {'--divide' if self.divide else '--method'}"
-            )
-        gap_model, weights = self.sum_of_pairs
-        if is_trace and (self.scoring or gap_model != "natural" or weights == "tree"):
-            raise UsageError(
-                "--objective trace has a probabilistic model in place of scores; "
-                "drop the scoring flags, --gap-model and --weights"
-            )
+        given = vars(self) | self.sum_of_pairs._asdict() | scoring_flags(self.scoring)
+        flags.check(flags.EXACT, **given)
 
     @property
     def limits(self) -> Limits:

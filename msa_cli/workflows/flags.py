@@ -1,7 +1,8 @@
 """The table of which flags each method and mode takes, and the function that checks it.
 
 A *term* is a flag ("--refine"), a flag with one value ("--method poa"), or a fact about the input.
-A rule lists terms with commas between them, and any one of a list is enough to match it.
+A rule lists terms with commas between them, and any one term of a list is enough to match it.
+A check of one flag's own value is not here, but beside the code that uses the value.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,9 @@ from msa_cli.model.errors import UsageError
 
 class Rule(NamedTuple):
     """Refuses one of `flags` together with one of `others`, unless one of `unless` is given too.
-    In `message`, {0} and {1} stand for the two terms that were given."""
+
+    In `message`, {0} and {1} are the two terms that were given, and {name} is that flag's value.
+    """
 
     flags: str
     others: str
@@ -19,137 +22,156 @@ class Rule(NamedTuple):
     unless: str = ""
 
 
-def needs(flags: str, needed: str, message: str = "") -> Rule:
-    """A rule that refuses each of `flags` unless one of `needed` is given."""
-    return Rule(flags, flags, message or f"{{0}} needs {needed}", unless=needed)
+def _needs(flags: str, needed: str) -> Rule:
+    return Rule(flags, flags, f"{{0}} needs {needed}", unless=needed)
 
 
 def _methods(names: str) -> str:
     return ", ".join(f"--method {name}" for name in names.split())
 
 
-_DEFAULTS = ("--method auto", "--distance auto", "--order input")
+_DEFAULTS = ("--method auto", "--distance auto", "--order input", "--scheme auto")
 """Like 0, these values ask for nothing, so they match only a term that spells the value out."""
 
-# Facts about the input, or about values that depend on it.
+# Facts that a workflow adds once it has the input.
 TEXT = "--type text"
 STRUCTURES = "structures as input"
 NO_STRUCTURES = "input without structures"
-CHEAP_GAP_OPENING = "--gap-open below --gap-extend"
-UNEVEN_END_GAPS = "end gaps that cost something else than inner ones"
+DISTANCE_MATRIX = "a distance matrix"
+UNSCORED_DISTANCE = "a distance that uses no scores"
+CHEAP_GAP_OPENING = "a gap opening that costs less than an extension"
+UNEVEN_END_GAPS = "end gaps that are neither free nor like inner ones"
 
-END_GAPS = "--end-gap-open, --end-gap-extend"
-SCORES = f"--matrix, --match, --mismatch, --gap, --gap-open, --gap-extend, {END_GAPS}"
-TREE = "--guide-tree, --distance, --tree-method"
-EVIDENCE = "--language-model, --embeddings, --homologs, --secondary-structure, --structures"
-
+_END_GAPS = "--end-gap-open, --end-gap-extend"
+_SCORES = f"--matrix, --match, --mismatch, --gap, --gap-open, --gap-extend, {_END_GAPS}"
+_TREE = "--guide-tree, --distance, --tree-method"
+_EVIDENCE = "--language-model, --embeddings, --homologs, --secondary-structure, --structures"
+_FIGURES = "-f svg, -f pdf, -f png"
 _NOT_BOTH = "give either {0} or {1}, not both"
 
+# fmt: off
 PROGRESSIVE = (
-    needs("--keep-length", "--add-to"),
-    needs("--genetic-code, --genetic-code 0, --protein-alignment", "--codon"),
-    Rule(
-        "--protein-alignment",
-        f"--method, --add-to, --profiles, --combine, --anchors, --adjust-direction, "
-        f"--adjust-rotation, {TREE}, --profile-score, --refine, --min-posterior, {EVIDENCE}, "
-        "--superposed, --order, --confidence, --tree-out, "
-        "--distance auto, --refine 0, --min-posterior 0",
-        "{0} leaves nothing to align, so drop {1}",
-    ),
+    # Codons.
+    _needs("--genetic-code, --genetic-code 0, --protein-alignment", "--codon"),
+    Rule("--protein-alignment",
+         "--method, --add-to, --profiles, --combine, --anchors, --adjust-direction, "
+         f"--adjust-rotation, {_TREE}, --profile-score, --refine, --min-posterior, {_EVIDENCE}, "
+         "--superposed, --order, --confidence, --tree-out, --distance auto, --refine 0, "
+         "--min-posterior 0",
+         "{0} leaves nothing to align, so drop {1}"),
+
     # Modes that start from alignments.
+    _needs("--keep-length", "--add-to"),
     Rule("--add-to", "--profiles", _NOT_BOTH),
-    Rule(
-        "--combine",
-        f"--add-to, --profiles, --codon, --adjust-direction, --method, {EVIDENCE}",
-        "{0} follows the given alignments; drop {1}",
-    ),
-    Rule(
-        "--add-to, --profiles",
-        f"--min-posterior, --anchors, --refine, {TREE}",
-        "{0} keeps the given alignments; drop {1}",
-    ),
-    needs(
-        "--add-to",
-        _methods("auto consistency fast anchored"),
-        "{0} takes --method auto, consistency, fast or anchored",
-    ),
-    needs(
-        "--profiles",
-        _methods("auto consistency fast"),
-        "{0} takes --method auto, consistency or fast",
-    ),
-    # Strands and starts.
+    Rule("--combine", f"--add-to, --profiles, --codon, --adjust-direction, --method, {_EVIDENCE}",
+         "{0} follows the given alignments; drop {1}"),
+    Rule("--add-to, --profiles", f"--min-posterior, --anchors, --refine, {_TREE}",
+         "{0} keeps the given alignments; drop {1}"),
+    Rule("--add-to", "--method", "{0} takes {1} auto, consistency, fast or anchored, not {method}",
+         unless=_methods("consistency fast anchored")),
+    Rule("--profiles", "--method", "{0} takes {1} auto, consistency or fast, not {method}",
+         unless=_methods("consistency fast")),
+
+    # Strands and rotations.
     Rule("--adjust-direction", "--profiles", "{0} cannot turn the rows of {1}; drop one of them"),
-    Rule(
-        "--adjust-direction",
-        "--secondary-structure",
-        "{0} cannot turn {1} round; drop one of them",
-        unless="--codon",
-    ),
-    Rule(
-        "--adjust-rotation",
-        "--profiles, --combine, --codon, --anchors, --secondary-structure",
-        "{0} would move what {1} counts on; drop one of them",
-    ),
+    Rule("--adjust-direction", "--secondary-structure",
+         "{0} cannot turn {1} round; drop one of them", unless="--codon"),
+    Rule("--adjust-rotation", "--profiles, --combine, --codon, --anchors, --secondary-structure",
+         "{0} would move what {1} counts on; drop one of them"),
+
     # Evidence.
-    Rule(
-        _methods("fast anchored clustalw muscle segments poa"),
-        f"{EVIDENCE}, {STRUCTURES}",
-        "{0} cannot use {1}; drop --method",
-    ),
-    Rule(
-        f"{EVIDENCE}, {STRUCTURES}",
-        f"{SCORES}, --profile-score",
-        "{1} cannot be mixed with {0}; drop the scoring flags",
-    ),
+    Rule("--method", f"{_EVIDENCE}, {STRUCTURES}", "{0} {method} cannot use {1}; drop {0}",
+         unless=_methods("consistency annealing")),
+    Rule(f"{_EVIDENCE}, {STRUCTURES}", f"{_SCORES}, --profile-score",
+         "{1} cannot be mixed with {0}; drop the scoring flags"),
     Rule("--language-model", "--embeddings", _NOT_BOTH),
-    Rule(
-        "--superposed",
-        NO_STRUCTURES,
-        "{0} needs structures, as the input or by --structures",
-        unless="--structures",
-    ),
+    Rule("--superposed", NO_STRUCTURES, "{0} needs structures, as the input or by --structures",
+         unless="--structures"),
+
     # Methods and their stages.
-    Rule(
-        "--guide-tree",
-        "--distance, --distance auto, --tree-method",
-        "{0} leaves no use for {1}; drop one of them",
-    ),
-    Rule(
-        _methods("consistency annealing segments"),
-        SCORES,
-        "{0} has a probabilistic model in place of scores, so {1} does not apply; "
-        "drop the scoring flags, or use --method fast",
-    ),
-    Rule(
-        _methods("consistency annealing segments"),
-        TEXT,
-        "{0} needs protein or nucleotides, not {1}; use --method fast",
-    ),
-    Rule(
-        _methods("anchored annealing segments"),
-        TREE,
-        "{0} merges along no tree; drop {1}, or use --method fast",
-    ),
-    Rule(
-        _methods("anchored annealing segments poa"),
-        "--profile-score",
-        "{0} has no choice of profile score; drop {1}, or use --method fast",
-        unless="--add-to",
-    ),
-    Rule(
-        _methods("anchored segments poa"),
-        "--refine",
-        "{0} has no refinement stage; drop {1}, or use --method fast",
-    ),
+    Rule("--guide-tree", "--distance, --distance auto, --tree-method",
+         "{0} leaves no use for {1}; drop one of them"),
+    Rule(_methods("consistency annealing segments"), _SCORES,
+         "{0} has a probabilistic model in place of scores, so {1} does not apply; "
+         "drop the scoring flags, or use --method fast"),
+    Rule(_methods("consistency annealing segments"), TEXT,
+         "{0} needs protein or nucleotides, not {1}; use --method fast"),
+    Rule(_methods("anchored annealing segments"), _TREE,
+         "{0} merges along no tree; drop {1}, or use --method fast"),
+    Rule(_methods("anchored annealing segments poa"), "--profile-score",
+         "{0} has no choice of profile score; drop {1}, or use --method fast", unless="--add-to"),
+    Rule(_methods("anchored segments poa"), "--refine",
+         "{0} has no refinement stage; drop {1}, or use --method fast"),
     Rule("--method poa", CHEAP_GAP_OPENING, "{0} needs --gap-open to be at least --gap-extend"),
-    Rule(
-        "--method poa",
-        UNEVEN_END_GAPS,
-        "{0} takes end gaps that are free, or cost what inner ones do; "
-        "set --end-gap-open and --end-gap-extend to 0, or drop them",
-    ),
+    Rule("--method poa", UNEVEN_END_GAPS,
+         "{0} takes end gaps that are free, or cost what inner ones do; "
+         "set --end-gap-open and --end-gap-extend to 0, or drop them"),
 )
+
+EXACT = (
+    Rule("--divide", "--method dp", "{0} solves its parts by search; drop {1}"),
+    Rule("--profiles", "--objective trace", "{0} merges by the sum of pairs; drop {1}"),
+    Rule("--objective trace, --profiles", "--divide, --method",
+         "{0} has a method of its own; drop {1}"),
+    Rule("--objective trace", f"{_SCORES}, --gap-model quasi-natural, --weights tree",
+         "{0} has a probabilistic model in place of scores; drop {1}"),
+)
+
+PAIRWISE = (
+    Rule("--mode local, --mode semiglobal", _END_GAPS,
+         "{0} charges no end gaps; drop {1}, or use --mode global"),
+    Rule("--score-only", "--all-optimal, --dp-table",
+         "{0} finds no alignment, which {1} needs; drop one of them"),
+)
+
+SCORE = (
+    Rule("--objective wsp", "--weights none", "{0} has weights; for {1} use --objective sp"),
+    Rule("--objective consensus, --objective tree", "--pairs, --weights tree",
+         "{0} scores no pairs of rows; drop {1}, or use --objective sp or wsp"),
+    Rule("--objective sp, --objective consensus", "--guide-tree",
+         "{0} uses no tree; drop {1}, or use --objective tree or wsp", unless="--weights tree"),
+)
+
+TREE = (
+    Rule("-f phylip, -f tsv", "--bootstrap, --midpoint",
+         "{0} prints distances, not the tree that {1} is for; use -f newick, text or svg"),
+    Rule("-f phylip, -f tsv", "--method", "{0} prints distances, and builds no tree; drop {1}",
+         unless="--method nj"),
+    Rule("--bootstrap", DISTANCE_MATRIX,
+         "{0} resamples the columns of an alignment, not {1}; give the alignment, or drop {0}"),
+    Rule(DISTANCE_MATRIX, f"--distance, {_SCORES}", "the input is {0}; drop {1}"),
+    Rule("--distance score", _END_GAPS, "{0} is a local score, which has no end gaps; drop {1}"),
+    Rule(UNSCORED_DISTANCE, _SCORES,
+         "--distance {distance} uses no scores on this input; drop {1}, or use --distance score"),
+)
+
+SCORING = (
+    Rule("--gap", "--gap-open, --gap-extend", _NOT_BOTH),
+    Rule("--matrix", "--match, --mismatch", _NOT_BOTH),
+)
+"""These hold for every command that takes scores."""
+
+OUTPUT = (
+    _needs("--skip-existing, --scheduler", "--out-dir"),
+    Rule("--out-dir",
+         "-o, --show, --scheme, --confidence, --guide-tree, --tree-out, --superposed, --add-to, "
+         "--profiles, --combine, --anchors, --protein-alignment, --alignment, --graph",
+         "{1} is for one family, so it cannot go with {0}; drop one of them"),
+    Rule("--out-dir", "-f pretty", "{1} is for a terminal; choose another format for {0}"),
+    Rule("--scheduler", "-t", "{1} does not apply with {0}; give 'dask worker' --nworkers"),
+    Rule("--scheme", "-f", "{f} has no colours; {0} needs {1} pretty, html, svg, pdf or png",
+         unless=f"--scheme auto, --show, -f pretty, -f html, {_FIGURES}"),
+    Rule("--logo, --wrap", "-f", "{0} is for a figure, not {f}; use {1} svg, pdf or png",
+         unless=_FIGURES),
+    Rule("--score-only", "--show", "{0} finds no alignment, which {1} needs; drop one of them"),
+    Rule("--score-only", "-f", "{0} writes tsv, not {f}; use {1} tsv", unless="-f tsv"),
+    Rule("--pairs", "--columns", "TSV holds one table; give either {0} or {1}, or use -f json",
+         unless="-f text, -f json"),
+    Rule("--pairs, --columns", "--reference",
+         "TSV holds one table; give either {0} or {1}, or use -f json", unless="-f text, -f json"),
+)
+"""These hold for every command line. The Python API has no such flags."""
+# fmt: on
 
 
 def check(rules: tuple[Rule, ...], *facts: str, **flags: object) -> None:
@@ -162,16 +184,12 @@ def check(rules: tuple[Rule, ...], *facts: str, **flags: object) -> None:
         if value and term not in _DEFAULTS:
             given.add(flag)
     for rule in rules:
-        flag, other, excuse = (
-            next((term for term in terms(listed) if term in given), "")
+        flag, other, exception = (
+            next((term for term in listed.split(", ") if term in given), "")
             for listed in (rule.flags, rule.others, rule.unless)
         )
-        if flag and other and not excuse:
-            raise UsageError(rule.message.format(flag, other))
-
-
-def terms(listed: str) -> list[str]:
-    return listed.split(", ")
+        if flag and other and not exception:
+            raise UsageError(rule.message.format(flag, other, **flags))
 
 
 def flag_of(name: str) -> str:

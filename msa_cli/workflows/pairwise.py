@@ -13,12 +13,12 @@ from msa_cli.aligners.pairwise.scheme import scoring_in_mode
 from msa_cli.aligners.pairwise.series import Pairing, align_series, score_series
 from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.arrays import I64
-from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Sequences
+from msa_cli.workflows import flags
 from msa_cli.workflows.result import Facts
-from msa_cli.workflows.scoring import checked_scoring
+from msa_cli.workflows.scoring import checked_scoring, scoring_flags
 
 __all__ = ["MODES", "DpTable", "Mode", "PairAlignment", "Pairs", "PairwiseRequest", "Receiver"]
 
@@ -32,15 +32,7 @@ class PairwiseRequest:
     dp_table: bool = False
 
     def __post_init__(self) -> None:
-        ends = self.scoring.end_gap_open, self.scoring.end_gap_extend
-        if self.mode != "global" and ends != (None, None):
-            raise UsageError(
-                f"--mode {self.mode} charges no end gaps; use --mode global to set their cost"
-            )
-        if self.score_only and (self.all_optimal or self.dp_table):
-            raise UsageError(
-                "--score-only finds no alignment, which --all-optimal and --dp-table need"
-            )
+        flags.check(flags.PAIRWISE, **vars(self), **scoring_flags(self.scoring))
 
 
 class Receiver(Protocol):

@@ -18,6 +18,7 @@ from msa_cli.scores.agreement import Agreement, compare_alignments
 from msa_cli.scores.ancestors import star_tree, tree_column_scores
 from msa_cli.scores.objective import Objective
 from msa_cli.scores.scorecard import OBJECTIVE_TITLES, Scorecard
+from msa_cli.workflows import flags
 from msa_cli.workflows.objective import ObjectiveRequest
 from msa_cli.workflows.scoring import checked_scoring
 
@@ -71,21 +72,10 @@ class ScoreRequest:
         return self.name == "wsp" or self.pair_options.weights == "tree"
 
     def __post_init__(self) -> None:
-        if self.name == "wsp" and self.pair_options.weights == "none":
-            raise UsageError("--objective wsp has weights; for --weights none use --objective sp")
+        weights = self.pair_options.weights
+        flags.check(flags.SCORE, **vars(self), objective=self.name, weights=weights)
         if not self.sums_pairs:
-            if self.pairs or self.is_weighted:
-                flag = "--pairs" if self.pairs else "--weights tree"
-                raise UsageError(
-                    f"--objective {self.name} scores no pairs of rows; "
-                    f"drop {flag}, or use --objective sp or wsp"
-                )
             self._check_linear_gaps()
-        if self.guide_tree is not None and not (self.is_weighted or self.name == "tree"):
-            raise UsageError(
-                f"--objective {self.name} uses no tree; "
-                "drop --guide-tree, or use --objective tree or wsp"
-            )
 
     def score_columns(self, alignment: Alignment, job: Job) -> tuple[Objective, list[int]]:
         """The objective as resolved, and each column's score in its units."""

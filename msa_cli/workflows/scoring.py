@@ -7,6 +7,7 @@ from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Monitor
 from msa_cli.model.matrices import Matrix
 from msa_cli.model.scoring import Defaults, Scoring, ScoringRequest
+from msa_cli.workflows import flags
 
 _ONLY_AMINO_ACIDS = frozenset("EFLPQ")
 
@@ -14,9 +15,8 @@ _ONLY_AMINO_ACIDS = frozenset("EFLPQ")
 def scoring_request(
     matrix: Matrix | None, monitor: Monitor, gap: float | None = None, **numbers: float | None
 ) -> ScoringRequest:
+    flags.check(flags.SCORING, **scoring_flags(ScoringRequest(matrix, gap=gap, **numbers)))
     if gap is not None:
-        if numbers["gap_open"] is not None or numbers["gap_extend"] is not None:
-            raise UsageError("give either --gap or --gap-open and --gap-extend, not both")
         numbers |= {"gap_open": gap, "gap_extend": gap}
     if not all(math.isfinite(number) for number in numbers.values() if number is not None):
         raise UsageError("scores and penalties must be finite numbers")

@@ -28,8 +28,9 @@ from msa_cli.trees.building import TREE_METHODS, build_from_condensed, build_tre
 from msa_cli.trees.column_distances import COLUMN_DISTANCES
 from msa_cli.trees.lcs_distances import condensed
 from msa_cli.trees.rooting import midpoint_rooted
-from msa_cli.workflows.result import Facts, Report
-from msa_cli.workflows.scoring import checked_scoring
+from msa_cli.workflows import flags
+from msa_cli.workflows.result import Report
+from msa_cli.workflows.scoring import checked_scoring, scoring_flags
 
 __all__ = [
     "DISTANCES",
@@ -50,18 +51,9 @@ class TreeRequest:
     seed: int = 1
     midpoint: bool = False
 
-    def check_builds_nothing(self, format_name: str) -> None:
-        """For a format that holds distances."""
-        if self.bootstrap or self.midpoint:
-            flag = "--bootstrap" if self.bootstrap else "--midpoint"
-            raise UsageError(
-                f"-f {format_name} prints distances, not the tree that {flag} is for; "
-                "use -f newick, text or svg"
-            )
-        if self.method != "nj":
-            raise UsageError(
-                f"-f {format_name} prints distances, and builds no tree; drop --method"
-            )
+    def check(self, *facts: str, **more: str) -> None:
+        """Check the flags against the table, with facts about the input or the format, `f`."""
+        flags.check(flags.TREE, *facts, **vars(self) | scoring_flags(self.scoring) | more)
 
 
 class Phylogeny(NamedTuple):
@@ -74,10 +66,13 @@ class Phylogeny(NamedTuple):
 def measure_distances(request: TreeRequest, taxa: Taxa, job: Job) -> tuple[DistanceMatrix, Report]:
     names = taxa.sequences.names if isinstance(taxa, Alignment) else taxa.names
     require_unique(names, "a tree")
-    if request.bootstrap:
-        by_score = request.scoring and request.distance == "auto"
-        _check_resampling(taxa, "score" if by_score else request.distance)
-    matrix, parameters = _distances(taxa, request.distance, request.scoring, job)
+    if isinstance(taxa, DistanceMatrix):
+        request.check(flags.DISTANCE_MATRIX)
+        matrix, parameters = taxa, dict[str, object](input="distances")
+    else:
+        if request.bootstrap:
+            _check_resampling(request, taxa)
+        matrix, parameters = _distances(request, taxa, job)
     return matrix, Report(request.method, parameters, {"score": None, "sequences": len(names)})
 
 
@@ -95,14 +90,13 @@ def infer_tree(request: TreeRequest, taxa: Taxa, job: Job) -> tuple[Phylogeny, R
     return Phylogeny(tree, names, support), Report(request.method, {**parameters, **options}, facts)
 
 
-def _check_resampling(taxa: Taxa, distance: str) -> None:
-    if isinstance(taxa, DistanceMatrix):
-        raise UsageError("--bootstrap resamples the columns of an alignment, not a distance matrix")
+def _check_resampling(request: TreeRequest, taxa: Alignment | Sequences) -> None:
     if isinstance(taxa, Sequences):
         raise InputError(
             "--bootstrap resamples columns, but the rows differ in length; "
             "align the sequences first with 'msa progressive'"
         )
+    distance = "score" if request.scoring and request.distance == "auto" else request.distance
     if distance not in ("auto", *COLUMN_DISTANCES):
         raise UsageError(
             f"--bootstrap resamples columns, which --distance {distance} does not read; "
@@ -111,30 +105,18 @@ def _check_resampling(taxa: Taxa, distance: str) -> None:
 
 
 def _distances(
-    taxa: Taxa, name: str, request: ScoringRequest, job: Job
-) -> tuple[DistanceMatrix, Facts]:
+    request: TreeRequest, taxa: Alignment | Sequences, job: Job
+) -> tuple[DistanceMatrix, dict[str, object]]:
     """The distances, and the parameters that the report gives for them."""
-    if isinstance(taxa, DistanceMatrix):
-        if name != "auto" or request:
-            raise UsageError("the input is a distance matrix; drop --distance and scoring options")
-        return taxa, {"input": "distances"}
     sequences = taxa.sequences if isinstance(taxa, Alignment) else taxa
     alphabet, aligned = sequences.alphabet, isinstance(taxa, Alignment)
     rows = taxa.codes() if isinstance(taxa, Alignment) else taxa.encoded
-    far_pair = None
+    name, far_pair = request.distance, None
     if name == "auto":
-        name, far_pair = ("score", None) if request else usual_distance(rows, alphabet, job)
+        name, far_pair = ("score", None) if request.scoring else usual_distance(rows, alphabet, job)
     is_scored = name == "score" or (name in COLUMN_DISTANCES and not aligned)
-    if name == "score" and (request.end_gap_open, request.end_gap_extend) != (None, None):
-        raise UsageError(
-            "--distance score is a local score, which has no end gaps; drop their options"
-        )
-    if request and not is_scored:
-        raise UsageError(
-            f"--distance {name} uses no scores on this input; drop the scoring options, "
-            "or use --distance score"
-        )
-    scoring = checked_scoring(request, alphabet, job.monitor) if is_scored else None
+    request.check(*([] if is_scored else [flags.UNSCORED_DISTANCE]), distance=name)
+    scoring = checked_scoring(request.scoring, alphabet, job.monitor) if is_scored else None
     job.monitor.note(f"{name} distances of {'aligned' if aligned else 'unaligned'} sequences")
     distance_matrix = distances_of(rows, alphabet, name, job, scoring)
     if isinstance(taxa, Alignment) and name in COLUMN_DISTANCES:

@@ -7,11 +7,12 @@ import click
 
 from msa_cli.cli.options.group import Decorator, option_group
 from msa_cli.cli.options.job import current_job, current_monitor
-from msa_cli.cli.output import ALIGNMENT_FORMATS, DRAWN_FORMATS, AlignmentOutput, Output
+from msa_cli.cli.output import ALIGNMENT_FORMATS, AlignmentOutput, Output
 from msa_cli.formats.files.destination import COMPRESSED_SUFFIXES, STDOUT, OutputFiles
 from msa_cli.formats.write import WRITERS
 from msa_cli.model.errors import UsageError
 from msa_cli.render.schemes import SCHEMES
+from msa_cli.workflows.flags import OUTPUT, check
 
 # A file of such a name would mislead.
 _NOT_OURS = (
@@ -61,6 +62,7 @@ def output_options(formats: Sequence[str]) -> Decorator:
 
     def build(path: str, format_name: str | None, report: str | None) -> Output:
         format_name = format_name or _format_for(path, formats, formats[0])
+        _check_flags(f=format_name)
         if click.get_current_context().params.get("out_dir"):
             path, report = os.devnull, None
         return Output(_output_files(), path, format_name, report, current_monitor())
@@ -92,10 +94,7 @@ def alignment_output_options(
         if usual == default == "pretty" and path != STDOUT and not path.startswith("/dev/"):
             usual = "fasta"  # a file is for keeping, and a drawing cannot be read back
         format_name = format_name or _format_for(path, formats, usual)
-        if scheme != "auto" and not show and format_name not in DRAWN_FORMATS:
-            raise UsageError(
-                f"{format_name} has no colours; --scheme needs -f {', '.join(DRAWN_FORMATS)}"
-            )
+        _check_flags(f=format_name, scheme=scheme)
         if flags.get("out_dir"):
             # A batch opens its own files, once it has checked them and made their folder.
             path, report = os.devnull, None
@@ -107,6 +106,17 @@ def alignment_output_options(
         show_help = "Also draw the alignment and its score on stderr."
         options += [click.Option(["--show"], is_flag=True, help=show_help), _report_option()]
     return option_group("output", build, *options)
+
+
+def _check_flags(**values: str) -> None:
+    """Check the flags that were typed, and these resolved values, against the table for outputs."""
+    context = click.get_current_context()
+    typed = [
+        option.opts[0]
+        for option in context.command.params
+        if context.get_parameter_source(str(option.name)) is click.core.ParameterSource.COMMANDLINE
+    ]
+    check(OUTPUT, *typed, **values)
 
 
 def _output_files() -> OutputFiles:
@@ -132,13 +142,15 @@ def named_format(path: str) -> str | None:
 def side_file_option(flag: str, format_name: str, description: str) -> click.Option:
     """A further output. Taken for a switch, it would swallow a file of sequences and replace it."""
 
-    def check(_: click.Context, __: click.Parameter, path: str | None) -> str | None:
+    def check_suffix(_: click.Context, __: click.Parameter, path: str | None) -> str | None:
         if path and (named := named_format(path)) not in (None, format_name):
             raise UsageError(f"{flag} writes {format_name}, but {path} is a name for {named}")
         return path
 
     path_type = click.Path(readable=False, allow_dash=True)
-    return click.Option([flag], type=path_type, metavar="FILE", callback=check, help=description)
+    return click.Option(
+        [flag], type=path_type, metavar="FILE", callback=check_suffix, help=description
+    )
 
 
 def alignment_format_of(path: str, flag: str) -> str:
