@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from Bio.Align import MultipleSeqAlignment
     from Bio.SeqRecord import SeqRecord
 
-    from msa_cli.workflows.structures import Placed
+    from msa_cli.workflows.structures import SuperposedChain
 
 
 class Aligned:
@@ -34,7 +34,7 @@ class Aligned:
     _tree: tuple[Tree, list[str]] | None = None
     _drawn: tuple[Alignment, Drawing] | None = None
     """From `view`, whose pictures keep the numbers of the whole alignment."""
-    _superposed: "Sequence[Placed]" = ()
+    _superposed: "Sequence[SuperposedChain]" = ()
     kept: list[int] | None = None
     """From `trim`, the old number of each column, from 1."""
 

@@ -73,7 +73,7 @@ def command(
       msa consensus samples/*.fastq --out-dir consensus
     """
     if batch:
-        from msa_cli.cli.batch.consensus import ConsensusTask
+        from msa_cli.cli.batch.consensus_task import ConsensusTask
         from msa_cli.cli.batch.run import run_batch
 
         reading = inputs.reading.quietly()

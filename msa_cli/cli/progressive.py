@@ -73,16 +73,18 @@ def command(
     if side_files.tree_out:
         request.check("--tree-out")
     if batch:
+        from msa_cli.cli.batch.progressive_task import ProgressiveTask
         from msa_cli.cli.batch.run import run_batch
-        from msa_cli.cli.batch.task import Settings
 
         if request.language_model and not batch.scheduler:
             from msa_cli.formats.evidence.language_model import read_checkpoint
 
             read_checkpoint(request.language_model, job.monitor)  # to fail once, if at all
         reading = inputs.reading.quietly()
-        settings = Settings(reading, request, output.format, wants_report=batch.report is not None)
-        run_batch(batch, inputs.paths, settings, job)
+        task = ProgressiveTask(
+            reading, request, output.format, wants_report=batch.report is not None
+        )
+        run_batch(batch, inputs.paths, task, job)
         return
     confidence_file = output.files.open(side_files.confidence) if side_files.confidence else None
     tree_file = output.files.open(side_files.tree_out) if side_files.tree_out else None

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from msa_cli.model.annotation import Annotation
     from msa_cli.model.evidence import Evidence
     from msa_cli.workflows.anchors import Constraints
-    from msa_cli.workflows.structures import Placed
+    from msa_cli.workflows.structures import SuperposedChain
 
 __all__ = [
     "DISTANCES",
@@ -88,7 +88,7 @@ class _Aligned(NamedTuple):
     """Where those of the alignment added to now are."""
     facts: Facts
     states: U8 | None = None
-    superposed: "Sequence[Placed]" = ()
+    superposed: "Sequence[SuperposedChain]" = ()
 
 
 class Progressed(NamedTuple):
@@ -96,7 +96,7 @@ class Progressed(NamedTuple):
     tree: Tree | None
     """Its leaves are the family's sequences, whatever the order of the rows. With a protein
     alignment there is none."""
-    superposed: "Sequence[Placed]" = ()
+    superposed: "Sequence[SuperposedChain]" = ()
 
 
 def align_family(request: ProgressiveRequest, family: Family, job: Job) -> Progressed:

@@ -17,7 +17,7 @@ from msa_cli.scores.dssp import states_of
 from msa_cli.scores.structural import Structural, by_columns, common_frame, judge_structures
 
 Matches = list[Match | None]
-Placed = tuple[str, Chain, F32]
+SuperposedChain = tuple[str, Chain, F32]
 """A row's name, its chain, and the motion of that."""
 
 
@@ -89,7 +89,9 @@ def structural_scores(alignment: Alignment, chains: list[Chain], job: Job) -> St
     return judge_structures(alignment.layout, positions, job)
 
 
-def superposed(names: list[str], layout: Layout, matches: Matches, job: Job) -> list[Placed]:
+def superposed(
+    names: list[str], layout: Layout, matches: Matches, job: Job
+) -> list[SuperposedChain]:
     traces = {row: match.trace for row, match in enumerate(matches) if match}
     # The doubtful parts of a predicted model follow the rest.
     sure = {

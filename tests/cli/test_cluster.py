@@ -119,7 +119,7 @@ def test_same_bytes_though_a_worker_dies(cluster, tmp_path):
 
 def test_unfit_workers(cluster, refusal, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("msa_cli.cli.batch.cluster._PATIENCE_FOR_WORKERS", 0)
+        patch.setattr("msa_cli.cli.batch.cluster._FIRST_WORKER_TIMEOUT", 0)
         assert "has no workers" in refusal(cluster.address)
     cluster.add_workers(1, MSA_BACKEND="numpy")
     if active_backend() != "numpy":
@@ -131,7 +131,7 @@ def test_unfit_workers(cluster, refusal, monkeypatch):
 
 
 def test_an_unreachable_scheduler(refusal, closed_address, monkeypatch):
-    monkeypatch.setattr("msa_cli.cli.batch.cluster._PATIENCE", 0.2)
+    monkeypatch.setattr("msa_cli.cli.batch.cluster._SCHEDULER_TIMEOUT", 0.2)
     assert f"cannot reach a Dask scheduler at {closed_address}" in refusal(closed_address)
 
 

@@ -23,12 +23,12 @@ try:
 except ImportError:
     raise missing_extra("cluster", "--scheduler needs Dask") from None
 
-_PATIENCE = 10.0
+_SCHEDULER_TIMEOUT = 10.0
 """Seconds to wait for the scheduler."""
-_PATIENCE_FOR_WORKERS = 10.0
-_PATIENCE_IN_MID_RUN = 60.0
-_POLL = 0.5
-_IN_FLIGHT_A_THREAD = 4
+_FIRST_WORKER_TIMEOUT = 10.0
+_NEW_WORKER_TIMEOUT = 60.0
+_POLL_SECONDS = 0.5
+_MAX_TASKS_PER_THREAD = 4
 
 _Build = tuple[str, bool] | None
 """A machine's version of msa and whether its kernels are compiled; None if it has no msa."""
@@ -60,7 +60,7 @@ def _connected(address: str) -> Iterator[Client]:
     try:
         with warnings.catch_warnings(action="ignore"):
             try:
-                client = Client(address, timeout=_PATIENCE, set_as_default=False)
+                client = Client(address, timeout=_SCHEDULER_TIMEOUT, set_as_default=False)
             except (OSError, ValueError, TypeError, RuntimeError, AssertionError):
                 raise InputError(
                     f"cannot reach a Dask scheduler at {address}; check the address, "
@@ -88,13 +88,13 @@ class _Cluster:
         self._finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
         self._ours = (__version__, active_backend() != "numpy")
         self._build_of, self._work = _portable_functions()
-        self._count_threads(_PATIENCE_FOR_WORKERS)
+        self._count_threads(_FIRST_WORKER_TIMEOUT)
         for worker, build in client.run(self._build_of).items():
             self._check(f"the worker at {worker}", build)
 
     @property
     def has_room(self) -> bool:
-        return len(self.in_flight) < _IN_FLIGHT_A_THREAD * self._threads
+        return len(self.in_flight) < _MAX_TASKS_PER_THREAD * self._threads
 
     def submit(self, path: str, call: bytes) -> None:
         self._require_scheduler()
@@ -104,14 +104,14 @@ class _Cluster:
 
     def next_answer(self) -> tuple[str, Answer] | None:
         """An input's path and its answer, if one comes soon."""
-        if time.monotonic() > self._counted + _POLL:
-            self._count_threads(_PATIENCE_IN_MID_RUN)
+        if time.monotonic() > self._counted + _POLL_SECONDS:
+            self._count_threads(_NEW_WORKER_TIMEOUT)
         try:
-            future = self._finished.get(timeout=_POLL)
+            future = self._finished.get(timeout=_POLL_SECONDS)
         except queue.Empty:
             return None
         try:
-            build, reply = future.result(timeout=_PATIENCE)
+            build, reply = future.result(timeout=_SCHEDULER_TIMEOUT)
         except TimeoutError:
             # Its worker has gone with the result, and Dask is computing it again.
             self._finished.put(future)
@@ -127,7 +127,7 @@ class _Cluster:
         future.release()
         return path, answer
 
-    def _count_threads(self, patience: float) -> None:
+    def _count_threads(self, timeout: float) -> None:
         """Workers come and go. Waits while there are none."""
         start = time.monotonic()
         while True:
@@ -136,12 +136,12 @@ class _Cluster:
             self._counted = time.monotonic()
             if self._threads:
                 return
-            if self._counted > start + patience:
+            if self._counted > start + timeout:
                 raise InputError(
                     f"the Dask scheduler at {self._address} has no workers; "
                     f"start some with 'dask worker {self._address}'"
                 )
-            time.sleep(_POLL)
+            time.sleep(_POLL_SECONDS)
 
     def _require_scheduler(self) -> None:
         if self._client.status != "running":

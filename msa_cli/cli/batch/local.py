@@ -12,7 +12,7 @@ _LARGE = 1 << 18
 """Bytes of input from which a family keeps all the threads busy by itself."""
 
 
-def align_here(paths: Sequence[str], task: Task, job: Job, deliver: Deliver) -> None:
+def align_locally(paths: Sequence[str], task: Task, job: Job, deliver: Deliver) -> None:
     """Small families side by side, sharing the threads and the memory; then the rest in turn."""
     small = list(filter(_is_small, paths))
     at_once = min(job.threads, len(small))

@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 import click
 
 from msa_cli.cli.batch.answer import Answer, Deliver, Task
-from msa_cli.cli.batch.local import align_here
-from msa_cli.cli.batch.names import output_paths
+from msa_cli.cli.batch.local import align_locally
+from msa_cli.cli.batch.output_paths import output_paths
 from msa_cli.cli.boundary import BAD_INPUT, DONE, OVER_LIMIT
 from msa_cli.cli.options.batch import Batch
 from msa_cli.cli.options.job import current_monitor
@@ -34,7 +34,7 @@ def run_batch(batch: Batch, paths: Sequence[str], task: Task, job: Job) -> None:
 
                 align_on_cluster(batch.scheduler, pending, task, job.memory, deliver)
             else:
-                align_here(pending, task, job, deliver)
+                align_locally(pending, task, job, deliver)
         failed = len(results.failures)
         counts = {
             "aligned": len(pending) - failed,

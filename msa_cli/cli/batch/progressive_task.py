@@ -19,7 +19,7 @@ from msa_cli.workflows.result import Facts
 
 
 @dataclass(frozen=True)
-class Settings:
+class ProgressiveTask:
     """What all the families share."""
 
     reading: Reading
@@ -42,17 +42,17 @@ class Settings:
         return _align(path, self, job)
 
 
-def _check(settings: Settings, memory: int) -> None:
+def _check(task: ProgressiveTask, memory: int) -> None:
     """Only the methods know which flags they refuse, so they are tried on a tiny family."""
     trial = loaded("trial", b">a\nATGGCTAAA\n>b\nATGGCA\n>c\nATGAAA\n")
-    kinds: list[Kind] = [settings.reading.kind] if settings.reading.kind else ["protein", "dna"]
+    kinds: list[Kind] = [task.reading.kind] if task.reading.kind else ["protein", "dna"]
     refusal = None
     # Evidence is about the real families, and may be slow to read.
-    request = replace(settings.request, **dict.fromkeys(progressive.EVIDENCE, ()))  # type: ignore[arg-type]
-    settings = replace(settings, request=request)
+    request = replace(task.request, **dict.fromkeys(progressive.EVIDENCE, ()))  # type: ignore[arg-type]
+    task = replace(task, request=request)
     for kind in kinds:
-        reading = replace(settings.reading, kind=kind)
-        answer = answer_for(trial, replace(settings, reading=reading), 1, memory)
+        reading = replace(task.reading, kind=kind)
+        answer = answer_for(trial, replace(task, reading=reading), 1, memory)
         if answer.status == DONE:
             return
         if answer.status == BAD_USAGE:
@@ -61,13 +61,13 @@ def _check(settings: Settings, memory: int) -> None:
         raise UsageError(refusal)
 
 
-def _align(path: str, settings: Settings, job: Job) -> tuple[bytes, Facts]:
-    reading = replace(settings.reading, monitor=job.monitor)
-    family = read_family(settings.request, Inputs((path,), reading))
-    check_names(family.sequences, settings.format, job.monitor)
-    result = progressive.align_family(settings.request, family, job).result
-    output = b"".join(written(result.alignment, settings.format, job.monitor))
-    if not settings.wants_report:
+def _align(path: str, task: ProgressiveTask, job: Job) -> tuple[bytes, Facts]:
+    reading = replace(task.reading, monitor=job.monitor)
+    family = read_family(task.request, Inputs((path,), reading))
+    check_names(family.sequences, task.format, job.monitor)
+    result = progressive.align_family(task.request, family, job).result
+    output = b"".join(written(result.alignment, task.format, job.monitor))
+    if not task.wants_report:
         return output, {}
     method, parameters, facts = result.report()
     return output, {"method": method, "parameters": parameters, **facts}
