@@ -20,7 +20,7 @@ class Star:
     layout: Layout
     center: int
     sums: list[int]
-    """Of each sequence's optimal scores with all the others."""
+    """For each sequence, this is the sum of its optimal scores with all the others."""
 
     @property
     def bound(self) -> int:
@@ -31,7 +31,8 @@ class Star:
 def align_center_star(
     sequences: Encoded, scoring: Scoring, job: Job, center: int | None = None
 ) -> Star:
-    """The center, unless given, is the first sequence with the highest sum."""
+    """Align every sequence to the center. Unless given, that is the first sequence with the highest
+    sum of scores."""
     needed = _RESIDUE_BYTES * len(sequences.codes)
     job.require_memory(needed, f"merging {len(sequences):,} sequences", "raise --max-memory")
     sums = _score_sums(sequences, scoring, job)
@@ -41,7 +42,8 @@ def align_center_star(
 
 
 def why_no_guarantee(star: Star, sequences: Encoded, scoring: Scoring) -> str | None:
-    """None if the cost, which is minus the score, is sure to be within 2 - 2/k of the least.
+    """Say why the cost, which is minus the score, may exceed 2 - 2/k times the optimum, or return
+    None if it cannot.
 
     The proof needs cost(x, y) <= cost(x, center) + cost(center, y) for the rows as merged. Letter
     by letter, that is the triangle inequality with the gap as one more letter. Openings obey it
@@ -98,30 +100,33 @@ def _merge_along(center: int, sequences: Encoded, scoring: Scoring, job: Job) ->
 
 
 class _Merge:
-    """Each residue lies so many columns (its shift) from a residue of the center (its anchor).
+    """Merges pairwise alignments along the center.
 
-    An insertion follows its anchor, except that one before the whole center leads up to it.
+    Each residue is placed as a shift, in columns, from a position of the center. An inserted
+    residue is counted from the position before it or, ahead of the whole center, back from the
+    first one.
     """
 
     def __init__(self, sequences: Encoded, center: int) -> None:
         self._offsets = sequences.offsets
-        self._anchors = np.zeros(len(sequences.codes), np.int32)
+        self._center_positions = np.zeros(len(sequences.codes), np.int32)
         self._shifts = np.zeros(len(sequences.codes), np.int32)
         self._longest_after = np.zeros(len(sequences[center]), np.int32)
         everywhere = np.ones(len(sequences[center]), bool)
         self.add(center, everywhere, everywhere)
 
     def add(self, row: int, in_center: Bools, in_row: Bools) -> None:
-        """Take in a pairwise alignment, as the columns where each of the two has a residue."""
+        """Add a pairwise alignment, given as masks of the columns where each of the two has a
+        residue."""
         center_columns = np.flatnonzero(in_center)
-        anchors = np.maximum(np.cumsum(in_center)[in_row] - 1, 0)
+        positions = np.maximum(np.cumsum(in_center)[in_row] - 1, 0)
         residues = slice(self._offsets[row], self._offsets[row + 1])
-        self._anchors[residues] = anchors
-        self._shifts[residues] = np.flatnonzero(in_row) - center_columns[anchors]
+        self._center_positions[residues] = positions
+        self._shifts[residues] = np.flatnonzero(in_row) - center_columns[positions]
         inserted = np.diff(center_columns, append=len(in_center)) - 1
         np.maximum(self._longest_after, inserted, out=self._longest_after)
 
     def layout(self) -> Layout:
         starts = offsets_of(self._longest_after + 1) - self._shifts.min()
-        columns = starts.astype(np.int32)[self._anchors] + self._shifts
+        columns = starts.astype(np.int32)[self._center_positions] + self._shifts
         return Layout(columns, self._offsets, int(starts[-1]))

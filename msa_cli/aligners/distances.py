@@ -21,20 +21,23 @@ from msa_cli.trees.lcs_distances import all_lcs_distances
 
 DISTANCES = ("kmer", "lcs", "identity", "score", "edit", "kimura", "jc69", "k2p")
 CAPS = {"kmer": 1.0, "identity": 1.0, "kimura": 10.0, "jc69": 10.0, "k2p": 10.0}
-"""What a pair gets if it is saturated, or has nothing to compare."""
+"""A pair gets this distance if its estimate is saturated, or it has nothing to compare."""
 BYTES_PER_PAIR = 16
 
 _KINDS = {"kimura": ("protein",), "jc69": ("dna", "rna"), "k2p": ("dna", "rna")}
 _EDITS = ScoringRequest(match=0, mismatch=-1, gap_open=1, gap_extend=1)
-_MOST_SCORED_CELLS = 1e10
+_MAX_SCORED_CELLS = 1e10
+"""Above this many table cells in all pairs, `auto` uses k-mers instead of alignment scores."""
 
 
 FarPair = tuple[int, int, float, str]
-"""Two rows, their share of differences (NaN if they share no column), and what that rules out."""
+"""This holds two rows, their share of differences (NaN if they share no column), and the name of
+the distance that they rule out."""
 
 
 def usual_distance(rows: U8 | Encoded, alphabet: Alphabet, job: Job) -> tuple[str, FarPair | None]:
-    """What `auto` means, for an alignment's matrix of codes or for unaligned sequences."""
+    """Choose the distance that `auto` means, for an alignment's matrix of codes or for unaligned
+    sequences. Also returns the pair, if any, that ruled out a corrected distance."""
     if isinstance(rows, Encoded):
         return _usual_between(rows), None
     return _usual_within(rows, alphabet, job)
@@ -43,7 +46,8 @@ def usual_distance(rows: U8 | Encoded, alphabet: Alphabet, job: Job) -> tuple[st
 def distances_of(
     rows: U8 | Encoded, alphabet: Alphabet, name: str, job: Job, scoring: Scoring | None = None
 ) -> F64:
-    """Of an alignment's matrix of codes, or of unaligned sequences."""
+    """Return the distances between an alignment's rows, given as a matrix of codes, or between
+    unaligned sequences."""
     if isinstance(rows, Encoded):
         return distances_between(rows, alphabet, name, job, scoring)
     return distances_within(rows, alphabet, name, job, scoring)
@@ -52,7 +56,8 @@ def distances_of(
 def distances_between(
     sequences: Encoded, alphabet: Alphabet, name: str, job: Job, scoring: Scoring | None = None
 ) -> F64:
-    """Of unaligned sequences. Those that count columns use each pair's global alignment."""
+    """Return the distances between unaligned sequences. A distance that counts columns uses each
+    pair's global alignment."""
     _check(len(sequences), alphabet, name, job)
     if name == "lcs":
         return all_lcs_distances(sequences, job)
@@ -80,7 +85,8 @@ def distances_between(
 def distances_within(
     codes: U8, alphabet: Alphabet, name: str, job: Job, scoring: Scoring | None = None
 ) -> F64:
-    """Of an alignment's rows. Those that do not count columns drop the gaps first."""
+    """Return the distances between an alignment's rows. A distance that does not count columns
+    drops the gaps first."""
     if name not in COLUMN_DISTANCES:
         filled = codes != GAP_CODE
         sequences = Encoded(codes[filled], offsets_of(filled.sum(axis=1)))
@@ -103,7 +109,8 @@ def local_score_distances(
 
 
 def _usual_within(codes: U8, alphabet: Alphabet, job: Job) -> tuple[str, FarPair | None]:
-    """Corrected for repeated changes, unless some pair is so far apart that this is noise."""
+    """Choose a distance that corrects for repeated changes, unless some pair is so far apart that
+    the correction would be noise."""
     if alphabet.kind == "text":
         return "identity", None
     corrected, farthest = ("k2p", 0.5) if alphabet.is_nucleotide else ("kimura", 0.7)
@@ -122,8 +129,8 @@ def pair_cells(sequences: Encoded) -> float:
 
 
 def _usual_between(sequences: Encoded) -> str:
-    """The best that takes no more than seconds."""
-    return "score" if pair_cells(sequences) <= _MOST_SCORED_CELLS else "kmer"
+    """Choose the most accurate distance that takes no more than seconds."""
+    return "score" if pair_cells(sequences) <= _MAX_SCORED_CELLS else "kmer"
 
 
 def _check(count: int, alphabet: Alphabet, name: str, job: Job) -> None:
@@ -140,10 +147,10 @@ def _check(count: int, alphabet: Alphabet, name: str, job: Job) -> None:
 
 
 def _differences(a: Encoded, b: Encoded, aligned: list[PairAlignment], alphabet: Alphabet) -> I64:
-    """As `count_differences`, for the k-th sequence of A aligned with the k-th of B."""
+    """Count as `count_differences` does, for the k-th sequence of A aligned with the k-th of B."""
     steps = np.concatenate([pair.path for pair in aligned])
     paired = steps[steps != B_ONLY] == BOTH
-    # By residue of A: its partner, or a gap.
+    # Each residue of A gets its partner's code, or a gap.
     partners = np.full_like(a.codes, GAP_CODE)
     partners[paired] = b.codes[steps[steps != A_ONLY] == BOTH]
     compared = np.maximum(a.codes, partners) < alphabet.standard

@@ -1,4 +1,4 @@
-"""Which structure is which row's, and which of its residues is which."""
+"""Matching structures to rows, and their residues to the rows' residues."""
 
 import re
 from collections import defaultdict
@@ -15,17 +15,24 @@ from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded, Sequences
 from msa_cli.model.structures import Chain, Match
 
-_LEAST_IDENTITY = {"name": 0.7, "sequence": 0.9}
-_ENOUGH_RESIDUES, _ENOUGH_OF_THE_SHORTER = 40, 0.7
-_LONGEST_LOOP, _CANDIDATES = 500, 8
+_MIN_IDENTITY = {"name": 0.7, "sequence": 0.9}
+"""A row and a chain must be this identical, depending on what paired them."""
+_ENOUGH_RESIDUES = 40
+"""A match is long enough if it has this many residues."""
+_ENOUGH_COVERAGE = 0.7
+"""It is also long enough if it covers this share of the shorter sequence."""
+_MAX_MISSING_LOOP = 500
+"""At most this many missing residues are assumed at a break in a chain."""
+_CANDIDATES_PER_ROW = 8
 _UNKNOWN = PROTEIN.letters.index("X")
 
 
 def match_structures(
     sequences: Sequences, chains: list[Chain], job: Job
 ) -> tuple[list[Match | None], list[tuple[int, Chain]]]:
-    """For each row, the one that it was read with; else one of its name; else one of its sequence
-    that no other row has. Also the rows that a chain of their name does not fit."""
+    """Find each row's structure: the chain that it was read from, or else one of the same name, or
+    else one of the same sequence that no other row has. Also returns the unmatched rows for which a
+    chain of the same name did not fit, each with that chain."""
     matcher = _Matcher(sequences, chains)
     matches = [each and Match.of_own(each) for each in sequences.chains or [None] * len(sequences)]
     named, misfits = defaultdict(list), []
@@ -33,12 +40,12 @@ def match_structures(
         for name in _names_of(chain):
             named[name].append(number)
     for row, name in enumerate(sequences.names):
-        words = (
+        aliases = (
             name.casefold(),
             *name.casefold().split("|"),
             re.sub(r"/\d+-\d+$", "", name.casefold()),
         )
-        if not matches[row] and (numbers := next(filter(None, map(named.get, words)), None)):
+        if not matches[row] and (numbers := next(filter(None, map(named.get, aliases)), None)):
             matches[row] = matcher.best(row, numbers, "name")
             misfits += [] if matches[row] else [(row, chains[numbers[0]])]
     taken = {id(match.chain) for match in matches if match}
@@ -50,7 +57,8 @@ def match_structures(
 
 
 def _names_of(chain: Chain) -> list[str]:
-    """As `1abc_A`, `1abcA`, `1abc:A` or `1abc`; an AlphaFold file also by its accession."""
+    """List the row names that refer to a chain, such as `1abc_A`, `1abcA`, `1abc:A` and `1abc`. An
+    AlphaFold file also goes by its accession."""
     stem = chain.name.removesuffix(f"_{chain.label}")
     names = [chain.name, *(f"{stem}{mark}{chain.label}" for mark in ("_", "", ":", ".")), stem]
     return list(dict.fromkeys(map(str.casefold, names + re.findall(r"^AF-(\w+)-F\d", stem))))
@@ -74,14 +82,14 @@ class _Matcher:
         return max(found, key=lambda match: self._identical(row, match), default=None)
 
     def by_sequence(self, rows: list[int], numbers: list[int], job: Job) -> dict[int, Match]:
-        """The likest pairs first."""
+        """Pair rows with chains one to one, the highest-scoring pairs first."""
         scores = cross_scores(
             self._rows.take(rows), self._spelled.take(numbers), self._scoring, "local", job
         )
-        likest = np.argsort(-scores, axis=1, kind="stable")[:, :_CANDIDATES]
+        candidates = np.argsort(-scores, axis=1, kind="stable")[:, :_CANDIDATES_PER_ROW]
         pairs = [
             (-scores[at, other], rows[at], numbers[other])
-            for at, others in enumerate(likest)
+            for at, others in enumerate(candidates)
             for other in others
         ]
         found: dict[int, Match] = {}
@@ -105,12 +113,12 @@ class _Matcher:
         residues = np.full(len(codes), -1)
         residues[local.a_span][own] = self._places[number][local.b_span][theirs]
         match, count = Match(chain, residues, by), np.count_nonzero(residues >= 0)
-        enough = min(_ENOUGH_RESIDUES, _ENOUGH_OF_THE_SHORTER * min(len(codes), len(chain.letters)))
+        enough = min(_ENOUGH_RESIDUES, _ENOUGH_COVERAGE * min(len(codes), len(chain.letters)))
         if by == "sequence":  # A short peptide is found in many proteins by chance.
-            enough = max(enough, min(_ENOUGH_RESIDUES / 2, _ENOUGH_OF_THE_SHORTER * len(codes)))
+            enough = max(enough, min(_ENOUGH_RESIDUES / 2, _ENOUGH_COVERAGE * len(codes)))
         return (
             match
-            if self._identical(row, match) >= _LEAST_IDENTITY[by] * count and count >= enough
+            if self._identical(row, match) >= _MIN_IDENTITY[by] * count and count >= enough
             else None
         )
 
@@ -120,10 +128,10 @@ class _Matcher:
 
 
 def _places_of(chain: Chain) -> I64:
-    """The chain's residues, with -1 for each that its numbers say is missing at a break. That
-    settles which side of a missing loop a repeated letter is on."""
+    """Number the chain's residues, inserting -1 for each residue that its numbering shows to be
+    missing at a break. That decides which side of a missing loop a repeated letter is on."""
     is_break = np.diff(chain.trace.runs()) > 0
-    missing = np.where(is_break, (np.diff(chain.numbers) - 1).clip(0, _LONGEST_LOOP), 0)
+    missing = np.where(is_break, (np.diff(chain.numbers) - 1).clip(0, _MAX_MISSING_LOOP), 0)
     count = len(chain.letters)
     places = np.full(count + missing.sum(), -1)
     places[np.arange(count) + np.append(0, np.cumsum(missing))] = np.arange(count)

@@ -16,4 +16,4 @@ def parse_numbers(*, text: U8) -> tuple[F64, int]:
     number, or else of its end."""
     match = _NUMBERS.match(text.tobytes())
     assert match
-    return np.array([float(word) for word in match[0].split()]), match.end()
+    return np.array([float(field) for field in match[0].split()]), match.end()

@@ -116,12 +116,12 @@ def _superposed(a: Fold, b: Fold, posteriors: Coo) -> F32 | None:
         return None
     residues, half = np.arange(len(a.trust)), GEOMETRY.stretch // 2
     around = np.searchsorted(pairs["row"], residues[:, None] + [-half, half + 1])
-    seeds = around[half::half]
+    ranges = around[half::half]
     motions, closeness = fit_motions(
         moving=a.frames[pairs["row"], 0],
         fixed=b.frames[pairs["column"], 0],
         weights=weights,
-        seeds=np.vstack([[0, len(pairs)], seeds[seeds[:, 1] - seeds[:, 0] >= _MIN_PAIRS]]),
+        seeds=np.vstack([[0, len(pairs)], ranges[ranges[:, 1] - ranges[:, 0] >= _MIN_PAIRS]]),
         reach=GEOMETRY.fitting_reach,
         rounds=_FITTING_ROUNDS,
     )

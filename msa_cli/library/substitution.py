@@ -57,7 +57,7 @@ def substitution_odds(alphabet: Alphabet, composition: F64, parameters: PairPara
 
 @cache
 def meanings(alphabet: Alphabet) -> Bools:
-    """For each letter, the standard ones that it may be."""
+    """Return a matrix that says which standard letters each letter may stand for."""
     standard = alphabet.letters[: alphabet.standard]
     return np.array(
         [

@@ -85,7 +85,7 @@ def judged_residues(reference: Sequences) -> Bools:
 
 
 def matching_rows(test: Sequences, reference: Sequences) -> list[int]:
-    """For each sequence of the reference, the row of `test` with its name and residues."""
+    """Find the row of `test` that has the name and residues of each sequence of the reference."""
     wanted = set(reference.names)
     _require_unique(reference.names, "the reference")
     _require_unique([name for name in test.names if name in wanted], "the alignment")

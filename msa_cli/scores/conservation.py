@@ -49,7 +49,7 @@ def consensus_row(alignment: Alignment) -> bytes:
 
 
 def column_conservation(alignment: Alignment) -> F64:
-    """For each column, the share of the pairs of rows that have the same residue. Strongly alike
+    """Return each column's share of the pairs of rows that have the same residue. Strongly similar
     amino acids count a half, and a gap or an unknown residue nothing."""
     alphabet, rows, counts = alignment.sequences.alphabet, len(alignment), _known_counts(alignment)
     if rows == 1:
@@ -63,8 +63,8 @@ def column_conservation(alignment: Alignment) -> F64:
 
 
 def residue_identity(alignment: Alignment) -> F64:
-    """For each residue that is its column's commonest, and is not alone in that, the share of the
-    rows that have it; 0 for the rest."""
+    """Give each residue the share of the rows that have it, if it is its column's commonest and
+    occurs there at least twice. The rest get 0."""
     counts = _known_counts(alignment)
     counts[counts < counts.max(axis=0, initial=2)] = 0
     codes, columns = alignment.sequences.encoded.codes, alignment.layout.columns

@@ -169,7 +169,7 @@ def _best_motion(a: F32, b: F32, reach: float) -> tuple[F32, F32]:
     sizes = [
         len(a) >> halvings for halvings in range(5) if len(a) >> halvings >= _MIN_FRAGMENT_LENGTH
     ]
-    seeds = np.array(
+    ranges = np.array(
         [
             (start, start + size)
             for size in sizes
@@ -177,11 +177,11 @@ def _best_motion(a: F32, b: F32, reach: float) -> tuple[F32, F32]:
         ]
         or [(0, len(a))]
     )
-    best = _fitted(a, b, seeds, reach, _SEARCH_ROUNDS)[1].sum(axis=1).argmax()
-    motions, closeness = _fitted(a, b, seeds[[best]], reach, _FINAL_ROUNDS)
+    best = _fitted(a, b, ranges, reach, _SEARCH_ROUNDS)[1].sum(axis=1).argmax()
+    motions, closeness = _fitted(a, b, ranges[[best]], reach, _FINAL_ROUNDS)
     return motions.reshape(4, 3), closeness[0]
 
 
-def _fitted(a: F32, b: F32, seeds: I64, reach: float, rounds: int) -> tuple[F32, F32]:
+def _fitted(a: F32, b: F32, ranges: I64, reach: float, rounds: int) -> tuple[F32, F32]:
     a, b, weights = np.ascontiguousarray(a), np.ascontiguousarray(b), np.ones(len(a), np.float32)
-    return fit_motions(moving=a, fixed=b, weights=weights, seeds=seeds, reach=reach, rounds=rounds)
+    return fit_motions(moving=a, fixed=b, weights=weights, seeds=ranges, reach=reach, rounds=rounds)

@@ -70,7 +70,7 @@ def _weighed(values: NDArray[Any], weights: I64 | None) -> NDArray[Any]:
 
 
 def _cell_sums(columns: U8, table: NDArray[Any], weights: I64 | None) -> NDArray[Any]:
-    """For each column, the sum of table[upper cell, lower cell] over its pairs of cells."""
+    """Sum `table[upper cell, lower cell]` over the pairs of cells in each column."""
     present = np.flatnonzero(np.bincount(columns.ravel()))
     if (table != table.T).any():
         sums = np.zeros(len(columns), table.dtype)

@@ -69,7 +69,7 @@ def test_a_search_under_shifts_finds_the_optimum(seed, gap_model, backend, monke
     problem = random_problem(seed, 4, 7 if backend == "numpy" else 30, gap_model)
     best = searched(problem, None)
     # One round, and no help from its beam, so that the full passes have work left.
-    for name, value in ("_SHIFTED_BEAM", 1), ("_CLOSE", 10**6):
+    for name, value in ("_SHIFTED_BEAM", 1), ("_MIN_SHIFT_GAP", 10**6):
         monkeypatch.setattr(astar, name, value)
     estimate = Estimate(problem, Job())
     estimate.sharpen(1000, 10**7)

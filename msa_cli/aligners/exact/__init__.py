@@ -34,14 +34,17 @@ from msa_cli.scores.objective import Objective
 
 Method = Literal["auto", "dp", "astar", "divide"]
 
-_SMALL_TABLE = 2e5
-_LONGEST_TABLE = 1e13
-_QUICK_CELLS = 5e7
+_MAX_AUTO_TABLE_STEPS = 2e5
+"""`auto` fills the full table if that takes at most this many steps, and searches otherwise."""
+_MAX_TABLE_STEPS = 1e13
+_MAX_QUICK_CELLS = 5e7
+"""A family that cannot be searched still gets a first alignment and a bound, if the tables of its
+pairs have at most this many cells."""
 
 
 class Request(NamedTuple):
     scoring: ScoringRequest
-    """The user's flags, so that the search starts from what `progressive` gives under them."""
+    """These are the user's flags. The search starts from what `progressive` gives under them."""
     method: Method = "auto"
     limits: Limits = Limits()
 
@@ -49,10 +52,11 @@ class Request(NamedTuple):
 def align_exactly(
     sequences: Encoded, alphabet: Alphabet, objective: Objective, request: Request, job: Job
 ) -> Solution:
-    """Raises LimitError at a limit, unless the request is for the best effort."""
+    """Find an optimal alignment. Raises LimitError at a limit, unless the request is for the best
+    effort."""
     problem, method = Problem.of(sequences, objective), request.method
     if method == "auto":
-        method = "dp" if table_size(problem)[0] <= _SMALL_TABLE else "astar"
+        method = "dp" if table_size(problem)[0] <= _MAX_AUTO_TABLE_STEPS else "astar"
     job.monitor.note(f"method: {method}")
     if len(sequences) == 1 or (len(sequences) == 2 and method != "dp"):
         with deadline(request.limits.stop_at):
@@ -61,7 +65,7 @@ def align_exactly(
     alternatives = _alternatives(problem, method)
     attempt = Attempt(request.limits, job, objective.unscale, alternatives, obstacle)
     # A family that is too large may still be so alike that the first alignment meets the bound.
-    if obstacle and not best_effort and pair_cells(sequences) > _QUICK_CELLS:
+    if obstacle and not best_effort and pair_cells(sequences) > _MAX_QUICK_CELLS:
         raise attempt.refusal()
 
     incumbent = None
@@ -87,11 +91,11 @@ def _align_one_or_two(problem: Problem, method: str, job: Job) -> Solution:
 
 
 def _obstacle(problem: Problem, method: str, job: Job) -> str | None:
-    """Why the method cannot even start, if it cannot."""
+    """Say why the method cannot even start, or return None if it can."""
     lengths, scoring = problem.sequences.lengths, problem.objective.scoring
     if method == "dp":
         steps, needed = table_size(problem)
-        if steps > _LONGEST_TABLE:
+        if steps > _MAX_TABLE_STEPS:
             return f"the full table of these {len(lengths):,} sequences is far too large"
     else:
         if len(lengths) > MAX_ROWS:
@@ -124,7 +128,7 @@ def _first_incumbent(
         for request in (flags, ScoringRequest.of(scoring, alphabet))
     ]
     layout = max(layouts, key=problem.score)
-    if not problem.natural:  # where opening is the cheaper, quasi-natural gaps may open throughout
+    if not problem.natural:  # If opening is cheaper, a quasi-natural gap may open in every column.
         scoring = replace(
             scoring,
             gap_extend=min(scoring.gap_open, scoring.gap_extend),
@@ -137,7 +141,7 @@ def _first_incumbent(
 def _improve(
     problem: Problem, method: str, incumbent: Incumbent | None, attempt: Attempt
 ) -> Incumbent:
-    """Keeps `incumbent` up to date as it goes, since it may be stopped at any point."""
+    """Run the method. It updates `incumbent` as it goes, since it may be stopped at any point."""
     job = replace(attempt.job, memory=attempt.job.memory - PROCESS_BYTES)
     if method == "dp":
         with job.monitor.stage("Filling the table", 1):

@@ -16,19 +16,30 @@ from msa_cli.kernels.exact.search import NO_LOSS_KNOWN, Space, search_layers
 from msa_cli.model.arrays import I32
 from msa_cli.model.job import Job
 
-_ALL = 1 << 40
+_UNLIMITED_WIDTH = 1 << 40
 _FIRST_BEAM = 20
+"""The first narrow pass keeps this many nodes in each layer."""
 _GROWTH = 4
-_WIDER = 1.4
-_CELLS_A_NODE = 20
-_CUBE_CELLS_A_NODE, _FAR_STEPS = 1000, 3
-_SHIFTED_BEAM, _LEAST_GAIN, _CLOSE = 100, 0.2, 25
-"""Shifting ends when a round gains less than this share of the gap, or leaves so few points."""
+"""Each pass aims to expand this many times the nodes of the last pass of its kind."""
+_REACH_GROWTH = 1.4
+"""The tables of triples are rebuilt with at least this many times their previous reach."""
+_TABLE_CELLS_PER_NODE = 20
+"""Expanding a node takes about as long as filling this many cells of those tables."""
+_CUBE_CELLS_PER_NODE = 1000
+"""Shifting may start once the search has expanded a node for this many of `cube_cells`."""
+_MIN_STEPS_TO_SHIFT = 3
+"""Shifting starts only if the bound is more than this many steps of the search from the score."""
+_SHIFTED_BEAM = 100
+"""The narrow pass after each round of shifting keeps this many nodes in each layer."""
+_MIN_SHIFT_GAIN = 0.2
+"""Shifting ends when a round lowers the bound by less than this share of the remaining gap."""
+_MIN_SHIFT_GAP = 25
+"""Shifting also ends when the gap is less than this many points; see `Estimate.point`."""
 
 
 class Search:
-    """`score` is that of the best alignment known, `moves` its columns if the search found it, and
-    no alignment is above `bound`."""
+    """The state of a search. `score` is that of the best alignment known, `moves` are its columns
+    if the search found it, and no alignment scores above `bound`."""
 
     def __init__(self, problem: Problem, estimate: Estimate, score: int | None, job: Job) -> None:
         self._problem, self._estimate, self._job = problem, estimate, job
@@ -43,7 +54,7 @@ class Search:
         self.nodes = 0
 
     def passes(self) -> Iterator[None]:
-        """Yields before each step, and ends when the bound has met the score."""
+        """Run the search, yielding before each step, until the bound meets the score."""
         reach, can_sharpen, beam, sharpened_at = 0, True, _FIRST_BEAM, 0
         step, before, can_shift = self._first_step, 0, len(self._problem.sequences) > 3
         self._pass(self._loss(self.score) - 1, beam)
@@ -51,20 +62,21 @@ class Search:
             yield
             # Wider tables pay once the search has cost about as much as they do.
             cells = len(self._estimate.space["regrets"]) or 50 * self._layers * self._triples
-            is_far = self._loss(self.score) - self._loss(self.bound) > _FAR_STEPS * step
-            is_due = (self.nodes - sharpened_at) * _CUBE_CELLS_A_NODE > cube_cells(self._problem)
+            is_far = self._loss(self.score) - self._loss(self.bound) > _MIN_STEPS_TO_SHIFT * step
+            is_due = (self.nodes - sharpened_at) * _CUBE_CELLS_PER_NODE > cube_cells(self._problem)
             if can_shift and is_far and is_due and len(self._space["spans"]):
                 can_shift = False
                 yield from self._shift()
                 can_sharpen = not len(self._space["shifts"])
                 step, before = self._first_step, 0
-            elif can_sharpen and (self.nodes - sharpened_at) * _CELLS_A_NODE > cells:
-                # A triple's share of all that the pairs give up, and at most twice that.
+            elif can_sharpen and (self.nodes - sharpened_at) * _TABLE_CELLS_PER_NODE > cells:
+                # `share` is one triple's part of what the pairs lose against their own optima. The
+                # reach grows to at most twice that.
                 lost = (self._estimate.ideal - self.score) / self._estimate.quantum
                 share = 3 * lost / self._pairs
-                reach = int(max(reach * _WIDER, 0.8 * share, 8))
+                reach = int(max(reach * _REACH_GROWTH, 0.8 * share, 8))
                 fitted = self._estimate.sharpen(reach, self._memory // 2 // LANES)
-                can_sharpen = fitted and reach * _WIDER < 2 * share
+                can_sharpen = fitted and reach * _REACH_GROWTH < 2 * share
                 self._pass(self._loss(self.score) - 1, beam)
                 sharpened_at, before = self.nodes, 0
             elif self.nodes > 12 * _GROWTH * beam * self._layers:
@@ -72,14 +84,15 @@ class Search:
                 self._pass(self._loss(self.score) - 1, beam)
             else:
                 limit, last = self._loss(self.bound) + step, self._loss(self.score) - 1
-                nodes = self._pass(last if last - limit < 1.5 * step else limit, _ALL)
+                nodes = self._pass(last if last - limit < 1.5 * step else limit, _UNLIMITED_WIDTH)
                 # Aim for each pass to be _GROWTH times the one before.
                 growth = max(nodes / before, 1.01) if before else _GROWTH
                 step = max(1, int(step * min(2, math.log(_GROWTH) / math.log(growth))))
                 before = nodes
 
     def _shift(self) -> Iterator[None]:
-        """Rounds of shifting, for as long as they pay; then tables for the search, if they fit."""
+        """Run rounds of shifting while they pay, then build shifted tables for the search if they
+        fit."""
         room = self._memory - shifting_bytes(self._problem)
         if room <= 0:
             return
@@ -99,7 +112,7 @@ class Search:
             self.bound = max(self.score, min(self.bound, bound))
             if not (gap := self.bound - self.score):
                 return
-            if last - bound < _LEAST_GAIN * gap or gap < _CLOSE * self._estimate.point:
+            if last - bound < _MIN_SHIFT_GAIN * gap or gap < _MIN_SHIFT_GAP * self._estimate.point:
                 break
             last = bound
         shifts.bound(self.score)
@@ -122,7 +135,8 @@ class Search:
         return nodes
 
     def _follow(self, space: Space, limit: int, width: int) -> tuple[int, int]:
-        """Keeps a better alignment. Returns a loss that the space cannot beat, and the work."""
+        """Run one pass, and keep its alignment if it finds one. Returns a lower bound on the loss
+        of any alignment in the space, and the number of nodes expanded."""
         memory = self._memory - space["regrets"].nbytes - space["shifts"].nbytes
         moves, found, least, nodes = search_layers(limit=limit, width=width, memory=memory, **space)
         if nodes < 0:

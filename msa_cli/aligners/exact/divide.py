@@ -1,4 +1,5 @@
-"""Divide and conquer: cut all the sequences where their pairs mind least, and solve the pieces."""
+"""Divide and conquer: cut all the sequences where that costs their pairs least, and solve the
+subproblems exactly."""
 
 import numpy as np
 
@@ -10,39 +11,46 @@ from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import I32, I64
 from msa_cli.model.job import Job
 
-_LONGEST_PIECE = 64
-_MOST_WORK = 2e6
-"""Nodes times pairs. A piece that needs more is cut again."""
-_MOST_CUTS_TRIED = 20_000
+_MAX_SUBPROBLEM_LENGTH = 64
+_MAX_WORK = 2e6
+"""A subproblem is cut again if its search needs more than this many nodes times pairs."""
+_MAX_CUTS_TRIED = 20_000
 
 
 def align_by_division(problem: Problem, job: Job) -> Layout:
     pending, solved = [problem], []
     with job.monitor.stage("Solving pieces", len(problem.sequences.codes)) as advance:
         while pending:
-            piece = pending.pop()
-            lengths, estimate = piece.sequences.lengths, Estimate(piece, job)
-            moves = _solve(piece, estimate, job) if lengths.max() <= _LONGEST_PIECE else None
+            subproblem = pending.pop()
+            lengths, estimate = subproblem.sequences.lengths, Estimate(subproblem, job)
+            moves = (
+                _solve(subproblem, estimate, job)
+                if lengths.max() <= _MAX_SUBPROBLEM_LENGTH
+                else None
+            )
             if moves is None:
-                cut = cheapest_cut(piece, estimate)
-                pending += piece.piece(cut, lengths), piece.piece(0 * cut, cut)
+                cut = cheapest_cut(subproblem, estimate)
+                pending += subproblem.subproblem(cut, lengths), subproblem.subproblem(0 * cut, cut)
             else:
                 solved.append(moves)
                 advance(int(lengths.sum()))
     return problem.layout(np.concatenate(solved))
 
 
-def _solve(piece: Problem, estimate: Estimate, job: Job) -> I32 | None:
-    search = Search(piece, estimate, None, job)
+def _solve(subproblem: Problem, estimate: Estimate, job: Job) -> I32 | None:
+    search = Search(subproblem, estimate, None, job)
     for _ in search.passes():
-        if search.nodes * len(piece.pairs) > _MOST_WORK and piece.sequences.lengths.max() > 1:
+        if (
+            search.nodes * len(subproblem.pairs) > _MAX_WORK
+            and subproblem.sequences.lengths.max() > 1
+        ):
             return None
     return search.moves
 
 
 def cheapest_cut(problem: Problem, estimate: Estimate) -> I64:
-    """The middle of the longest sequence, and the places in the others that add least to the
-    pairs' costs, by branch and bound."""
+    """Cut the longest sequence in the middle, and find by branch and bound the cuts in the others
+    that add least to the pairs' costs."""
     lengths = problem.sequences.lengths
     order = np.argsort(-lengths, kind="stable").tolist()
     detours = dict(zip(problem.pairs, estimate.detours, strict=True))
@@ -50,7 +58,8 @@ def cheapest_cut(problem: Problem, estimate: Estimate) -> I64:
     cut, best_cut, least, tried = lengths // 2, lengths // 2, np.inf, 0
 
     def place(depth: int, cost: int, ahead: list[I64]) -> None:
-        """`ahead` is what each place in each later sequence costs with the cuts made so far."""
+        """Try the cuts of the next sequence. `ahead` has the cost of each cut in each later
+        sequence, given the cuts made so far."""
         nonlocal best_cut, least, tried
         checkpoint()
         tried += 1
@@ -64,7 +73,7 @@ def cheapest_cut(problem: Problem, estimate: Estimate) -> I64:
         at_least = cost + sum(int(own.min()) for own in ahead[1:])
         for position in np.argsort(ahead[0], kind="stable").tolist():
             if at_least + ahead[0][position] >= least or (
-                tried > _MOST_CUTS_TRIED and least < np.inf
+                tried > _MAX_CUTS_TRIED and least < np.inf
             ):
                 return
             cut[later[0]] = position

@@ -1,4 +1,4 @@
-"""What the search knows of the alignment still to come, from its pairs and its triples."""
+"""The search's heuristic: bounds on the score still to come, from pairs and triples of rows."""
 
 from functools import cached_property
 from itertools import combinations
@@ -13,14 +13,19 @@ from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.arrays import I32, I64, U8, offsets_of
 from msa_cli.model.job import Job
 
-_FAR = 10_000
-_PAIR_BYTES, _SPAN_BYTES, _SCRATCH_BYTES = 12 + 2 + LANES, 12, 48
+_MAX_DETOUR = 10_000
+"""Detours are capped at this many quanta, so that their sums fit 16 bits."""
+_PAIR_BYTES = 12 + 2 + LANES
+_SPAN_BYTES = 12
+_SCRATCH_BYTES = 48
 _PAIRS_AT_ONCE = 2
-"""Not the number of threads, or the room left for the search, and so its result, would vary."""
+"""This is fixed, since if it followed the threads then so would the memory left for the search, and
+with it the result."""
 
 
 def table_bytes(lengths: I64) -> float:
-    """For the tables of pairs, and for saying which cells the tables of triples cover."""
+    """Return the bytes for the tables of pairs, and for the spans that say which cells the tables
+    of triples cover."""
     sizes = [
         (float(a + 1) * float(b + 1), len(lengths) - 1 - j)
         for (_, a), (j, b) in combinations(enumerate(lengths), 2)
@@ -30,13 +35,15 @@ def table_bytes(lengths: I64) -> float:
 
 
 class Estimate:
-    """Starts with the pairs alone; `sharpen` adds the triples."""
+    """Builds the tables that the search reads. It starts with the pairs alone, and `sharpen` adds
+    the triples."""
 
     def __init__(self, problem: Problem, job: Job) -> None:
         self._problem, self._job = problem, job
         self._pair_threads = min(job.threads, _PAIRS_AT_ONCE)
         self._matrix = np.ascontiguousarray(problem.objective.scoring.matrix)
-        # A quasi-natural gap costs at least what a natural one does, unless opening is the cheaper.
+        # A quasi-natural gap costs at least what a natural one does, unless opening is cheaper than
+        # extending.
         self.gaps = [
             sites if problem.natural else np.minimum.accumulate(sites, axis=1)
             for sites in problem.gaps
@@ -50,11 +57,12 @@ class Estimate:
         parallel_map(fill, range(len(problem.pairs)), self._pair_threads)
         optima = [int(table[0, 0, BOTH]) for table in self._suffixes]
         self.ideal = sum(map(int.__mul__, problem.weights.tolist(), optima))
-        """The sum of the pairs' own optima."""
+        """This is the weighted sum of the pairs' own optimal scores."""
         steps = np.abs([self._matrix.max(), self._matrix.min(), *np.vstack(self.gaps).max(axis=0)])
         self.point = max(1.0, float(problem.weights.mean() * steps.max())) / 11
-        """What stands for a point of BLOSUM62, whose largest step is 11."""
-        # Whole points where scores are small, since a regret has only a byte.
+        """This score corresponds to one point under BLOSUM62, whose largest step is 11."""
+        # Regrets are counted in this unit, since each has only a byte. It is 1 where scores are
+        # small.
         self.quantum = max(1, int(problem.weights.mean() * steps.max() / 16))
         self.space = Space(
             codes=problem.sequences.codes,
@@ -73,18 +81,19 @@ class Estimate:
 
     @cached_property
     def detours(self) -> list[np.ndarray]:
-        """For each pair and cell, about how many quanta it costs the pair to pass through there."""
+        """Each pair's table of about how many quanta it loses by passing through each cell."""
 
         def of_pair(pair: int) -> np.ndarray:
             through = self._best_scores(pair, slice(None, None, -1))[::-1, ::-1, BOTH]
             through += self._suffixes[pair][:, :, BOTH]
-            return self._in_quanta(pair, through[0, 0] - through, _FAR).astype(np.int16)
+            return self._in_quanta(pair, through[0, 0] - through, _MAX_DETOUR).astype(np.int16)
 
         return parallel_map(of_pair, range(len(self._shapes)), self._pair_threads)
 
     def sharpen(self, reach: int, most_cells: int) -> bool:
         """Tabulate the triples where their pairs' detours add up to at most `reach` quanta (the
-        Carrillo-Lipman region), unless that takes too many cells."""
+        Carrillo-Lipman region). Returns False, and changes nothing, if that takes too many
+        cells."""
         pairs, rows = self._problem.pairs, range(len(self._problem.sequences))
         triples = [list(map(pairs.index, combinations(t, 2))) for t in combinations(rows, 3)]
         spans, by_triple = _end_to_end([self._shapes[ab] for ab, _, _ in triples])
@@ -92,7 +101,7 @@ class Estimate:
 
         def cover(t: int) -> None:
             ab, ac, bc = (detours[pair] for pair in triples[t])
-            _cover(by_triple[t], ab, ac, bc, min(reach, _FAR - 1))
+            _cover(by_triple[t], ab, ac, bc, min(reach, _MAX_DETOUR - 1))
 
         parallel_map(cover, range(len(triples)), threads)
         cells = int(spans[:, 2].sum(dtype=np.int64))
@@ -162,7 +171,7 @@ def _end_to_end(shapes: list[tuple[int, ...]]) -> tuple[I32, list[I32]]:
 
 
 def _cover(spans: I32, ab: np.ndarray, ac: np.ndarray, bc: np.ndarray, reach: int) -> None:
-    """For each (i, j), note the first k within reach, and the count up to the last."""
+    """For each (i, j), write to `spans` the first k within reach, and the count up to the last."""
     for i, row in enumerate(spans):
         checkpoint()
         js, ks = np.flatnonzero(ab[i] <= reach), np.flatnonzero(ac[i] <= reach)

@@ -29,8 +29,8 @@ def _is_linear(problem: Problem) -> bool:
 
 
 def _state_count(problem: Problem) -> int:
-    """Quasi-natural gaps depend on the last column; natural ones, on the order of the rows' latest
-    residues, ties allowed."""
+    """Count the gap states. A quasi-natural gap depends on the last column, and a natural one on
+    the order of the rows' latest residues, with ties allowed."""
     rows = len(problem.sequences)
     if _is_linear(problem):
         return 1

@@ -1,4 +1,4 @@
-"""What every exact method does on its way to a proof, and when a limit stops it."""
+"""What the exact methods share: the best alignment so far, and what happens at a limit."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -12,6 +12,7 @@ from msa_cli.model.errors import LimitError
 from msa_cli.model.job import Job, format_size
 
 PROCESS_BYTES = 45 << 20
+"""The process itself takes about this much of the memory budget."""
 Unscale = Callable[[int], float]
 
 
@@ -22,7 +23,7 @@ class OutOfMemoryError(Exception):
 class Limits(NamedTuple):
     best_effort: bool = False
     stop_at: float = math.inf
-    """A moment of `time.monotonic`."""
+    """The search stops at this value of `time.monotonic`."""
 
 
 @dataclass
@@ -47,23 +48,26 @@ class Solution(NamedTuple):
     layout: Layout
     score: int
     bound: int
-    """No alignment scores more."""
+    """No alignment scores more than this."""
     stopped_by: str | None = None
 
 
 @dataclass
 class Attempt:
+    """One run of an exact method under the user's limits."""
+
     limits: Limits
     job: Job
     unscale: Unscale
     alternatives: Sequence[str]
-    """What a refusal suggests."""
+    """A refusal suggests these options."""
     obstacle: str | None = None
-    """Why there may be no proof."""
+    """This says what prevents a proof, if anything does."""
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """A limit ends the block, and becomes the obstacle."""
+        """Run a block under the limits. Reaching one ends the block, and is recorded as the
+        obstacle."""
         try:
             with deadline(self.limits.stop_at):
                 yield
@@ -87,7 +91,8 @@ class Attempt:
         return LimitError(f"{self.obstacle}{detail}; try {', '.join(first)} or {last}")
 
     def solution(self, method: str, incumbent: Incumbent | None) -> Solution:
-        """Raises LimitError if there is an obstacle, unless the best effort will do."""
+        """Return the result. Raises LimitError if an obstacle prevented the proof, unless the best
+        effort was asked for."""
         if incumbent is None:
             raise LimitError(f"{self.obstacle} before any alignment was found; raise the limit")
         obstacle = self.obstacle if incumbent.gap else None
@@ -98,7 +103,8 @@ class Attempt:
 
 
 def over_budget(what: str, needed: float, job: Job) -> str | None:
-    """The obstacle, if there is one. `what` is in the plural."""
+    """Say that `what`, a plural noun, needs more memory than the budget, or return None if it
+    fits."""
     if needed + PROCESS_BYTES <= job.memory:
         return None
     return (

@@ -1,8 +1,9 @@
 """The optimal merge of two alignments (Kececioglu and Starrett, 2004).
 
 Whether a gap opens in a pair of rows depends on which had the later residue. A table that looks
-only at the previous column, and hopes for the best where that does not tell, bounds what is still
-to come; under quasi-natural gaps it is exact. `kernels/shapes.py` searches within that bound.
+only at the previous column, and is optimistic where that does not tell, bounds the score still to
+come. Under quasi-natural gaps it is exact. `kernels/exact/merge_search.py` searches within that
+bound.
 """
 
 from collections.abc import Iterator, Sequence
@@ -34,9 +35,11 @@ from msa_cli.model.sequences import Encoded
 from msa_cli.scores.cell_scores import CellScores
 from msa_cli.scores.objective import Objective
 
-_CELL_BYTES, _SITE_BYTES = 48, 64
+_CELL_BYTES = 48
+_SITE_BYTES = 64
 _IMPOSSIBLE = -(1 << 61)
-_GROWTH = 8
+_WIDTH_GROWTH = 8
+"""Each pass keeps this many times as many shapes in a cell as the one before."""
 
 
 def merge_exactly(
@@ -48,10 +51,14 @@ def merge_exactly(
     limits: Limits,
     job: Job,
 ) -> Solution:
-    """The two layouts align the sequences in turn. The search starts from what `progressive` gives
-    under `flags`. Raises LimitError at a limit, unless the best effort will do."""
+    """Merge two alignments optimally. The first layout has the first rows of `sequences`, and the
+    second has the rest.
+
+    The search starts from what `progressive` gives under `flags`. Raises LimitError at a limit,
+    unless the best effort was asked for.
+    """
     given = [layout.compact() for layout in given]
-    _check_reach(given, objective, job)
+    _check_size(given, objective, job)
     attempt = Attempt(
         limits, job, objective.unscale, ["--best-effort", "`msa progressive --profiles`"]
     )
@@ -76,7 +83,7 @@ def _bytes(given: Sequence[Layout]) -> int:
     return (a.width + 1) * (b.width + 1) * _CELL_BYTES + sites * _SITE_BYTES
 
 
-def _check_reach(given: Sequence[Layout], objective: Objective, job: Job) -> None:
+def _check_size(given: Sequence[Layout], objective: Objective, job: Job) -> None:
     a, b = given
     if obstacle := over_budget(f"{a.width:,} columns against {b.width:,}", _bytes(given), job):
         raise LimitError(f"{obstacle}; raise --max-memory, or use `msa progressive --profiles`")
@@ -97,7 +104,7 @@ class _Side:
     def __init__(self, codes: U8, weights: I64, cells: CellScores) -> None:
         self.width, is_residue = codes.shape[1], codes.T != GAP_CODE
         self.filled = np.ascontiguousarray(np.pad(is_residue, ((0, 1), (0, 0))))
-        """Whether each row has a residue in the next column."""
+        """This says, for each site, whether each row has a residue in the next column."""
         goes_on = np.logical_or.accumulate(self.filled[::-1])[::-1]
         inside = goes_on & np.pad(np.logical_or.accumulate(is_residue), ((1, 0), (0, 0)))
         self.weights = np.ascontiguousarray(goes_on * weights)
@@ -106,15 +113,21 @@ class _Side:
         )
         gaps = np.where(inside, cells.inner_gap, cells.end_gap)
         self.counts = np.zeros((2, self.width + 1, len(cells.table)), np.int64)
-        """The weight in each state of `cells`, if the side stays and if it moves."""
+        """This is the weight in each state of `cells` at each site: first if the side gets a column
+        of gaps there, and then if it gives its next column."""
         np.add.at(self.counts[0], (np.arange(self.width + 1)[:, None], gaps), weights[None])
         np.add.at(
             self.counts[1], (np.arange(self.width)[:, None], cells.states(codes).T), weights[None]
         )
 
     def opening_terms(self, moved: int, moves: int, natural: bool) -> I64:
-        """Four rows, by site: the weight of the next column's residues, and of those that follow a
-        gap; the openings of its gaps that follow a residue, and of those that follow a gap."""
+        """Return four sums for each site, given whether the side `moved` in the last step and
+        `moves` in this one.
+
+        They are the weight of the next column's residues, the weight of those that follow a gap,
+        the opening costs of its gaps that follow a residue, and those of its gaps that follow a
+        gap.
+        """
         now = self.filled & bool(moves)
         before = np.pad(
             self.filled[:-1] & bool(moved), ((1, 0), (0, 0)), constant_values=bool(moved)
@@ -130,7 +143,8 @@ class _Side:
 
 
 class Merge:
-    """Tables are by site of B, site of A, and step. A is the alignment with the fewer rows."""
+    """The tables for merging two alignments, indexed by site of B, site of A, and step. A is the
+    alignment with fewer rows."""
 
     def __init__(
         self, sequences: Encoded, given: Sequence[Layout], objective: Objective, job: Job
@@ -164,12 +178,12 @@ class Merge:
         return self._objective.score(layout.spread(self._sequences.codes, GAP_CODE))
 
     def first_incumbent(self) -> Incumbent:
-        """From the path that the table hopes most of."""
+        """Return the alignment along the optimistic table's best path, with the table's bound."""
         i, j, path = 0, 0, [BOTH]
         while (i, j) != (self._a.width, self._b.width):
             checkpoint()
-            hopes = self._hopes(j, slice(i, i + 1))[path[-1], :, 0]
-            path.append(int((hopes + self._after(j)[:, i]).argmax()))
+            bounds = self._step_bounds(j, slice(i, i + 1))[path[-1], :, 0]
+            path.append(int((bounds + self._after(j)[:, i]).argmax()))
             i, j = i + STEPS[path[-1]][0], j + STEPS[path[-1]][1]
         layout = self._layout(np.array(path[1:], np.uint8))
         score = self.score(layout)
@@ -177,7 +191,7 @@ class Merge:
         return Incumbent(layout, score, bound)
 
     def passes(self, incumbent: Incumbent, memory: int) -> Iterator[None]:
-        """Each keeps more shapes in a cell than the last, until one has kept all that matter."""
+        """Run passes that each keep more shapes in a cell than the last, yielding after each."""
         a, b, width = self._a, self._b, 1
         while True:
             path, score, bound = search_shapes(
@@ -198,19 +212,21 @@ class Merge:
             if len(path):
                 incumbent.offer(self._layout(path), self._within + score)
             incumbent.bound = min(incumbent.bound, self._within + bound)
-            width *= _GROWTH
+            width *= _WIDTH_GROWTH
             yield
 
-    def _hopes(self, j: int, sites: slice = slice(None)) -> I64:
-        """At most what a step scores, by the step before, the step, and the site of A."""
+    def _step_bounds(self, j: int, sites: slice = slice(None)) -> I64:
+        """Bound what a step scores. The result is indexed by the previous step, the step, and the
+        site of A."""
         a, b = self._a_terms[..., sites], self._b_terms[..., j, None]
         openings = _openings(a, b) + _openings(b, a)
-        if not self._natural:  # a column of gaps makes an alignment's own gaps open anew
+        if not self._natural:  # A column of gaps reopens an alignment's own gaps.
             openings += _openings(a, a) + _openings(b, b)
         return np.asarray(self._gains[j, sites].T - openings)
 
     def _after(self, j: int) -> I64:
-        """At most what follows a step, by the step and the site of A."""
+        """Bound the score that follows a step. The result is indexed by the step and the site of
+        A."""
         after = np.full((3, self._a.width + 1), _IMPOSSIBLE)
         after[A_ONLY, :-1] = self._ahead[j, 1:, A_ONLY]
         if j < self._b.width:
@@ -222,14 +238,14 @@ class Merge:
         with job.monitor.stage("Bounding", len(self._ahead)) as advance:
             for j in range(self._b.width, -1, -1):
                 checkpoint()
-                hopes = self._hopes(j)
-                leaving = (hopes + self._after(j)).max(axis=1)
+                bounds = self._step_bounds(j)
+                leaving = (bounds + self._after(j)).max(axis=1)
                 if j == self._b.width:
                     leaving[:, -1] = 0
                 # With a running sum, a run of A's columns alone is one running maximum.
-                run = np.cumsum(hopes[A_ONLY, A_ONLY]) - hopes[A_ONLY, A_ONLY]
+                run = np.cumsum(bounds[A_ONLY, A_ONLY]) - bounds[A_ONLY, A_ONLY]
                 onward = np.maximum.accumulate((leaving[A_ONLY] + run)[::-1])[::-1] - run
-                leaving[:, :-1] = np.maximum(leaving[:, :-1], hopes[:, A_ONLY, :-1] + onward[1:])
+                leaving[:, :-1] = np.maximum(leaving[:, :-1], bounds[:, A_ONLY, :-1] + onward[1:])
                 self._ahead[j] = leaving.T
                 advance(1)
 
@@ -243,5 +259,6 @@ class Merge:
 
 
 def _openings(residues: I64, gaps: I64) -> I64:
-    """Of one side's gaps against the other's residues, from their `opening_terms`."""
+    """Return the cost of opening one side's gaps against the other's residues, from their
+    `opening_terms`."""
     return np.asarray(residues[:, :, 0] * gaps[:, :, 2] + residues[:, :, 1] * gaps[:, :, 3])

@@ -1,4 +1,4 @@
-"""A few sequences, or pieces of them, with everything that scores their alignment."""
+"""A few sequences, or parts of them, with everything that scores their alignment."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,7 +17,7 @@ class Problem:
     sequences: Encoded
     objective: Objective
     gaps: list[I32]
-    """For each sequence, (open, extend) for a gap at each of its sites."""
+    """Each sequence has a row (open, extend) for a gap at each of its sites."""
 
     @classmethod
     def of(cls, sequences: Encoded, objective: Objective) -> "Problem":
@@ -34,7 +34,7 @@ class Problem:
 
     @cached_property
     def weights(self) -> I64:
-        """Of each of `pairs`."""
+        """The weight of each of `pairs`."""
         count = len(self.sequences)
         return np.asarray(self.objective.pair_weights(count)[np.triu_indices(count, 1)], np.int64)
 
@@ -42,7 +42,7 @@ class Problem:
     def natural(self) -> bool:
         return self.objective.gap_model == "natural"
 
-    def piece(self, starts: I64, stops: I64) -> "Problem":
+    def subproblem(self, starts: I64, stops: I64) -> "Problem":
         parts = list(zip(self.sequences, self.gaps, starts, stops, strict=True))
         return replace(
             self,
@@ -51,9 +51,10 @@ class Problem:
         )
 
     def layout(self, moves: I32) -> Layout:
-        """From a number for each column, with bit r set if row r has a residue in it."""
+        """Make a layout from a number for each column, with bit r set if row r has a residue in
+        it."""
         return Layout.of_mask(moves >> np.arange(len(self.sequences))[:, None] & 1 == 1)
 
     def score(self, layout: Layout) -> int:
-        """Of an alignment of whole sequences."""
+        """Score an alignment. This is right only for whole sequences, not for a subproblem."""
         return self.objective.score(layout.spread(self.sequences.codes, GAP_CODE))

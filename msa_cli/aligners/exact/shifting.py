@@ -1,8 +1,8 @@
 """A far tighter bound, for families whose triples disagree: Lagrangian relaxation.
 
 Each pair of rows is in several triples. A match may score more in one of them if it scores as much
-less in the others, and no alignment's total changes. So matches are made dearer where they are
-liked and cheaper where they are not, until the triples' own best alignments nearly agree.
+less in the others, and no alignment's total changes. So a match is *shifted* down in the triples
+that favour it and up in the others, until the triples' own best alignments nearly agree.
 """
 
 from collections.abc import Callable
@@ -29,13 +29,25 @@ from msa_cli.model.job import Job
 
 T = TypeVar("T")
 
-_FINENESS = 16
-"""Units of a shift to a point of BLOSUM62."""
-_STEPS, _RATE, _MOMENTUM, _DAMPING, _COOLING = 10, 0.025, 0.9, 0.5, 0.975
-_HOTTEST, _COLDEST, _NEAR, _MOST_SHIFT = 2.5, 1.0, 38, 20
-"""In those points."""
+_UNITS_PER_POINT = 16
+"""Shifts are counted in about this many units to a point; see `Estimate.point`."""
+_STEPS_PER_ROUND = 10
+_LEARNING_RATE = 0.025
+_MOMENTUM = 0.9
+_DAMPING = 0.5
+"""A step is divided by this plus the match's mean preference over its triples."""
+_COOLING = 0.975
+"""The temperature is multiplied by this after each step."""
+_MAX_TEMPERATURE = 2.5
+"""Temperatures are in points. A match that costs one temperature has a preference of 1 / e."""
+_MIN_TEMPERATURE = 1.0
+_NEAR_POINTS = 38
+"""A cell is *near* if an alignment through it is within this many points of the triple's best."""
+_MAX_SHIFT_POINTS = 20
 _TRIPLES_AT_ONCE = 2
-_PAIR_BYTES, _PLANE_BYTES, _MATCH_BYTES = 60, 80, 16
+_PAIR_BYTES = 60
+_PLANE_BYTES = 80
+_MATCH_BYTES = 16
 
 
 def cube_cells(problem: Problem) -> int:
@@ -43,7 +55,7 @@ def cube_cells(problem: Problem) -> int:
 
 
 def shifting_bytes(problem: Problem) -> int:
-    """Without the tables that the search is given."""
+    """Return the bytes that shifting needs, apart from the tables that it builds for the search."""
     sizes = np.sort(problem.sequences.lengths + 1).tolist()
     cube = sizes[-2] * (sizes[-1] + 3 * BLOCK) * (4 * sizes[-3] + _PLANE_BYTES)
     pairs = (len(sizes) - 2) * sum(a * b for a, b in combinations(sizes, 2))
@@ -51,13 +63,14 @@ def shifting_bytes(problem: Problem) -> int:
 
 
 class Shifts:
-    """Scores here are `_scale` times as fine as the problem's."""
+    """The shifts of all matches in all triples. Its scores are in units `_scale` times finer than
+    the problem's."""
 
     def __init__(self, problem: Problem, estimate: Estimate, job: Job) -> None:
         self._problem, self._estimate = problem, estimate
         self._threads, self._room = min(job.threads, _TRIPLES_AT_ONCE), job.memory
-        self._scale = max(1, round(_FINENESS / estimate.point))
-        self._point, self._temperature = estimate.point * self._scale, _HOTTEST
+        self._scale = max(1, round(_UNITS_PER_POINT / estimate.point))
+        self._point, self._temperature = estimate.point * self._scale, _MAX_TEMPERATURE
         self._triples = list(combinations(range(len(problem.sequences)), 3))
         self._unit, rows = (len(problem.sequences) - 2) * self._scale, problem.sequences
         matrix, weights = estimate.space["matrix"], problem.weights * self._scale
@@ -73,7 +86,7 @@ class Shifts:
             for a, b, c in self._triples
         ]
         self._shifts = np.zeros((len(rows) - 2, starts[-1]), np.int32)
-        self._unrounded, self._speeds = np.zeros((2, *self._shifts.shape), np.float32)
+        self._unrounded, self._velocity = np.zeros((2, *self._shifts.shape), np.float32)
         self._possible = [_cube(rows.lengths[list(t)] + 1) for t in self._triples]
         self._near, self._total = self._possible, len(self._triples) * FARTHEST
 
@@ -82,11 +95,12 @@ class Shifts:
         problem = self._problem
         largest = max(np.abs(self._estimate.space["matrix"]).max(), np.vstack(problem.gaps).max())
         step = int(largest) * int(problem.weights.max()) * self._scale
-        step += int(_MOST_SHIFT * self._point) * len(self._shifts) // 2
+        step += int(_MAX_SHIFT_POINTS * self._point) * len(self._shifts) // 2
         return bool(2 * step * (np.sort(problem.sequences.lengths)[-3:].sum() + BLOCK) < FARTHEST)
 
     def start(self, spans: I32) -> int:
-        """From the spans of the tables without shifts. Returns about the bound that those give."""
+        """Start from the spans of the unshifted tables. Returns roughly the bound that those
+        give."""
         starts = offsets_of([each[:, :, 0].size for each in self._possible])
         known = [
             _in_blocks(spans[start:stop].reshape(each.shape))
@@ -96,8 +110,10 @@ class Shifts:
         return self._total // self._unit
 
     def bound(self, score: int) -> int:
-        """On the alignments above `score`. Notes which cells they could have."""
-        # One triple may give up all that the total has to spare, and that is not known yet.
+        """Return an upper bound on the alignments that score above `score`, and record which cells
+        they could pass through."""
+        # One triple may use all the slack of the total, which is not known yet. The narrowed
+        # regions are kept only if the guess at it was high enough.
         guess = self._total
         self._total, possible = self._narrow(self._possible, guess - self._unit * (score + 1))
         if self._total <= guess:
@@ -105,7 +121,7 @@ class Shifts:
         return self._total // self._unit
 
     def _narrow(self, regions: list[I32], slack: int) -> tuple[int, list[I32]]:
-        slacks = np.array([slack, _NEAR * self._point], np.int64)
+        slacks = np.array([slack, _NEAR_POINTS * self._point], np.int64)
 
         def of_triple(t: int) -> tuple[int, I32]:
             found = np.empty((len(slacks), *regions[t].shape), np.int32)
@@ -117,28 +133,30 @@ class Shifts:
         return sum(bests), [_numbered(each[0]) for each in found]
 
     def improve(self) -> None:
-        """Steps toward agreement, judged only on the cells near each triple's best alignment."""
+        """Take a round of steps toward agreement, judged only on the cells near each triple's best
+        alignment."""
         if _MATCH_BYTES * _TRIPLES_AT_ONCE * max(map(_cells, self._near)) > self._room:
             return
-        for _ in range(_STEPS):
-            liking, total = self._liking()
-            mean = liking.mean(axis=0)
-            rate = np.float32(_RATE * self._temperature * self._point)
-            push = np.subtract(mean, liking, out=liking)
+        for _ in range(_STEPS_PER_ROUND):
+            preferences, total = self._preferences()
+            mean = preferences.mean(axis=0)
+            rate = np.float32(_LEARNING_RATE * self._temperature * self._point)
+            push = np.subtract(mean, preferences, out=preferences)
             push *= rate / (mean + np.float32(_DAMPING))
             # Nesterov's momentum.
-            self._speeds *= np.float32(_MOMENTUM)
-            self._speeds += push
-            self._unrounded += push + np.float32(_MOMENTUM) * self._speeds
-            most = _MOST_SHIFT * self._point
+            self._velocity *= np.float32(_MOMENTUM)
+            self._velocity += push
+            self._unrounded += push + np.float32(_MOMENTUM) * self._velocity
+            most = _MAX_SHIFT_POINTS * self._point
             self._shifts[1:] = np.rint(self._unrounded[1:].clip(-most, most))
             self._shifts[0] = -self._shifts[1:].sum(axis=0, dtype=np.int32)
-            self._temperature = max(_COLDEST, self._temperature * _COOLING)
-        # A guess at the total over all cells.
+            self._temperature = max(_MIN_TEMPERATURE, self._temperature * _COOLING)
+        # Guess the total over all cells from that over the near ones.
         self._total = total + max(0, self._total - total) // 3
 
     def space(self, is_whole: bool) -> Space | None:
-        """For a search of all possible cells, or only the near ones; None if there is no room."""
+        """Build the tables for a search of all possible cells, or of only the near ones. Returns
+        None if they do not fit."""
         regions = self._possible if is_whole else self._near
         starts = offsets_of(list(map(_cells, regions))).tolist()
         if starts[-1] > min(self._room // LANES, np.iinfo(np.int32).max):
@@ -162,13 +180,17 @@ class Shifts:
         space["regrets"], space["quantum"], space["scale"] = table, 1 << bits, self._scale
         return space
 
-    def _liking(self) -> tuple[F32, int]:
-        """1 for a match of a triple's best alignment, and less the more it would cost."""
-        unit, liking = self._temperature * self._point, np.empty(self._shifts.shape, np.float32)
+    def _preferences(self) -> tuple[F32, int]:
+        """Return each triple's preference for each match, and the sum of the triples' best scores.
+        A preference is 1 on the triple's best alignment, and falls as the match costs more."""
+        unit, preferences = (
+            self._temperature * self._point,
+            np.empty(self._shifts.shape, np.float32),
+        )
         decay = np.append(np.exp(np.arange(int(12 * unit)) / -unit), 0).astype(np.float32)
 
         def of_triple(t: int) -> int:
-            parts = [liking[part] for part in self._parts[t]]
+            parts = [preferences[part] for part in self._parts[t]]
             losses = np.empty(sum(map(len, parts)), np.int32)
             best = triple_matches(through=losses, **self._triple(t, self._near[t]))
             np.subtract(best, losses, out=losses)
@@ -176,7 +198,7 @@ class Shifts:
                 decay.take(losses[start : start + len(part)], out=part, mode="clip")
             return best
 
-        return liking, sum(self._each(of_triple))
+        return preferences, sum(self._each(of_triple))
 
     def _each(self, work: Callable[[int], T]) -> list[T]:
         return parallel_map(work, range(len(self._triples)), self._threads)

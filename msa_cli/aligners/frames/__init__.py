@@ -1,6 +1,6 @@
-"""Each gene's reading frame and frameshifts, by its relatives.
+"""Finding each gene's reading frame and frameshifts, by comparing it with its relatives.
 
-A few genes are read against each other, and then serve as references for the rest.
+A few genes are compared with each other, and then serve as references for the rest.
 """
 
 from dataclasses import replace
@@ -12,11 +12,12 @@ from msa_cli.model.coding import Frame, meanings_of
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Encoded
 
-_MOST_ROUNDS = 4
+_MAX_ROUNDS = 4
 
 
 def find_frames(sequences: Encoded, known: list[Frame], genetic_code: int, job: Job) -> list[Frame]:
-    """Those of the first genes are known. Copies of a gene are read alike."""
+    """Return each gene's frame. `known` has those of the first genes, and copies of a gene get the
+    same frame."""
     if len(known) == len(sequences):
         return known
     distinct: dict[bytes, Gene] = {}
@@ -44,9 +45,9 @@ def _read(genes: list[Gene], genetic_code: int, job: Job) -> None:
 
 def _read_references(references: References, threads: int) -> None:
     genes = [gene for gene in references.genes if not gene.is_known]
-    # A gene would follow a damaged relative out of frame, so its own stops speak first. Each
-    # round lengthens the stretches that can be trusted.
-    for _ in range(_MOST_ROUNDS):
+    # A gene would follow a damaged relative out of frame, so first only the shifts that avoid its
+    # own stops or mend its ends are made. Each round lengthens the stretches that can be trusted.
+    for _ in range(_MAX_ROUNDS):
         broken = [gene for gene in genes if not gene.is_open]
         before = [gene.frame for gene in broken]
         choices = parallel_map(references.best_reading, broken, threads)
@@ -54,8 +55,8 @@ def _read_references(references: References, threads: int) -> None:
             references.settle(gene, gene.with_needed_shifts(choice.frame))
         if before == [gene.frame for gene in broken]:
             break
-    # The clearest damage is mended first, before it can mislead.
-    for _ in range(_MOST_ROUNDS):
+    # The clearest damage is mended first, before it can mislead the other genes.
+    for _ in range(_MAX_ROUNDS):
         suspects = references.suspects(genes)
         gains = [choice.gain for choice in parallel_map(references.best_reading, suspects, threads)]
         if not any(gains):

@@ -1,4 +1,4 @@
-"""A gene's frame and frameshifts, by one reference."""
+"""Finding a gene's frame and frameshifts by aligning it to one reference."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from msa_cli.model.job import Job
 
 
 def frame_by(reference: U8, words: U8, genetic_code: int, job: Job) -> Frame:
-    """That of the gene's best local alignment with these codons."""
+    """Return the frame of the gene's best local alignment with the reference's codons."""
     profile = word_scoring(genetic_code).matrix.take(reference, axis=1)
     starts, ends = end_scores(words, meanings_of(genetic_code))
 
@@ -47,7 +47,7 @@ def frame_by(reference: U8, words: U8, genetic_code: int, job: Job) -> Frame:
 
 
 def _trace(table: I32, words: U8, profile: I32, starts: I32) -> Frame:
-    """Back from the table's last cell."""
+    """Trace the path back from the table's last cell, and return its frame."""
     i, j = table.shape[0] - 1, table.shape[1] - 1
     shifts: list[Shift] = []
     while True:
@@ -77,6 +77,7 @@ def _trace(table: I32, words: U8, profile: I32, starts: I32) -> Frame:
 
 
 def _gap_length(line: I32) -> int:
-    """Of a gap that gives the first of these cells its score from a later one, or 0."""
+    """Return the length of a gap that gives the first of these cells its score from one of the
+    others, or 0 if there is none."""
     costs = GAP_OPEN + GAP_EXTEND * np.arange(len(line) - 1)
     return int(np.append(False, line[1:] - costs == line[0]).argmax())

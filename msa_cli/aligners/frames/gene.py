@@ -1,4 +1,4 @@
-"""One gene, and what it says of its own frame."""
+"""One gene, and the evidence for its frame that needs no relative."""
 
 from collections.abc import Iterator
 
@@ -8,8 +8,8 @@ from msa_cli.aligners.frames.reading_scores import SHIFT, ends_score, plausibili
 from msa_cli.model.arrays import U8
 from msa_cli.model.coding import ATG, STOP, Frame, leads_of, words_between, words_of
 
-_FARTHEST_START = 75
-"""Codons from the start of a run to an ATG that may be taken for the start."""
+_MAX_START_CODONS = 75
+"""An ATG is taken for the start only within this many codons of the start of an open stretch."""
 
 
 class Gene:
@@ -28,14 +28,14 @@ class Gene:
         self.is_open = (self.looks_intact and frame == Frame()) or not self.stops(frame)
 
     def codons(self, lead: int) -> U8:
-        """The whole ones of a frame."""
+        """Return the whole codons of the frame that starts after `lead` bases."""
         return self.words[2, lead + 3 :: 3]
 
     def reading(self, frame: Frame) -> U8:
         return words_between(self.words, frame.cuts(self.length))
 
     def residues(self, frame: Frame) -> U8:
-        """The reading without its inserted bases."""
+        """Return the codons of a frame, without its inserted bases."""
         cuts = frame.cuts(self.length)
         inserted = np.searchsorted(cuts, [each.start for each in frame.shifts if each.inserted])
         return np.delete(words_between(self.words, cuts), inserted)
@@ -47,15 +47,18 @@ class Gene:
         return plausibility(self.reading(frame), self._meanings)
 
     def allows(self, frame: Frame) -> bool:
-        """An open frame that runs to its stop is a gene as it stands, even where a frameshift
-        made it end early. So shifts may not put its ends out of frame."""
+        """Say whether the gene may be read in this frame.
+
+        An open frame that runs to its stop is a gene as it stands, even where a frameshift made it
+        end early. So shifts may not put its ends out of frame.
+        """
         if not (frame.shifts and self.looks_intact and self._meanings[self.words[2, -1]] == STOP):
             return True
         keeps_end = (frame.lead + sum(shift.size for shift in frame.shifts)) % 3 == 0
         return keeps_end and (frame.lead == 0 or self.words[2, 3] != ATG)
 
     def with_needed_shifts(self, frame: Frame) -> Frame:
-        """Less those that neither avoid a stop nor mend an end."""
+        """Return the frame without the shifts that neither avoid a stop nor mend an end."""
 
         def soundness(frame: Frame) -> int:
             return ends_score(self.reading(frame), self._meanings) - SHIFT * self.stops(frame)
@@ -67,7 +70,8 @@ class Gene:
             frame = simpler
 
     def trusted_codons(self) -> U8:
-        """Those that others may be read against: the longest run without a stop."""
+        """Return the codons that other genes may be aligned to: all of them if the frame is open or
+        known, and otherwise the longest run without a stop."""
         words = self.residues(self.frame)
         if self.is_open or self.is_known:
             return words
@@ -76,11 +80,12 @@ class Gene:
         longest = (ends - starts).argmax()
         words = words[starts[longest] : ends[longest]]
         # Up to its first ATG, the run may be a UTR or a wrong frame.
-        return words[int((words[:_FARTHEST_START] == ATG).argmax()) :]
+        return words[int((words[:_MAX_START_CODONS] == ATG).argmax()) :]
 
 
 def _with_fewer_shifts(frame: Frame) -> Iterator[Frame]:
-    """Without the first, or the last, or two neighbours that cancel."""
+    """Yield the frame without its first shift, without its last, and without each two neighbouring
+    shifts that cancel."""
     lead, shifts = frame
     if shifts:
         yield Frame((shifts[0].start + shifts[0].size) % 3, shifts[1:])

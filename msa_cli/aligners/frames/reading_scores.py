@@ -1,4 +1,8 @@
-"""What speaks for one reading of a gene over another, in quarters of a bit."""
+"""Scores that compare the readings of a gene, in quarters of a bit.
+
+A *reading* is the gene cut into codons, of which some may be partial, as `model/coding.py` encodes
+them.
+"""
 
 import functools
 from itertools import product
@@ -11,24 +15,34 @@ from msa_cli.model.coding import ATG, FIRST_PAIR, FIRST_SINGLE, STOP, WORDS, mea
 from msa_cli.model.matrices import named_matrix
 from msa_cli.model.scoring import Scoring
 
-GAP_OPEN, GAP_EXTEND = 26, 2
+GAP_OPEN = 26
+GAP_EXTEND = 2
 SHIFT = 52
-_INNER_STOP = 20
-"""Far less than the two shifts that would go round it, so a pseudogene keeps its stop."""
-_WHOLE_END, _FIRST_ATG, _LAST_STOP = 6, 12, 22
-"""Together less than a shift, so that the ends alone never make one."""
-_OPEN, _COMPLETE = 20, 32
-_OPEN_CODON, _MOST_FOR_LENGTH = 0.28, 40
-"""The odds against a random codon being no stop."""
+"""A frameshift costs this."""
+_INNER_STOP_PENALTY = 20
+"""This is far less than the two shifts that would avoid a stop, so a pseudogene keeps its stop."""
+# Together the bonuses for the ends are less than a shift, so that they alone never make one.
+_WHOLE_CODON_BONUS = 6
+_START_CODON_BONUS = 12
+_STOP_CODON_BONUS = 22
+_OPEN_FRAME_BONUS = 20
+"""A reading with no inner stop earns this."""
+_COMPLETE_FRAME_BONUS = 32
+"""It also earns this if all its codons are whole."""
+_BONUS_PER_OPEN_CODON = 0.28
+"""Each codon in the longest run without a stop earns this, the log-odds against its not being
+one."""
+_MAX_LENGTH_BONUS = 40
 
 
 @functools.cache
 def word_scoring(genetic_code: int) -> Scoring:
-    """A gene's words against a reference's codons, by their amino acids and by their bases."""
+    """Score a gene's whole and partial codons against a reference's codons, by their amino acids
+    and by their bases."""
     letters = meanings_of(genetic_code)[:FIRST_PAIR]
     acids = PROTEIN.encode(letters.tobytes())
     codons = 2 * named_matrix("BLOSUM62").for_alphabet(PROTEIN)[np.ix_(acids, acids)]
-    codons[letters == STOP] = -_INNER_STOP
+    codons[letters == STOP] = -_INNER_STOP_PENALTY
     codons[letters == ord("X")] = codons[:, (letters == ord("X")) | (letters == STOP)] = 0
     bases = np.array(list(product(range(5), repeat=3)))
     same = (2 * np.eye(5) - 1) * np.outer(*[np.arange(5) < 4] * 2)
@@ -44,29 +58,31 @@ def word_scoring(genetic_code: int) -> Scoring:
 
 
 def end_scores(words: U8, meanings: U8) -> tuple[I32, I32]:
-    """For a codon's boundary at each place: what the gene's start earns in that frame, and what
-    its end does."""
+    """For a codon boundary at each position, return what the gene's start earns in that frame, and
+    what its end earns."""
     length = words.shape[1] - 1
     starts, ends = np.zeros((2, length + 1), np.int32)
-    starts[::3] = _WHOLE_END + _FIRST_ATG * (words[2, min(3, length)] == ATG)
-    ends[length::-3] = _WHOLE_END + _LAST_STOP * (meanings[words[2, -1]] == STOP)
+    starts[::3] = _WHOLE_CODON_BONUS + _START_CODON_BONUS * (words[2, min(3, length)] == ATG)
+    ends[length::-3] = _WHOLE_CODON_BONUS + _STOP_CODON_BONUS * (meanings[words[2, -1]] == STOP)
     return starts, ends
 
 
 def ends_score(reading: U8, meanings: U8) -> int:
-    """The same, of a gene's words."""
+    """Return what a reading earns for its first and last codons."""
     first, last = reading[[0, -1]].tolist()
-    score = _WHOLE_END * ((first < FIRST_PAIR) + (last < FIRST_PAIR))
-    return int(score + _FIRST_ATG * (first == ATG) + _LAST_STOP * (meanings[last] == STOP))
+    score = _WHOLE_CODON_BONUS * ((first < FIRST_PAIR) + (last < FIRST_PAIR))
+    return int(
+        score + _START_CODON_BONUS * (first == ATG) + _STOP_CODON_BONUS * (meanings[last] == STOP)
+    )
 
 
 def plausibility(reading: U8, meanings: U8) -> float:
-    """Of these words as a gene, with no relative to go by."""
+    """Score how much a reading looks like a gene, with no relative to go by."""
     letters = meanings[reading]
     stops = np.flatnonzero(letters[:-1] == STOP)
     longest = np.diff(stops, prepend=-1, append=len(reading)).max() - 1
     is_whole = reading < FIRST_PAIR
     score = ends_score(reading, meanings) - SHIFT * int(np.count_nonzero(~is_whole[1:-1]))
     if not len(stops):
-        score += _OPEN + _COMPLETE * bool(is_whole.all())
-    return float(score + min(_OPEN_CODON * longest, _MOST_FOR_LENGTH))
+        score += _OPEN_FRAME_BONUS + _COMPLETE_FRAME_BONUS * bool(is_whole.all())
+    return float(score + min(_BONUS_PER_OPEN_CODON * longest, _MAX_LENGTH_BONUS))

@@ -9,20 +9,30 @@ import numpy as np
 from msa_cli.aligners.motifs.prior import ColumnPrior
 from msa_cli.aligners.motifs.sampling import Candidate, Occurrence, Sampler
 from msa_cli.aligners.motifs.sites import FLANK, Text
-from msa_cli.aligners.motifs.starting_points import seeds
+from msa_cli.aligners.motifs.starting_points import starting_points
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, I64, Bools
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
-_WIDER, _WIDEST_SEED = 1.5, 32
-_EFFORT_LETTERS, _MOST_EFFORT = 100_000, 5
-"""A small input gets more effort. Each unit is a seed of each width, and so many of these:"""
-_ROUNDS, _RUNS = 3, 2
-_EXPLORED, _FEW_SITES = 4, 50
-_SHARED_BYTES, _THREAD_BYTES = (60e6, 60), (30e6, 100)
-"""At least, and for each letter."""
+_WIDTH_GROWTH = 1.5
+"""Starting points are sought at widths that grow by this factor."""
+_MAX_STARTING_WIDTH = 32
+_EFFORT_LETTERS = 100_000
+"""A small input gets more *effort*: this divided by its number of letters, but at least 1."""
+_MAX_EFFORT = 5
+_ROUNDS_PER_EFFORT = 3
+"""Each of the best peaks is explored for this many rounds of sampling, for each unit of effort."""
+_CENTROID_RUNS_PER_EFFORT = 2
+_MAX_EXPLORED = 4
+"""At most this many of the best peaks are explored further."""
+_MAX_CENTROID_SITES = 50
+"""A motif with up to this many sites gets the sites that most samples agree on."""
+_SHARED_BYTES = (60e6, 60)
+"""A search needs this many bytes, and this many more for each letter."""
+_THREAD_BYTES = (30e6, 100)
+"""Each thread adds this many bytes, and this many more for each letter."""
 
 
 class MotifSearch(NamedTuple):
@@ -35,7 +45,7 @@ class MotifSearch(NamedTuple):
 class Found(NamedTuple):
     rows: I64
     starts: I64
-    """In each site's sequence, from 0."""
+    """Each site starts at this position of its sequence, counted from 0."""
     reverse: Bools
     width: int
     bits: F64
@@ -52,17 +62,20 @@ class MotifFinder:
         self.text = text = Text(sequences, alphabet, search.both_strands)
         prior = ColumnPrior.of(alphabet, text.composition)
         self._sampler = Sampler(text, prior, search.occurrence, search.widths)
-        self._effort = min(max(_EFFORT_LETTERS // len(text), 1), _MOST_EFFORT)
+        self._effort = min(max(_EFFORT_LETTERS // len(text), 1), _MAX_EFFORT)
 
     def next_motif(self) -> Found | None:
-        """It overlaps no earlier one, and most of its sites are on the forward strand."""
+        """Return the best motif that overlaps no earlier one, or None. It is oriented so that most
+        of its sites are on the forward strand."""
         self._searches += 1
         text, best = self.text, self._search()
         if best is None:
             return None
         sites = best.sites
-        if best.log_odds > 0 and len(sites.starts) <= _FEW_SITES:
-            sites = self._sampler.centroid(sites, _RUNS * self._effort, self._rng(2))
+        if best.log_odds > 0 and len(sites.starts) <= _MAX_CENTROID_SITES:
+            sites = self._sampler.centroid(
+                sites, _CENTROID_RUNS_PER_EFFORT * self._effort, self._rng(2)
+            )
         bits = self._sampler.site_scores(sites) / math.log(2)
         text.erase(sites)
         rows, reverse = text.owners[sites.starts], sites.reverse ^ (sites.reverse.mean() > 0.5)
@@ -72,19 +85,23 @@ class MotifFinder:
     def _search(self) -> Candidate | None:
         sampler, threads, effort = self._sampler, self._job.threads, self._effort
         widths = [sampler.widths.start]
-        while (wider := round(widths[-1] * _WIDER)) < min(sampler.widths.stop, _WIDEST_SEED):
+        while (wider := round(widths[-1] * _WIDTH_GROWTH)) < min(
+            sampler.widths.stop, _MAX_STARTING_WIDTH
+        ):
             widths.append(wider)
-        count, explored = effort * max(1, _EXPLORED // len(widths)), min(effort, _EXPLORED)
+        count, explored = effort * max(1, _MAX_EXPLORED // len(widths)), min(effort, _MAX_EXPLORED)
         with self._job.monitor.stage(f"Motif {self._searches}", len(widths) + explored) as advance:
 
             def climb(width: int) -> list[Candidate]:
-                guesses = seeds(sampler, width, count, self._rng(0, width))
+                guesses = starting_points(sampler, width, count, self._rng(0, width))
                 peaks = list(map(sampler.climbed, guesses))
                 advance(1)
                 return peaks
 
             def explore(rank: int) -> Candidate:
-                peak = sampler.explored(leaders[rank], effort * _ROUNDS, self._rng(1, rank))
+                peak = sampler.explored(
+                    leaders[rank], effort * _ROUNDS_PER_EFFORT, self._rng(1, rank)
+                )
                 advance(1)
                 return peak
 

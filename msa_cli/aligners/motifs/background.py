@@ -7,15 +7,17 @@ import numpy as np
 from msa_cli.aligners.motifs.prior import log_rising
 from msa_cli.model.arrays import F64, I64, U8
 
-_HIGHEST_ORDER = 2
+_MAX_ORDER = 2
 _CONCENTRATIONS = (10, 30, 100, 300, 1e3, 1e4, 1e6)
+"""These strengths of prior are tried for shrinking each sequence's composition toward the mean."""
 
 
 def log_background(letters: U8, owners: I64, size: int) -> tuple[F64, int]:
-    """For each letter, 0 if it is unknown (code `size`); and the order of the Markov chain.
+    """Return each letter's log probability, which is 0 for an unknown letter (code `size`); and the
+    order of the Markov chain.
 
-    The chain leans toward each sequence's own composition, as far as the sequences differ. Either
-    bias would otherwise pass for a motif.
+    The chain is adjusted toward each sequence's own composition, as far as the sequences differ.
+    Biased k-mers or a biased composition would otherwise pass for a motif.
     """
     known = np.flatnonzero(letters < size)
     codes, rows = letters[known].astype(np.int64), owners[known]
@@ -32,10 +34,10 @@ def _tally(groups: I64, codes: I64, count: int, size: int) -> I64:
 
 
 def _markov_chain(letters: U8, known: I64, size: int) -> tuple[I64, F64, int]:
-    """The context of each known letter, and the chances in each context, at the order that has the
-    best Bayesian information criterion."""
+    """Fit the chain whose order has the best Bayesian information criterion. Returns the context of
+    each known letter, the letters' probabilities in each context, and the order."""
     codes, contexts, fits = letters[known].astype(np.int64), np.zeros_like(known), []
-    for order in range(_HIGHEST_ORDER + 1):
+    for order in range(_MAX_ORDER + 1):
         counts = _tally(contexts, codes, (size + 1) ** order, size)
         chain = (counts + 1) / (counts + 1).sum(axis=1, keepdims=True)
         penalty = (size - 1) * size**order * math.log(len(known) + 2) / 2
@@ -45,7 +47,8 @@ def _markov_chain(letters: U8, known: I64, size: int) -> tuple[I64, F64, int]:
 
 
 def _tilts(counts: I64) -> F64:
-    """Each sequence's composition over that of all, shrunk by the prior that fits them best."""
+    """Return each sequence's composition divided by the pooled one, shrunk toward 1 by the prior
+    that fits the sequences best."""
     pooled, lengths = counts.sum(axis=0) + 1, counts.sum(axis=1)
     pooled = pooled / pooled.sum()
 

@@ -7,23 +7,26 @@ from msa_cli.library.substitution import substitution_odds
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, I64
 
-_SPACER = 0.2, 30
-"""The weight and the concentration of a column that is like the background."""
-_AROUND_A_LETTER = (0.45, 8, 0.1), (0.35, 6, 0.85)
-"""Those of columns of one letter and its usual substitutes, and the share that is unchanged."""
+_BACKGROUND_COMPONENT = 0.2, 30
+"""This is the weight and the concentration of the component for columns like the background."""
+_LETTER_COMPONENTS = (0.45, 8, 0.1), (0.35, 6, 0.85)
+"""Each letter has these components, for columns of it and its usual substitutes. Each is a weight,
+a concentration, and the share of the column that is unchanged."""
 
 
 def log_rising(bases: F64, most: int) -> F64:
-    """By n from 0 to `most`, and then as `bases`: the log of base (base + 1) ... (base + n - 1)."""
+    """Tabulate the log of the rising factorial, base (base + 1) ... (base + n - 1). The first axis
+    is n, from 0 to `most`, and the others are those of `bases`."""
     factors = np.log(np.add.outer(np.arange(most), bases))
     return np.concatenate([np.zeros((1, *bases.shape)), factors.cumsum(axis=0)])
 
 
 class ColumnPrior:
-    """Counts have the standard letters on their last axis."""
+    """A Dirichlet mixture. Its methods take counts that have the standard letters on their last
+    axis."""
 
     def __init__(self, weights: F64, pseudocounts: F64) -> None:
-        """The pseudocounts are by letter and component."""
+        """`pseudocounts` has a row for each letter and a column for each component."""
         self._pseudocounts, self._totals = pseudocounts, pseudocounts.sum(axis=0)
         self._log_weights = np.log(weights)
         self._tables = self._tabulated(0)
@@ -32,8 +35,11 @@ class ColumnPrior:
     def of(cls, alphabet: Alphabet, composition: F64) -> "ColumnPrior":
         size = alphabet.standard
         padded = np.pad(composition, (0, len(alphabet) - size))
-        weights, pseudocounts = [np.array(_SPACER[:1])], [_SPACER[1] * composition[:, None]]
-        for weight, concentration, conserved in _AROUND_A_LETTER:
+        weights, pseudocounts = (
+            [np.array(_BACKGROUND_COMPONENT[:1])],
+            [_BACKGROUND_COMPONENT[1] * composition[:, None]],
+        )
+        for weight, concentration, conserved in _LETTER_COMPONENTS:
             odds = substitution_odds(alphabet, padded, starting_model(alphabet))[:size, :size]
             changed = odds * composition[:, None]
             means = conserved * np.eye(size) + (1 - conserved) * changed / changed.sum(axis=0)
@@ -43,21 +49,22 @@ class ColumnPrior:
 
     @classmethod
     def rough(cls, composition: F64) -> "ColumnPrior":
-        """One component, for where speed counts."""
+        """Make a prior with one component, which is quicker to evaluate."""
         return cls(np.ones(1), len(composition) ** 0.5 * composition[:, None])
 
     @staticmethod
     def bytes_needed(alphabet: Alphabet, sites: int) -> int:
-        """The table of logs, and twice as much while it is made."""
-        return 3 * 8 * sites * alphabet.standard * (1 + len(_AROUND_A_LETTER) * alphabet.standard)
+        """Return the bytes of the table of logs, plus twice as much that it takes to build it."""
+        return 3 * 8 * sites * alphabet.standard * (1 + len(_LETTER_COMPONENTS) * alphabet.standard)
 
     def log_probability(self, counts: I64) -> F64:
-        """Of a column's letters, in a given order."""
+        """Return the log probability of a column's letters, in one particular order."""
         scaled, peaks = self._components(counts)
         return np.asarray(np.log(scaled.sum(axis=-1)) + peaks)
 
     def log_next(self, counts: I64) -> F64:
-        """Of each letter as the column's next, and then 0 for an unknown one."""
+        """Return the log probability that each letter is the column's next, followed by 0 for an
+        unknown letter."""
         shares, _ = self._components(counts)
         shares /= shares.sum(axis=-1, keepdims=True)
         shares /= self._totals + counts.sum(axis=-1, keepdims=True)
@@ -71,7 +78,8 @@ class ColumnPrior:
         return self._log_weights - log_rising(self._totals, most), by_letter
 
     def _components(self, counts: I64) -> tuple[F64, F64]:
-        """Each one's part of the probability over the largest, and the log of the largest."""
+        """Return each component's probability divided by the largest, and the log of the
+        largest."""
         totals, size, tables = counts.sum(axis=-1), counts.shape[-1], self._tables
         if (most := int(totals.max())) >= len(tables[0]):
             self._tables = tables = self._tabulated(most + most // 8)

@@ -16,8 +16,9 @@ from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import F64, I64
 
 Occurrence = Literal["one", "zero-or-one", "any"]
-_MOST_STEPS = 30
-_SWEEPS, _RUN = 3, 20
+_MAX_CLIMBING_STEPS = 30
+_SWEEPS_PER_ROUND = 3
+_SWEEPS_PER_CENTROID_RUN = 20
 
 
 class Candidate(NamedTuple):
@@ -41,9 +42,9 @@ class Sampler(NamedTuple):
         return Candidate(float(self._column_gains(sites).sum() + self._log_prior(sites)), sites)
 
     def climbed(self, sites: Sites) -> Candidate:
-        """The nearest peak."""
+        """Climb greedily from these sites to the nearest peak of the log odds."""
         best = self.judged(self._swept(sites))
-        for _ in range(_MOST_STEPS if best.log_odds > -math.inf else 0):
+        for _ in range(_MAX_CLIMBING_STEPS if best.log_odds > -math.inf else 0):
             frame = self._best_frame(best.sites)
             step = self.judged(self._swept(best.sites.reframed(*frame)))
             if step.log_odds <= best.log_odds and frame != (0, best.sites.width):
@@ -54,42 +55,48 @@ class Sampler(NamedTuple):
         return best
 
     def explored(self, best: Candidate, rounds: int, rng: np.random.Generator) -> Candidate:
-        """The highest of the peaks that sampling leads to, each time from a moved frame."""
+        """Return the highest peak that sampling leads to. Each round first moves the motif's two
+        edges at random."""
         for _ in range(rounds):
             first, more = rng.integers(-FLANK, FLANK + 1, 2).tolist()
             sites = best.sites
             if sites.width + more - first in self.widths:
                 sites = sites.reframed(first, sites.width + more)
-            for _ in range(_SWEEPS):
+            for _ in range(_SWEEPS_PER_ROUND):
                 sites = self._swept(sites, rng)
             best = max(best, self.climbed(sites), key=lambda each: each.log_odds)
         return best
 
     def centroid(self, peak: Sites, runs: int, rng: np.random.Generator) -> Sites:
-        """The sites that most samples have. With few sites, those at the very peak owe something
-        to chance, and weak ones are missing."""
+        """Return the sites that most samples have. When sites are few, those at the peak itself are
+        partly chance, and weak ones are missing."""
         text, shares = self.text, np.zeros((2, len(self.text)))
         for _ in range(runs):
             sites = peak
-            for _ in range(_RUN):
+            for _ in range(_SWEEPS_PER_CENTROID_RUN):
                 sites = self._swept(sites, rng)
-                shares[sites.reverse.astype(int), sites.starts] += 1 / (runs * _RUN)
+                shares[sites.reverse.astype(int), sites.starts] += 1 / (
+                    runs * _SWEEPS_PER_CENTROID_RUN
+                )
         either = shares.sum(axis=0)
         if self.occurrence == "any":
             nearby = np.convolve(either, np.ones(peak.width // 2 | 1), "same")
-            starts = _apart(np.flatnonzero((nearby > 0.5) & (either > 0)), either, peak.width)
+            starts = _non_overlapping(
+                np.flatnonzero((nearby > 0.5) & (either > 0)), either, peak.width
+            )
         else:
             starts = self._highest(either)[np.add.reduceat(either, text.bounds[:-1]) > 0.5]
         found = Sites(starts, shares[:, starts].argmax(axis=0) == 1, peak.width)
         return found if len(starts) > 1 else peak
 
     def site_scores(self, sites: Sites) -> F64:
-        words = self.text.words(sites)
-        logs = self.prior.log_next(self.text.counts(words))[np.arange(sites.width), words]
-        return np.asarray(logs.sum(axis=1) - self.text.window_chances(sites.starts, sites.width))
+        kmers = self.text.kmers(sites)
+        logs = self.prior.log_next(self.text.counts(kmers))[np.arange(sites.width), kmers]
+        return np.asarray(logs.sum(axis=1) - self.text.window_background(sites.starts, sites.width))
 
     def _log_prior(self, sites: Sites) -> float:
-        """Of the width, of how many sites each sequence has, and of where they are."""
+        """Return the log prior of the width, of each sequence's number of sites, and of their
+        positions."""
         windows = self.text.window_counts(sites.width)
         numbers = np.bincount(self.text.owners[sites.starts], minlength=len(windows))
         total = -math.log(len(self.widths)) - np.log(windows[numbers == 1]).sum()
@@ -102,8 +109,8 @@ class Sampler(NamedTuple):
         return float(total)
 
     def _column_gains(self, sites: Sites, flank: int = 0) -> F64:
-        logs = self.prior.log_probability(self.text.counts(self.text.words(sites, flank)))
-        return np.asarray(logs - self.text.chances[sites.places(flank)].sum(axis=0))
+        logs = self.prior.log_probability(self.text.counts(self.text.kmers(sites, flank)))
+        return np.asarray(logs - self.text.log_background[sites.places(flank)].sum(axis=0))
 
     def _best_frame(self, sites: Sites) -> tuple[int, int]:
         sums = np.concatenate([[0], self._column_gains(sites, FLANK).cumsum()])
@@ -114,7 +121,8 @@ class Sampler(NamedTuple):
         return first - FLANK, stop - FLANK
 
     def _swept(self, sites: Sites, rng: np.random.Generator | None = None) -> Sites:
-        """Every site drawn anew given the others, all at once; without `rng`, the likeliest."""
+        """Resample all sites at once, each given the others. Without `rng`, choose the
+        likeliest."""
         checkpoint()
         if not len(sites.starts):
             return sites
@@ -126,12 +134,13 @@ class Sampler(NamedTuple):
         return Sites(starts, scores[:, starts].argmax(axis=0) == 1, sites.width)
 
     def _window_scores(self, sites: Sites) -> F64:
-        """By strand and start: the log-odds under a motif that lacks the site to be replaced."""
+        """Score each window, by strand and start, under the motif without the site that the window
+        would replace."""
         text, width, count = self.text, sites.width, len(sites.starts)
-        words, span = text.words(sites), len(text) - width
+        kmers, span = text.kmers(sites), len(text) - width
         left_out = np.eye(text.size + 1, text.size, dtype=np.int64)
-        logs = self.prior.log_next(np.maximum(text.counts(words)[:, None] - left_out, 0))
-        words = np.vstack([words, np.full(width, text.size)])
+        logs = self.prior.log_next(np.maximum(text.counts(kmers)[:, None] - left_out, 0))
+        kmers = np.vstack([kmers, np.full(width, text.size)])
         if self.occurrence == "any":
             replaced = np.full(len(text), count)
             overlapping = sites.starts[:, None] + np.arange(1 - width, width)
@@ -143,11 +152,11 @@ class Sampler(NamedTuple):
         rows, scores = replaced[:span] * (text.size + 1), np.zeros((text.strands, len(text)))
         for offset in range(width):
             cells, mirrored = rows + text.letters[offset : offset + span], width - 1 - offset
-            scores[0, :span] += logs[offset, words[:, offset]].take(cells)
+            scores[0, :span] += logs[offset, kmers[:, offset]].take(cells)
             if text.strands == 2:
-                turned = logs[mirrored][:, text.complements]
-                scores[1, :span] += turned[words[:, mirrored]].take(cells)
-        scores[:, :span] -= text.window_chances(np.arange(span), width)
+                reverse_logs = logs[mirrored][:, text.complements]
+                scores[1, :span] += reverse_logs[kmers[:, mirrored]].take(cells)
+        scores[:, :span] -= text.window_background(np.arange(span), width)
         scores[:, text.room < width] = -np.inf
         return scores
 
@@ -168,16 +177,17 @@ class Sampler(NamedTuple):
         return np.asarray(starts[is_kept])
 
     def _anywhere(self, sites: Sites, scores: F64, rng: np.random.Generator | None) -> I64:
-        """A first site in a sequence may need less than the rest."""
+        """Choose any number of sites in each sequence. The first in a sequence may need a lower
+        score than the rest."""
         width, count = sites.width, len(sites.starts)
         least = math.log(max(self.text.window_counts(width).sum() - count, 1) / count)
         likely = np.flatnonzero(scores > least + (rng.gumbel(size=len(scores)) if rng else 0))
         likely = np.concatenate([likely, self._by_sequence(sites, scores, rng)])
-        return _apart(likely, scores, width)
+        return _non_overlapping(likely, scores, width)
 
 
-def _apart(starts: I64, scores: F64, width: int) -> I64:
-    """Of two windows that overlap, the better stays."""
+def _non_overlapping(starts: I64, scores: F64, width: int) -> I64:
+    """Keep the windows that do not overlap a better one that was kept."""
     is_taken, kept = np.zeros(len(scores), bool), []
     for start in starts[np.argsort(-scores[starts], kind="stable")].tolist():
         if not (is_taken[start] or is_taken[start + width - 1]):

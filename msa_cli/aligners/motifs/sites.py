@@ -10,22 +10,23 @@ from msa_cli.model.arrays import F64, I64, Bools, offsets_of
 from msa_cli.model.sequences import Encoded
 
 FLANK = 4
-"""The unknown letters around each sequence, and so how far beyond a site one may look."""
+"""Each sequence is padded with this many unknown letters, so a site can be widened by as many."""
 
 
 class Sites(NamedTuple):
     starts: I64
-    """The leftmost letter of each, whichever way it is read."""
+    """A site starts at its leftmost letter, whichever way it is read."""
     reverse: Bools
     width: int
 
     def places(self, flank: int = 0) -> I64:
-        """By site and column of the motif."""
+        """Return the positions in the text, by site and by column of the motif."""
         columns, starts = np.arange(-flank, self.width + flank), self.starts[..., None]
         return starts + np.where(self.reverse[..., None], columns[::-1], columns)
 
     def reframed(self, first: int, stop: int) -> "Sites":
-        """With these columns, which may lie beyond the present ones."""
+        """Return the sites with the columns from `first` up to `stop`, which may lie beyond the
+        present ones."""
         starts = self.starts + np.where(self.reverse, self.width - stop, first)
         return Sites(starts, self.reverse, stop - first)
 
@@ -44,20 +45,24 @@ class Text:
         counts = np.bincount(self.letters)[: self.size] + 1
         counts = counts + counts[::-1] * both_strands
         self.composition = counts / counts.sum()
-        self.chances, self.order = log_background(self.letters, self.owners, self.size)
-        self._summed_chances = np.concatenate([[0], self.chances.cumsum()])
+        self.log_background, self.order = log_background(self.letters, self.owners, self.size)
+        self._summed_background = np.concatenate([[0], self.log_background.cumsum()])
         self._is_free = np.zeros(len(self), bool)
         self._is_free[places] = True
         self.room = self._room()
-        """The widest window that may start at each place."""
+        """This is the width of the widest window that may start at each position."""
 
     def __len__(self) -> int:
         return len(self.letters)
 
     def erase(self, sites: Sites) -> None:
-        """No later site overlaps these."""
+        """Mask these sites, so that no later site overlaps them."""
         places = sites.places()
-        self._is_free[places], self.letters[places], self.chances[places] = False, self.size, 0
+        self._is_free[places], self.letters[places], self.log_background[places] = (
+            False,
+            self.size,
+            0,
+        )
         self.room = self._room()
 
     def _room(self) -> I64:
@@ -66,20 +71,20 @@ class Text:
         return np.asarray(walls - places)
 
     def window_counts(self, width: int) -> I64:
-        """By sequence, on all strands."""
+        """Count each sequence's windows of this width, on all strands."""
         return np.add.reduceat(self.room >= width, self.bounds[:-1], dtype=np.int64) * self.strands
 
-    def window_chances(self, starts: I64, width: int) -> F64:
-        return np.asarray(self._summed_chances[starts + width] - self._summed_chances[starts])
+    def window_background(self, starts: I64, width: int) -> F64:
+        return np.asarray(self._summed_background[starts + width] - self._summed_background[starts])
 
-    def words(self, sites: Sites, flank: int = 0) -> I64:
+    def kmers(self, sites: Sites, flank: int = 0) -> I64:
         letters = self.letters[sites.places(flank)]
         return np.where(sites.reverse[..., None], self.complements[letters], letters).astype(
             np.int64
         )
 
-    def counts(self, words: I64) -> I64:
-        """Of the standard letters, summed over the first axis."""
-        columns, size = np.arange(words[0].size).reshape(words.shape[1:]), self.size + 1
-        counts = np.bincount((words + size * columns).ravel(), minlength=size * columns.size)
+    def counts(self, kmers: I64) -> I64:
+        """Count the standard letters in each column, summing over the first axis."""
+        columns, size = np.arange(kmers[0].size).reshape(kmers.shape[1:]), self.size + 1
+        counts = np.bincount((kmers + size * columns).ravel(), minlength=size * columns.size)
         return counts.reshape(*columns.shape, size)[..., :-1]

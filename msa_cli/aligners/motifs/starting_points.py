@@ -1,4 +1,4 @@
-"""Where the sampler starts. As in MEME, a word of the input is a first guess at the motif, and its
+"""Where the sampler starts. As in MEME, a k-mer of the input is a first guess at the motif, and its
 best matches in the other sequences make a second."""
 
 import math
@@ -11,16 +11,26 @@ from msa_cli.aligners.motifs.sites import Sites, Text
 from msa_cli.kernels.seeds.windows import I16, LANES, best_windows
 from msa_cli.model.arrays import F64, I64, gather_rows, offsets_of
 
-_MOST_WORDS, _BATCH_LETTERS = 2048, 4096
+_MAX_KMERS = 2048
+_BATCH_LETTERS = 4096
 _SURVIVORS = 128, 32
-_MOST_GROUPS, _MOST_WINDOWS = 128, 60_000
-_LONGEST_GROUP, _LONGEST_IF_ANY, _FEWEST_GROUPS_IF_ANY = 2000, 100, 16
-_LEAST_LOG, _FULL_SCALE = -15, 2000
-"""Their product fits 16 bits."""
+"""This many of the best guesses go on to each round of refinement."""
+_MAX_GROUPS = 128
+"""Windows are searched in groups, each of which lies in one sequence and gives one match."""
+_MAX_WINDOWS = 60_000
+_MAX_GROUP_SIZE = 2000
+_MAX_GROUP_SIZE_IF_ANY = 100
+"""Groups are smaller if a sequence may have any number of sites."""
+_MIN_GROUPS_IF_ANY = 16
+_MIN_LOG = -15
+_FULL_SCALE = 2000
+"""Logs are scaled by this over the width. Its product with `_MIN_LOG` must fit 16 bits."""
 
 
-def seeds(sampler: Sampler, width: int, count: int, rng: np.random.Generator) -> list[Sites]:
-    """Up to `count` different guesses, the best first."""
+def starting_points(
+    sampler: Sampler, width: int, count: int, rng: np.random.Generator
+) -> list[Sites]:
+    """Return up to `count` different guesses at a motif's sites, the best first."""
     text = sampler.text
     starts = np.flatnonzero(text.room >= width)
     if len(starts) < 2:
@@ -29,29 +39,31 @@ def seeds(sampler: Sampler, width: int, count: int, rng: np.random.Generator) ->
     chosen, groups = _sample(sampler, starts, promise)
     starts, promise = starts[chosen], promise[chosen]
     matcher = _Matcher(text, starts, groups, width)
-    firsts = starts[np.argsort(-promise, kind="stable")[:_MOST_WORDS]]
-    words = text.words(Sites(firsts, np.zeros(len(firsts), bool), width))
+    firsts = starts[np.argsort(-promise, kind="stable")[:_MAX_KMERS]]
+    kmers = text.kmers(Sites(firsts, np.zeros(len(firsts), bool), width))
     given_one = sampler.prior.log_next(np.eye(text.size + 1, text.size, dtype=np.int64))
     rough = ColumnPrior.rough(text.composition)
     guesses = [
         guess
-        for batch in np.array_split(words, math.ceil(words.size / _BATCH_LETTERS))
+        for batch in np.array_split(kmers, math.ceil(kmers.size / _BATCH_LETTERS))
         for guess in matcher.guesses(given_one[batch], rough)
     ]
     for survivors in _SURVIVORS:
-        counts = np.array([text.counts(text.words(sites)) for sites in _best(guesses, survivors)])
+        counts = np.array([text.counts(text.kmers(sites)) for sites in _best(guesses, survivors)])
         guesses = matcher.guesses(sampler.prior.log_next(counts), sampler.prior)
     return _best(guesses, count)
 
 
 def _best(guesses: list[tuple[float, Sites]], count: int) -> list[Sites]:
-    """Of those with the same log odds, which are as good as surely the same, only one."""
+    """Return the best guesses. Those with the same log odds are almost surely the same, so only one
+    of them is kept."""
     distinct = {round(log_odds, 6): sites for log_odds, sites in guesses}
     return [distinct[log_odds] for log_odds in sorted(distinct, reverse=True)[:count]]
 
 
 def _surprise(text: Text, starts: I64, width: int) -> F64:
-    """How much more often than by chance the middle of each window occurs, as a log likelihood."""
+    """Return how overrepresented the k-mer in the middle of each window is, as a log-likelihood
+    ratio."""
     length = min(width, max(2, round(math.log(len(starts), text.size))))
     middles = starts + (width - length) // 2
     keys, has_unknown = np.zeros((2, len(starts)), np.int64), np.zeros(len(starts), bool)
@@ -60,26 +72,26 @@ def _surprise(text: Text, starts: I64, width: int) -> F64:
         has_unknown |= letters == text.size
         keys[0] += letters * text.size**offset
         keys[1] += (text.size - 1 - letters) * text.size ** (length - 1 - offset)
-    words = np.where(has_unknown, 0, 1 + keys[: text.strands].min(axis=0))
-    seen = np.bincount(words)[words]
-    expected = text.strands * len(starts) * np.exp(text.window_chances(middles, length))
+    kmers = np.where(has_unknown, 0, 1 + keys[: text.strands].min(axis=0))
+    seen = np.bincount(kmers)[kmers]
+    expected = text.strands * len(starts) * np.exp(text.window_background(middles, length))
     ratios = np.where(has_unknown, 1, np.maximum((seen - 1) / expected, 1))
     return np.asarray(expected * (ratios * np.log(ratios) - ratios + 1))
 
 
 def _sample(sampler: Sampler, starts: I64, promise: F64) -> tuple[I64, I64]:
-    """The windows fall in groups, each to give one match. Returns those of the most promising
-    groups, and their offsets."""
-    longest = _LONGEST_GROUP
+    """Divide the windows into groups, and keep the most promising groups. Returns the numbers of
+    their windows, and the groups' offsets among those."""
+    longest = _MAX_GROUP_SIZE
     if sampler.occurrence == "any":
-        longest = min(_LONGEST_IF_ANY, len(starts) // _FEWEST_GROUPS_IF_ANY + 1)
+        longest = min(_MAX_GROUP_SIZE_IF_ANY, len(starts) // _MIN_GROUPS_IF_ANY + 1)
     owners = sampler.text.owners[starts]
     firsts = np.flatnonzero(
         (np.arange(len(starts)) - np.searchsorted(owners, owners)) % longest == 0
     )
     offsets = np.append(firsts, len(starts))
-    order = np.argsort(-np.maximum.reduceat(promise, firsts), kind="stable")[:_MOST_GROUPS]
-    order = order[offsets_of(np.diff(offsets)[order])[1:] <= _MOST_WINDOWS]
+    order = np.argsort(-np.maximum.reduceat(promise, firsts), kind="stable")[:_MAX_GROUPS]
+    order = order[offsets_of(np.diff(offsets)[order])[1:] <= _MAX_WINDOWS]
     return gather_rows(np.arange(len(starts)), offsets, np.sort(order))
 
 
@@ -87,23 +99,24 @@ class _Matcher:
     def __init__(self, text: Text, starts: I64, groups: I64, width: int) -> None:
         self._text, self._starts, self._groups, self._width = text, starts, groups, width
         self._choices = np.log(np.diff(groups) * text.strands)
-        self._bonuses = -self._scaled(text.window_chances(starts, width) / width, width)
+        self._bonuses = -self._scaled(text.window_background(starts, width) / width, width)
         self._sizes = sorted({math.ceil(len(self._choices) / 1.7**step) for step in range(9)})
 
     def _scaled(self, logs: F64, columns: int = 1) -> I16:
         scale = columns * _FULL_SCALE / self._width
-        return np.asarray(np.rint(np.maximum(logs, _LEAST_LOG) * scale), np.int16)
+        return np.asarray(np.rint(np.maximum(logs, _MIN_LOG) * scale), np.int16)
 
     def guesses(self, logs: F64, prior: ColumnPrior) -> list[tuple[float, Sites]]:
-        """For each weight matrix, as many of its best matches as have the highest log odds."""
+        """Make a guess from each weight matrix: its best matches, as many as give the highest log
+        odds."""
         text, matches, choices = self._text, *self._matches(logs)
-        words = text.words(matches)
-        costs = (text.window_chances(matches.starts, self._width) + choices).cumsum(axis=0)
-        counts, log_odds = 0 * text.counts(words[:1]), []
+        kmers = text.kmers(matches)
+        costs = (text.window_background(matches.starts, self._width) + choices).cumsum(axis=0)
+        counts, log_odds = 0 * text.counts(kmers[:1]), []
         for start, stop in zip([0, *self._sizes], self._sizes, strict=False):
-            counts += text.counts(words[start:stop])
+            counts += text.counts(kmers[start:stop])
             gains = prior.log_probability(counts).sum(axis=-1) - costs[stop - 1]
-            log_odds.append(gains - log_choose(len(words), stop) - (1e9 if stop == 1 else 0))
+            log_odds.append(gains - log_choose(len(kmers), stop) - (1e9 if stop == 1 else 0))
         sizes = np.take(self._sizes, np.argmax(log_odds, axis=0))
         return [
             (best, Sites(matches.starts[:size, guess], matches.reverse[:size, guess], self._width))
@@ -113,7 +126,8 @@ class _Matcher:
         ]
 
     def _matches(self, logs: F64) -> tuple[Sites, F64]:
-        """By rank and matrix: each group's best site, and the log of how many it is the best of."""
+        """Return each group's best site, and the log of the number of windows that it was chosen
+        from. Both are indexed by rank and by matrix."""
         text, count = self._text, len(logs)
         if text.strands == 2:
             logs = np.concatenate([logs, logs[:, ::-1][:, :, text.complements]])

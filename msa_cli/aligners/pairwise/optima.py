@@ -51,7 +51,8 @@ class DpTable:
         self.score = int(self.best.max() if self.local else self.best[-1, -1])
 
     def arrows(self) -> Bools:
-        """By cell and step: whether entering by that step gives the cell its best score."""
+        """Say, for each cell and step, whether entering by that step gives the cell its best
+        score."""
         arrows: Bools = self._by_step == self.best[:, :, None]
         arrows[0] = arrows[:, 0] = False
         arrows[0, 1:, B_ONLY] = arrows[1:, 0, A_ONLY] = True
@@ -68,7 +69,8 @@ class DpTable:
         return [Node(row, column, BOTH) for row, column in peaks.tolist()]
 
     def is_start(self, node: Node) -> bool:
-        """A global path is settled once it reaches the first row or column."""
+        """Say whether a path begins here. A global path has no choices left once it reaches the
+        first row or column."""
         if self.local:
             return node.step == BOTH and self.best.item(node.row, node.column) == 0
         return not node.row or not node.column

@@ -12,9 +12,10 @@ from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Encoded
 
-_WHOLE_TABLE_CELLS = 1 << 23
-_THINNEST = 128
-"""A thinner table takes as much memory as one with sides this long."""
+_MAX_WHOLE_TABLE_CELLS = 1 << 23
+"""A larger table is aligned by tiles."""
+_MIN_SIDE = 128
+"""A table with a shorter side takes as much memory as if it were this long."""
 _BATCH_CELLS = 1 << 25
 
 
@@ -36,8 +37,8 @@ def align_pairs(
     pairs = np.asarray(pairs, np.int64).reshape(-1, 2)
     heights, widths = first.lengths[pairs[:, 0]], second.lengths[pairs[:, 1]]
     cells = heights * widths
-    sizes = np.maximum(heights, _THINNEST) * np.maximum(widths, _THINNEST)
-    is_long = (sizes > _WHOLE_TABLE_CELLS) & (cells > 0)
+    sizes = np.maximum(heights, _MIN_SIDE) * np.maximum(widths, _MIN_SIDE)
+    is_long = (sizes > _MAX_WHOLE_TABLE_CELLS) & (cells > 0)
     found: dict[int, PairAlignment] = {}
     with job.monitor.stage("Aligning pairs", float(cells.sum())) as advance:
 
@@ -58,22 +59,22 @@ def align_pairs(
 
 
 def _batches(numbers: I64, sizes: I64) -> list[I64]:
-    """Pairs of like size, in groups of about equal work."""
+    """Group pairs of similar size into batches of about equal work."""
     order = numbers[np.argsort(sizes[numbers], kind="stable")]
     groups = sizes[order].cumsum() // _BATCH_CELLS
     return np.split(order, np.flatnonzero(np.diff(groups)) + 1) if len(order) else []
 
 
 def _align_whole(a: Encoded, b: Encoded, scoring: Scoring, mode: Mode) -> list[PairAlignment]:
-    facts, steps = trace_pairs(
+    summaries, steps = trace_pairs(
         a_codes=a.codes,
         a_offsets=a.offsets,
         b_codes=b.codes,
         b_offsets=b.offsets,
         **scheme_for(scoring, mode, a.lengths.max(), b.lengths.max()),
     )
-    starts = offsets_of(facts[:, 3])[:-1].tolist()
+    starts = offsets_of(summaries[:, 3])[:-1].tolist()
     return [
         PairAlignment(score, steps[start : start + length], a_start, b_start)
-        for start, (score, a_start, b_start, length) in zip(starts, facts.tolist(), strict=True)
+        for start, (score, a_start, b_start, length) in zip(starts, summaries.tolist(), strict=True)
     ]

@@ -19,7 +19,7 @@ class PairAlignment(NamedTuple):
     path: U8
     a_start: int = 0
     b_start: int = 0
-    """Letters before the path. Only local paths leave any."""
+    """`a_start` and `b_start` count the letters before the path. Only a local path leaves any."""
 
     @property
     def a_span(self) -> slice:
@@ -40,7 +40,7 @@ class Scheme(TypedDict):
 
 
 def scoring_in_mode(scoring: Scoring, mode: Mode) -> Scoring:
-    """End gaps are free in semiglobal mode, and nothing special in local mode."""
+    """Adapt the end gaps to the mode: free if semiglobal, and like inner gaps if local."""
     if mode == "semiglobal":
         return replace(scoring, end_gap_open=0, end_gap_extend=0)
     if mode == "local":
@@ -49,7 +49,7 @@ def scoring_in_mode(scoring: Scoring, mode: Mode) -> Scoring:
 
 
 def scheme_for(scoring: Scoring, mode: Mode, height: int, width: int) -> Scheme:
-    """For sequences of A and B up to these lengths."""
+    """Return the kernels' arguments for sequences of A and B up to these lengths."""
     used = scoring_in_mode(scoring, mode)
     matrix = np.ascontiguousarray(used.matrix)
     gaps = np.array([used.gap_open, used.gap_extend, used.end_gap_open, used.end_gap_extend])

@@ -13,12 +13,15 @@ from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Encoded
 
-_LONGEST_IN_LANES = 4096
-_BLOCK_ROWS, _BLOCK_COLUMNS = 256, 32
+_MAX_LANE_LENGTH = 4096
+"""A pair with a longer sequence is scored by tiles."""
+_BLOCK_ROWS = 256
+_BLOCK_COLUMNS = 32
 
 
 def all_pair_scores(sequences: Encoded, scoring: Scoring, mode: Mode, job: Job) -> I64:
-    """A symmetric matrix with 0 on the diagonal. The earlier sequence of each pair is its A."""
+    """Return a symmetric matrix of scores, with 0 on the diagonal. The earlier sequence of each
+    pair is its A."""
     count = len(sequences)
     job.require_memory(20 * count**2, f"scoring all pairs of {count:,} sequences", "use fewer")
     wanted = ~np.tri(count, dtype=bool)
@@ -43,11 +46,11 @@ def cross_scores(first: Encoded, second: Encoded, scoring: Scoring, mode: Mode, 
 def _wanted_scores(
     first: Encoded, second: Encoded, wanted: Bools, scoring: Scoring, mode: Mode, job: Job
 ) -> I64:
-    """Scores where they are wanted, and in some other places."""
+    """Score the wanted pairs. Some other cells of the result are filled too."""
     scores = np.zeros(wanted.shape, np.int64)
     heights, widths = first.lengths, second.lengths
     # An empty sequence has no tiles, and costs nothing in lanes.
-    long = wanted & ((heights[:, None] > _LONGEST_IN_LANES) | (widths > _LONGEST_IN_LANES))
+    long = wanted & ((heights[:, None] > _MAX_LANE_LENGTH) | (widths > _MAX_LANE_LENGTH))
     long &= (heights[:, None] > 0) & (widths > 0)
     blocks = _blocks(heights, widths, wanted & ~long)
     pairs = np.argwhere(long)
@@ -81,7 +84,7 @@ def _blocks(heights: I64, widths: I64, wanted: Bools) -> list[tuple[I64, I64]]:
     )
     column_order = column_order[np.asarray(wanted.any(axis=0))[column_order]]
     blocks = []
-    # One vector wide: the narrower a block, the fewer unwanted pairs it has.
+    # A block is one vector wide, since a narrower block has fewer unwanted pairs.
     width = _BLOCK_COLUMNS // 2 if active_backend() in ("baseline", "avx2") else _BLOCK_COLUMNS
     for start in range(0, len(column_order), width):
         columns = column_order[start : start + width]

@@ -18,12 +18,13 @@ from msa_cli.model.sequences import Encoded
 _BATCH_BYTES = 1 << 26
 _SCORE_BYTES = 32
 _ALIGNMENT_BYTES = 1024
-"""What a pair's objects take, apart from its path."""
+"""A pair's objects take about this much, apart from its path."""
 
 
 @dataclass(frozen=True, eq=False)
 class Pairing:
-    """Each query with each target, query by query; or, `within` one set, with each later one."""
+    """The pairs to align, query by query: each query with each target or, `within` one set, with
+    each later sequence."""
 
     queries: Encoded
     targets: Encoded
@@ -38,7 +39,7 @@ class Pairing:
 
     @cached_property
     def cells(self) -> I64:
-        """The size of all tables of each query."""
+        """The number of cells in all the tables of each query."""
         letters = self.targets.offsets[-1] - self.targets.offsets[self.first_targets]
         return np.asarray(self.queries.lengths * letters)
 
@@ -96,7 +97,7 @@ def align_series(
 
 @dataclass(frozen=True)
 class _Share(Monitor):
-    """Reports a stage as so many units of a larger one."""
+    """A monitor that reports each of its stages as `units` of a larger stage."""
 
     advance: Advance
     units: int

@@ -25,10 +25,12 @@ from msa_cli.model.sequences import Encoded
 
 R = TypeVar("R")
 
-_MOST_CUTS = 12
+_MAX_CUTS = 12
+"""Each side of a tile is cut into at most this many parts."""
 _EDGE_BYTES = 16
 # In C, the rows of a tile this wide stay in the cache. NumPy wants long diagonals instead.
-_NATIVE_SIDE, _NUMPY_SIDE = 2048, 4096
+_NATIVE_SIDE = 2048
+_NUMPY_SIDE = 4096
 
 
 class _Tile(TypedDict):
@@ -58,7 +60,7 @@ def by_tiles(
     job: Job,
     advance: Advance,
 ) -> list[R]:
-    """`Tiler.score` or `Tiler.align` for each pair. Threads take whole pairs while the budget
+    """Run `Tiler.score` or `Tiler.align` on each pair. Threads take whole pairs while the budget
     allows, and otherwise share the tiles of one."""
     if not len(pairs):
         return []
@@ -75,9 +77,10 @@ def by_tiles(
 
 
 def _memory_needed(height: int, width: int) -> int:
-    """The edges of the coarsest grid and of those inside it, and one trace."""
+    """Return the bytes for the edges of the coarsest grid and of the grids inside it, and for one
+    trace."""
     side = _side()
-    cuts = min(_MOST_CUTS, max(height, width) // side + 1)
+    cuts = min(_MAX_CUTS, max(height, width) // side + 1)
     edges = (cuts + 4) * _EDGE_BYTES * (height + width)
     return int(edges + min(height, side) * min(width, side))
 
@@ -103,7 +106,7 @@ class Tiler:
     threads: int = 1
     advance: Advance = lambda cells: None
     side: int = 0
-    """The largest tile that is not cut again; 0 for what suits the back end."""
+    """A tile with no side longer than this is not cut again. 0 chooses what suits the back end."""
 
     def score(self, a: U8, b: U8) -> int:
         return _Grid(self._whole(a, b), self).last_cell()[0]
@@ -118,7 +121,7 @@ class Tiler:
 
     def cuts(self, length: int, longer: int) -> list[int]:
         """Where to cut one side of a tile so that the parts are about square."""
-        parts = -(-length // max(self.side or _side(), -(-longer // _MOST_CUTS)))
+        parts = -(-length // max(self.side or _side(), -(-longer // _MAX_CUTS)))
         return [length * part // parts for part in range(parts + 1)]
 
     def _whole(self, a: U8, b: U8) -> _Tile:
@@ -155,13 +158,13 @@ class _Grid:
 
     def trace(self, at: _Cursor) -> tuple[U8, _Cursor]:
         """The path back from a cell to an edge or a local start, and where it begins."""
-        pieces = [np.zeros(0, np.uint8)]
+        paths = [np.zeros(0, np.uint8)]
         while at.row and at.column and at.step != START:
             i, j = bisect_left(self._rows, at.row) - 1, bisect_left(self._columns, at.column) - 1
-            piece, start = self._trace_part(self._up_to(i, j, at.row, at.column), at.step)
-            pieces.append(piece)
+            path_part, start = self._trace_part(self._up_to(i, j, at.row, at.column), at.step)
+            paths.append(path_part)
             at = _Cursor(self._rows[i] + start.row, self._columns[j] + start.column, start.step)
-        return np.concatenate(pieces[::-1]), at
+        return np.concatenate(paths[::-1]), at
 
     def _trace_part(self, part: _Tile, step: int) -> tuple[U8, _Cursor]:
         height, width = len(part["a"]), len(part["b"])

@@ -60,7 +60,7 @@ def pair_posteriors(firsts: I64, cutoff: float, **pairs: Unpack[HmmPairs]) -> tu
 
 
 def pair_log_sums(firsts: I64, **pairs: Unpack[HmmPairs]) -> F64:
-    """For each pair, the logarithm of the summed weight of the alignments that match anything."""
+    """Return each pair's logarithm of the summed weight of the alignments that match anything."""
     sums = quick_log_sums(firsts=firsts, **pairs)
     if (beyond := ~np.isfinite(sums)).any():
         sums[beyond] = _in_logarithms(firsts[beyond], None, pairs)[1]

@@ -141,7 +141,8 @@ def paired_letters(a: U8, b: U8, matrix: I32, bits: int) -> Substitutions:
 
 
 def choices_of(cells: Diagonal, top: Edge, left: Edge, local: bool) -> U8:
-    """For each step that may leave a cell, two bits that say which step should enter it."""
+    """Return each cell's trace: for each step that may leave it, two bits that say which step
+    should enter it."""
     rows, columns = cells.cells
     both, down, right = cells.both, cells.down, cells.right
     down_open, right_open = top.open[columns], left.open[rows]

@@ -68,7 +68,7 @@ def unweighted_profile(codes: U8, layout: Layout, letters: int) -> F32:
 
 
 def inside_weights(profile: F32) -> F32:
-    """For each column, the weight of the sequences that have begun and are not over."""
+    """Return the weight, in each column, of the sequences that have begun and are not over."""
     outside = profile[OUTSIDE]
     spanning = outside[0] - np.minimum(outside[:-1], outside[1:])
     return np.asarray(np.maximum(spanning, profile[:ADJACENT, 1:].sum(axis=0)))

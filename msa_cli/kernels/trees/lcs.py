@@ -52,7 +52,7 @@ def lcs_lengths(*, codes: U8, offsets: I64, patterns: I64, texts: I64) -> I32:
 
 @twinned
 def shared_bits(*, sets: NDArray[np.uint64], rows: I64, columns: I64) -> I32:
-    """For each of the sets numbered `rows`, how many bits it shares with each of `columns`."""
+    """Count the bits that each of the sets numbered `rows` shares with each of `columns`."""
     others, counts = sets[columns], np.empty((len(rows), len(columns)), np.int32)
     for shared, row in zip(counts, rows, strict=True):
         checkpoint()

@@ -27,27 +27,27 @@ from msa_cli.model.scoring import quotient
 from msa_cli.model.sequences import Encoded
 
 _METHOD = "branch-and-cut"
-_MOST_PAIRS = 100_000
-_EDGES_A_PAIR = 8
-_GRAPH_BYTES = 100
-"""For an edge."""
+_MAX_RESIDUE_PAIRS = 100_000
+_EDGES_PER_PAIR = 8
+_GRAPH_BYTES_PER_EDGE = 100
 
 
 def in_pairs(weight: int) -> float:
-    """A weight as the number of residue pairs that are expected to be right."""
+    """Convert a weight to the number of residue pairs that are expected to be right."""
     return quotient(weight, FULL_WEIGHT)
 
 
 def align_by_trace(sequences: Encoded, alphabet: Alphabet, limits: Limits, job: Job) -> Solution:
-    """Raises LimitError at a limit, unless the best effort will do."""
+    """Find the alignment with the heaviest trace. Raises LimitError at a limit, unless the best
+    effort was asked for."""
     if len(sequences) == 1:
         return Solution(_METHOD, Layout.of_one(len(sequences.codes)), 0, 0)
     attempt = Attempt(limits, job, in_pairs, ["--best-effort", "`msa progressive`"])
     pairs = int(np.sort(sequences.lengths)[::-1] @ np.arange(len(sequences)))
-    if pairs > _MOST_PAIRS:
+    if pairs > _MAX_RESIDUE_PAIRS:
         attempt.obstacle = (
             f"these sequences can align {pairs:,} pairs of residues, and a trace can be proven "
-            f"for about {_MOST_PAIRS:,}"
+            f"for about {_MAX_RESIDUE_PAIRS:,}"
         )
         if not limits.best_effort:
             raise attempt.refusal()
@@ -85,4 +85,8 @@ def graph_of(sequences: Encoded, alphabet: Alphabet, job: Job) -> AlignmentGraph
 def _bytes(sequences: Encoded, alphabet: Alphabet, pairs: int) -> float:
     settings = settings_for(sequences, alphabet)
     cached = len(sequences.codes) * settings.representatives * POSTERIOR_BYTES
-    return sum(memory_needed(sequences, settings)) + cached + pairs * _EDGES_A_PAIR * _GRAPH_BYTES
+    return (
+        sum(memory_needed(sequences, settings))
+        + cached
+        + pairs * _EDGES_PER_PAIR * _GRAPH_BYTES_PER_EDGE
+    )

@@ -9,19 +9,21 @@ from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import F64
 
 Cycle = tuple[int, ...]
-_LONGEST = 0.98
+_MAX_CYCLE_COST = 0.98
+"""An arc costs what it lacks of 1. A cycle is violated if it costs less than 1, less a margin."""
 _NONE = -1
 
 
 def violated_cycles(graph: AlignmentGraph, values: F64) -> list[Cycle]:
-    """Cycles of arcs that return to a sequence earlier than they left it, and together lack less
-    than 1 of being full. Between two arcs a cycle may move on along a sequence."""
+    """Find cycles of arcs that return to a sequence earlier than they left it, and whose values
+    fall short of 1 by less than 1 in all. Between two arcs a cycle may move forward along a
+    sequence."""
     tails, heads = np.concatenate([graph.a, graph.b]), np.concatenate([graph.b, graph.a])
     # Every arc costs a little, since a short cycle is the stronger cut.
     costs = np.maximum(1 - values, 0) + 0.01 / graph.rows
     leaving: list[list[tuple[int, int, float]]] = [[] for _ in graph.owners]
     tail_of, head_of, cost_of = tails.tolist(), heads.tolist(), costs.tolist()
-    for arc in np.flatnonzero(costs < _LONGEST).tolist():
+    for arc in np.flatnonzero(costs < _MAX_CYCLE_COST).tolist():
         leaving[tail_of[arc]].append((arc, head_of[arc], cost_of[arc]))
     owners, via = [*graph.owners.tolist(), _NONE], [_NONE] * len(leaving)
     found: set[Cycle] = set()
@@ -33,10 +35,10 @@ def violated_cycles(graph: AlignmentGraph, values: F64) -> list[Cycle]:
 
     for row in range(graph.rows):
         # What a residue reaches, those before it reach too, so distances only ever fall.
-        distances = [_LONGEST] * len(leaving)
+        distances = [_MAX_CYCLE_COST] * len(leaving)
         for start in range(graph.offsets[row + 1] - 1, graph.offsets[row], -1):
             checkpoint()
-            # The shortest way back from each other sequence, and its last arc.
+            # This holds the shortest path back from each other sequence, and its last arc.
             closing: dict[int, tuple[float, int]] = {}
             reach(start, 0, _NONE)
             while waiting:
@@ -47,7 +49,10 @@ def violated_cycles(graph: AlignmentGraph, values: F64) -> list[Cycle]:
                     if owners[head] != row:
                         if distance + cost < distances[head]:
                             reach(head, distance + cost, arc)
-                    elif head < start and distance + cost < closing.get(owners[at], (_LONGEST,))[0]:
+                    elif (
+                        head < start
+                        and distance + cost < closing.get(owners[at], (_MAX_CYCLE_COST,))[0]
+                    ):
                         closing[owners[at]] = distance + cost, arc
                 if row != owners[at] == owners[at + 1] and distance < distances[at + 1]:
                     reach(at + 1, distance, via[at])

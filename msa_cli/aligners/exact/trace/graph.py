@@ -13,19 +13,20 @@ from msa_cli.model.arrays import I64, Bools
 from msa_cli.model.job import Job
 
 FULL_WEIGHT = 1000
-"""The weight of an edge with a support of 1. Weights are whole, so that proofs are exact."""
+"""An edge with a support of 1 has this weight. Weights are integers, so that proofs are exact."""
 MIN_SUPPORT = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class AlignmentGraph:
-    """Edge e joins residue `a[e]` to `b[e]`, of a later sequence. They come by `a`, then `b`."""
+    """Edge e joins residue `a[e]` to `b[e]`, which is in a later sequence. Edges are sorted by `a`,
+    then by `b`."""
 
     a: I64
     b: I64
     weights: I64
     offsets: I64
-    """Of the sequences."""
+    """These are the numbers of the sequences' first residues, and then the number of residues."""
 
     @classmethod
     def of(cls, library: Library, offsets: I64, job: Job) -> "AlignmentGraph":
@@ -65,7 +66,8 @@ class AlignmentGraph:
         return int(self.weights[self.trace_of(layout)].sum())
 
     def layout_of(self, trace: Bools) -> Layout:
-        """An alignment that has these edges, in the fewest columns. They hold no mixed cycle."""
+        """Return an alignment that has these edges, in the fewest columns. They must hold no mixed
+        cycle."""
         groups = self._connected(trace)
         inner = np.flatnonzero(np.diff(self.owners) == 0)
         following: list[list[int]] = [[] for _ in groups]
@@ -81,14 +83,15 @@ class AlignmentGraph:
                     ready.append(later)
         assert len(ready) == len(groups), "a mixed cycle"
         layout = Layout(np.array(places, np.int32)[groups], self.offsets, max(places) + 1)
-        # All lies as far left as it can, which would tear a sequence's loose start from the rest.
+        # Every residue is now as far left as it can be. Move each sequence's unlinked start right,
+        # so that it is not separated from the rest.
         linked = np.split(np.bincount(groups)[groups] > 1, self.offsets[1:-1])
         for row, first in enumerate(map(np.argmax, linked)):
             layout[row][:first] = layout[row][first] - np.arange(first, 0, -1)
         return layout
 
     def _connected(self, trace: Bools) -> I64:
-        """For each residue, the first of those that the edges join it to."""
+        """Label each residue with the first residue that these edges connect it to."""
         a, b, groups = self.a[trace], self.b[trace], np.arange(len(self.owners))
         while (groups[a] != groups[b]).any():
             np.minimum.at(groups, a, groups[b])

@@ -29,18 +29,19 @@ try:
 except ImportError:
     raise missing_extra("trace", "--objective trace needs HiGHS") from None
 
-_BYTES = 2000
-"""That HiGHS takes for a row or a column, as measured."""
-EDGE_BYTES = 5 * _BYTES
-"""Two columns, a row, and at least about two crossings."""
-_POLL = 0.05
-_WHOLE = 1e-4
-_ROUNDING = 0.05
-"""Of a unit of weight: more than the solver's tolerances add up to."""
+_SOLVER_BYTES = 2000
+"""HiGHS was measured to take about this much for each row or column."""
+EDGE_BYTES = 5 * _SOLVER_BYTES
+"""An edge takes two columns, a row, and usually at least two rows for its crossings."""
+_POLL_SECONDS = 0.05
+_INTEGER_TOLERANCE = 1e-4
+_BOUND_TOLERANCE = 0.05
+"""This much weight is added before a bound is rounded down. It exceeds the solver's tolerances."""
 
 
 def branch_and_cut(graph: AlignmentGraph, incumbent: Incumbent, memory: int) -> Iterator[None]:
-    """Yields after each linear program. The branch with the highest bound goes first."""
+    """Improve the incumbent and its bound, yielding after each linear program. The branch with the
+    highest bound goes first."""
     relaxation, numbers = _Relaxation(graph, memory), count()
     branches: list[tuple[int, int, dict[int, bool]]] = [(-incumbent.bound, 0, {})]
     while True:
@@ -48,15 +49,15 @@ def branch_and_cut(graph: AlignmentGraph, incumbent: Incumbent, memory: int) -> 
         values = relaxation.solve(fixed)
         if values is not None:
             shares = np.clip(values[: len(graph)] + values[len(graph) :] - 1, 0, 1)
-            bound = math.floor((shares * graph.weights).sum() + _ROUNDING)
-            doubts = np.minimum(shares, 1 - shares)
+            bound = math.floor((shares * graph.weights).sum() + _BOUND_TOLERANCE)
+            fractions = np.minimum(shares, 1 - shares)
             if bound <= incumbent.score:
                 children = []
             elif cycles := violated_cycles(graph, values):
                 relaxation.forbid(cycles)
                 children = [fixed]
-            elif doubts.max() > _WHOLE:
-                edge = int((doubts * graph.weights).argmax())
+            elif fractions.max() > _INTEGER_TOLERANCE:
+                edge = int((fractions * graph.weights).argmax())
                 children = [fixed | {edge: False}, fixed | {edge: True}]
             else:
                 layout, children = graph.layout_of(shares > 0.5), []
@@ -70,14 +71,15 @@ def branch_and_cut(graph: AlignmentGraph, incumbent: Incumbent, memory: int) -> 
 
 
 def _offer_rounded(graph: AlignmentGraph, shares: F64, incumbent: Incumbent) -> None:
-    """The best alignment, led toward a solution of the relaxation and then refined."""
-    led = replace(graph, weights=np.rint(graph.weights * shares).astype(np.int64))
-    layout = refined(refined(incumbent.layout, led), graph)
+    """Steer the incumbent toward a solution of the relaxation, refine it, and offer the result."""
+    steered = replace(graph, weights=np.rint(graph.weights * shares).astype(np.int64))
+    layout = refined(refined(incumbent.layout, steered), graph)
     incumbent.offer(layout, graph.score(layout))
 
 
 class _Relaxation:
-    """Row e says whether edge e is in the trace. Each solution starts from the one before."""
+    """The linear program. Its row e says whether edge e is in the trace, and each solution starts
+    from the one before."""
 
     def __init__(self, graph: AlignmentGraph, memory: int) -> None:
         self._memory = memory
@@ -103,7 +105,8 @@ class _Relaxation:
             self._add(arcs, -math.inf, length - 1)
 
     def solve(self, fixed: Mapping[int, bool]) -> F64 | None:
-        """The value of each arc, with these edges in or out of the trace, if that can be."""
+        """Return the value of each arc with these edges fixed in or out of the trace, or None if
+        that is infeasible."""
         highs = self._highs
         for edge in self._fixed:
             highs.changeRowBounds(edge, 1, math.inf)
@@ -120,11 +123,12 @@ class _Relaxation:
         return np.array(highs.getSolution().col_value)
 
     def _run(self) -> None:
-        """On a thread of its own, since HiGHS would swallow Ctrl-C raised in its callback."""
+        """Run the solver on a thread of its own, since HiGHS would swallow a Ctrl-C that is raised
+        in its callback."""
         with ThreadPoolExecutor(1) as pool:
             solving = pool.submit(self._highs.run)
             try:
-                while not wait([solving], _POLL).done:
+                while not wait([solving], _POLL_SECONDS).done:
                     checkpoint()
             except BaseException:
                 self._stop.set()
@@ -132,9 +136,12 @@ class _Relaxation:
         solving.result()
 
     def _add(self, arcs: I64, least: float, most: float) -> None:
-        """Bounds on the sum of each row of arcs."""
+        """For each row of `arcs`, constrain the sum of those arcs to lie between `least` and
+        `most`."""
         rows, length = arcs.shape
-        if (self._highs.getNumCol() + self._highs.getNumRow() + rows) * _BYTES > self._memory:
+        if (
+            self._highs.getNumCol() + self._highs.getNumRow() + rows
+        ) * _SOLVER_BYTES > self._memory:
             raise OutOfMemoryError
         starts = np.arange(0, arcs.size, length, dtype=np.int32)
         lower, upper = np.full(rows, least, np.float64), np.full(rows, most, np.float64)
