@@ -150,7 +150,7 @@ def exact(
     weights: str | None = None,
     **shared: Unpack[Keywords],
 ) -> Aligned:
-    """The optimal alignment; it is proven if its score equals its bound. With `profiles`,
+    """Find the optimal alignment, which is proven if its score equals its bound. With `profiles`,
     `sequences` is a list of two alignments to merge."""
     sum_of_pairs = ObjectiveRequest(
         one_of("gap_model", gap_model, GAP_MODELS), one_of("weights", weights, WEIGHTS)
@@ -197,8 +197,8 @@ def pairwise(
     all_optimal: int | None = None,
     **shared: Unpack[Keywords],
 ) -> Any:
-    """An optimal alignment of two sequences, as an `Aligned`; a local one holds only the aligned
-    parts. With `score_only`, its score; with `all_optimal`, a list of up to that many."""
+    """Align two sequences optimally, and return an `Aligned`; a local one holds only the aligned
+    regions. With `score_only`, return its score; with `all_optimal`, a list of up to that many."""
     given = [row for each in (a, b) if each is not None for row in _sequences_in(each)]
     pair = as_sequences(a if b is None and not _is_one_sequence(a) else given, shared)
     if len(pair) != 2:
@@ -217,7 +217,7 @@ def all_pairs(
     all_optimal: int | None = None,
     **shared: Unpack[Keywords],
 ) -> list[Any]:
-    """What `pairwise` gives for each query in turn with each target, or with each later query."""
+    """Run `pairwise` on each query with each target, or else with each later query."""
     _, sets = in_one_alphabet([], [queries] if targets is None else [queries, targets], shared)
     if targets is None and len(sets[0]) < 2:
         raise InputError("there is only one sequence; add another, or targets")
@@ -225,12 +225,12 @@ def all_pairs(
 
 
 def _named(given: Path | Mapping[str, Any] | None, keyword: str) -> str | None:
-    """What a report calls it."""
+    """Return the name that a report gives the evidence: its path, or else the keyword."""
     return keyword if isinstance(given, Mapping) else None if given is None else os.fspath(given)
 
 
 def _is_one_sequence(given: Any) -> bool:
-    """Text, a `Seq` or a `SeqRecord`: all can be put in upper case, and no collection can."""
+    """Recognise a string, `Seq` or `SeqRecord` by its `upper`, which no collection has."""
     return hasattr(given, "upper")
 
 

@@ -60,8 +60,8 @@ def score(
     block: int | None = None,
     **shared: Unpack[Keywords],
 ) -> Any:
-    """The score, by default the natural sum of pairs. With `pairs`, `columns`, `reference` or
-    `structures`, a `Scorecard`."""
+    """Score an alignment, by default with the natural sum of pairs. With `pairs`, `columns`,
+    `reference` or `structures`, return a `Scorecard` in place of the number."""
     options = ObjectiveRequest(
         one_of("gap_model", gap_model, GAP_MODELS), one_of("weights", weights, WEIGHTS)
     )
@@ -98,7 +98,7 @@ def score(
 
 @spelled_out
 def compare(alignment: Rows, reference: Rows, **shared: Unpack[ReadingKeywords]) -> Comparison:
-    """How far an alignment agrees with a trusted one. Rows are matched by name."""
+    """Measure how far an alignment agrees with a trusted one. Rows are matched by name."""
     given = as_alignment(alignment, shared)
     return Comparison(**_reference_for(given, reference, shared).agreement_of(given).shares())
 
@@ -115,7 +115,8 @@ def tree(
     format: str = "newick",
     **shared: Unpack[Keywords],
 ) -> str:
-    """A tree in Newick, or the text of another `format`. Rows of equal length are an alignment."""
+    """Build a tree, and return it in Newick or another `format`. Rows of equal length are taken as
+    an alignment."""
     at_least(0, bootstrap=bootstrap, seed=seed)
     one_of("format", format, ("newick", "text", "svg", *MATRIX_WRITERS))
     method = one_of("method", method, TREE_METHODS)
@@ -147,8 +148,8 @@ def view(
     block: int | None = None,
     **shared: Unpack[JobKeywords],
 ) -> Aligned:
-    """A part of an alignment, to draw or to `format`. `columns` is a range such as "1-60", and
-    `rows` one pattern of names or several."""
+    """Select rows and columns of an alignment, to draw or to `format`. `columns` is a range such as
+    "1-60", and `rows` is one pattern of names or several."""
     at_least(1, wrap=wrap)
     alignment = chosen_block(alignment, block)
     patterns = [rows] if isinstance(rows, str) else list(rows or ())
@@ -186,8 +187,8 @@ def trim(
     codon: bool = False,
     **shared: Unpack[JobKeywords],
 ) -> Aligned:
-    """Without its gappy or doubtful columns and poorly covered rows. With no threshold given,
-    `max_gaps` is 0.5. The result's `kept` has the old number of each column."""
+    """Drop gappy or doubtful columns and poorly covered rows. With no threshold given, `max_gaps`
+    is 0.5. The result's `kept` has the old number of each column."""
     request = TrimRequest(max_gaps, min_confidence, min_coverage, ends, codon)
     result, columns = trim_alignment(request, as_alignment(alignment, shared), job_of(shared))
     made = Aligned(result.alignment, result.method)

@@ -1,4 +1,4 @@
-"""From files and the caller's objects to the model, with the checks that files get."""
+"""Turns files and the caller's objects into model objects, with the same checks for both."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -25,9 +25,9 @@ Paths = Path | Iterable[Path]
 
 @spelled_out
 def read(path: Paths, *, block: int | None = None, **shared: Unpack[ReadingKeywords]) -> Any:
-    """A file, or a list of them, in any format that the commands read: an `Aligned` if the rows are
-    of one length, else an `Unaligned`, or `Distances`. Structures are always `Unaligned`.
-    `block` chooses one of a MAF or XMFA file, from 1."""
+    """Read a file, or a list of them, in any format that the commands read. The result is an
+    `Aligned` if the rows are of one length, else an `Unaligned`, or `Distances`. Structures are
+    always `Unaligned`. `block` chooses one block of a MAF or XMFA file, counted from 1."""
     at_least(1, block=block)
     if not (paths := as_paths(path)):
         raise InputError("there are no files to read")
@@ -86,7 +86,7 @@ def _own_sequences(rows: Rows) -> Sequences | None:
 
 
 def _records(rows: Rows, reading: Reading) -> Records:
-    """By way of FASTA."""
+    """Write the rows as FASTA and parse that, so that they get the checks that a file gets."""
     if isinstance(rows, str | bytes | os.PathLike):
         raise UsageError("give a list of sequences, not one string; read(path) reads a file")
     if isinstance(rows, Distances):
@@ -122,7 +122,8 @@ def _records(rows: Rows, reading: Reading) -> Records:
 
 
 def _with_header(row: Any) -> tuple[str, Any]:
-    """Biopython marks what a record lacks as `<unknown ...>`, and may repeat its id."""
+    """Return the row's header and the row. Biopython marks a missing field as `<unknown ...>`, and
+    may repeat the id in the description."""
     name, text = (getattr(row, field, "") for field in ("id", "description"))
     name, text = ("" if part.startswith("<unknown") else part for part in (name, text))
     return text if text.split()[:1] == [name] else f"{name} {text}", row

@@ -66,7 +66,7 @@ _DEFAULTS: dict[str, Any] = {
     "threads": 1,
     "max_memory": Job.memory,
 }
-"""Those that are not None."""
+"""Any shared keyword that is not listed here defaults to None."""
 
 
 def spelled_out(function: Callable[P, R]) -> Callable[P, R]:
@@ -129,7 +129,7 @@ def one_of(what: str, value: Choice, choices: Iterable[str]) -> Choice:
     return value
 
 
-def at_least(least: int, **numbers: int | None) -> None:
+def at_least(minimum: int, **numbers: int | None) -> None:
     for name, number in numbers.items():
-        if number is not None and number < least:
-            raise UsageError(f"{name} must be at least {least}")
+        if number is not None and number < minimum:
+            raise UsageError(f"{name} must be at least {minimum}")

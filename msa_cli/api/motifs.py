@@ -13,7 +13,7 @@ from msa_cli.workflows.result import Report
 
 
 class Motif:
-    """Each of `sites` has the fields of a line of the TSV; `alignment` is of their letters."""
+    """One motif. Each of `sites` has the fields of a TSV line; `alignment` holds their letters."""
 
     def __init__(self, found: FoundMotif) -> None:
         self.consensus, self.width = found.consensus, found.alignment.width
@@ -62,7 +62,7 @@ def motif(
     seed: int = MotifRequest.seed,
     **shared: Unpack[JobKeywords],
 ) -> Motifs:
-    """The significant motifs that the sequences share. `width` is such as 8, "6-20" or (6, 20)."""
+    """Find significant motifs in the sequences. `width` is such as 8, "6-20" or (6, 20)."""
     at_least(1, count=count)
     at_least(0, seed=seed)
     request = MotifRequest(

@@ -30,13 +30,13 @@ class Aligned:
     """An alignment, as the functions of this module return it."""
 
     _result: tuple[str, Result] | None = None
-    """With its command."""
+    """The name of the command and its result, from which the report is made."""
     _tree: tuple[Tree, list[str]] | None = None
     _drawn: tuple[Alignment, Drawing] | None = None
-    """From `view`, whose pictures keep the numbers of the whole alignment."""
+    """Set by `view`, so that pictures keep the column numbers of the whole alignment."""
     _superposed: "Sequence[SuperposedChain]" = ()
     kept: list[int] | None = None
-    """From `trim`, the old number of each column, from 1."""
+    """After `trim`, this holds the old number of each column, counted from 1."""
 
     def __init__(
         self,
@@ -74,7 +74,7 @@ class Aligned:
 
     @property
     def confidence(self) -> list[F32] | None:
-        """For each row, that of each of its residues; from `progressive(confidence=True)`."""
+        """The confidence of each residue, row by row, after `progressive(confidence=True)`."""
         values = self._alignment.confidence
         if values is None:
             return None
@@ -102,7 +102,7 @@ class Aligned:
         return made if name in BINARY_FORMATS else made.decode()
 
     def superposed(self, format: Literal["pdb", "mmcif"] = "pdb") -> str:
-        """The structures in one frame; from `progressive(superposed=True)`."""
+        """Return the structures in one frame, after `progressive(superposed=True)`."""
         from msa_cli.formats.results.superposed import write_superposed
 
         if not self._superposed:
@@ -151,26 +151,26 @@ class Distances:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Shares from 0 to 1."""
+    """How far an alignment agrees with a reference, as shares from 0 to 1."""
 
     sp: float
-    """Of the reference's residue pairs, those that the alignment has."""
+    """The share of the reference's residue pairs that the alignment has."""
     tc: float
-    """Of the reference's columns, those that it has whole."""
+    """The share of the reference's columns that the alignment has whole."""
     precision: float
-    """Of its own pairs, those that the reference has."""
+    """The share of the alignment's residue pairs that the reference has."""
 
 
 @dataclass(frozen=True)
 class Scorecard:
-    """A part that was not asked for is None."""
+    """An alignment's score and its details. A detail that was not asked for is None."""
 
     score: float
     pairs: dict[tuple[str, str], float] | None
     columns: list[float] | None
     reference: Comparison | None
     structures: dict[str, Any] | None = None
-    """`lddt`, `tm_score` and `rmsd`; with `pairs` and `columns`, those keys too."""
+    """Has the keys `lddt`, `tm_score` and `rmsd`, and `pairs` and `columns` if asked for."""
 
 
 def _records(rows: Iterable[str], sequences: Sequences) -> Iterator["SeqRecord"]:

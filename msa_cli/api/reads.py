@@ -20,7 +20,7 @@ class Consensus(Unaligned):
         super().__init__(result.sequences)
         self._result, self._shared = result, shared
         self.qualities: list[U8] = [record.calls.qualities.copy() for record in result.records]
-        """Phred scores."""
+        """The Phred score of each residue, record by record."""
         self.depth: list[I64] = [record.calls.depth.copy() for record in result.records]
         self.reads: list[list[str]] = [result.names_of(record.reads) for record in result.records]
 
@@ -34,12 +34,12 @@ class Consensus(Unaligned):
 
     @property
     def alignment(self) -> Aligned:
-        """Of the reads; made when first asked for."""
+        """The alignment of the reads, which is made when first asked for."""
         return Aligned(self._aligned[0], self._result.method)
 
     @property
     def graph(self) -> str:
-        """That alignment as GFA."""
+        """The reads' partial-order graph, as GFA."""
         check_path_names(self._result.reads.names)
         return b"".join(write_gfa(*self._aligned)).decode()
 
@@ -55,6 +55,6 @@ class Consensus(Unaligned):
 def consensus(
     reads: Rows, *, max_alleles: int = 1, ambiguity: bool = False, **shared: Unpack[JobKeywords]
 ) -> Consensus:
-    """The sequence that reads came from, or the consensus of an alignment's columns."""
+    """Find the sequence that reads came from, or the consensus of an alignment's columns."""
     request = ConsensusRequest(max_alleles, ambiguity)
     return Consensus(find_consensus(request, as_given(reads, shared), job_of(shared)), shared)

@@ -16,7 +16,7 @@ from msa_cli.workflows.result import Report
 
 
 class Place(NamedTuple):
-    """As a line of the TSV: from 1, inclusive, on the forward strand."""
+    """Where a block's row lies, as in the TSV: from 1, inclusive, on the forward strand."""
 
     genome: str
     contig: str
@@ -73,8 +73,9 @@ class Blocks:
 
 @spelled_out
 def blocks(genomes: Rows, **shared: Unpack[JobKeywords]) -> Blocks:
-    """The blocks of genomes, or the domains of proteins. Each sequence is a genome; for genomes in
-    several contigs, give a list or a mapping of sets of sequences, or a list of `Path`s."""
+    """Find the blocks of genomes, or the domains of proteins. Each sequence is a genome; for
+    genomes in several contigs, give a list or a mapping of sets of sequences, or a list of
+    `Path`s."""
     if isinstance(genomes, Iterator):
         genomes = list(genomes)
     items = list(genomes.values() if isinstance(genomes, Mapping) else genomes)
@@ -98,7 +99,7 @@ def _is_a_set(item: object) -> bool:
 
 
 def chosen_block(rows: "Rows | Blocks", number: int | None) -> Iterable[Any]:
-    """For the functions that take `block`, counted from 1."""
+    """Return the block of that number, counted from 1, or else the rows as they are."""
     if not isinstance(rows, Blocks):
         if number is not None:
             raise UsageError("block= is for what blocks() returns; for a file, give it to read()")

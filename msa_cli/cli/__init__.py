@@ -1,1 +1,1 @@
-"""The command line: one thin file a subcommand."""
+"""The command line. Each subcommand has a thin module that calls a workflow."""

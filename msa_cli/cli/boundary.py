@@ -10,8 +10,11 @@ from msa_cli.model.errors import LimitError, MsaError, UsageError
 from msa_cli.model.wording import did_you_mean
 from msa_cli.render.text import print_message
 
-DONE, BAD_INPUT, BAD_USAGE, OVER_LIMIT = 0, 1, 2, 3
-_SIGNALLED = 128
+DONE = 0
+BAD_INPUT = 1
+BAD_USAGE = 2
+OVER_LIMIT = 3
+_SIGNAL_STATUS_BASE = 128
 
 
 class _Terminated(BaseException):
@@ -41,9 +44,9 @@ def exit_status(action: Callable[[], None]) -> int:
         place = f"{error.filename}: " if error.filename else ""
         return _fail(BAD_INPUT, f"{place}{error.strerror or error}")
     except KeyboardInterrupt:
-        return _SIGNALLED + signal.SIGINT
+        return _SIGNAL_STATUS_BASE + signal.SIGINT
     except _Terminated as stop:
-        return _SIGNALLED + stop.number
+        return _SIGNAL_STATUS_BASE + stop.number
     return DONE
 
 
@@ -60,7 +63,7 @@ class UnknownCommand(click.UsageError):
 
 
 def _usage_message(error: click.UsageError) -> str:
-    """On one line, with a guess at what was meant."""
+    """Put Click's message on one line, and add a guess at what was meant."""
     message = " ".join(error.format_message().split()).removesuffix(".")
     guess = ""
     if isinstance(error, UnknownCommand):

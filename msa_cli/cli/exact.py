@@ -23,8 +23,8 @@ from msa_cli.workflows.exact import (
 )
 from msa_cli.workflows.objective import ObjectiveRequest
 
-_START_AND_FINISH = 0.25
-"""Seconds of the time limit that the process needs besides."""
+_OVERHEAD_SECONDS = 0.25
+"""The process needs this many seconds of the time limit to start and to write its output."""
 
 
 @click.command()
@@ -89,7 +89,7 @@ def command(
         best_effort,
         objective_name,
         profiles,
-        overhead=_START_AND_FINISH,
+        overhead=_OVERHEAD_SECONDS,
     )
     if profiles:
         if len(inputs.paths) != 2:

@@ -75,17 +75,18 @@ def msa() -> None:
 
 
 def _with_flag_repeated(arguments: Sequence[str]) -> list[str]:
-    """After `--structures *.pdb`, the files but the first would be taken for inputs."""
+    """Repeat the flag before each file of `--structures *.pdb`, or Click would take all but the
+    first for inputs."""
     if "--structures" not in arguments:
         return list(arguments)
     from msa_cli.formats.evidence.structures import is_named_as_structure
 
     spelled: list[str] = []
-    for word in arguments:
-        is_another = spelled[-2:-1] == ["--structures"] and not word.startswith("-")
-        if is_another and is_named_as_structure(spelled[-1]) and is_named_as_structure(word):
+    for argument in arguments:
+        is_another = spelled[-2:-1] == ["--structures"] and not argument.startswith("-")
+        if is_another and is_named_as_structure(spelled[-1]) and is_named_as_structure(argument):
             spelled.append("--structures")
-        spelled.append(word)
+        spelled.append(argument)
     return spelled
 
 

@@ -1,4 +1,4 @@
-"""What a command writes its results through."""
+"""The objects through which a command writes its result, its report and its pictures."""
 
 import io
 import sys
@@ -39,7 +39,7 @@ def report_json(report: Report) -> bytes:
     import json
 
     keys = report.of_command(click.get_current_context().info_name)
-    # A file's name need not be UTF-8; what stands for its stray bytes becomes a JSON escape.
+    # A file's name need not be UTF-8; what stands for its invalid bytes becomes a JSON escape.
     return f"{json.dumps(keys, indent=2, ensure_ascii=False, default=np.generic.item)}\n".encode(
         errors="backslashreplace"
     )
@@ -58,7 +58,7 @@ class Output:
     ) -> None:
         self.format = format_name
         self.files = files
-        """Any further file of the run is opened here, to share the fate of the rest."""
+        """Open any further output here, so that all the run's files appear together or none."""
         self.stream = files.open(path, holds_the_sequences=self._holds_the_sequences())
         self._report = None if report_path is None else files.open(report_path)
         self._monitor = monitor
@@ -84,7 +84,7 @@ class Output:
 
     @contextmanager
     def console_on_stderr(self) -> Iterator["Console"]:
-        """For a picture beside the output. Whoever stops reading it still wants the files."""
+        """Yield a Rich console on stderr. A closed pipe there does not stop the run's files."""
         from msa_cli.render.console import console_on
 
         with self._monitor.progress_hidden(), suppress(BrokenPipeError):
@@ -152,7 +152,7 @@ class AlignmentOutput(Output):
             self._job.require_memory(needed, "the figure", "raise --max-memory, or draw less")
 
     def shaded(self, alignment: Alignment) -> Alignment:
-        """With its confidence, if the colour scheme needs that."""
+        """Add confidence to the alignment, if the colour scheme needs it."""
         if self.scheme != "confidence":
             return alignment
         from msa_cli.workflows.confidence import with_confidence
@@ -160,14 +160,14 @@ class AlignmentOutput(Output):
         return with_confidence(alignment, self._job)
 
     def write_alignment(self, alignment: Alignment) -> None:
-        """The alignment alone, in the chosen format. May be called repeatedly."""
+        """Write just the alignment, in the chosen format. This may be called repeatedly."""
         if self.format in DRAWN_FORMATS:
             self.draw(alignment)
         else:
             self.write_chunks(written(alignment, self.format, self._monitor))
 
     def draw(self, alignment: Alignment, drawing: Drawing = PLAIN) -> None:
-        """In one of DRAWN_FORMATS, and in --scheme. Repeated calls fill one HTML page."""
+        """Draw in one of `DRAWN_FORMATS`, coloured by --scheme. Repeated calls fill one page."""
         alignment, drawing = self.shaded(alignment), drawing._replace(scheme=self.scheme)
         if self.format in FIGURE_FORMATS:
             self.check_size(len(alignment), len(drawing.window(alignment)), drawing)
@@ -208,7 +208,7 @@ class AlignmentOutput(Output):
             draw_summary(console, alignment, summary)
 
     def write_result(self, result: Result) -> None:
-        """Everything asked for: the alignment, --show and --report."""
+        """Write the alignment, and the --show picture and --report file if they were asked for."""
         if self.format in DRAWN_FORMATS:
             result = result._replace(alignment=self.shaded(result.alignment))
         self.write_alignment(result.alignment)

@@ -45,7 +45,7 @@ class PairOutput:
         self._monitor.tell(f"{names} have {found}{shown}")
 
     def take_table(self, pair: I64, table: DpTable, chosen: PairAlignment) -> None:
-        """With the pretty format; else on stderr, where it cannot spoil a file."""
+        """Draw the table in the pretty output, or else on stderr, where it cannot spoil a file."""
         from msa_cli.render.dp_table import draw_dp_table
 
         a, b = self._queries.residues[pair[0]].decode(), self._targets.residues[pair[1]].decode()

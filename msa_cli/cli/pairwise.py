@@ -16,7 +16,7 @@ from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Sequences
 from msa_cli.workflows.pairwise import MODES, Mode, Pairs, PairwiseRequest
 
-_LONGEST_DRAWN = 60
+_MAX_DP_TABLE_LENGTH = 60
 
 
 @click.command()
@@ -39,7 +39,7 @@ _LONGEST_DRAWN = 60
 @click.option(
     "--dp-table",
     is_flag=True,
-    help=f"Draw the table of scores with its arrows (up to {_LONGEST_DRAWN} letters a side).",
+    help=f"Draw the table of scores with its arrows (up to {_MAX_DP_TABLE_LENGTH} letters a side).",
 )
 @alignment_output_options(["tsv"], implied={"score_only": "tsv", "dp_table": "pretty"})
 @job_options
@@ -103,8 +103,8 @@ def _check_names(sets: list[Sequences], output: AlignmentOutput, whole: bool) ->
 def _check_drawable(sets: list[Sequences]) -> None:
     for sequences in sets:
         for name, letters in zip(sequences.names, sequences.residues, strict=True):
-            if len(letters) > _LONGEST_DRAWN:
+            if len(letters) > _MAX_DP_TABLE_LENGTH:
                 raise UsageError(
-                    f"--dp-table draws sequences of up to {_LONGEST_DRAWN} letters, and '{name}' "
-                    f"has {len(letters):,}; use -f pretty to see the alignment alone"
+                    f"--dp-table draws sequences of up to {_MAX_DP_TABLE_LENGTH} letters, "
+                    f"and '{name}' has {len(letters):,}; use -f pretty to see the alignment alone"
                 )

@@ -79,7 +79,8 @@ def command(
         if request.language_model and not batch.scheduler:
             from msa_cli.formats.evidence.language_model import read_checkpoint
 
-            read_checkpoint(request.language_model, job.monitor)  # to fail once, if at all
+            # A model that cannot be read fails here once, and not for every family.
+            read_checkpoint(request.language_model, job.monitor)
         reading = inputs.reading.quietly()
         task = ProgressiveTask(
             reading, request, output.format, wants_report=batch.report is not None

@@ -130,8 +130,8 @@ def _write(card: Scorecard, output: Output) -> None:
         # Not `output.console`, which would hide the progress of a long list.
         draw_scorecard(console_on(output.stream.as_text(), current_monitor().color), card)
     else:
-        pieces = scorecard_json(card) if output.format == "json" else scorecard_tsv(card)
-        output.stream.writelines(map(str.encode, pieces))
+        chunks = scorecard_json(card) if output.format == "json" else scorecard_tsv(card)
+        output.stream.writelines(map(str.encode, chunks))
 
 
 def _show(card: Scorecard, output: Output) -> None:

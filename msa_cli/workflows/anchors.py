@@ -16,7 +16,9 @@ from msa_cli.model.sequences import Sequences
 class Constraints(NamedTuple):
     anchors: Anchors
     pairs: I64
+    """The pairs of residues that must share a column, numbered across all rows."""
     owners: I64
+    """The anchor that each pair comes from."""
 
     @classmethod
     def of(cls, anchors: Anchors, sequences: Sequences, job: Job) -> "Constraints":
@@ -32,7 +34,7 @@ class Constraints(NamedTuple):
         return cls(anchors, pairs, owners)
 
     def translated(self, residues: I64) -> "Constraints":
-        """For the proteins, given the residue that each base belongs to."""
+        """Return the same anchors on the proteins, given the residue that each base belongs to."""
         return self._replace(pairs=residues[self.pairs])
 
     def imposed_on(
@@ -46,7 +48,7 @@ class Constraints(NamedTuple):
         return replace(outcome, layout=layout)
 
     def require_in_frame(self, layout: Layout) -> None:
-        """Of the bases, once their codons are aligned."""
+        """Refuse an anchor whose bases do not share a column once their codons are aligned."""
         if len(broken := self.owners[are_broken(self.pairs, layout)]):
             raise InputError(
                 f"{self.anchors.source}, line {self.anchors.lines[broken[0]]}: with --codon, an "

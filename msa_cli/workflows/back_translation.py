@@ -17,16 +17,17 @@ from msa_cli.model.wording import shorten
 
 _ANY_BASE = DNA.letters.index("N")
 _FIRST_METHIONINE = len(PROTEIN)
-"""A code of its own, since any start codon gives it."""
-_STARTS = ("ATG", "GTG", "TTG", "CTG", "ATT", "ATC", "ATA", "TTA")
-_OVERHANG = 2
-"""The bases that a first or last codon may lack."""
+"""A leading methionine has a code of its own, since any start codon gives it."""
+_START_CODONS = ("ATG", "GTG", "TTG", "CTG", "ATT", "ATC", "ATA", "TTA")
+_MAX_MISSING_BASES = 2
+"""A first or last codon may lack up to this many bases."""
 
 
 def back_translate(
     genes: Sequences, proteins: Alignment, genetic_code: int, job: Job
 ) -> tuple[Alignment, dict[str, object]]:
-    """Three columns for each of the proteins', in their order, and what was left out of it."""
+    """Align the genes as their proteins are, with three columns for each and in their row order.
+    Also return the bases and genes that were left out."""
     meanings_of(genetic_code)
     rows = _match_rows(genes.names, proteins.sequences.names, job)
     unused = [genes.names[row] for row in np.setdiff1d(np.arange(len(genes)), rows)]
@@ -62,7 +63,7 @@ def back_translate(
 
 
 def _match_rows(genes: list[str], proteins: list[str], job: Job) -> list[int]:
-    """Each protein's gene: by name, or else by order."""
+    """Return the row of each protein's gene, matched by name or else by order."""
     in_order = list(range(len(genes)))
     if genes == proteins:
         return in_order
@@ -98,7 +99,7 @@ def _codes_for(genetic_code: int) -> Bools:
         gives = {letter: acid in _may_be(PROTEIN, letter) for letter in PROTEIN.letters}
         gives |= {"X": True, "*": codon in table.stop_codons}
         gives |= {"U": codon == "TGA", "O": codon == "TAG"}
-        plain[bases] = [*gives.values(), codon in _STARTS]
+        plain[bases] = [*gives.values(), codon in _START_CODONS]
     meant = np.array([[b in _may_be(DNA, letter) for b in "ACGT"] for letter in DNA.letters])
     for _ in range(3):
         plain = np.einsum("zc,abcr->zabr", meant, plain)
@@ -106,8 +107,9 @@ def _codes_for(genetic_code: int) -> Bools:
 
 
 def _codons_and_residues(gene: U8, protein: U8) -> tuple[I64, U8]:
-    """As the indices of `_codes_for`. A codon starts at each base, and in the overhang."""
-    bases = np.pad(gene.astype(np.int64), _OVERHANG, constant_values=_ANY_BASE)
+    """Return the codons and residues as indices into `_codes_for`. A codon starts at each base, and
+    at each of the missing bases before the gene."""
+    bases = np.pad(gene.astype(np.int64), _MAX_MISSING_BASES, constant_values=_ANY_BASE)
     residues = protein.copy()
     if PROTEIN.letters[protein[0]] == "M":
         residues[0] = _FIRST_METHIONINE
@@ -115,7 +117,8 @@ def _codons_and_residues(gene: U8, protein: U8) -> tuple[I64, U8]:
 
 
 def _coding_start(gene: U8, protein: U8, genetic_code: int) -> int | None:
-    """Where the protein's first codon starts: before 0 if the gene has only part of it."""
+    """Return where the first codon starts (below 0 if it is partial), or None if the gene does not
+    code for the protein."""
     codons, residues = _codons_and_residues(gene, protein)
     codes_for = _codes_for(genetic_code)
     starts, done = np.arange(len(codons) - 3 * (len(residues) - 1)), 0
@@ -124,13 +127,13 @@ def _coding_start(gene: U8, protein: U8, genetic_code: int) -> int | None:
         some = np.arange(done, min(done + 1 + (1 << 14) // len(starts), len(residues)))
         starts = starts[codes_for[codons[starts[:, None] + 3 * some], residues[some]].all(axis=1)]
         done += len(some)
-    starts -= _OVERHANG
+    starts -= _MAX_MISSING_BASES
     lacking = np.maximum(-starts, 0) + np.maximum(starts + 3 * len(residues) - len(gene), 0)
     return int(starts[lacking.argmin()]) if len(starts) else None
 
 
 def _mismatch(gene: Sequences, protein: Alignment, genetic_code: int) -> InputError:
-    """Says where the one row of each first part ways."""
+    """Make the error that says where a gene and its protein first disagree, and what to do."""
     bases, acids = gene.encoded[0], protein.sequences.encoded[0]
     codons, residues = _codons_and_residues(bases, acids)
     codes_for = _codes_for(genetic_code)
@@ -145,21 +148,21 @@ def _mismatch(gene: Sequences, protein: Alignment, genetic_code: int) -> InputEr
     start = int(votes.argmax())
     own = codons[start::3][: len(residues)]
     place = int(np.append(codes_for[own, residues[: len(own)]], False).argmin())
-    base = max(0, start - _OVERHANG + 3 * place)
+    base = max(0, start - _MAX_MISSING_BASES + 3 * place)
     codon = gene.residues[0][base : base + 3].decode()
     found = f"the gene has {codon} at base {base + 1:,}" if codon else "the gene has ended"
 
-    mend = "correct the one that is wrong, or write X in the protein"
+    advice = "correct the one that is wrong, or write X in the protein"
     others = (code for code in codon_tables() if _coding_start(bases, acids, code) is not None)
     if code := next(others, None):
-        mend = f"it does with --genetic-code {code}"
+        advice = f"it does with --genetic-code {code}"
     elif (
         _coding_start(turned_round(gene, np.ones(1, bool)).encoded[0], acids, genetic_code)
         is not None
     ):
-        mend = "its other strand does, so reverse-complement it"
+        advice = "its other strand does, so reverse-complement it"
     return InputError(
         f"'{shorten(gene.names[0])}' does not code for its protein: residue {place + 1:,} "
         f"(column {protein.layout[0][place] + 1:,}) is {PROTEIN.letters[acids[place]]}, but "
-        f"{found}; {mend}"
+        f"{found}; {advice}"
     )

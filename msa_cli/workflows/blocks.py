@@ -9,10 +9,12 @@ from msa_cli.model.names import as_words, describe_duplicates, listed
 from msa_cli.model.sequences import Sequences
 from msa_cli.workflows.result import Report
 
-_BYTES_A_BASE, _BYTES_A_REFERENCE_BASE = 7, 40
-_LONGEST_GENOME = 1_000_000_000
-"""The kernels count the places of both strands in 32 bits."""
-_LITTLE_SHARED = 0.1
+_BYTES_PER_BASE = 7
+_BYTES_PER_REFERENCE_BASE = 40
+_MAX_GENOME_LENGTH = 1_000_000_000
+"""The kernels count the positions of both strands in 32 bits."""
+_MIN_SHARED_FRACTION = 0.1
+"""A genome gets a warning if its blocks cover no more than this share of the smallest genome."""
 
 
 def genomes_of(sets: list[Sequences], names: list[str] | None) -> Genomes:
@@ -46,11 +48,11 @@ def find_synteny(genomes: Genomes, job: Job) -> tuple[Synteny, Report]:
     synteny, shared = Synteny(genomes, blocks), np.zeros(len(sizes), np.int64)
     for block in blocks:
         np.add.at(shared, genomes.owners[block.contigs], block.stops - block.starts)
-    least = _LITTLE_SHARED * sizes.min() if alphabet.is_nucleotide else 0
+    min_shared = _MIN_SHARED_FRACTION * sizes.min() if alphabet.is_nucleotide else 0
     if not blocks:
         job.monitor.warn("no two of the sequences share a block")
-    elif strays := [genomes.names[each] for each in np.flatnonzero(shared <= least)]:
-        job.monitor.warn(f"little or nothing of {listed(strays)} is in any block")
+    elif unrelated := [genomes.names[each] for each in np.flatnonzero(shared <= min_shared)]:
+        job.monitor.warn(f"little or nothing of {listed(unrelated)} is in any block")
     core = [block.width for block in blocks if synteny.is_core(block)]
     each = zip(genomes.names, np.bincount(genomes.owners).tolist(), sizes, shared, strict=True)
     facts = {
@@ -70,11 +72,11 @@ def _check_sizes(genomes: Genomes, job: Job) -> None:
     sizes = genomes.sizes
     if len(sizes) < 2:
         raise InputError("there is only one genome; name a file for each, or give each a record")
-    if sizes.max() > _LONGEST_GENOME:
+    if sizes.max() > _MAX_GENOME_LENGTH:
         name = genomes.names[sizes.argmax()]
         raise InputError(f"'{name}' has over a billion bases; give a chromosome at a time")
     job.require_memory(
-        _BYTES_A_BASE * sizes.sum() + _BYTES_A_REFERENCE_BASE * min(sizes.max(), 1 << 25),
+        _BYTES_PER_BASE * sizes.sum() + _BYTES_PER_REFERENCE_BASE * min(sizes.max(), 1 << 25),
         f"finding the blocks of {len(sizes):,} genomes",
         "raise --max-memory, or give fewer",
     )

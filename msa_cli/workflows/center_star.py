@@ -13,7 +13,7 @@ from msa_cli.scores.sum_of_pairs import sum_of_pairs
 from msa_cli.workflows.result import Facts, Result
 from msa_cli.workflows.scoring import checked_scoring
 
-_SCORED_CELL_BYTES = 4
+_BYTES_PER_SCORED_CELL = 4
 
 
 def align_to_center(
@@ -40,7 +40,7 @@ def _row_named(name: str, names: list[str]) -> int:
 def _facts(star: Star, alignment: Alignment, scoring: Scoring, job: Job) -> Facts:
     count, names = len(alignment), alignment.sequences.names
     job.require_memory(
-        _SCORED_CELL_BYTES * count * alignment.width,
+        _BYTES_PER_SCORED_CELL * count * alignment.width,
         "scoring the alignment",
         "leave out --report and --show, or raise --max-memory",
     )

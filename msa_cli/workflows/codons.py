@@ -1,4 +1,4 @@
-"""`--codon`: genes to the proteins that get aligned, and that alignment back to bases."""
+"""`--codon`: translates genes for aligning, and maps the proteins' alignment back to bases."""
 
 from itertools import combinations
 
@@ -23,14 +23,15 @@ from msa_cli.model.names import listed
 from msa_cli.model.sequences import Encoded, Sequences
 from msa_cli.model.wording import first_few, shorten
 
-_PLACES_NAMED, _CODES_NAMED = 10, 4
+_MAX_GENES_NAMED = 10
+_MAX_CODES_NAMED = 4
 
 
 class Genes:
-    """A family cut into words: codons, and the partial ones at its ends and frameshifts.
+    """A family cut into codons, including the partial ones at the genes' ends and frameshifts.
 
-    A partial codon at an end, and inserted bases, are no residue of the protein. They go beside
-    their neighbour afterwards, where an aligner might set an X adrift.
+    A partial codon at an end, and inserted bases, are no residue of the protein. They are put
+    beside their neighbour afterwards, since an aligner might move an X away from it.
     """
 
     def __init__(self, genes: Sequences, given: list[Layout], genetic_code: int, job: Job) -> None:
@@ -39,13 +40,13 @@ class Genes:
         self._encoded = encoded = genes.encoded
         known = _frames_in(given, genes, meanings)
         self.given = list(map(_by_codons, given))
-        """The same for the proteins."""
+        """The given alignments, with a column for each codon."""
         self._given_columns = np.concatenate([np.zeros(0, np.int32), *(g.columns for g in given)])
         better_codes = _better_codes(encoded, genetic_code)
         frames = find_frames(encoded, known, [*better_codes, genetic_code][0], job)
 
         self.flaws: list[dict[str, object]] = []
-        """For the report: each gene that is not whole codons up to its only stop."""
+        """The report's entry for each gene that has a partial codon or an inner stop."""
         proteins, sizes, aligned = [], [], []
         partial, shifted, stopped = [], [], []
         for row, (name, gene, frame) in enumerate(zip(genes.names, encoded, frames, strict=True)):
@@ -68,7 +69,7 @@ class Genes:
         self._sizes, self._aligned = np.concatenate(sizes), np.concatenate(aligned)
         self._offsets = offsets_of(list(map(len, sizes)))
         self._leading = self._offsets[:-1][~self._aligned[self._offsets[:-1]]]
-        # For each word its residue, or else the residue beside it.
+        # Each codon belongs to its own residue, or else to the residue beside it.
         self._residues = offsets_of(self._aligned)[1:] - 1
         self._residues[self._leading] += 1
         if warning := _warning(partial, shifted, stopped, better_codes):
@@ -79,12 +80,13 @@ class Genes:
         return self._residues.repeat(self._sizes)
 
     def for_each_base(self, values: F32) -> F32:
-        """From a value for each residue of the proteins."""
+        """Give each base the value of its residue in the proteins."""
         return np.asarray(values[self.residue_of_each_base])
 
     def by_bases(self, proteins: Layout, columns: I64) -> tuple[Layout, I64]:
-        """The genes' layout from the proteins', and where some of those columns now are."""
-        places, moved = self._place_words(proteins)
+        """Return the genes' layout for the proteins' layout, and the base columns that these
+        protein `columns` become."""
+        places, moved = self._place_codons(proteins)
         starts = offsets_of(self._sizes)
         firsts = 3 * places - starts[:-1]
         firsts[self._leading] += 3 - self._sizes[self._leading]
@@ -94,14 +96,15 @@ class Genes:
         damaged = np.flatnonzero(self._aligned & (self._sizes < 3) & (starts[:-1] >= old))
         width = 3 * int(moved[-1])
         if len(damaged):
-            _fit_remains(bases, self._encoded.codes, width, starts[damaged], self._sizes[damaged])
+            _fit_partial_codons(
+                bases, self._encoded.codes, width, starts[damaged], self._sizes[damaged]
+            )
         layout = Layout(bases.astype(np.int32), self._encoded.offsets, width)
         return layout, (3 * moved[columns][:, None] + np.arange(3)).ravel()
 
-    def _place_words(self, proteins: Layout) -> tuple[I64, I64]:
-        """Each word's column; and where each column of the proteins went, then the new width.
-
-        A word that is no residue gets a new column unless its row has a gap there."""
+    def _place_codons(self, proteins: Layout) -> tuple[I64, I64]:
+        """Return each codon's column, and where each protein column moved, ending in the new width.
+        A partial codon that is no residue gets a new column unless its row has a gap there."""
         places = proteins.columns[self._residues].astype(np.int64)
         sides = (~self._aligned).astype(np.int64)
         sides[self._leading] = -1
@@ -121,7 +124,7 @@ def _are_residues(frame: Frame, cuts: I64) -> Bools:
     return are if are.any() else ~are
 
 
-def _fit_remains(columns: I64, codes: U8, width: int, starts: I64, sizes: I64) -> None:
+def _fit_partial_codons(columns: I64, codes: U8, width: int, starts: I64, sizes: I64) -> None:
     """Move what is left of each damaged codon to those of its columns that it matches best."""
     bases = np.minimum(codes, 4)
     counts = np.bincount(5 * columns + bases, minlength=5 * width).reshape(width, 5)
@@ -134,14 +137,14 @@ def _fit_remains(columns: I64, codes: U8, width: int, starts: I64, sizes: I64) -
 
 
 def _frames_in(given: list[Layout], genes: Sequences, meanings: U8) -> list[Frame]:
-    """As the columns have them. Refuses an alignment that was made with no regard to codons."""
+    """Read each row's frame from its columns, and refuse an alignment that ignores codons."""
     frames = []
     for row, columns in enumerate(layout[row] for layout in given for row in range(len(layout))):
         cuts = np.append(np.flatnonzero(np.diff(columns // 3, prepend=-1)), len(columns))
         sizes = np.diff(cuts)
         shifts = tuple(
-            Shift(int(cuts[word]), int(sizes[word]), inserted=False)
-            for word in np.flatnonzero(sizes[1:-1] < 3) + 1
+            Shift(int(cuts[codon]), int(sizes[codon]), inserted=False)
+            for codon in np.flatnonzero(sizes[1:-1] < 3) + 1
         )
         frames.append(Frame(int(sizes[0]) % 3, shifts))
         if (sizes == 3).all():
@@ -171,8 +174,8 @@ def _by_codons(layout: Layout) -> Layout:
 
 
 def _better_codes(genes: Encoded, genetic_code: int) -> list[int]:
-    """Others, if most genes have several stops in every frame and those give them an open one.
-    Such stops must not pass for frameshifts."""
+    """Return the genetic codes that open a reading frame in most genes, if the chosen code gives
+    them several stops in every frame. Such stops must not pass for frameshifts."""
     sample = [words_of(genes[row])[2, :-1] for row in evenly_spaced(len(genes), 50)]
 
     def fewest_stops(codons: U8, code: int) -> int:
@@ -204,15 +207,15 @@ def _described(name: str, frame: Frame, cuts: I64, stops: I64) -> dict[str, obje
 def _warning(partial: list[str], shifted: list[str], stopped: list[str], codes: list[int]) -> str:
     parts = []
     if shifted:
-        parts.append(f"bridged a frameshift in {first_few(shifted, _PLACES_NAMED)}")
+        parts.append(f"bridged a frameshift in {first_few(shifted, _MAX_GENES_NAMED)}")
     if partial:
         parts.append(f"a partial codon starts or ends {listed(partial)}")
     if stopped:
         advice = "check the strand and --genetic-code"
         if codes:
-            advice = f"try --genetic-code {' or '.join(map(str, codes[:_CODES_NAMED]))}"
+            advice = f"try --genetic-code {' or '.join(map(str, codes[:_MAX_CODES_NAMED]))}"
         parts.append(
-            f"a stop codon interrupts {first_few(stopped, _PLACES_NAMED)} "
+            f"a stop codon interrupts {first_few(stopped, _MAX_GENES_NAMED)} "
             f"(unless it is a pseudogene or has UTRs, {advice})"
         )
     return "; ".join([*parts, "--report lists the frames"]) if parts else ""

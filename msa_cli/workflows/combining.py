@@ -15,7 +15,7 @@ _ADVICE = "--combine needs alignments of the same sequences"
 def in_one_order(
     alignments: Sequence[Alignment], sources: Sequence[str], monitor: Monitor
 ) -> list[Layout]:
-    """Each with the rows in the order of the first."""
+    """Return each alignment's layout, with its rows in the order of the first alignment."""
     first, layouts = alignments[0].sequences, []
     for alignment, source in zip(alignments, sources, strict=True):
         own, rows = alignment.sequences, _matching_rows(first, alignment.sequences)
@@ -31,8 +31,8 @@ def in_one_order(
 
 
 def _matching_rows(first: Sequences, other: Sequences) -> list[int | None]:
-    """By name and residues. Formats cut and change names, so a row whose name the first alignment
-    lacks goes by its residues alone."""
+    """Find each row of `first` in `other`, by name and residues. Formats cut and change names, so a
+    row whose name `first` lacks is matched by its residues alone."""
     known, free = set(first.names), defaultdict(list)
     for row in reversed(range(len(other))):
         name = other.names[row]
@@ -54,12 +54,12 @@ def _difference(
     row = next((row for row in missing if first.names[row] in spare), None)
     if row is None:
         return f"{source}: lacks {listed([first.names[row] for row in missing])} of {first_source}"
-    twin, name = spare[first.names[row]], listed([first.names[row]])
-    there, here = first.encoded[row], other.encoded[twin]
-    if (differs := here[: len(there)] != there[: len(here)]).any():
+    namesake, name = spare[first.names[row]], listed([first.names[row]])
+    expected, found = first.encoded[row], other.encoded[namesake]
+    if (differs := found[: len(expected)] != expected[: len(found)]).any():
         place = int(differs.argmax())
         return (
-            f"{source}: residue {place + 1:,} of {name} is {chr(other.residues[twin][place])}, "
+            f"{source}: residue {place + 1:,} of {name} is {chr(other.residues[namesake][place])}, "
             f"but {chr(first.residues[row][place])} in {first_source}"
         )
-    return f"{source}: {name} has {len(here):,} residues, but {len(there):,} in {first_source}"
+    return f"{source}: {name} has {len(found):,} residues, but {len(expected):,} in {first_source}"

@@ -1,4 +1,4 @@
-"""`consensus`: reads or an alignment in; a record for each sequence that they came from out."""
+"""`consensus`: finds the sequences that reads, or the rows of an alignment, came from."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -21,14 +21,15 @@ from msa_cli.model.sequences import Sequences
 from msa_cli.scores.conservation import shown_letters
 from msa_cli.workflows.result import Facts, Report
 
-_BYTES_AN_ALIGNED_BASE = 130
-_SHORTEST_READ = 30
-_IN_STEP = 0.55
-"""The identity with the first row, column by column, that unaligned rows do not reach."""
-_CHANCE_MATCHES = 2
-"""That gaps may gain in rows that need none."""
-_WHOLE = 0.75
-"""Of a read, that must fit for nothing to be said of the rest."""
+_BYTES_PER_ALIGNED_BASE = 130
+_MIN_READ_LENGTH = 30
+"""Shorter rows that look aligned are read column by column, and not assembled as reads."""
+_MIN_ALIGNED_IDENTITY = 0.55
+"""Gapless rows of one length may be an alignment if each is this identical to the first."""
+_MAX_CHANCE_MATCHES = 2
+"""Aligning gapless rows must gain more matches than this, since a few come by chance."""
+_MIN_FITTING_SHARE = 0.75
+"""A read is reported as partial if less than this share of it fits the consensus."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class ConsensusResult(NamedTuple):
     method: str
     records: list[Record]
     reads: Sequences
-    """Without their poor ends."""
+    """The reads, with their low-quality ends trimmed."""
     source: Alignment | list[Group]
     facts: Facts
 
@@ -79,7 +80,7 @@ class ConsensusResult(NamedTuple):
         """The reads' alignment, and which of them are turned round in it."""
         if isinstance(self.source, Alignment):
             return self.source, np.zeros(len(self.reads), bool)
-        needed = _BYTES_AN_ALIGNED_BASE * len(self.reads.encoded.codes)
+        needed = _BYTES_PER_ALIGNED_BASE * len(self.reads.encoded.codes)
         job.require_memory(needed, "the reads' alignment", "raise --max-memory")
         layout, is_reversed = layout_of(self.source, self.reads.encoded, job)
         return Alignment(turned_round(self.reads, is_reversed), layout), is_reversed
@@ -115,12 +116,12 @@ def find_consensus(
     if isinstance(given, Alignment) and may_be_aligned:
         if _has_gaps(given):
             return _of_columns(request, given, job)
-        may_be_aligned = not reads.qualities and _is_in_step(given)
-        if may_be_aligned and given.width < _SHORTEST_READ:
+        may_be_aligned = not reads.qualities and _looks_aligned(given)
+        if may_be_aligned and given.width < _MIN_READ_LENGTH:
             return _of_columns(request, _in_columns(given, job), job)
     result, groups = _of_reads(request, reads, job)
     if isinstance(given, Alignment) and may_be_aligned and len(groups[0].reads) < len(reads):
-        # Relatives too distant to overlap as reads do.
+        # The rows are relatives that are too distant to overlap as reads do.
         return _of_columns(request, _in_columns(given, job), job)
     _warn(result, groups, job.monitor)
     return result
@@ -135,18 +136,18 @@ def _in_columns(rows: Alignment, job: Job) -> Alignment:
     if _has_gaps(rows) or len(rows) == 1:
         return rows
     aligned = _poa(rows.sequences, job)
-    return aligned if _agreement(aligned) > _agreement(rows) + _CHANCE_MATCHES else rows
+    return aligned if _agreement(aligned) > _agreement(rows) + _MAX_CHANCE_MATCHES else rows
 
 
 def _agreement(rows: Alignment) -> int:
-    """The residues that repeat the commonest of their column."""
+    """Count the residues that repeat the commonest residue of their column."""
     votes = Votes.of(rows.layout, rows.sequences.encoded.codes, rows.sequences.alphabet)
     return int((votes.counts.max(axis=0) - 1).sum())
 
 
-def _is_in_step(rows: Alignment) -> bool:
+def _looks_aligned(rows: Alignment) -> bool:
     codes = rows.sequences.encoded.codes.reshape(len(rows), -1)
-    return bool((codes == codes[0]).mean(axis=1).min() >= _IN_STEP)
+    return bool((codes == codes[0]).mean(axis=1).min() >= _MIN_ALIGNED_IDENTITY)
 
 
 def _poa(sequences: Sequences, job: Job) -> Alignment:
@@ -211,7 +212,9 @@ def _of_reads(
     facts = {
         "reversed": names([read for group in groups for read in group.reads[group.is_reversed]]),
         "strays": names(set(range(len(reads))) - grouped),
-        "partial": names([read for group in groups for read in group.reads[group.shares < _WHOLE]]),
+        "partial": names(
+            [read for group in groups for read in group.reads[group.shares < _MIN_FITTING_SHARE]]
+        ),
         "undecided": names(grouped - assigned),
         "trimmed": [
             {"name": name, "start": part.start + 1, "end": part.stop}
@@ -227,13 +230,15 @@ def _name(number: int, count: int) -> str:
 
 
 def _warn(result: ConsensusResult, groups: Sequence[Group], monitor: Monitor) -> None:
-    strays, partial = (cast(list[str], result.facts[key]) for key in ("strays", "partial"))
+    unrelated, partial = (cast(list[str], result.facts[key]) for key in ("strays", "partial"))
     if len(groups) > 1 and len(groups[0].reads) == 1:
         monitor.warn(f"no two reads overlap, so each gets a record: {listed(result.reads.names)}")
     elif len(groups) > 1:
         monitor.warn(f"the reads fall into {len(groups):,} groups; each gets a record")
-    if strays:
-        monitor.warn(f"left out as stray, since under half of it fits the rest: {listed(strays)}")
+    if unrelated:
+        monitor.warn(
+            f"left out as stray, since under half of it fits the rest: {listed(unrelated)}"
+        )
     if partial:
         monitor.warn(f"only part of {listed(partial)} fits the consensus; the rest is left out")
     alleles = [(group, allele) for group in groups for allele in group.alleles]

@@ -62,7 +62,7 @@ def align_optimally(request: ExactRequest, sequences: Sequences, job: Job) -> Re
 
 
 def merge_optimally(request: ExactRequest, alignments: Sequence[Alignment], job: Job) -> Result:
-    """Of two alignments in one alphabet."""
+    """Merge two alignments, which must be in one alphabet."""
     from msa_cli.aligners.exact.merge import merge_exactly
 
     sequences = Sequences.joined([each.sequences for each in alignments])

@@ -16,7 +16,7 @@ class Dropped:
         if not (count := int(np.count_nonzero(is_dropped))):
             return
         self._residues += count
-        # Only the first few are named.
+        # Only the first few names are shown, so later ones are counted but not kept.
         self._names.append(name if len(self._names) < 100 else "")
         if self._keeps_runs:
             edges = np.flatnonzero(np.diff(is_dropped, prepend=False, append=False)).tolist()

@@ -23,7 +23,7 @@ __all__ = ["OCCURRENCES", "STRANDS", "MotifRequest", "Occurrence", "find_motifs"
 
 OCCURRENCES: tuple[Occurrence, ...] = get_args(Occurrence)
 STRANDS = ("auto", "both", "forward")
-_WIDEST = 300
+_MAX_WIDTH = 300
 
 
 @dataclass(frozen=True)
@@ -38,9 +38,9 @@ class MotifRequest:
     seed: int = 1
 
     def __post_init__(self) -> None:
-        if not self.widths or self.widths[0] < 2 or self.widths[-1] > _WIDEST:
+        if not self.widths or self.widths[0] < 2 or self.widths[-1] > _MAX_WIDTH:
             raise UsageError(
-                f"--width is a number from 2 to {_WIDEST} or a rising range such as 8-20, "
+                f"--width is a number from 2 to {_MAX_WIDTH} or a rising range such as 8-20, "
                 f"not '{self.width}'"
             )
         if not 0 < self.max_evalue < math.inf:
@@ -91,24 +91,25 @@ def find_motifs(request: MotifRequest, sequences: Sequences, job: Job) -> tuple[
 
 
 def _search_for(request: MotifRequest, sequences: Sequences, job: Job) -> MotifSearch:
-    kind, lengths, least = sequences.alphabet.kind, sequences.encoded.lengths, request.widths[0]
+    kind, lengths, min_width = sequences.alphabet.kind, sequences.encoded.lengths, request.widths[0]
     if kind == "text":
         raise InputError("motifs are for protein, DNA or RNA, and this is text")
     if request.strand == "both" and kind == "protein":
         raise InputError("--strand both is for DNA or RNA, and this is protein")
     if len(sequences) == 1 and request.sites != "any":
         raise InputError("there is only one sequence; add others, or find repeats with --sites any")
-    # The widest motif that could have two sites, or one in every sequence.
+    # `room` is the greatest width that allows two sites, or one in every sequence.
     room = int(np.sort(lengths)[0 if request.sites == "one" else -min(2, len(lengths))])
     if request.sites == "any":
         room = max(room * (len(lengths) > 1), int(lengths.max()) // 2)
-    short = listed([sequences.names[row] for row in np.flatnonzero(lengths < least)])
-    if room < least:
+    short = listed([sequences.names[row] for row in np.flatnonzero(lengths < min_width)])
+    if room < min_width:
         raise InputError(
-            f"there is no room for sites of width {least}{short and ' in '}{short}; lower --width"
+            f"there is no room for sites of width {min_width}{short and ' in '}{short}; "
+            "lower --width"
         )
     if short:
-        job.monitor.warn(f"too short for a site of width {least}: {short}")
+        job.monitor.warn(f"too short for a site of width {min_width}: {short}")
     if duplicates := describe_duplicates(sequences.names):
         job.monitor.warn(f"{duplicates}; their sites cannot be told apart")
     if copies := len(sequences) - len({row.upper() for row in sequences.residues}):
@@ -117,7 +118,7 @@ def _search_for(request: MotifRequest, sequences: Sequences, job: Job) -> MotifS
             "remove the copies"
         )
     both_strands = request.strand == "both" or (request.strand == "auto" and kind == "dna")
-    widths = range(least, min(request.widths[-1], room) + 1)
+    widths = range(min_width, min(request.widths[-1], room) + 1)
     return MotifSearch(widths, request.sites, both_strands, request.seed)
 
 
@@ -125,8 +126,8 @@ def _described(found: Found, sequences: Sequences) -> FoundMotif:
     alphabet, width = sequences.alphabet, found.width
     places = list(zip(found.rows.tolist(), found.starts.tolist(), strict=True))
     headers = [f"{sequences.names[row]}/{start + 1}-{start + width}" for row, start in places]
-    words = [sequences.residues[row][start : start + width] for row, start in places]
-    words = turned_round(Sequences(headers, words, alphabet), found.reverse).residues
+    substrings = [sequences.residues[row][start : start + width] for row, start in places]
+    substrings = turned_round(Sequences(headers, substrings, alphabet), found.reverse).residues
     sites = [
         Site(
             sequences.names[row],
@@ -134,13 +135,13 @@ def _described(found: Found, sequences: Sequences) -> FoundMotif:
             start + width,
             "+-"[turned],
             round(bits, 2),
-            word.decode(),
+            substring.decode(),
         )
-        for (row, start), turned, bits, word in zip(
-            places, found.reverse.tolist(), found.bits.tolist(), words, strict=True
+        for (row, start), turned, bits, substring in zip(
+            places, found.reverse.tolist(), found.bits.tolist(), substrings, strict=True
         )
     ]
-    alignment = Alignment.of_rows(headers, words, alphabet)
+    alignment = Alignment.of_rows(headers, substrings, alphabet)
     counts, letters = letter_counts(alignment)[: alphabet.standard].T, shown_letters(alphabet)
     counts = counts + ~counts.any(axis=1, keepdims=True)
     frequencies = counts / counts.sum(axis=1, keepdims=True)

@@ -16,7 +16,7 @@ WEIGHTS = ("none", "tree")
 class ObjectiveRequest(NamedTuple):
     gap_model: GapModel = "natural"
     weights: str | None = None
-    """None leaves them to the objective."""
+    """One of `WEIGHTS`, or None to leave the choice to the objective."""
 
     def resolve(self, scoring: Scoring, sequences: Sequences, job: Job) -> Objective:
         if self.weights != "tree":

@@ -42,10 +42,10 @@ class Receiver(Protocol):
     def take_scores(self, query: int, first_target: int, scores: I64) -> None: ...
 
     def take_alignments(self, pairs: I64, alignments: Sequence[PairAlignment]) -> None:
-        """One alignment for each pair."""
+        """Take one alignment for each pair."""
 
     def take_optima(self, pair: I64, listed: Sequence[PairAlignment], count: int) -> None:
-        """Some of the `count` optimal alignments of one pair."""
+        """Take some of the `count` optimal alignments of one pair."""
 
     def take_table(self, pair: I64, table: DpTable, chosen: PairAlignment) -> None: ...
 
@@ -75,7 +75,7 @@ class Pairs:
             )
 
     def alignment(self, pair: I64, found: PairAlignment) -> Alignment:
-        """A local one holds only the aligned parts."""
+        """Return the pair's two rows. A local alignment holds only the aligned regions."""
         i, j = pair.tolist()
         headers = [self.queries.headers[i], self.targets.headers[j]]
         letters = [self.queries.residues[i][found.a_span], self.targets.residues[j][found.b_span]]

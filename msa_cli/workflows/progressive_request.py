@@ -26,31 +26,31 @@ class ProgressiveRequest:
 
     method: str = "auto"
     add_to: str | None = None
-    """What to call the alignment that is added to."""
+    """The name, for the report, of the alignment that is added to."""
     keep_length: bool = False
     profiles: bool = False
     combine: bool = False
     anchors: str | None = None
-    """What to call the user's anchors."""
+    """The name, for the report, of the user's anchors."""
     adjust_direction: bool = False
     adjust_rotation: bool = False
     codon: bool = False
     genetic_code: int | None = None
     protein_alignment: str | None = None
-    """What to call the alignment that the codons follow."""
+    """The name, for the report, of the alignment that the codons follow."""
     distance: str | None = None
     tree_method: str | None = None
     profile_score: str | None = None
     refine: int | None = None
     min_posterior: float | None = None
     guide_tree: str | None = None
-    """What to call the user's tree."""
+    """The name, for the report, of the user's tree."""
     language_model: str | None = None
     embeddings: str | None = None
     homologs: str | None = None
     secondary_structure: str | None = None
     structures: tuple[str, ...] = ()
-    """These five are what to call the evidence, which the family holds."""
+    """These five fields name the evidence, whose data is in the `Family`."""
     superposed: bool = False
     order: str = "input"
     scoring: ScoringRequest = field(default_factory=ScoringRequest)
@@ -85,7 +85,7 @@ class ProgressiveRequest:
         self.check(*facts)
 
     def check_suits(self, alphabet: Alphabet) -> None:
-        """Call before the evidence is read, which may take a download."""
+        """Refuse evidence that does not suit the alphabet, before reading it takes a download."""
         for name in EVIDENCE:
             is_for_rna_too = name == "secondary_structure"
             suits = alphabet.is_nucleotide and (self.codon or is_for_rna_too)
@@ -133,7 +133,8 @@ class ProgressiveRequest:
         )
 
     def parameters(self) -> Facts:
-        """`profiles` is the report's key for the profile scoring, so the flag has another."""
+        """Return the flags for the report. --profiles is `merge_profiles` there, since `profiles`
+        is the key for the profile scoring."""
         same = (
             "order",
             "add_to",

@@ -15,10 +15,10 @@ class Report(NamedTuple):
     method: str
     parameters: Facts
     facts: Facts
-    """`score`, and the rest of what was found."""
+    """What was found, such as `score`."""
 
     def of_command(self, command: str | None) -> dict[str, object]:
-        """As `--report` writes it."""
+        """Return the report as `--report` writes it."""
         heading = {"version": __version__, "command": command, "method": self.method}
         return {**heading, "parameters": self.parameters, **self.facts}
 
@@ -29,7 +29,7 @@ class Result(NamedTuple):
     method: str
     parameters: Facts
     facts: Callable[[], Facts] = dict
-    """Called only for a report, since some are costly."""
+    """This is called only for a report, since some facts are costly."""
 
     def report(self) -> Report:
         """The score is the sum of pairs, unless the facts have one of their own."""

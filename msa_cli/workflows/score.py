@@ -38,13 +38,13 @@ __all__ = [
 
 class GuideTree(NamedTuple):
     name: str
-    """For the report."""
+    """The report calls the tree this."""
     over: Callable[[Sequences], Tree]
 
 
 class Reference(NamedTuple):
     name: str
-    """For messages."""
+    """Messages call the reference this."""
     alignment: Alignment
 
     def agreement_of(self, alignment: Alignment) -> Agreement:
@@ -132,7 +132,7 @@ def scorecard(
     pair_monitor: Monitor,
     chains: "list[Chain] | None" = None,
 ) -> Iterator[Scorecard]:
-    """Its pairs are worked out as they are read, which must be inside the block."""
+    """Yield the scores. Pair scores are computed as they are read, so read them in the block."""
     if request.pairs:
         require_unique(alignment.sequences.names, "--pairs")
     cells, residues = len(alignment) * alignment.width, len(alignment.layout.columns)

@@ -27,14 +27,14 @@ def scoring_request(
 
 
 def scoring_flags(request: ScoringRequest) -> dict[str, bool]:
-    """Which scoring flags were given, for `flags.check`. A score of 0 counts as given."""
+    """Return which scoring flags were given, for `flags.check`. A score of 0 counts as given."""
     return {name: value is not None for name, value in vars(request).items()}
 
 
 def checked_scoring(
     request: ScoringRequest, alphabet: Alphabet, monitor: Monitor, defaults: Defaults | None = None
 ) -> Scoring:
-    """`request.resolve`, with a warning if a protein matrix would read bases as amino acids."""
+    """Resolve the request, and warn if a protein matrix would read bases as amino acids."""
     scoring, matrix = request.resolve(alphabet, defaults), request.matrix
     if matrix and alphabet.is_nucleotide and _ONLY_AMINO_ACIDS.issubset(matrix.letters):
         monitor.warn(

@@ -18,11 +18,11 @@ from msa_cli.scores.structural import Structural, by_columns, common_frame, judg
 
 Matches = list[Match | None]
 SuperposedChain = tuple[str, Chain, F32]
-"""A row's name, its chain, and the motion of that."""
+"""A row's name, its chain, and the rigid motion that superposes the chain."""
 
 
 def structures_of(sequences: Sequences, chains: list[Chain] | None, job: Job) -> Matches:
-    """The rows' own, and those among `chains` that fit them."""
+    """Return each row's structure, if any: its own, or the one among `chains` that fits it."""
     if chains is None:
         return [each and Match.of_own(each) for each in sequences.chains or ()]
     if sequences.alphabet.kind != "protein":
@@ -94,16 +94,16 @@ def superposed(
 ) -> list[SuperposedChain]:
     traces = {row: match.trace for row, match in enumerate(matches) if match}
     # The doubtful parts of a predicted model follow the rest.
-    sure = {
+    confident = {
         row: np.where(trust[:, None] >= min(0.5, trust.max()), positions, np.float32(np.nan))
         for row, (positions, trust) in traces.items()
     }
-    motions = dict(zip(traces, common_frame(by_columns(layout, sure)), strict=True))
-    if adrift := [names[row] for row, motion in motions.items() if motion is None]:
-        job.monitor.warn(f"too little of {listed(adrift)} is aligned to superpose; left in place")
-    still = np.eye(4, 3, dtype=np.float32)
+    motions = dict(zip(traces, common_frame(by_columns(layout, confident)), strict=True))
+    if unplaced := [names[row] for row, motion in motions.items() if motion is None]:
+        job.monitor.warn(f"too little of {listed(unplaced)} is aligned to superpose; left in place")
+    identity = np.eye(4, 3, dtype=np.float32)
     return [
-        (names[row], match.chain, still if (motion := motions[row]) is None else motion)
+        (names[row], match.chain, identity if (motion := motions[row]) is None else motion)
         for row, match in enumerate(matches)
         if match
     ]

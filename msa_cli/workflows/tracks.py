@@ -1,4 +1,4 @@
-"""From what the user gave besides the sequences, to a track for each row."""
+"""Turns the evidence that the user gave, such as structures, into tracks for each row."""
 
 import threading
 from collections.abc import Callable, Iterator, Mapping
@@ -38,7 +38,7 @@ class Tracked(NamedTuple):
 
 
 def with_tracks(sequences: Sequences, evidence: Evidence | None, job: Job) -> Tracked:
-    """The quick checks come before the slow work."""
+    """Attach tracks to the rows. Evidence that is quick to check comes before the slow kinds."""
     evidence = evidence or Evidence()
     encoded, facts = sequences.encoded, dict[str, object]()
     by_field: dict[str, Mapping[int, Any]] = {}

@@ -60,7 +60,7 @@ class Phylogeny(NamedTuple):
     tree: Tree
     names: list[str]
     support: dict[int, int]
-    """By inner node, in per cent."""
+    """The bootstrap support of each inner node, in per cent."""
 
 
 def measure_distances(request: TreeRequest, taxa: Taxa, job: Job) -> tuple[DistanceMatrix, Report]:
@@ -77,7 +77,7 @@ def measure_distances(request: TreeRequest, taxa: Taxa, job: Job) -> tuple[Dista
 
 
 def infer_tree(request: TreeRequest, taxa: Taxa, job: Job) -> tuple[Phylogeny, Report]:
-    """Overwrites the distances of a matrix that it is given."""
+    """Build the tree. If `taxa` is a distance matrix, its values are overwritten."""
     (names, distances), (_, parameters, facts) = measure_distances(request, taxa, job)
     tree = build_from_condensed(distances, len(names), request.method, job)
     if request.midpoint:
@@ -130,7 +130,7 @@ def _distances(
 
 
 def _warn_of_doubts(alignment: Alignment, far_pair: FarPair | None, job: Job) -> None:
-    """Rows out of step would explain a far pair, so only one is spoken of."""
+    """Warn of rows that look unaligned, or else of a pair too distant to correct for."""
 
     def pair(*rows: int) -> str:
         return " and ".join(f"'{shorten(alignment.sequences.names[row])}'" for row in rows)

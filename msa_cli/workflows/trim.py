@@ -27,7 +27,7 @@ class TrimRequest(NamedTuple):
     codon: bool = False
 
     def resolved(self) -> "TrimRequest":
-        """Checked, and with the default if no threshold is given."""
+        """Check the thresholds, and return the request with the default if none is given."""
         thresholds = {
             "--max-gaps": self.max_gaps,
             "--min-confidence": self.min_confidence,
@@ -42,7 +42,7 @@ class TrimRequest(NamedTuple):
 
 
 def trim_alignment(request: TrimRequest, alignment: Alignment, job: Job) -> tuple[Result, I64]:
-    """With the old number of each column, from 1."""
+    """Return the trimmed alignment, and the old number of each column, counted from 1."""
     request = request.resolved()
     if request.codon:
         _check_codons(alignment, job.monitor)
@@ -78,13 +78,13 @@ def _passing_columns(request: TrimRequest, alignment: Alignment, job: Job) -> Bo
 
 
 def _kept_columns(passing: Bools, alignment: Alignment, request: TrimRequest) -> I64:
-    """Those that pass and hold a residue; with --ends, all from the first of them to the last."""
+    """Keep the passing columns that hold a residue; with --ends, all between them too."""
     columns = np.flatnonzero(passing & _by_unit(_residues_in(alignment) > 0, request, every=False))
     return np.arange(columns[0], columns[-1] + 1) if request.ends and len(columns) else columns
 
 
 def _by_unit(holds: Bools, request: TrimRequest, every: bool) -> Bools:
-    """With --codon, whether it holds for every column, or for any, of each column's codon."""
+    """With --codon, give a codon's three columns one verdict: that `every` one holds, or any."""
     if not request.codon:
         return holds
     return np.repeat((np.all if every else np.any)(holds.reshape(-1, 3), axis=1), 3)
@@ -97,15 +97,15 @@ def _residues_in(alignment: Alignment) -> I64:
 def _kept_rows(trimmed: Alignment, request: TrimRequest, monitor: Monitor) -> I64:
     """A row with no residue always goes, since few programs would read it."""
     coverage = np.diff(trimmed.layout.offsets) / trimmed.width
-    least = request.min_coverage or 0
-    is_kept = (coverage > 0) & (coverage >= least)
+    min_coverage = request.min_coverage or 0
+    is_kept = (coverage > 0) & (coverage >= min_coverage)
     if not is_kept.any():
         raise InputError(
-            f"no row covers {least:g} of the {trimmed.width:,} columns kept; lower --min-coverage "
-            f"to {np.floor(coverage.max() * 1000) / 1000:g} or less"
+            f"no row covers {min_coverage:g} of the {trimmed.width:,} columns kept; "
+            f"lower --min-coverage to {np.floor(coverage.max() * 1000) / 1000:g} or less"
         )
     if dropped := [trimmed.sequences.names[row] for row in np.flatnonzero(~is_kept)]:
-        what = f"residues in under {least:g}" if least else "no residue in any"
+        what = f"residues in under {min_coverage:g}" if min_coverage else "no residue in any"
         monitor.warn(f"dropped {listed(dropped)}, with {what} of the columns kept")
     return np.flatnonzero(is_kept)
 
@@ -125,9 +125,9 @@ def _check_codons(alignment: Alignment, monitor: Monitor) -> None:
 
 
 def _why_nothing_is_left(request: TrimRequest) -> str:
-    mends = []
+    advice = []
     if request.max_gaps is not None:
-        mends.append(f"raise --max-gaps from {request.max_gaps:g}")
+        advice.append(f"raise --max-gaps from {request.max_gaps:g}")
     if request.min_confidence is not None:
-        mends.append(f"lower --min-confidence from {request.min_confidence:g}")
-    return f"no {'codon' if request.codon else 'column'} would be left; {', or '.join(mends)}"
+        advice.append(f"lower --min-confidence from {request.min_confidence:g}")
+    return f"no {'codon' if request.codon else 'column'} would be left; {', or '.join(advice)}"

@@ -25,7 +25,7 @@ class ViewRequest(NamedTuple):
     columns: slice | None = None
     consensus: bool = False
     rows: Sequence[str] = ()
-    """Patterns of names."""
+    """Each is a name, a wildcard pattern or a regular expression."""
 
     def window(self, alignment: Alignment) -> range:
         window = range(alignment.width)[self.columns or slice(None)]
@@ -34,7 +34,7 @@ class ViewRequest(NamedTuple):
         return window
 
     def chosen_rows(self, alignment: Alignment) -> Sequence[int]:
-        """Those that any pattern matches, in their own order."""
+        """Return the rows that any pattern matches, in the alignment's order."""
         if not self.rows:
             return range(len(alignment))
         names = alignment.sequences.names
@@ -42,7 +42,7 @@ class ViewRequest(NamedTuple):
 
 
 def _matching(pattern: str, names: Sequence[str]) -> list[int]:
-    """A name as it stands comes first, since many hold such as `|`."""
+    """Return the matching rows. An exact name is tried first, since many names contain `|`."""
     if pattern in names:
         expression = rf"\A{re.escape(pattern)}\Z"
     elif re.search(r"[*?]", pattern) and not re.search(r"[\^$(){}+\\]|\.[*?]", pattern):
@@ -65,7 +65,7 @@ def _matching(pattern: str, names: Sequence[str]) -> list[int]:
 
 
 def excerpt(request: ViewRequest, alignment: Alignment, monitor: Monitor) -> Alignment:
-    """The columns and consensus asked for, as an alignment of their own, given the rows."""
+    """Cut out the requested columns of rows already chosen, and add the consensus if asked for."""
     window = request.window(alignment)
     if request.columns:
         alignment = alignment.between(window.start, window.stop)

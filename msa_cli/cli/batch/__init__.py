@@ -1,1 +1,1 @@
-"""`progressive --out-dir`: many families in one run, here or on a cluster."""
+"""`--out-dir`: runs `progressive` or `consensus` on many inputs, locally or on a cluster."""

@@ -1,4 +1,4 @@
-"""One input of a batch, from its bytes to its output's. Runs on any thread or machine."""
+"""Runs a task on one input of a batch, on any thread or machine."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -21,10 +21,10 @@ class Task(Protocol):
     def method(self) -> str: ...
 
     def check(self, memory: int) -> None:
-        """Refuse, once, flags that no input could be worked with."""
+        """Refuse flags that would fail for every input, once, before the batch starts."""
 
     def run(self, path: str, job: Job) -> tuple[bytes, Facts]:
-        """The output, and the input's entry in the report."""
+        """Return the output's bytes, and the input's entry in the report."""
 
 
 @dataclass(frozen=True)
@@ -45,11 +45,11 @@ Deliver = Callable[[str, Answer], None]
 
 class _Warnings(Monitor):
     def __init__(self) -> None:
-        self.heard: list[str] = []
+        self.messages: list[str] = []
         self.leaner = False
 
     def warn(self, message: str) -> None:
-        self.heard.append(message)
+        self.messages.append(message)
 
     def warn_of_leaner_method(self, message: str) -> None:
         self.warn(message)
@@ -64,4 +64,4 @@ def answer_for(path: str, task: Task, threads: int, memory: int) -> Answer:
         return Answer(OVER_LIMIT, error="out of memory; give --max-memory what is free")
     except MsaError as error:
         return Answer(status_of(error), error=str(error))
-    return Answer(DONE, output, warnings=warnings.heard, facts=facts, leaner=warnings.leaner)
+    return Answer(DONE, output, warnings=warnings.messages, facts=facts, leaner=warnings.leaner)

@@ -24,7 +24,7 @@ except ImportError:
     raise missing_extra("cluster", "--scheduler needs Dask") from None
 
 _SCHEDULER_TIMEOUT = 10.0
-"""Seconds to wait for the scheduler."""
+"""The timeouts are in seconds. This one is for connecting, and for fetching a result."""
 _FIRST_WORKER_TIMEOUT = 10.0
 _NEW_WORKER_TIMEOUT = 60.0
 _POLL_SECONDS = 0.5
@@ -103,7 +103,7 @@ class _Cluster:
         future.add_done_callback(self._finished.put)
 
     def next_answer(self) -> tuple[str, Answer] | None:
-        """An input's path and its answer, if one comes soon."""
+        """Return an input's path and its answer, or None if none comes within one poll."""
         if time.monotonic() > self._counted + _POLL_SECONDS:
             self._count_threads(_NEW_WORKER_TIMEOUT)
         try:
@@ -128,7 +128,8 @@ class _Cluster:
         return path, answer
 
     def _count_threads(self, timeout: float) -> None:
-        """Workers come and go. Waits while there are none."""
+        """Count the workers' threads anew, and wait up to `timeout` seconds while there are
+        none."""
         start = time.monotonic()
         while True:
             self._require_scheduler()

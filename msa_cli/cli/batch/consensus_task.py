@@ -22,7 +22,7 @@ class ConsensusTask:
         return ".fa" if self.format == "fasta" else ".fastq"
 
     def check(self, memory: int) -> None:
-        """The request has checked itself."""
+        """Do nothing, since the request checked its flags when it was made."""
 
     def run(self, path: str, job: Job) -> tuple[bytes, Facts]:
         given = read_as_given([path], replace(self.reading, monitor=job.monitor))

@@ -8,19 +8,19 @@ from msa_cli.cli.boundary import OVER_LIMIT
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.job import Job
 
-_LARGE = 1 << 18
-"""Bytes of input from which a family keeps all the threads busy by itself."""
+_MIN_LARGE_INPUT_BYTES = 1 << 18
+"""An input of this many bytes keeps all the threads busy by itself."""
 
 
 def align_locally(paths: Sequence[str], task: Task, job: Job, deliver: Deliver) -> None:
-    """Small families side by side, sharing the threads and the memory; then the rest in turn."""
+    """Run small inputs side by side, sharing the threads and memory, and then the rest in turn."""
     small = list(filter(_is_small, paths))
     at_once = min(job.threads, len(small))
     done: set[str] = set()
 
     def try_with_a_share(path: str) -> None:
         answer = answer_for(path, task, job.threads // at_once, job.memory // at_once)
-        # Otherwise the whole budget, which a separate call has, may give another answer.
+        # An input that its share of memory held back runs again below, with the whole budget.
         if answer.status != OVER_LIMIT and not answer.leaner:
             deliver(path, answer)
             done.add(path)
@@ -33,5 +33,5 @@ def align_locally(paths: Sequence[str], task: Task, job: Job, deliver: Deliver) 
 
 
 def _is_small(path: str) -> bool:
-    """A pipe is not, since it could not be read a second time."""
-    return os.path.isfile(path) and os.path.getsize(path) < _LARGE
+    """A pipe never counts as small, since it could not be read again for a second try."""
+    return os.path.isfile(path) and os.path.getsize(path) < _MIN_LARGE_INPUT_BYTES

@@ -9,11 +9,11 @@ from msa_cli.formats.files.destination import COMPRESSED_SUFFIXES, identity_of
 from msa_cli.model.errors import UsageError
 
 _EXTENSION = re.compile(r"(?<=.)\.[A-Za-z][A-Za-z0-9]*$")
-"""Not a number, which is part of the name in PF00042.27."""
+"""An extension starts with a letter, since the number in PF00042.27 is part of the name."""
 
 
 def output_paths(paths: Sequence[str], batch: Batch, suffix: str) -> dict[str, str]:
-    """Each input's output. Refuses a batch in which one file would replace another."""
+    """Map each input to its output, and refuse a batch in which one file would replace another."""
     outputs: dict[str, str] = {}
     owners: dict[str, str] = {}
     for path in paths:

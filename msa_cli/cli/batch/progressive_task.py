@@ -20,7 +20,7 @@ from msa_cli.workflows.result import Facts
 
 @dataclass(frozen=True)
 class ProgressiveTask:
-    """What all the families share."""
+    """The flags that all the families of a batch share."""
 
     reading: Reading
     request: progressive.ProgressiveRequest
@@ -43,7 +43,7 @@ class ProgressiveTask:
 
 
 def _check(task: ProgressiveTask, memory: int) -> None:
-    """Only the methods know which flags they refuse, so they are tried on a tiny family."""
+    """Align a tiny family, to find the refusals that depend on the type of sequence."""
     trial = loaded("trial", b">a\nATGGCTAAA\n>b\nATGGCA\n>c\nATGAAA\n")
     kinds: list[Kind] = [task.reading.kind] if task.reading.kind else ["protein", "dna"]
     refusal = None

@@ -62,7 +62,7 @@ class _Results:
             for path, output in outputs.items()
         }
         self.failures: list[int] = []
-        """Their exit statuses."""
+        """The exit status of each input that failed."""
         self._outputs = outputs
         self._monitor = current_monitor()
 
@@ -86,7 +86,7 @@ class _Results:
                 writing.release()
 
     def _written(self, path: str, answer: Answer) -> Answer:
-        """The answer, or the failure to write it."""
+        """Write the answer's file. Return the answer, or a failed one if writing fails."""
         if answer.status == DONE:
             try:
                 with OutputFiles() as files:
@@ -119,7 +119,7 @@ def _exists(output: str) -> bool:
 
 @contextmanager
 def _folder(folder: str) -> Iterator[None]:
-    """Makes it, and afterwards removes whichever of the folders it made are still empty."""
+    """Make the folder, and afterwards remove any folder that was made and is still empty."""
     made, path = [], os.path.abspath(folder)
     while not os.path.lexists(path):
         made.append(path)

@@ -26,15 +26,15 @@ if TYPE_CHECKING:
 
 class Inputs(NamedTuple):
     paths: tuple[str, ...]
-    """At least one; `-` is stdin."""
+    """There is at least one path; `-` is stdin."""
     reading: Reading
 
     def sequences(self) -> Sequences:
-        """All the files as one set, without gaps."""
+        """Read all the files as one set of sequences, without gaps."""
         return Sequences.joined(self.sequence_sets())
 
     def sequence_sets(self) -> list[Sequences]:
-        """A set for each file, all in one alphabet."""
+        """Read a set of sequences from each file, all in one alphabet."""
         sets = read_sequence_sets(self.paths, self.reading)
         if any(each.chains for each in sets):
             self.reading.monitor.warn(
@@ -51,7 +51,7 @@ class Inputs(NamedTuple):
     def alignment_and_chains(
         self, named: tuple[str, ...]
     ) -> "tuple[Alignment, list[Chain] | None]":
-        """With those of --structures, if it was given."""
+        """Read the alignment, and the chains of --structures if it was given."""
         if not named:
             return self.alignment(), None
         from msa_cli.formats.evidence.structures import read_structures
@@ -68,9 +68,11 @@ block_option = click.option(
 
 
 def structures_option(use: str) -> click.Option:
-    words = f"{use} this PDB or mmCIF file, or those in this folder; may be repeated."
+    description = f"{use} this PDB or mmCIF file, or those in this folder; may be repeated."
     path = click.Path(readable=False)
-    return click.Option(["--structures"], type=path, multiple=True, metavar="PATH", help=words)
+    return click.Option(
+        ["--structures"], type=path, multiple=True, metavar="PATH", help=description
+    )
 
 
 def _build(files: tuple[str, ...], kind: str, skip_empty: bool, names: Names, dots: Dots) -> Inputs:

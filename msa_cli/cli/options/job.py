@@ -27,7 +27,7 @@ def current_job() -> Job:
 
 
 def parse_size(text: str) -> int:
-    """Bytes from `500M`, `1.5 GB` and the like, in powers of 1024."""
+    """Convert a size such as `500M` or `1.5 GB` to bytes, in powers of 1024."""
     match = _SIZE.fullmatch(text.strip())
     size = match and int(float(match[1]) * 1024 ** " kmgt".index((match[2] or " ").lower()))
     if not size:

@@ -14,8 +14,8 @@ from msa_cli.model.errors import UsageError
 from msa_cli.render.schemes import SCHEMES
 from msa_cli.workflows.flags import OUTPUT, check
 
-# A file of such a name would mislead.
-_NOT_OURS = (
+# These suffixes belong to formats that we never write, so an output with one would mislead.
+_FOREIGN_SUFFIXES = (
     "ai", "avif", "bmp", "emf", "eps", "gif", "heic", "ico", "jp2", "jpeg", "jpg", "ps", "psd",
     "svgz", "tga", "tif", "tiff", "webp", "wmf", "xcf",
     "doc", "docm", "docx", "numbers", "odg", "odp", "ods", "odt", "pages", "ppt", "pptm", "pptx",
@@ -44,7 +44,7 @@ _SUFFIXES = {
     "meme": (".meme",),
     "json": (".json",),
     "tsv": (".tsv",),
-    **{name: (f".{name}",) for name in _NOT_OURS},
+    **{name: (f".{name}",) for name in _FOREIGN_SUFFIXES},
 }
 _INPUT_FLAGS = (
     "guide_tree", "matrix", "protein_alignment", "reference", "embeddings", "homologs",
@@ -58,7 +58,7 @@ def usual_suffix(format_name: str) -> str:
 
 
 def output_options(formats: Sequence[str]) -> Decorator:
-    """-o, -f and --report, as `output: Output`. The first format is the default."""
+    """Add -o, -f and --report, as `output: Output`. The first format is the default."""
 
     def build(path: str, format_name: str | None, report: str | None) -> Output:
         format_name = format_name or _format_for(path, formats, formats[0])
@@ -77,9 +77,9 @@ def alignment_output_options(
     summary: bool = True,
     implied: Mapping[str, str] | None = None,
 ) -> Decorator:
-    """-o and -f, with --show and --report if `summary`, as
-    `output: AlignmentOutput`. The command writes any `extra_formats` itself. `implied` names
-    flags of the command that bring a default format of their own."""
+    """Add -o, -f and --scheme, with --show and --report if `summary`, as `output: AlignmentOutput`.
+    The command writes any `extra_formats` itself. `implied` names flags of the command that bring a
+    default format of their own."""
     formats = [*ALIGNMENT_FORMATS, *extra_formats]
 
     def build(
@@ -120,7 +120,7 @@ def _check_flags(**values: str) -> None:
 
 
 def _output_files() -> OutputFiles:
-    """Files that appear when the running command ends, if it ends well."""
+    """Return the running command's output files, which appear only if it ends well."""
     context = click.get_current_context()
     flags = context.params
     sequences = [*flags["files"], *filter(None, [flags.get("add_to")])]
@@ -140,7 +140,8 @@ def named_format(path: str) -> str | None:
 
 
 def side_file_option(flag: str, format_name: str, description: str) -> click.Option:
-    """A further output. Taken for a switch, it would swallow a file of sequences and replace it."""
+    """Make the option for a further output file. Its suffix is checked, since a user who took the
+    flag for a switch would overwrite the file of sequences that follows it."""
 
     def check_suffix(_: click.Context, __: click.Parameter, path: str | None) -> str | None:
         if path and (named := named_format(path)) not in (None, format_name):
@@ -154,7 +155,7 @@ def side_file_option(flag: str, format_name: str, description: str) -> click.Opt
 
 
 def alignment_format_of(path: str, flag: str) -> str:
-    """For a further output that is an alignment."""
+    """Return the format for a further alignment file: that of its suffix, or else FASTA."""
     if (named := named_format(path) or "fasta") not in WRITERS:
         raise UsageError(f"{flag} cannot write {named}; name its file such as rows.afa or rows.aln")
     return named
