@@ -1,4 +1,4 @@
-"""Which reads overlap a sequence, on which strand and where, by chains of shared words."""
+"""Finds the reads that overlap a target sequence, and where, by chains of shared k-mers."""
 
 import math
 from typing import NamedTuple
@@ -8,131 +8,155 @@ import numpy as np
 from msa_cli.aligners.seeds.chains import Chain
 from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.kernels.seeds.chains import chain_words
+from msa_cli.kernels.seeds.kmers import encode_kmers
 from msa_cli.model.arrays import I32, I64, U8, Bools, distinct, median, offsets_of
 from msa_cli.model.sequences import Encoded
 
-_LONGEST_WORD = 13
-_PLACE_BITS = 36
-_MOST_COPIES = 8
-_TANDEM = 500
-"""A word that comes again within this many bases may anchor a read to the wrong copy."""
-_SLIP, _SPACING = 250, 32
-_SURE_BITS = 6
-_ENOUGH_BITS_A_BASE = 1.2
-"""A tiny read cannot rise above chance, so most of it must do."""
-_MOST_HITS = 1 << 18
-"""At a time."""
+_KMER_BITS = 26
+"""A k-mer is sorted with its position as one number, and may take this many of the bits."""
+_POSITION_BITS = 62 - _KMER_BITS
+_BATCH_LETTERS = 1 << 20
+_MAX_COPIES = 8
+"""If the target has more copies of a k-mer, a read's n-th copy matches only the target's n-th."""
+_TANDEM_DISTANCE = 500
+"""A k-mer that recurs within this many bases may tie a read to the wrong copy of a repeat."""
+_TANDEM_SLIP = 250
+_SPACING = 32
+"""A chain is thinned to about one point in this many bases."""
+_MARGIN_BITS = 6
+"""An overlap must score this many bits above what chance would give once."""
+_ENOUGH_BITS_PER_BASE = 1.2
+"""A very short read cannot rise above chance, so it is enough that most of it matches."""
 
 
 class Overlap(NamedTuple):
     read: int
     is_reversed: bool
     chain: Chain
-    """From the start of the first shared word to the end of the last, on the strand that fits."""
+    """It runs from the first seed's start to the last one's end, on the read's matching strand."""
     slip: int = 0
-    """How far from them the alignment may lie: in a repeat, they may be with the wrong copies."""
+    """How far from the chain the alignment may lie, since a repeat may match the wrong copy."""
 
 
 class ReadIndex:
-    def __init__(self, reads: Encoded, sought: int = 0) -> None:
-        """A word is long enough to be rare among the reads' bases, and among `sought` bases."""
-        self.reads = reads
-        rare = math.ceil(math.log(max(sought, len(reads.codes)), 4)) + 1
-        self.word = max(3, min(rare, _LONGEST_WORD, int(median(reads.lengths)) // 4))
-        # Each batch has whole reads, and its words sorted, with their places in the low bits.
-        firsts = np.flatnonzero(np.diff(reads.offsets[:-1] // (4 * _MOST_HITS), prepend=-1))
+    """The k-mers of many reads. Codes from `letters` on are ambiguous and match nothing."""
+
+    def __init__(self, reads: Encoded, min_size: int = 0, letters: int = 4, max_k: int = 0) -> None:
+        """K makes k-mers rare among the reads' letters, or among `min_size` letters if more.
+
+        It is at most `max_k`, which by default is a quarter of a typical read.
+        """
+        self.reads, self._letters = reads, letters
+        rare = math.ceil(math.log(max(min_size, len(reads.codes)), letters)) + 1
+        max_k = max_k or int(median(reads.lengths)) // 4
+        self._k = max(3, min(rare, max_k, int(_KMER_BITS / math.log2(letters))))
+        firsts = np.flatnonzero(np.diff(reads.offsets[:-1] // _BATCH_LETTERS, prepend=-1))
         self._batches = []
         for rows in np.split(np.arange(len(reads)), firsts[1:]):
-            offsets = reads.offsets[rows[0] : rows[-1] + 2]
-            codes = reads.codes[offsets[0] : offsets[-1]].copy()
-            codes = np.insert(codes, offsets[1:] - offsets[0], 4)
-            self._batches.append(_Batch.of(codes, rows, reads.lengths[rows], self.word))
+            offsets, lengths = reads.offsets[rows[0] : rows[-1] + 2], reads.lengths[rows]
+            # An ambiguous code after each read keeps k-mers from spanning two.
+            codes = reads.codes[offsets[0] : offsets[-1]]
+            kmers, positions = self._sorted(np.insert(codes, offsets[1:] - offsets[0], letters))
+            owners = np.arange(len(rows), dtype=np.int32).repeat(lengths + 1)[positions]
+            in_read = (positions - offsets_of(lengths + 1)[owners]).astype(np.int32)
+            self._batches.append(_Batch(rows, lengths, self._k, kmers, owners, in_read))
 
     def oriented(self, overlap: Overlap) -> U8:
         codes = self.reads[overlap.read]
         return other_strand(codes) if overlap.is_reversed else codes
 
-    def overlaps(self, codes: U8, among: Bools | None = None) -> list[Overlap]:
-        """Each read's best, if that is more than chance would give."""
+    def overlaps(self, target: U8, among: Bools | None = None) -> list[Overlap]:
+        """Each read's best overlap with either strand of a DNA target, if it is significant."""
         among = np.ones(len(self.reads), bool) if among is None else among
         if not among.any():
             return []
-        words, places = _sorted_words(codes, self.word)
-        again = (words[1:] == words[:-1]) & (places[1:] - places[:-1] < _TANDEM)
-        is_tandem = np.zeros(len(codes), bool)
-        is_tandem[places[1:][again]] = is_tandem[places[:-1][again]] = True
-        # In a repeat, even a word that an error made unique may be met again in another copy.
-        nearby = offsets_of(np.pad(is_tandem, _SPACING))
-        is_tandem |= nearby[2 * _SPACING + 1 :] - nearby[: -2 * _SPACING - 1] > _SPACING // 2
-        strands = [(words, places), _sorted_words(other_strand(codes), self.word)]
-        least = math.log2(2 * len(codes) * len(self.reads.codes)) + _SURE_BITS
-        return [
-            overlap
-            for batch in self._batches
-            if among[batch.rows].any()
-            for overlap in batch.overlaps(strands, is_tandem, among[batch.rows], least)
-        ]
+        strands = [self._sorted(target), self._sorted(other_strand(target))]
+        is_tandem, found = _in_tandem_repeats(*strands[0], len(target)), []
+        min_score = math.log2(2 * len(target) * len(self.reads.codes)) + _MARGIN_BITS
+        for batch in (each for each in self._batches if among[each.rows].any()):
+            scores, offsets, points = batch.chains(strands, len(target), among[batch.rows])
+            pairs = np.arange(0, len(scores), 2) + (scores[1::2] > scores[::2])
+            enough = np.minimum(min_score, _ENOUGH_BITS_PER_BASE * batch.lengths)
+            pairs = pairs[scores[pairs] >= enough]
+            kept, tandems = ~is_tandem[points[0]], offsets_of(is_tandem[points[0]])
+            kept[kept] = np.diff(points[0, kept] // _SPACING, prepend=-1) != 0
+            kept[offsets[pairs]] = True
+            for read, pair in zip(batch.rows[pairs // 2].tolist(), pairs.tolist(), strict=True):
+                own = slice(offsets[pair], offsets[pair + 1])
+                seeds = points[:, own]
+                chain = Chain(*np.concatenate([seeds[:, kept[own]], seeds[:, -1:] + self._k], 1))
+                slips = 2 * (tandems[own.stop] - tandems[own.start]) > seeds.shape[1]
+                found.append(Overlap(read, bool(pair % 2), chain, _TANDEM_SLIP if slips else 0))
+        return found
+
+    def forward_chains(self, target: U8) -> tuple[I64, I64]:
+        """Each read's best chain with the target as it is written, significant or not.
+
+        Returns the length of an exact match that would score as much, and the position in the
+        target at which the read would start, judged by the last seed. Both are 0 without a seed.
+        """
+        matched, starts = np.zeros((2, len(self.reads)), np.int64)
+        strands = [self._sorted(target)]
+        for batch in self._batches:
+            scores, offsets, points = batch.chains(strands, len(target))
+            found = scores.nonzero()[0]
+            rows, last = batch.rows[found], points[:, offsets[found + 1] - 1]
+            matched[rows], starts[rows] = scores[found] // 2, last[0] - last[1]
+        return matched, starts
+
+    def _sorted(self, codes: U8) -> tuple[I32, I64]:
+        """The unambiguous k-mers in rising order, and their positions."""
+        kmers = encode_kmers(codes, self._k, self._letters)
+        keys = np.sort(kmers << _POSITION_BITS | np.arange(len(kmers)))
+        keys = keys[keys.searchsorted(0) :]
+        return (keys >> _POSITION_BITS).astype(np.int32), keys & ((1 << _POSITION_BITS) - 1)
 
 
 class _Batch(NamedTuple):
+    """Some whole reads: their k-mers, sorted, and each one's read and position in that."""
+
     rows: I64
     lengths: I64
-    word: int
-    words: I64
+    k: int
+    kmers: I32
     owners: I32
-    places: I64
+    positions: I32
 
-    @classmethod
-    def of(cls, codes: U8, rows: I64, lengths: I64, word: int) -> "_Batch":
-        words, places = _sorted_words(codes, word)
-        owners = np.arange(len(rows), dtype=np.int32).repeat(lengths + 1)[places]
-        places = (places - offsets_of(lengths + 1)[owners]).astype(np.int32)
-        return cls(rows, lengths, word, words, owners, places)
+    def chains(
+        self, strands: list[tuple[I32, I64]], length: int, among: Bools | None = None
+    ) -> tuple[I32, I64, I64]:
+        """The best chain of each read with each strand of a target, read by read.
 
-    def overlaps(
-        self, strands: list[tuple[I64, I64]], is_tandem: Bools, among: Bools, least: float
-    ) -> list[Overlap]:
-        size, word = len(is_tandem), self.word
+        Returns the scores, the offsets of the chains' seeds, and two rows with the seeds'
+        positions in the target and in the read.
+        """
         bits = int(self.lengths.max()).bit_length()
-        pair_shift, keys = bits + size.bit_length(), []
-        for strand, (words, places) in enumerate(strands):
-            hits, target = self._hits(words, places)
-            owners, query = self.owners[hits], self.places[hits]
+        pair_shift, keys = bits + length.bit_length(), []
+        for strand, (kmers, positions) in enumerate(strands):
+            hits, target = self._hits(kmers, positions)
+            owners, query = self.owners[hits], self.positions[hits]
             if strand:
-                target, query = size - word - target, self.lengths[owners] - word - query
-            pairs = 2 * owners.astype(np.int64) + strand
-            keys.append((pairs << pair_shift | target << bits | query)[among[owners]])
+                target, query = length - self.k - target, self.lengths[owners] - self.k - query
+            pairs = len(strands) * owners.astype(np.int64) + strand
+            own = pairs << pair_shift | target << bits | query
+            keys.append(own if among is None else own[among[owners]])
         hits = np.sort(np.concatenate(keys))
-        offsets = hits.searchsorted(np.arange(2 * len(self.rows) + 1) << pair_shift)
+        offsets = hits.searchsorted(np.arange(len(strands) * len(self.rows) + 1) << pair_shift)
         target, query = (hits & ((1 << pair_shift) - 1)) >> bits, hits & ((1 << bits) - 1)
         scores, chained = chain_words(
-            here=target.astype(np.int32), there=query.astype(np.int32), offsets=offsets, word=word
+            here=target.astype(np.int32), there=query.astype(np.int32), offsets=offsets, word=self.k
         )
-        target, query, offsets = target[chained], query[chained], chained.searchsorted(offsets)
+        return scores, chained.searchsorted(offsets), np.array([target[chained], query[chained]])
 
-        pairs = np.arange(0, len(scores), 2) + (scores[1::2] > scores[::2])
-        pairs = pairs[scores[pairs] >= np.minimum(least, _ENOUGH_BITS_A_BASE * self.lengths)]
-        kept, tandems = ~is_tandem[target], offsets_of(is_tandem[target])
-        kept[kept] = np.diff(target[kept] // _SPACING, prepend=-1) != 0
-        kept[offsets[pairs]] = True
-        points, found = np.stack([target, query]), []
-        for pair in pairs.tolist():
-            own = slice(offsets[pair], offsets[pair + 1])
-            seeds = points[:, own]
-            chain = Chain(*np.concatenate([seeds[:, kept[own]], seeds[:, -1:] + word], axis=1))
-            slip = _SLIP if 2 * (tandems[own.stop] - tandems[own.start]) > seeds.shape[1] else 0
-            found.append(Overlap(int(self.rows[pair // 2]), bool(pair % 2), chain, slip))
-        return found
-
-    def _hits(self, words: I64, places: I64) -> tuple[I64, I64]:
-        """The batch's words that match, and the places that they match. Of a word with many
-        copies, the n-th in a read matches only the n-th of these."""
-        firsts = self.words.searchsorted(words)
-        counts = self.words.searchsorted(words, "right") - firsts
-        common = distinct(words[_MOST_COPIES:][words[_MOST_COPIES:] == words[:-_MOST_COPIES]])
+    def _hits(self, kmers: I32, positions: I64) -> tuple[I64, I64]:
+        """Which of the batch's k-mers match the target's, and the positions that they match."""
+        firsts = self.kmers.searchsorted(kmers)
+        counts = self.kmers.searchsorted(kmers, "right") - firsts
+        common = kmers[_MAX_COPIES:][kmers[_MAX_COPIES:] == kmers[:-_MAX_COPIES]]
         if not len(common):
-            return _ranges(firsts, counts), places.repeat(counts)
-        starts, stops = words.searchsorted(common), words.searchsorted(common, "right")
+            return _ranges(firsts, counts), positions.repeat(counts)
+        common = distinct(common)
+        starts, stops = kmers.searchsorted(common), kmers.searchsorted(common, "right")
         copies = _ranges(firsts[starts], counts[starts])
         which = np.arange(len(common)).repeat(counts[starts])
         own = which * len(self.rows) + self.owners[copies]
@@ -141,21 +165,18 @@ class _Batch(NamedTuple):
         counts[_ranges(starts, stops - starts)] = 0
         return (
             np.concatenate([_ranges(firsts, counts), copies[paired]]),
-            np.concatenate([places.repeat(counts), places[partners[paired]]]),
+            np.concatenate([positions.repeat(counts), positions[partners[paired]]]),
         )
 
 
-def _sorted_words(codes: U8, size: int) -> tuple[I64, I64]:
-    """Each unambiguous word as a number, and its place."""
-    count = max(0, len(codes) - size + 1)
-    words, worst = np.zeros(count, np.int32), np.zeros(count, np.uint8)
-    for place in range(size):
-        words <<= 2
-        words |= codes[place : place + count]
-        worst |= codes[place : place + count]
-    places = np.flatnonzero(worst < 4)
-    keys = np.sort(words[places].astype(np.int64) << _PLACE_BITS | places)
-    return (keys >> _PLACE_BITS).astype(np.int32), keys & ((1 << _PLACE_BITS) - 1)
+def _in_tandem_repeats(kmers: I32, positions: I64, length: int) -> Bools:
+    """Which positions of a sequence lie in a tandem repeat, given its sorted k-mers."""
+    again = (kmers[1:] == kmers[:-1]) & (positions[1:] - positions[:-1] < _TANDEM_DISTANCE)
+    is_tandem = np.zeros(length, bool)
+    is_tandem[positions[1:][again]] = is_tandem[positions[:-1][again]] = True
+    # In a repeat, even a k-mer that an error made unique may be met again in another copy.
+    nearby = offsets_of(np.pad(is_tandem, _SPACING))
+    return is_tandem | (nearby[2 * _SPACING + 1 :] - nearby[: -2 * _SPACING - 1] > _SPACING // 2)
 
 
 def _ranges(firsts: I64, counts: I64) -> I64:
