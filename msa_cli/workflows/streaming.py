@@ -12,9 +12,9 @@ import numpy as np
 
 from msa_cli.aligners.checks.collinearity import Collinearity, Verdict
 from msa_cli.aligners.genomes.anchored.diffs import DiffRow, DiffRows
-from msa_cli.aligners.genomes.anchored.reference import choose_reference
 from msa_cli.aligners.genomes.anchored.unknown import known_reference
 from msa_cli.aligners.placing.placer import Placer
+from msa_cli.aligners.placing.reference import choose_reference
 from msa_cli.aligners.placing.scoring import genome_scoring
 from msa_cli.aligners.progressive.choice import resolve_method
 from msa_cli.aligners.progressive.methods.anchored import ReferenceAligner
@@ -163,7 +163,7 @@ class Stream:
     def _from_scratch(self, batches: Iterable[Sequences]) -> Iterator[Rows]:
         first, alphabet, job = self._adjusted(self._first, False), self._alphabet, self._job
         row = choose_reference(first.encoded, alphabet)
-        codes = known_reference(first.encoded, row, alphabet, self._scoring.scheme, job)
+        codes = known_reference(first.encoded, row, self._scoring, job)
         spelling = (
             alphabet.letters.replace("T", "U") if alphabet.kind == "rna" else alphabet.letters
         )

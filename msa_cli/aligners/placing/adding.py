@@ -2,19 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
+from msa_cli.aligners.placing.insertions import align_insertions
 from msa_cli.aligners.placing.placer import Placer
-from msa_cli.aligners.progressive.methods.fast import fast
-from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.aligners.placing.scoring import genome_scoring
+from msa_cli.aligners.progressive.stages.profiles import ProfileScoring
 from msa_cli.kernels.profiles.layouts import blank_layout, place_rows
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, Bools, distinct, offsets_of
-from msa_cli.model.job import Job, Monitor
+from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
 
@@ -45,38 +45,34 @@ def with_rows_placed(
 
         slots = parallel_map(fit, new.tolist(), job.threads)
 
-    inserted = sequences.take(new)
-    widths, shifts = _align_insertions(inserted, slots, given.width, alphabet, scoring, job)
+    added, merging = sequences.take(new), genome_scoring(alphabet, scoring).cores_first()
+    widths, shifts = _widen_slots(added, slots, given.width, merging, job)
     starts = offsets_of(widths)
     kept = starts[1:-1:2]
     layout = blank_layout(sequences.offsets, int(starts[-1]))
     place_rows(given, kept.astype(np.int32), layout, np.flatnonzero(~is_new), job.threads)
     columns = (starts[np.concatenate(slots)] + shifts).astype(np.int32)
     same = np.arange(layout.width, dtype=np.int32)
-    place_rows(Layout(columns, inserted.offsets, layout.width), same, layout, new)
+    place_rows(Layout(columns, added.offsets, layout.width), same, layout, new)
     return layout, kept
 
 
-def _align_insertions(
-    sequences: Encoded,
-    slots: list[I64],
-    width: int,
-    alphabet: Alphabet,
-    scoring: ScoringRequest,
-    job: Job,
+def _widen_slots(
+    added: Encoded, slots: list[I64], width: int, scoring: ProfileScoring, job: Job
 ) -> tuple[I64, I64]:
-    """The width of each slot, and how far into its slot each residue lies."""
-    runs = defaultdict(list)
-    for start, own in zip(sequences.offsets.tolist(), slots, strict=False):
+    """Return the width of each slot, and how far into its slot each added residue lies."""
+    # By slot and by what is inserted there, this holds where each copy starts in `added.codes`.
+    insertions: dict[int, dict[bytes, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for offset, own in zip(added.offsets.tolist(), slots, strict=False):
         for slot in distinct(own[own % 2 == 0]).tolist():
-            runs[slot].append(slice(*start + np.searchsorted(own, [slot, slot + 1])))
-    widths, shifts = np.arange(2 * width + 1) % 2, np.zeros(len(sequences.codes), np.int64)
-    plain, quiet = Overrides(scoring, refine=0), replace(job, monitor=Monitor())
-    for slot, spans in runs.items():
-        layout = fast(
-            Encoded.of(sequences.codes[span] for span in spans), alphabet, plain, quiet
-        ).layout
+            start, stop = (offset + np.searchsorted(own, [slot, slot + 1])).tolist()
+            insertions[slot][added.codes[start:stop].tobytes()].append(start)
+    widths, shifts = np.arange(2 * width + 1) % 2, np.zeros(len(added.codes), np.int64)
+    for slot, copies in insertions.items():
+        variants = Encoded.of(np.frombuffer(codes, np.uint8) for codes in copies)
+        counts = np.array([len(starts) for starts in copies.values()])
+        layout = align_insertions(variants, counts, scoring, job, are_alike=False)
         widths[slot] = layout.width
-        for row, span in enumerate(spans):
-            shifts[span] = layout[row]
+        for variant, starts in enumerate(copies.values()):
+            shifts[np.add.outer(starts, np.arange(len(layout[variant])))] = layout[variant]
     return widths, shifts

@@ -3,7 +3,7 @@
 import numpy as np
 
 from msa_cli.aligners.distances import pair_cells
-from msa_cli.aligners.genomes.anchored.reference import anchored_shares
+from msa_cli.aligners.placing.reference import anchored_shares
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.guide import MOST_SCORED_CELLS
 from msa_cli.aligners.progressive.stages.pieces import Pieces

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from msa_cli.aligners.genomes.anchored.reference import choose_reference
 from msa_cli.aligners.placing.adding import with_rows_placed
+from msa_cli.aligners.placing.reference import choose_reference
 from msa_cli.aligners.placing.scoring import genome_scoring
 from msa_cli.aligners.progressive.methods.anchored import rough_tree
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides

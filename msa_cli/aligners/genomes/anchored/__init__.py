@@ -1,1 +1,1 @@
-"""Long similar sequences: each is fitted to one reference between exact anchors."""
+"""The stages of `anchored`, which fits each of many long, similar sequences to one reference."""

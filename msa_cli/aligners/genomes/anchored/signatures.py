@@ -7,21 +7,21 @@ from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import evenly_spaced
 from msa_cli.model.sequences import Encoded
 
-_COLUMNS = 256
-_SAMPLE = 128
+_SIGNATURE_COLUMNS = 256
+_SAMPLED_ROWS = 128
 
 
 def signatures(sequences: Encoded, layout: Layout, reference: int, alphabet: Alphabet) -> Encoded:
-    """Each row's letters in the columns that most often differ from the reference.
+    """Return each row's letters in the columns that most often differ from the reference.
 
     A gap or an ambiguous letter counts as the reference's, so missing data sets no row apart.
     """
     usual = layout.take([reference]).spread(sequences[reference], GAP_CODE)[0]
-    differences = np.where(usual == GAP_CODE, -_SAMPLE - 1, 0)
-    for row in evenly_spaced(len(sequences), _SAMPLE).tolist():
+    differences = np.where(usual == GAP_CODE, -_SAMPLED_ROWS - 1, 0)
+    for row in evenly_spaced(len(sequences), _SAMPLED_ROWS).tolist():
         codes, columns = sequences[row], layout[row]
         differences[columns[(codes != usual.take(columns)) & (codes < alphabet.standard)]] += 1
-    count = min(_COLUMNS, len(sequences[reference]))
+    count = min(_SIGNATURE_COLUMNS, len(sequences[reference]))
     chosen = np.sort(np.argsort(-differences, kind="stable")[:count]).astype(np.int32)
     rows = []
     for row, codes in enumerate(sequences):

@@ -1,4 +1,4 @@
-"""`anchored`: every row against one reference, then profile merges where rows insert."""
+"""`anchored`: each row is fitted to one reference, and then the rows' insertions are aligned."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -6,21 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from msa_cli.aligners.genomes.anchored.diffs import DiffRow, DiffRows
-from msa_cli.aligners.genomes.anchored.reference import choose_reference
 from msa_cli.aligners.genomes.anchored.signatures import signatures
 from msa_cli.aligners.genomes.anchored.unknown import borrow_gaps, known_reference
 from msa_cli.aligners.genomes.anchored.windows import Columns, lay_out
-from msa_cli.aligners.placing.on_sequence import Placer
+from msa_cli.aligners.placing.insertions import align_insertions
+from msa_cli.aligners.placing.placer import Placer
+from msa_cli.aligners.placing.reference import choose_reference
 from msa_cli.aligners.placing.scoring import genome_scoring
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
-from msa_cli.aligners.progressive.stages.profiles import (
-    ProfileMerger,
-    ProfileScoring,
-)
+from msa_cli.aligners.progressive.stages.profiles import ProfileScoring
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I32, I64, U8
+from msa_cli.model.arrays import I64, U8
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
@@ -28,14 +26,16 @@ from msa_cli.trees.linkage import Linkage
 from msa_cli.trees.medoids import medoid_tree
 
 _RESIDUE_BYTES = 7
+"""The memory that is held to the end for each residue."""
 _WORKING_BYTES = 64
-"""For each letter of a row in hand."""
+"""The memory that placing a row takes for each of its letters."""
 _PAIR_BYTES = 600
-"""For each letter of a row that has no anchors."""
-_SHORTEST_ANCHORED = 256
-"""Shorter input is all one window."""
-_LONGEST_MERGED = 1000
-_DEEPEST = 4
+"""The same for a row that has no seeds, which bounds the number of threads."""
+_MIN_SEEDED_LENGTH = 256
+"""If all rows are shorter than this, they are aligned as one window."""
+_MAX_MERGED_LENGTH = 1000
+"""A window with a longer variant is aligned by this method again, with that as its reference."""
+_MAX_RECURSION_DEPTH = 4
 
 
 def anchored(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job) -> Outcome:
@@ -50,10 +50,10 @@ def anchored(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: 
     scoring = genome_scoring(alphabet, overrides.scoring)
     reference = choose_reference(sequences, alphabet)
     aligner = ReferenceAligner(scoring, replace(job, threads=threads))
-    if longest < _SHORTEST_ANCHORED:
+    if longest < _MIN_SEEDED_LENGTH:
         layout = aligner.align_window(sequences, np.ones(len(sequences), np.int64), at_end=True)
     else:
-        known = known_reference(sequences, reference, alphabet, scoring.scheme, job)
+        known = known_reference(sequences, reference, scoring, job)
         layout = aligner.align(sequences, known)
     tree = rough_tree(sequences, layout, reference, alphabet, job)
     return Outcome("anchored", layout, tree, {"profiles": scoring.parameters})
@@ -62,12 +62,15 @@ def anchored(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: 
 def rough_tree(
     sequences: Encoded, layout: Layout, reference: int, alphabet: Alphabet, job: Job
 ) -> Tree:
+    """Return a tree of aligned rows that brings relatives together, but is no phylogeny."""
     short = signatures(sequences, layout, reference, alphabet)
     return medoid_tree(short, Linkage(nearest=0.5), job)
 
 
 @dataclass(frozen=True)
 class ReferenceAligner:
+    """Aligns rows by way of a reference: at once with `align`, or by `placer` and `columns`."""
+
     scoring: ProfileScoring
     job: Job
     depth: int = 0
@@ -80,36 +83,31 @@ class ReferenceAligner:
         place = self.placer(reference)
         with self.job.monitor.stage("Anchoring", len(sequences)) as advance:
 
-            def placed(codes: U8) -> DiffRow:
+            def diff_of(codes: U8) -> DiffRow:
                 found = DiffRow.of(codes, place(codes), reference)
                 advance(1)
                 return found
 
-            rows = parallel_map(placed, list(sequences), self.job.threads)
+            rows = parallel_map(diff_of, list(sequences), self.job.threads)
         columns = self.columns(DiffRows(reference, np.arange(256, dtype=np.uint8), rows))
         layout = Layout(np.empty(len(sequences.codes), np.int32), sequences.offsets, columns.width)
         for row in range(len(sequences)):
             layout[row][:] = columns.of_row(row)
         return layout
 
-    def placer(self, reference: U8) -> Callable[[U8], I32]:
-        """From a row's codes to its slots."""
-        return Placer(reference, self.scoring.alphabet, self.scoring.scheme, self._inner_job).slots
+    def placer(self, reference: U8) -> Callable[[U8], I64]:
+        """Return a function from a row's codes to its slots."""
+        return Placer.on_reference(reference, self.scoring, self._inner_job).slots
 
-    def columns(self, placements: DiffRows) -> Columns:
-        borrow_gaps(placements, self.scoring.alphabet)
-        return lay_out(placements, self.align_window, self.job)
+    def columns(self, diffs: DiffRows) -> Columns:
+        borrow_gaps(diffs, self.scoring.alphabet)
+        return lay_out(diffs, self.align_window, self.job)
 
     def align_window(self, variants: Encoded, counts: I64, at_end: bool) -> Layout:
-        """The commonest first. Long ones, which the reference lacks, get their own reference."""
         scoring = self.scoring
         if not at_end:
             scoring = replace(scoring, scheme=scoring.scheme.without_ends())
-        if variants.lengths.max() > _LONGEST_MERGED and self.depth < _DEEPEST:
+        if variants.lengths.max() > _MAX_MERGED_LENGTH and self.depth < _MAX_RECURSION_DEPTH:
             inner = ReferenceAligner(scoring, self._inner_job, self.depth + 1)
             return inner.align(variants, variants[int(variants.lengths.argmax())])
-        order = np.argsort(-counts, kind="stable")
-        below = np.append(order[0], len(order) + np.arange(len(order) - 1))[:-1]
-        ladder = Tree.of_joins(np.stack([below, order[1:]], axis=1), np.zeros(len(below)))
-        merger = ProfileMerger(variants, counts / counts.max(), scoring, self._inner_job)
-        return merger.align(ladder)
+        return align_insertions(variants, counts, scoring, self._inner_job, are_alike=True)

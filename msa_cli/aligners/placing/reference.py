@@ -1,4 +1,4 @@
-"""Which sequence the others are aligned to, and how like it they are."""
+"""Choosing the row that the others are seeded against, and measuring how like it they are."""
 
 import numpy as np
 
@@ -9,19 +9,19 @@ from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, I64, U8, distinct, evenly_spaced
 from msa_cli.model.sequences import Encoded
 
-_SAMPLE = 24
-_SKETCH = 20_000
-"""About how many words stand for a longer sequence."""
+_SAMPLED_ROWS = 24
+_SKETCH_SIZE = 20_000
+"""A longer sequence is represented by about this many of its k-mers."""
 
 
 def choose_reference(sequences: Encoded, alphabet: Alphabet) -> int:
-    """Of a sample and the longest, the row whose words the others have most often.
+    """Return the row, among a sample and the longest, whose k-mers the others have most often.
 
-    That is a typical and complete one: what is truncated, unknown or its own earns a row nothing.
+    That row is typical and complete, since missing, unknown or unique letters earn a row nothing.
     """
-    sample = evenly_spaced(len(sequences), _SAMPLE).tolist()
+    sample = evenly_spaced(len(sequences), _SAMPLED_ROWS).tolist()
     rows: list[int] = sorted({*sample, int(sequences.lengths.argmax())})
-    share = min(1, _SKETCH / int(sequences.lengths.max()))
+    share = min(1, _SKETCH_SIZE / int(sequences.lengths.max()))
     sketches = [_sketch(sequences[row], alphabet, share) for row in rows]
     _, kinds, counts = np.unique(np.concatenate(sketches), return_inverse=True, return_counts=True)
     owners = np.repeat(np.arange(len(rows)), list(map(len, sketches)))
@@ -30,17 +30,17 @@ def choose_reference(sequences: Encoded, alphabet: Alphabet) -> int:
 
 
 def anchored_shares(sequences: Encoded, alphabet: Alphabet) -> F64:
-    """For a sample of the rows but the reference, the share of their words that are anchors."""
+    """Return, for a sample of the other rows, the share of k-mers that seed in the reference."""
     reference = choose_reference(sequences, alphabet)
     index = UniqueKmerIndex(sequences[reference], alphabet)
-    sample = evenly_spaced(len(sequences), _SAMPLE).tolist()
+    sample = evenly_spaced(len(sequences), _SAMPLED_ROWS).tolist()
     rows = [sequences[row] for row in sample if row != reference]
-    anchored = [SEED_LENGTH * len(index.seeds(row)[0]) for row in rows]
+    seeded = [SEED_LENGTH * len(index.seeds(row)[0]) for row in rows]
     known = [max(1, int(np.count_nonzero(row < alphabet.standard))) for row in rows]
-    return np.asarray(np.divide(anchored, known))
+    return np.asarray(np.divide(seeded, known))
 
 
 def _sketch(codes: U8, alphabet: Alphabet, share: float) -> I64:
-    """The distinct words with the lowest hashes, so that all rows keep the same ones."""
-    words = hash_kmers(codes, SEED_LENGTH)[is_unambiguous(codes, SEED_LENGTH, alphabet.standard)]
-    return distinct(words[words <= (2 * share - 1) * 2.0**63])
+    """Return the distinct k-mers with the lowest hashes, so that all rows keep the same ones."""
+    kmers = hash_kmers(codes, SEED_LENGTH)[is_unambiguous(codes, SEED_LENGTH, alphabet.standard)]
+    return distinct(kmers[kmers <= (2 * share - 1) * 2.0**63])
