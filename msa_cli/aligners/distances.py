@@ -16,7 +16,7 @@ from msa_cli.trees.column_distances import (
     column_distances,
     substitution_distances,
 )
-from msa_cli.trees.kmers import kmer_distances
+from msa_cli.trees.kmer_distances import kmer_distances
 from msa_cli.trees.lcs_distances import all_lcs_distances
 
 DISTANCES = ("kmer", "lcs", "identity", "score", "edit", "kimura", "jc69", "k2p")

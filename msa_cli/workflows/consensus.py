@@ -8,7 +8,7 @@ import numpy as np
 
 from msa_cli.aligners.consensus.calling import Calls, calls_from_columns
 from msa_cli.aligners.consensus.columns import Votes, blocks_of
-from msa_cli.aligners.consensus.groups import BYTES_A_BASE, Group, groups_of
+from msa_cli.aligners.consensus.groups import BYTES_PER_BASE, Group, groups_of
 from msa_cli.aligners.consensus.laying_out import layout_of
 from msa_cli.aligners.consensus.qualities import good_part, phred_scores, with_classes
 from msa_cli.model.alignment import Alignment
@@ -178,7 +178,7 @@ def _of_reads(
 ) -> tuple[ConsensusResult, list[Group]]:
     lengths = list(map(len, reads.residues))
     job.require_memory(
-        BYTES_A_BASE * sum(lengths),
+        BYTES_PER_BASE * sum(lengths),
         f"the consensus of {len(reads):,} reads",
         "raise --max-memory, or give fewer reads",
     )

@@ -91,8 +91,8 @@ class Collinearity:
     def _matches(self, codes: U8) -> tuple[I64, I64]:
         """A table of matches for each strand of the genome, with positions along that strand."""
         found = self._matcher.matches(_whole(codes))
-        target, target_stops = found.spans(found.there)
-        query, query_stops = found.spans(found.here)
+        target, target_stops = found.spans(found.target_starts)
+        query, query_stops = found.spans(found.query_starts)
         pairs = np.diff(np.append(0, found.lengths.cumsum())[found.firsts])
         table = np.stack([target, query, pairs, target_stops, query_stops], 1)
         reverse = query >= len(codes)

@@ -1,4 +1,4 @@
-"""From evidence to letters and their qualities."""
+"""Calls the letters of a consensus, and their qualities."""
 
 import math
 from typing import NamedTuple
@@ -13,15 +13,16 @@ from msa_cli.model.alphabet import DNA, Alphabet
 from msa_cli.model.arrays import F32, F64, I64, U8
 
 _BITS = 1 << np.arange(4)
-_BEST_QUALITY = 60
-_MISLED, _UNSEEN = 0.1, 0.5
-"""Where many reads err alike, the odds that most do; and for each such error that shows, how many
-leave no sign. Both fit the nanopore reads of phage lambda."""
-_ROUNDS, _BY_CHANCE = 20, 1
-_TIE = 0.5
-"""A base is as good as the chosen one if its odds against that are over these."""
-_LEAST_SHARE = 0.25
-"""Of a column of a given alignment, for a base to be in its code."""
+_MAX_QUALITY = 60
+_MISLED_ODDS = 0.1
+"""Where many reads err alike, these are the odds that most do. Fitted to nanopore reads."""
+_UNSEEN_ERRORS = 0.5
+"""For each such error that shows, this many leave no sign. Fitted to the same reads."""
+_ROUNDS = 20
+_MIN_TIE_ODDS = 0.5
+"""Another base ties with the chosen one if its odds against that one exceed these."""
+_MIN_SHARE_IN_CODE = 0.25
+"""A base is in the IUPAC code of an alignment's column if it has this share of the column."""
 
 
 class Calls(NamedTuple):
@@ -35,18 +36,18 @@ class Calls(NamedTuple):
 
 def calls_from_reads(polished: Polished, ambiguity: bool) -> Calls:
     template, gains, mixed = polished.pileup.template, polished.gains, polished.mixed
-    odds, places = np.exp(np.minimum(gains, 10), dtype=np.float64), np.arange(len(template))
-    likely = (odds[:-1, :DELETION] > _TIE) & ambiguity
-    swaps, _ = _systematic(mixed[:, :DELETION])
+    odds, positions = np.exp(np.minimum(gains, 10), dtype=np.float64), np.arange(len(template))
+    likely = (odds[:-1, :DELETION] > _MIN_TIE_ODDS) & ambiguity
+    substitutions, _ = _systematic(mixed[:, :DELETION])
     gaps, share = _systematic(mixed[:, DELETION:])
-    odds += _MISLED * np.hstack([swaps, gaps])
-    odds[:, DELETION] += _UNSEEN * share
+    odds += _MISLED_ODDS * np.hstack([substitutions, gaps])
+    odds[:, DELETION] += _UNSEEN_ERRORS * share
     # A missing base counts against the one before it, which for a run is the run's last.
     odds[1, INSERTIONS:] += odds[0, INSERTIONS:]
     odds = np.hstack([odds[:-1, :INSERTIONS], odds[1:, INSERTIONS:]])
     if ambiguity:
-        likely |= mixed[:-1, :DELETION] > least_evidence(len(template))
-    likely[places, template] = True
+        likely |= mixed[:-1, :DELETION] > min_evidence(len(template))
+    likely[positions, template] = True
     right = 1 + (odds[:, :DELETION] * likely).sum(axis=1)
     codes = _code_of(likely @ _BITS | _undecidable(polished.pileup))
     return Calls(codes, _phred(1 - right / (1 + odds.sum(axis=1))), polished.pileup.depth)
@@ -55,15 +56,15 @@ def calls_from_reads(polished: Polished, ambiguity: bool) -> Calls:
 def _undecidable(pileup: Pileup) -> I64:
     """Where the reads have only N or other codes, the bases that all allow, as bits; else 0."""
     allowed = np.full(len(pileup.template), 15)
-    if not any((piece.symbols % LETTERS >= DNA.standard).any() for piece in pileup.pieces):
+    if not any((segment.symbols % LETTERS >= DNA.standard).any() for segment in pileup.segments):
         return np.zeros_like(allowed)
     (is_known, is_coded), bits = np.zeros((2, len(allowed)), bool), meanings(DNA) @ _BITS
-    for _, symbols, start, centres in pileup.pieces:
-        places = np.flatnonzero(np.diff(centres))
-        codes = symbols[centres[places]] % LETTERS
-        allowed[start + places] &= bits[codes]
-        is_known[start + places] |= codes < DNA.standard
-        is_coded[start + places] |= codes >= DNA.standard
+    for _, symbols, start, centres in pileup.segments:
+        positions = np.flatnonzero(np.diff(centres))
+        codes = symbols[centres[positions]] % LETTERS
+        allowed[start + positions] &= bits[codes]
+        is_known[start + positions] |= codes < DNA.standard
+        is_coded[start + positions] |= codes >= DNA.standard
     return np.where(is_coded & ~is_known, allowed, 0)
 
 
@@ -74,18 +75,19 @@ def _systematic(mixed: F32) -> tuple[F64, float]:
     count = max(1, np.count_nonzero(mixed > -np.inf))
     for _ in range(_ROUNDS):
         own = share * ratios / (1 - share + share * ratios)
-        share = float(np.clip((own.sum() - _BY_CHANCE) / count, 1e-7, 0.1))
+        # One such edit is put down to chance.
+        share = float(np.clip((own.sum() - 1) / count, 1e-7, 0.1))
     chances[likely] = own
     return chances, share
 
 
-def least_evidence(size: int) -> float:
-    """The log-likelihood ratio that chance seldom reaches at any place of such a sequence."""
+def min_evidence(size: int) -> float:
+    """The log-likelihood ratio that chance seldom reaches anywhere in a sequence this long."""
     return math.log(3 * size) + 3
 
 
 def calls_from_columns(votes: Votes, alphabet: Alphabet, ambiguity: bool) -> Calls:
-    """The qualities suppose that every row errs alike, at the rate that the columns show."""
+    """Call each column. Qualities suppose that all rows err at the rate that the columns show."""
     kept, depth = votes.kept, votes.depth
     counts = np.vstack([votes.letters, depth - votes.filled])
     error = ((depth - counts.max(axis=0)).sum() + 1) / ((depth - 1).clip(0).sum() + 100)
@@ -96,7 +98,7 @@ def calls_from_columns(votes: Votes, alphabet: Alphabet, ambiguity: bool) -> Cal
     codes = letters.argmax(axis=1).astype(np.uint8)
     likely = codes[:, None] == np.arange(alphabet.standard)
     if ambiguity:
-        likely |= letters >= _LEAST_SHARE * letters.sum(axis=1, keepdims=True)
+        likely |= letters >= _MIN_SHARE_IN_CODE * letters.sum(axis=1, keepdims=True)
         codes = _code_of(likely @ _BITS)
     else:
         known = votes.counts[:, kept].copy()
@@ -111,12 +113,12 @@ def calls_from_columns(votes: Votes, alphabet: Alphabet, ambiguity: bool) -> Cal
 
 
 def _code_of(bits: I64) -> U8:
-    """IUPAC's, for each set of bases."""
+    """The IUPAC code of each set of bases."""
     codes = np.zeros(16, np.uint8)
     codes[meanings(DNA) @ _BITS] = np.arange(len(DNA))
     return np.asarray(codes[bits])
 
 
 def _phred(errors: F64) -> U8:
-    least = 10 ** (-_BEST_QUALITY / 10)
-    return np.asarray(np.rint(-10 * np.log10(errors.clip(least, 1))), np.uint8)
+    lowest = 10 ** (-_MAX_QUALITY / 10)
+    return np.asarray(np.rint(-10 * np.log10(errors.clip(lowest, 1))), np.uint8)

@@ -11,12 +11,12 @@ from msa_cli.model.arrays import F64, I32, I64, U8, Bools
 
 class Votes(NamedTuple):
     letters: F64
-    """By standard letter, then by column. An ambiguous one is shared among its meanings."""
+    """The votes by standard letter and column. An ambiguous letter is shared among its meanings."""
     counts: I64
-    """By code, then by column."""
+    """The number of each code in each column."""
     filled: I64
     depth: I64
-    """The rows that have begun and not ended: the gaps beyond a row's ends are no votes."""
+    """The number of rows that span each column. Gaps beyond a row's ends are not votes."""
 
     @classmethod
     def of(cls, layout: Layout, codes: U8, alphabet: Alphabet) -> "Votes":

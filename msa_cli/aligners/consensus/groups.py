@@ -6,12 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.aligners.consensus.alleles import Split, best_split, seems_mixed
-from msa_cli.aligners.consensus.backbone import CLIFF, SLACK, Backbone, backbone_from
+from msa_cli.aligners.consensus.backbone import END_RATIO, END_SLACK, Backbone, backbone_from
 from msa_cli.aligners.consensus.calling import Calls, calls_from_reads
-from msa_cli.aligners.consensus.error_model import ErrorModel
-from msa_cli.aligners.consensus.pileup import Pileup, Reads
-from msa_cli.aligners.consensus.placing import (
-    Placed,
+from msa_cli.aligners.consensus.drafts import (
+    PlacedRead,
     drafted,
     error_rate,
     one_turn,
@@ -19,6 +17,8 @@ from msa_cli.aligners.consensus.placing import (
     shares_placed,
     unrolled,
 )
+from msa_cli.aligners.consensus.error_model import ErrorModel
+from msa_cli.aligners.consensus.pileup import Pileup, Reads
 from msa_cli.aligners.consensus.polishing import Polished, polished
 from msa_cli.aligners.consensus.repeats import with_copies_counted
 from msa_cli.aligners.seeds.overlaps import ReadIndex
@@ -26,37 +26,41 @@ from msa_cli.model.arrays import F64, I64, Bools
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
-BYTES_A_BASE, _BYTES_A_PLACE = 45, 700
-"""Of the reads, and of their consensus."""
-_SORTING_ROUNDS, _MOST = 4, 0.9
-_CLEAR_LEAD = 15
-"""In score: three bases' worth."""
-_KIN = 0.25
-"""Of a read, that a group must share for it to be a chimera of that group."""
+BYTES_PER_BASE = 45
+"""Each base of the reads takes about this much memory."""
+_BYTES_PER_CONSENSUS_BASE = 700
+_SORTING_ROUNDS = 4
+"""Reads are sorted between two alleles at most this many times."""
+_MIN_SHARE_LAID_OUT = 0.9
+"""An allele's own backbone is used if this share of its reads fit it."""
+_MIN_LEAD_TO_MOVE = 15
+"""A read moves to the other allele if it scores this much more there, three bases' worth."""
+_MIN_SHARE_OF_CHIMERA = 0.25
+"""A read may be a chimera of a group if this share of it matches that group."""
 
 
 class Allele(NamedTuple):
     calls: Calls
     reads: I64
-    """Those that are known to be of it."""
+    """The reads that are known to come from this allele."""
     disputed: I64
     """The start and the stop of each long stretch in which its reads disagree."""
 
 
 class Group(NamedTuple):
     sequence: Backbone
-    """Of all its reads together."""
+    """The consensus of all its reads together."""
     reads: I64
     is_reversed: Bools
     shares: F64
     """For each of its reads, how much of it fits."""
     alleles: list[Allele]
     has_more_alleles: bool
-    """Than its records, or their IUPAC codes, show."""
+    """Whether the reads have more alleles than the records, or their IUPAC codes, show."""
 
 
 def groups_of(reads: Reads, max_alleles: int, ambiguity: bool, job: Job) -> list[Group]:
-    """The largest first. A read that overlaps no other is in none, unless that is so of all."""
+    """The groups, largest first. A read that overlaps no other is in none, unless all are so."""
     grouper = _Grouper(reads, ReadIndex(reads.bases), max_alleles, ambiguity, job)
     with job.monitor.stage("Consensus", count := len(reads.bases)) as advance:
         groups = []
@@ -69,7 +73,7 @@ def groups_of(reads: Reads, max_alleles: int, ambiguity: bool, job: Job) -> list
 
 
 class _Solved(NamedTuple):
-    placed: list[Placed]
+    placed: list[PlacedRead]
     polished: Polished
     is_circular: bool
 
@@ -78,13 +82,14 @@ class _Solved(NamedTuple):
         return np.array(sorted({each.read for each in self.placed}))
 
     def strands(self, count: int) -> Bools:
-        """For each of all the reads, whether it is placed turned round."""
+        """For each read of the input, whether it is placed reverse-complemented."""
         turned = np.zeros(count, bool)
         turned[[each.read for each in self.placed if each.is_reversed]] = True
         return turned
 
     def shares(self, bases: Encoded) -> F64:
-        """Of each read, what is used: not what lies beyond the place where most reads end."""
+        """The share of each read that is used, leaving out what lies beyond where most reads
+        end."""
         reads = [each.read for each in self.placed]
         spanned = np.bincount(reads, [each.stop - each.start for each in self.placed], len(bases))
         kept = np.bincount(reads, np.diff(self.polished.pileup.spans)[:, 0], len(bases))
@@ -105,7 +110,7 @@ class _Solved(NamedTuple):
         return Backbone(self.polished.pileup.template[self.cut], self.is_circular)
 
 
-class _Kind(NamedTuple):
+class _Cluster(NamedTuple):
     solved: _Solved
     reads: I64
     split: Split | None
@@ -121,31 +126,33 @@ class _Grouper(NamedTuple):
     def groups(self) -> Iterator[Group]:
         lengths = self.reads.bases.lengths
         free, untried = np.ones((2, len(lengths)), bool)
-        kin = np.zeros(len(lengths), np.int64)  # the size of a group that part of a read fits
+        # For a read that partly matches an earlier group, this is the size of that group.
+        parent_sizes = np.zeros(len(lengths), np.int64)
         while (free & untried).any() and free.sum() > 1:
-            seed = self._seed(free & untried)
-            untried[seed] = False
-            backbone = backbone_from(seed, self.read_index, free)
+            first_read = self._typical_read(free & untried)
+            untried[first_read] = False
+            backbone = backbone_from(first_read, self.read_index, free)
             if backbone and (solved := self._solved(backbone, free, np.zeros_like(free))):
                 free[solved.reads] = False
                 # A few chimeras of a large group may share enough to look like a group too.
-                if CLIFF * len(solved.reads) > kin[solved.reads].min():
+                if END_RATIO * len(solved.reads) > parent_sizes[solved.reads].min():
                     yield self._group(solved)
                     for read, _, chain, _ in self.read_index.overlaps(solved.sequence.codes, free):
                         steps = np.diff(chain.query)
-                        if steps[steps <= SLACK].sum() >= _KIN * lengths[read]:
-                            kin[read] = len(solved.reads)
+                        if steps[steps <= END_SLACK].sum() >= _MIN_SHARE_OF_CHIMERA * lengths[read]:
+                            parent_sizes[read] = len(solved.reads)
 
     def alone(self, read: int) -> Group:
         codes = self.reads.bases[read]
         draft = Backbone(np.where(codes < 4, codes, 0).astype(np.uint8))
-        placed = [Placed(read, False, 0, np.arange(len(codes) + 1, dtype=np.int32), 0, 0)]
+        placed = [PlacedRead(read, False, 0, np.arange(len(codes) + 1, dtype=np.int32), 0, 0)]
         return self._group(self._polished(draft, placed))
 
     def _solved(self, backbone: Backbone, among: Bools, strands: Bools) -> _Solved | None:
-        """None unless two reads fit it."""
+        """The polished sequence along this backbone, or None unless two reads fit it."""
         self.job.require_memory(
-            BYTES_A_BASE * len(self.reads.bases.codes) + _BYTES_A_PLACE * len(backbone.codes),
+            BYTES_PER_BASE * len(self.reads.bases.codes)
+            + _BYTES_PER_CONSENSUS_BASE * len(backbone.codes),
             f"a consensus of {len(backbone.codes):,} bases",
             "raise --max-memory",
         )
@@ -155,7 +162,7 @@ class _Grouper(NamedTuple):
             return None
         return self._polished(draft, placed)
 
-    def _polished(self, draft: Backbone, placed: list[Placed]) -> _Solved:
+    def _polished(self, draft: Backbone, placed: list[PlacedRead]) -> _Solved:
         pileup = Pileup.of(unrolled(draft), placed, self.reads, has_ends=not draft.is_circular)
         model = ErrorModel.guessed(self.reads.qualities, error_rate(placed))
         result = with_copies_counted(polished(pileup, model, self.job), self.job)
@@ -163,41 +170,44 @@ class _Grouper(NamedTuple):
 
     def _group(self, whole: _Solved) -> Group:
         reads = whole.reads
-        kinds = [self._kind(whole, reads)]
-        while len(kinds) < self.max_alleles and (split := kinds[-1].split):
-            kinds += self._halves(kinds.pop(), split.sides)
-            kinds.sort(key=lambda kind: kind.split.evidence if kind.split else 0)
-        kinds.sort(key=lambda kind: (-len(kind.reads), kind.reads[0]))
+        clusters = [self._cluster(whole, reads)]
+        while len(clusters) < self.max_alleles and (split := clusters[-1].split):
+            clusters += self._halves(clusters.pop(), split.sides)
+            clusters.sort(key=lambda cluster: cluster.split.evidence if cluster.split else 0)
+        clusters.sort(key=lambda cluster: (-len(cluster.reads), cluster.reads[0]))
         alleles = [
             Allele(
                 calls_from_reads(solved.polished, self.ambiguity).part(solved.cut),
                 own,
                 solved.disputed,
             )
-            for solved, own, _ in kinds
+            for solved, own, _ in clusters
         ]
-        shares = [kind.solved.shares(self.reads.bases)[reads] for kind in kinds]
+        shares = [cluster.solved.shares(self.reads.bases)[reads] for cluster in clusters]
         return Group(
             whole.sequence,
             reads,
             whole.strands(len(self.reads.bases))[reads],
             np.max(shares, axis=0),
             alleles,
-            any(split and (split.has_gaps or not self.ambiguity) for _, _, split in kinds),
+            any(split and (split.has_gaps or not self.ambiguity) for _, _, split in clusters),
         )
 
-    def _kind(self, solved: _Solved, reads: I64) -> _Kind:
+    def _cluster(self, solved: _Solved, reads: I64) -> _Cluster:
         looks = self.max_alleles > 1 or seems_mixed(solved.polished, solved.placed, self.job)
         split = best_split(solved.polished, solved.placed, self.job) if looks else None
-        return _Kind(solved, reads, split)
+        return _Cluster(solved, reads, split)
 
-    def _halves(self, kind: _Kind, sides_of_reads: I64) -> list[_Kind]:
-        """Reads that cover no difference help to make both. If they come out alike, it is whole."""
-        whole, sides = kind.solved, np.zeros(len(self.reads.bases), np.int64)
+    def _halves(self, cluster: _Cluster, sides_of_reads: I64) -> list[_Cluster]:
+        """Split a cluster in two, unless both halves come out with the same sequence.
+
+        Reads that cover no difference help to make both.
+        """
+        whole, sides = cluster.solved, np.zeros(len(self.reads.bases), np.int64)
         among = np.bincount(whole.reads, minlength=len(sides)) > 0
         sides[whole.reads] = sides_of_reads
         for turn in range(1, _SORTING_ROUNDS + 1):
-            reads = [kind.reads[sides[kind.reads] == side] for side in (1, -1)]
+            reads = [cluster.reads[sides[cluster.reads] == side] for side in (1, -1)]
             if not all(map(len, reads)):
                 break
             one, other = (self._allele(whole, among & (sides != -side)) for side in (1, -1))
@@ -205,24 +215,26 @@ class _Grouper(NamedTuple):
                 break
             # In a repeat, a read may have been aligned to the other allele's liking.
             leads = self._scores(one, among) - self._scores(other, among)
-            moved = (leads * sides <= 0) & (np.abs(leads) > _CLEAR_LEAD)
+            moved = (leads * sides <= 0) & (np.abs(leads) > _MIN_LEAD_TO_MOVE)
             if not moved.any() or turn == _SORTING_ROUNDS:
-                return [self._kind(one, reads[0]), self._kind(other, reads[1])]
+                return [self._cluster(one, reads[0]), self._cluster(other, reads[1])]
             sides[moved] = np.sign(leads[moved])
-        return [kind._replace(split=None)]
+        return [cluster._replace(split=None)]
 
     def _allele(self, whole: _Solved, among: Bools) -> _Solved | None:
-        """Laid out afresh if its reads hang together, since it may have what the whole lacks."""
+        """The sequence of these reads, on a new backbone if they make one, since an allele may have
+        what the whole group lacks."""
         strands = whole.strands(len(among))
         if not whole.is_circular:
-            backbone = backbone_from(self._seed(among), self.read_index, among)
+            backbone = backbone_from(self._typical_read(among), self.read_index, among)
             solved = backbone and self._solved(backbone, among, strands)
-            if solved and len(solved.reads) >= _MOST * among.sum():
+            if solved and len(solved.reads) >= _MIN_SHARE_LAID_OUT * among.sum():
                 return solved
         return self._solved(whole.sequence, among, strands)
 
-    def _seed(self, among: Bools) -> int:
-        """A read of a usual length, by bases: the longest are often two molecules joined."""
+    def _typical_read(self, among: Bools) -> int:
+        """A read of median length, weighted by bases. The longest are often two molecules
+        joined."""
         lengths = self.reads.bases.lengths * among
         order = np.argsort(lengths, kind="stable")
         totals = lengths[order].cumsum()

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from msa_cli.aligners.consensus.drafts import SCORING
 from msa_cli.aligners.consensus.groups import Group
-from msa_cli.aligners.consensus.placing import SCORING
 from msa_cli.aligners.graph.partial_order import Graph
 from msa_cli.aligners.seeds.overlaps import ReadIndex
 from msa_cli.model.alignment import Layout
@@ -15,7 +15,10 @@ from msa_cli.model.sequences import Encoded
 
 
 def layout_of(groups: Sequence[Group], reads: Encoded, job: Job) -> tuple[Layout, Bools]:
-    """And which reads are turned round in it. Groups lie side by side, and then each stray."""
+    """The layout, and which reads are reversed in it.
+
+    The groups lie side by side, followed by each read that is in none.
+    """
     index, width = ReadIndex(reads), 0
     layout = Layout(np.full(len(reads.codes), -1, np.int32), reads.offsets, 0)
     is_reversed = np.zeros(len(reads), bool)
@@ -36,6 +39,6 @@ def layout_of(groups: Sequence[Group], reads: Encoded, job: Job) -> tuple[Layout
                 layout[overlap.read][:] = own[row] + width
                 is_reversed[overlap.read] = overlap.is_reversed
             width += own.width
-    strays = np.flatnonzero(layout.columns < 0)
-    layout.columns[strays] = width + np.arange(len(strays))
-    return Layout(layout.columns, reads.offsets, width + len(strays)).compact(), is_reversed
+    ungrouped = np.flatnonzero(layout.columns < 0)
+    layout.columns[ungrouped] = width + np.arange(len(ungrouped))
+    return Layout(layout.columns, reads.offsets, width + len(ungrouped)).compact(), is_reversed

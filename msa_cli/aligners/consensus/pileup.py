@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.aligners.consensus.columns import depth_of
+from msa_cli.aligners.consensus.drafts import PlacedRead, common_start, error_rate
 from msa_cli.aligners.consensus.error_model import ErrorModel, Runs
-from msa_cli.aligners.consensus.placing import Placed, common_start, error_rate
 from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.kernels.reads.edits import DELETION, LETTERS, LONGEST_STEP, weigh_edits
 from msa_cli.kernels.threads import parallel_map
@@ -16,21 +16,25 @@ from msa_cli.model.arrays import F32, I32, I64, U8, Bools, NDArray
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
-LONGEST_GAP = 6
-"""Within a few bases, that the model's band can follow. A read is cut at a longer one."""
-_SCATTER = 50
-"""Times the rate of errors: how far they move the end of a read."""
-_SUREST = 1e7
+MAX_SHORT_GAP = 6
+"""The model's band can follow a gap of this many bases. A read is cut at a longer one."""
+_END_SCATTER = 50
+"""Errors move the end of a read by about this many bases times their rate."""
+_MAX_READ_ODDS = 1e7
 """No read counts for more than these odds."""
-_BASES_AT_ONCE = 1 << 17
-_WINDOW, _DISPUTED, _TIMES_USUAL = 60, 0.15, 2.5
-"""Two unrelated reads each differ from their blend at a quarter of its bases or more."""
+_BATCH_BASES = 1 << 17
+_WINDOW = 60
+_DISPUTED_EXCESS = 0.15
+"""A window is disputed if the reads differ from the template at this share of its bases, beyond
+what errors explain. Two unrelated reads each differ from their blend at a quarter or more."""
+_ERROR_ALLOWANCE = 2.5
+"""Errors explain up to this many times the usual rate of differences."""
 
 
 class Reads(NamedTuple):
     bases: Encoded
     classes: Encoded
-    """For each base, its class of quality, as a place in `qualities`."""
+    """Each base's quality class, as an index into `qualities`."""
     qualities: U8
 
     def symbols(self, read: int, is_reversed: bool) -> NDArray[np.uint16]:
@@ -40,7 +44,7 @@ class Reads(NamedTuple):
         return classes.astype(np.uint16) * np.uint16(LETTERS) + codes
 
 
-class Piece(NamedTuple):
+class Segment(NamedTuple):
     """A stretch of a read that follows the template closely."""
 
     read: int
@@ -54,32 +58,32 @@ class Piece(NamedTuple):
 
 
 class Weighed(NamedTuple):
-    piece: Piece
+    segment: Segment
     log_likelihood: float
     log_ratios: F32
     mixed: F32
-    """The same, were the edit made in a third of the molecules."""
+    """The log-likelihood ratios if each edit were made in only a third of the molecules."""
     informed: slice
-    """The places of the template at which it can tell of gaps."""
+    """The positions of the template at which the segment gives evidence on gaps."""
     by_base: F32
     by_symbol: F32
 
 
 class Pileup(NamedTuple):
     template: U8
-    pieces: list[Piece]
+    segments: list[Segment]
     spans: I64
     """The start and the stop of each read."""
 
     @classmethod
-    def of(cls, draft: U8, placed: Sequence[Placed], reads: Reads, has_ends: bool) -> "Pileup":
-        """The draft is cut where most reads end; those that end about there are pinned to it."""
+    def of(cls, draft: U8, placed: Sequence[PlacedRead], reads: Reads, has_ends: bool) -> "Pileup":
+        """Cut the draft where most reads end, and pin to its ends the reads that end near them."""
         size, lengths = len(draft), reads.bases.lengths
-        scatter = min(LONGEST_GAP, round(_SCATTER * error_rate(placed))) * has_ends
+        scatter = min(MAX_SHORT_GAP, round(_END_SCATTER * error_rate(placed))) * has_ends
         spans = np.array([(each.start, each.stop) for each in placed])
         start = common_start(spans[:, 0], scatter) if has_ends else 0
         stop = -common_start(-spans[:, 1], scatter) if has_ends else size
-        pieces, spans = [], np.clip(spans - start, 0, stop - start)
+        segments, spans = [], np.clip(spans - start, 0, stop - start)
         for each, span in zip(placed, spans, strict=True):
             if span[0] == span[1]:
                 continue
@@ -100,8 +104,10 @@ class Pileup(NamedTuple):
                 low, high = passed[a] if a else first, passed[b] if b < len(passed) - 1 else last
                 if a < b and low < high:
                     centres = _in_short_steps(passed[a : b + 1] - low)
-                    pieces.append(Piece(each.read, symbols[low:high], int(span[0] + a), centres))
-        return cls(draft[start:stop], pieces, spans)
+                    segments.append(
+                        Segment(each.read, symbols[low:high], int(span[0] + a), centres)
+                    )
+        return cls(draft[start:stop], segments, spans)
 
     @property
     def depth(self) -> I64:
@@ -110,68 +116,73 @@ class Pileup(NamedTuple):
     def disputed(self) -> I64:
         """The long stretches where the reads differ from the template far more than elsewhere."""
         depth, agreeing = self.depth, np.zeros(len(self.template))
-        for _, symbols, start, centres in self.pieces:
-            places = np.flatnonzero(np.diff(centres))
-            codes = symbols[centres[places].clip(max=len(symbols) - 1)] % LETTERS
-            places += start
-            agreeing[places] += (codes == self.template[places]) | (codes >= DNA.standard)
+        for _, symbols, start, centres in self.segments:
+            positions = np.flatnonzero(np.diff(centres))
+            codes = symbols[centres[positions].clip(max=len(symbols) - 1)] % LETTERS
+            positions += start
+            agreeing[positions] += (codes == self.template[positions]) | (codes >= DNA.standard)
         is_shared = depth > 1
         if np.count_nonzero(is_shared) < _WINDOW:
             return np.zeros((0, 2), np.int64)
         differing = (1 - agreeing / depth.clip(1)).clip(0) * is_shared
         rates = np.convolve(differing, np.full(_WINDOW, 1 / _WINDOW), "same")
         usual = np.sort(rates[is_shared])[np.count_nonzero(is_shared) // 4]
-        is_high = rates > _DISPUTED + _TIMES_USUAL * usual
+        is_high = rates > _DISPUTED_EXCESS + _ERROR_ALLOWANCE * usual
         return stretches(np.convolve(is_high, np.ones(_WINDOW // 2), "same") > 0)
 
-    def on(self, template: U8, old_places: I64) -> "Pileup":
-        """Moved to an edited template, given the old place of each new one."""
+    def on(self, template: U8, old_positions: I64) -> "Pileup":
+        """The pileup moved to an edited template, given the old position of each new one."""
         last = len(template)
 
         def moved(spans: I64) -> I64:
-            starts = old_places.searchsorted(spans[:, 0]).clip(max=last)
-            stops = old_places.searchsorted(spans[:, 1], "right") - 1
+            starts = old_positions.searchsorted(spans[:, 0]).clip(max=last)
+            stops = old_positions.searchsorted(spans[:, 1], "right") - 1
             return np.stack([starts, np.maximum(starts, stops)], axis=1)
 
-        spans = moved(np.array([(piece.start, piece.stop) for piece in self.pieces]).reshape(-1, 2))
-        pieces = [
-            piece._replace(
-                start=a, centres=_in_short_steps(piece.centres[old_places[a : b + 1] - piece.start])
+        spans = moved(
+            np.array([(segment.start, segment.stop) for segment in self.segments]).reshape(-1, 2)
+        )
+        segments = [
+            segment._replace(
+                start=a,
+                centres=_in_short_steps(segment.centres[old_positions[a : b + 1] - segment.start]),
             )
-            for piece, (a, b) in zip(self.pieces, spans.tolist(), strict=True)
+            for segment, (a, b) in zip(self.segments, spans.tolist(), strict=True)
             if a < b
         ]
-        return Pileup(template, pieces, moved(self.spans))
+        return Pileup(template, segments, moved(self.spans))
 
     def between(self, start: int, stop: int) -> "Pileup":
-        pieces = []
-        for piece in self.pieces:
-            a, b = max(start, piece.start), min(stop, piece.stop)
+        segments = []
+        for segment in self.segments:
+            a, b = max(start, segment.start), min(stop, segment.stop)
             if a < b:
-                centres = piece.centres[a - piece.start : b - piece.start + 1]
-                low = centres[0] if a > piece.start else 0
-                symbols = piece.symbols[low : centres[-1] if b < piece.stop else None]
+                centres = segment.centres[a - segment.start : b - segment.start + 1]
+                low = centres[0] if a > segment.start else 0
+                symbols = segment.symbols[low : centres[-1] if b < segment.stop else None]
                 if len(symbols):
-                    pieces.append(Piece(piece.read, symbols, a - start, centres - low))
-        return Pileup(self.template[start:stop], pieces, (self.spans - start).clip(0, stop - start))
+                    segments.append(Segment(segment.read, symbols, a - start, centres - low))
+        return Pileup(
+            self.template[start:stop], segments, (self.spans - start).clip(0, stop - start)
+        )
 
     def weighed(
-        self, pieces: Sequence[Piece], runs: Runs, model: ErrorModel, job: Job
+        self, segments: Sequence[Segment], runs: Runs, model: ErrorModel, job: Job
     ) -> Iterator[Weighed]:
         bases, size = np.append(np.uint8(LETTERS), self.template), len(self.template)
 
-        def weigh(piece: Piece) -> Weighed:
-            start, stop = piece.start, piece.stop
+        def weigh(segment: Segment) -> Weighed:
+            start, stop = segment.start, segment.stop
             log_likelihood, ratios, by_base, by_symbol = weigh_edits(
                 bases=bases[start : stop + 1],
                 contexts=runs.contexts[start : stop + 1],
                 rates=model.rates,
-                symbols=piece.symbols,
+                symbols=segment.symbols,
                 weights=model.weights,
                 extend=model.extend,
-                centres=piece.centres,
+                centres=segment.centres,
             )
-            ratios.clip(1 / _SUREST, _SUREST, out=ratios)
+            ratios.clip(1 / _MAX_READ_ODDS, _MAX_READ_ODDS, out=ratios)
             # A read cannot tell how long a run is if it ends in it.
             first = min(runs.stops[start] + 1, stop + 1) if start else 0
             last = max(runs.starts[stop - 1], first) if stop < size else size + 1
@@ -179,18 +190,18 @@ class Pileup(NamedTuple):
             mixed = ratios * np.float32(1 / 3)
             mixed += np.float32(2 / 3)
             logs = np.log(ratios, out=ratios), np.log(mixed, out=mixed)
-            return Weighed(piece, log_likelihood, *logs, slice(first, last), by_base, by_symbol)
+            return Weighed(segment, log_likelihood, *logs, slice(first, last), by_base, by_symbol)
 
-        lengths = np.array([len(piece.centres) for piece in pieces], np.int64)
-        cuts = np.flatnonzero(np.diff(lengths.cumsum() // _BASES_AT_ONCE)) + 1
+        lengths = np.array([len(segment.centres) for segment in segments], np.int64)
+        cuts = np.flatnonzero(np.diff(lengths.cumsum() // _BATCH_BASES)) + 1
         for a, b in zip([0, *cuts], [*cuts, len(lengths)], strict=True):
-            yield from parallel_map(weigh, pieces[a:b], job.threads)
+            yield from parallel_map(weigh, segments[a:b], job.threads)
 
 
 def long_gaps(passed: I32) -> I64:
     """The start and the stop of each stretch in which a read is much longer or shorter."""
     span = min(LONGEST_STEP, len(passed) - 1)
-    is_long = np.abs(passed[span:] - passed[:-span] - span) > LONGEST_GAP
+    is_long = np.abs(passed[span:] - passed[:-span] - span) > MAX_SHORT_GAP
     if not is_long.any():
         return np.zeros((0, 2), np.int64)
     return stretches(np.convolve(is_long, np.ones(span, bool)))

@@ -10,32 +10,33 @@ from msa_cli.model.alphabet import DNA
 from msa_cli.model.arrays import U8
 from msa_cli.model.sequences import Encoded
 
-_GOOD = 20.0
-_BELOW_ITS_BEST = 2.5
-"""A read that is noisy throughout loses only what is poor even for it."""
-_MOST_EXCESS, _UNKNOWN = 5, -60
-"""So it takes a dozen good bases to make up for an N."""
-_LEAST_SHORTFALL = 30
-"""Summed over an end. One doubtful base is better weighed than dropped."""
+_GOOD_QUALITY = 20.0
+_BELOW_BEST = 2.5
+"""The threshold is at most a read's best quality over this, so that a noisy read is not lost."""
+_MAX_EXCESS = 5
+_N_EXCESS = -60
+"""An N counts for this, so it takes a dozen good bases to make up for one."""
+_MIN_SHORTFALL = 30
+"""An end is trimmed only if it falls this far short in all. One doubtful base is better kept."""
 
 
 def good_part(qualities: U8, codes: U8) -> slice:
     """The stretch whose Phred scores exceed a threshold by most in all, as in Mott's method."""
     best = np.sort(qualities)[len(qualities) * 9 // 10]
-    excess = np.minimum(qualities - min(_GOOD, float(best) / _BELOW_ITS_BEST), _MOST_EXCESS)
-    sums = np.append(0, np.cumsum(np.where(codes == DNA.letters.index("N"), _UNKNOWN, excess)))
+    excess = np.minimum(qualities - min(_GOOD_QUALITY, float(best) / _BELOW_BEST), _MAX_EXCESS)
+    sums = np.append(0, np.cumsum(np.where(codes == DNA.letters.index("N"), _N_EXCESS, excess)))
     stop = int((sums - np.minimum.accumulate(sums)).argmax())
     start = int(sums[: stop + 1].argmin())
     if start == stop:
         return slice(0, len(qualities))
     return slice(
-        start if -sums[start] >= _LEAST_SHORTFALL else 0,
-        stop if sums[stop] - sums[-1] >= _LEAST_SHORTFALL else len(qualities),
+        start if -sums[start] >= _MIN_SHORTFALL else 0,
+        stop if sums[stop] - sums[-1] >= _MIN_SHORTFALL else len(qualities),
     )
 
 
 def phred_scores(qualities: bytes, length: int) -> U8:
-    """From FASTQ's letters. Scores that are all 0 or 1 only fill the place of real ones."""
+    """Decode FASTQ's letters. Scores that are all 0 or 1 are placeholders, and count as none."""
     scores = np.frombuffer(qualities, np.uint8) - np.uint8(33)
     if len(scores) != length or scores.max() <= 1:
         return np.full(length, NO_QUALITY, np.uint8)

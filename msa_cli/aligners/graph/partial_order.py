@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from msa_cli.aligners.graph.bands import band_along
-from msa_cli.aligners.seeds.chains import Chain
+from msa_cli.aligners.seeds.chains import MatchChain
 from msa_cli.kernels.reads.graph import BLOCK, CELL_BYTES, align_to_graph
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import I32, U8, distinct, offsets_of
@@ -21,28 +21,30 @@ class Fit(NamedTuple):
     score: int
     start: int
     stop: int
-    """The residues from `start` to here are aligned."""
+    """The residues from `start` up to `stop` are aligned."""
     nodes: I32
     """The node that each residue pairs with, or -1."""
 
 
 class Graph:
-    """It starts as one sequence, the backbone."""
+    """A graph that starts as one sequence, the backbone."""
 
     def __init__(self, backbone: U8, scoring: Scoring, job: Job) -> None:
         self._scoring, self._job, self.size = scoring, job, len(backbone)
         nodes = np.arange(len(backbone))
         self._letters, self._columns = np.ascontiguousarray(backbone), nodes
-        self._places = nodes
+        self._positions = nodes
         """For each node, the last residue of the backbone that is not after it."""
         self._edges = nodes[1:] << 32 | nodes[:-1]
-        """Target and source as one number, sorted."""
+        """Each edge is its head and its tail as one number, and they are sorted."""
         self._births, self._paths = nodes, [nodes]
         """Nodes move as others come between them, so paths name them in order of birth."""
 
-    def align(self, codes: U8, mode: Mode, chain: Chain | None = None, slip: int = 0) -> Fit:
-        """With chain, within a band along them, wider by `slip`; a local alignment then spans
-        all the residues between them."""
+    def align(self, codes: U8, mode: Mode, chain: MatchChain | None = None, slip: int = 0) -> Fit:
+        """Align a sequence to the graph, within a band along `chain` if one is given.
+
+        `slip` widens the band. With a chain, a local alignment spans all the residues along it.
+        """
         length, first = len(codes), 0
         free = {"global": (-1, length + 1), "overlap": (0, length), "local": (length, 0)}[mode]
         if chain is None:
@@ -51,7 +53,7 @@ class Graph:
             if mode == "local":
                 free = int(chain.query[0]), int(chain.query[-1])
             reach = chain.to_corners if mode == "global" else chain.to_edges
-            first, bands = band_along(reach(self.size, length), self._places, length, slip)
+            first, bands = band_along(reach(self.size, length), self._positions, length, slip)
         stop = first + len(bands)
         edges = self._edges[slice(*self._edges.searchsorted([first << 32, stop << 32]))]
         needed = CELL_BYTES * BLOCK * int((bands[:, 1] - bands[:, 0]).sum())
@@ -75,7 +77,7 @@ class Graph:
         return fit._replace(nodes=np.where(fit.nodes < 0, fit.nodes, fit.nodes + first))
 
     def add(self, codes: U8, nodes: I32) -> None:
-        """A residue joins the column of its node. One that has none gets a new column."""
+        """Add an aligned sequence. A residue joins its node's column, or else gets a new one."""
         alone, width = nodes < 0, self._columns[-1] + 1
         # Residues before the first pair go just before it; with no pair, all go at the end.
         lead = width if alone.all() else self._columns[nodes[alone.argmin()]]
@@ -98,14 +100,14 @@ class Graph:
         keys, new_keys = old[origins], keys[is_new]
         keys[born] = new_keys
         self._columns, self._letters = keys >> 8, keys.astype(np.uint8)
-        self._places, self._births = self._places[origins], self._births[origins]
+        self._positions, self._births = self._positions[origins], self._births[origins]
         self._births[born] = len(old) + np.arange(len(born))
         self._paths.append(self._births[path])
         edges = moved[self._edges >> 32] << 32 | moved[self._edges & _LOW_HALF]
         self._edges = distinct(np.concatenate([edges, path[1:] << 32 | path[:-1]]))
 
     def layout(self) -> Layout:
-        """Of the backbone, and then of each sequence in the order added."""
+        """The layout of the backbone, and then of each sequence in the order added."""
         columns = np.empty(len(self._births), np.int32)
         columns[self._births] = self._columns
         offsets = offsets_of([len(path) for path in self._paths])

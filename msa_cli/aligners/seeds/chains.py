@@ -9,29 +9,29 @@ from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import I64
 
 
-class Chain(NamedTuple):
+class MatchChain(NamedTuple):
     """Points that an alignment passes through or near, as rising positions in two sequences."""
 
     target: I64
     query: I64
 
-    def to_corners(self, target_length: int, query_length: int) -> "Chain":
+    def to_corners(self, target_length: int, query_length: int) -> "MatchChain":
         """The chain with a point added at the starts of both sequences, and one at their ends."""
         return self._between((0, 0), (target_length, query_length))
 
-    def to_edges(self, target_length: int, query_length: int) -> "Chain":
+    def to_edges(self, target_length: int, query_length: int) -> "MatchChain":
         """The chain continued along its first and last diagonals until either sequence ends."""
         target, query = self
         back = min(target[0], query[0])
         on = min(target_length - target[-1], query_length - query[-1])
         return self._between((target[0] - back, query[0] - back), (target[-1] + on, query[-1] + on))
 
-    def _between(self, first: tuple[int, int], last: tuple[int, int]) -> "Chain":
+    def _between(self, first: tuple[int, int], last: tuple[int, int]) -> "MatchChain":
         sides = zip(first, self, last, strict=True)
-        return Chain(*(np.concatenate([[a], inner, [b]]) for a, inner, b in sides))
+        return MatchChain(*(np.concatenate([[a], inner, [b]]) for a, inner, b in sides))
 
 
-def heaviest_chain(target: I64, query: I64, weights: I64) -> tuple[int, Chain]:
+def heaviest_chain(target: I64, query: I64, weights: I64) -> tuple[int, MatchChain]:
     """The greatest total weight of points that rise in both sequences, and those points.
 
     The weights of a repeated point add up. Each target position takes time in proportion to the
@@ -54,4 +54,4 @@ def heaviest_chain(target: I64, query: I64, weights: I64) -> tuple[int, Chain]:
     while point:
         chosen.append(point - 1)
         point = previous[point]
-    return weight, Chain(target[chosen[::-1]], query[chosen[::-1]])
+    return weight, MatchChain(target[chosen[::-1]], query[chosen[::-1]])

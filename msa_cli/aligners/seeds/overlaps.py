@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.seeds.chains import Chain
+from msa_cli.aligners.seeds.chains import MatchChain
 from msa_cli.aligners.seeds.strand import other_strand
-from msa_cli.kernels.seeds.chains import chain_words
+from msa_cli.kernels.seeds.chaining import chain_words
 from msa_cli.kernels.seeds.kmers import encode_kmers
 from msa_cli.model.arrays import I32, I64, U8, Bools, distinct, median, offsets_of
 from msa_cli.model.sequences import Encoded
@@ -32,7 +32,7 @@ _ENOUGH_BITS_PER_BASE = 1.2
 class Overlap(NamedTuple):
     read: int
     is_reversed: bool
-    chain: Chain
+    chain: MatchChain
     """It runs from the first seed's start to the last one's end, on the read's matching strand."""
     slip: int = 0
     """How far from the chain the alignment may lie, since a repeat may match the wrong copy."""
@@ -84,7 +84,9 @@ class ReadIndex:
             for read, pair in zip(batch.rows[pairs // 2].tolist(), pairs.tolist(), strict=True):
                 own = slice(offsets[pair], offsets[pair + 1])
                 seeds = points[:, own]
-                chain = Chain(*np.concatenate([seeds[:, kept[own]], seeds[:, -1:] + self._k], 1))
+                chain = MatchChain(
+                    *np.concatenate([seeds[:, kept[own]], seeds[:, -1:] + self._k], 1)
+                )
                 slips = 2 * (tandems[own.stop] - tandems[own.start]) > seeds.shape[1]
                 found.append(Overlap(read, bool(pair % 2), chain, _TANDEM_SLIP if slips else 0))
         return found

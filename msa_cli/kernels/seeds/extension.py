@@ -1,7 +1,7 @@
-"""Local matches between genomes: seeds from a table of spaced words, extended both ways.
+"""Local matches between genomes: seeds from a table of spaced k-mers, extended both ways.
 
-Both sequences start and end with WALL, which no match crosses. A word is the bases that `mask`
-picks, at two bits each, from those that end at a position.
+Both sequences start and end with WALL, which no match crosses. A spaced k-mer is the bases that
+`mask` picks, at two bits each, from those that end at a position.
 """
 
 import numpy as np
@@ -13,24 +13,34 @@ from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.arrays import I32, I64, U8
 
 WALL = 255
-MATCH, MISMATCH, GAP_OPEN = 2, -3, 8
-"""An ambiguous base scores 0, and a gap of k costs GAP_OPEN + k."""
-_GAPLESS_DROP, _GAPPED_DROP = 20, 70
-_TILE, _ENOUGH = 160, 40
-"""A table of gaps is at most this wide and high, and ends once it has gained this much."""
-_FURTHEST_BACK = 20_000
-"""Into the match before, or every unit of a long tandem repeat would cross all the others."""
-_STRIDE_INSIDE, _MOST_RIVALS = 8, 4
+MATCH = 2
+MISMATCH = -3
+GAP_OPEN = 8
+"""An ambiguous base scores 0, and a gap of n costs GAP_OPEN + n."""
+_GAPLESS_DROP = 20
+"""A gapless extension stops once its score is this far below its best."""
+_GAPPED_DROP = 70
+_TILE = 160
+"""A gapped extension fills a table that is at most this wide and high."""
+_ENOUGH_GAIN = 40
+"""A gapped extension hands back to a gapless one once it has gained this much."""
+_MAX_BACK = 20_000
+"""A match reaches at most this far back into the one before. Otherwise every unit of a long
+tandem repeat would cross all the others."""
+_STRIDE_INSIDE = 8
+"""Inside a match, only one position in this many is tried as a seed."""
+_MAX_RIVALS = 4
+"""At most this many matches cover a position of the query."""
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @twinned
 def index_words(*, codes: U8, mask: int, bits: int, step: int) -> I32:
-    """For each of 2 ** bits hashes, the last multiple of `step` whose word has it, or 0."""
+    """For each of 2 ** bits hashes, the last multiple of `step` whose k-mer has it, or 0."""
     table = np.zeros(1 << bits, np.int32)
-    places, _, hashes = _words(codes, mask, bits)
-    kept = places % step == 0
-    np.maximum.at(table, hashes[kept], places[kept].astype(np.int32))
+    ends, _, hashes = _spaced_kmers(codes, mask, bits)
+    kept = ends % step == 0
+    np.maximum.at(table, hashes[kept], ends[kept].astype(np.int32))
     return table
 
 
@@ -41,61 +51,66 @@ def extend_words(
     """The gapless segments of all matches, each a row: start in the reference, start in the query,
     length. Then a row for each match: the segments up to its end, and its score.
 
-    Inside a match, only some words are tried, for rivals: other copies of a repeat.
+    Inside a match, only some seeds are tried, for rivals: other copies of a repeat.
     """
     bits = len(table).bit_length() - 1
-    places, words, hashes = _words(query, mask, bits)
-    their_words = np.full(len(reference), -1)
-    their_places, found, _ = _words(reference, mask, bits)
-    their_words[their_places] = found
-    hits = their_words[table[hashes]] == words
+    ends, kmers, hashes = _spaced_kmers(query, mask, bits)
+    target_kmers = np.full(len(reference), -1)
+    target_ends, found, _ = _spaced_kmers(reference, mask, bits)
+    target_kmers[target_ends] = found
+    hits = target_kmers[table[hashes]] == kmers
     segments, matches, count = [np.zeros((0, 3), np.int64)], [], 0
     rivals, resume, furthest = list[I64](), 0, 0
-    for here, there in zip(places[hits].tolist(), table[hashes[hits]].tolist(), strict=True):
-        if here < resume or (here < furthest and here % _STRIDE_INSIDE):
+    for in_query, in_target in zip(ends[hits].tolist(), table[hashes[hits]].tolist(), strict=True):
+        if in_query < resume or (in_query < furthest and in_query % _STRIDE_INSIDE):
             continue
         checkpoint()
-        rivals = [each for each in rivals if here < each[-1, 1] + each[-1, 2]]
-        if len(rivals) == _MOST_RIVALS or any(_is_on(each, there, here) for each in rivals):
+        rivals = [each for each in rivals if in_query < each[-1, 1] + each[-1, 2]]
+        if len(rivals) == _MAX_RIVALS or any(_is_on(each, in_target, in_query) for each in rivals):
             continue
-        behind = reference[there::-1], query[here::-1][: max(here - furthest, 0) + _FURTHEST_BACK]
-        ahead = reference[there + 1 :], query[here + 1 :]
+        behind = (
+            reference[in_target::-1],
+            query[in_query::-1][: max(in_query - furthest, 0) + _MAX_BACK],
+        )
+        ahead = reference[in_target + 1 :], query[in_query + 1 :]
         if _gapless(*behind)[0] + _gapless(*ahead)[0] < least_gapless:
             continue
         (back_score, back), (score, path) = _extended(*behind), _extended(*ahead)
-        end = here + 1 + len(path) - path.count(A_ONLY)
+        end = in_query + 1 + len(path) - path.count(A_ONLY)
         if back_score + score < least:
             resume = end
             continue
-        segments.append(_segments(back[::-1] + path, [there + 1, here + 1] - _passed(back)[-1]))
+        segments.append(
+            _segments(back[::-1] + path, [in_target + 1, in_query + 1] - _passed(back)[-1])
+        )
         rivals.append(segments[-1])
         count, furthest = count + len(segments[-1]), max(furthest, end)
         matches.append((count, back_score + score))
     return np.concatenate(segments).astype(np.int32), np.array(matches, np.int32).reshape(-1, 2)
 
 
-def _is_on(segments: I64, there: int, here: int) -> bool:
-    """Nearly on the diagonal of the first segment that is not over."""
-    first = segments[np.searchsorted(segments[:, 1] + segments[:, 2], here, "right")]
-    return bool(abs(first[0] - first[1] - there + here) <= _TILE)
+def _is_on(segments: I64, in_target: int, in_query: int) -> bool:
+    """Whether a seed lies near the diagonal of the first segment that reaches beyond it."""
+    first = segments[np.searchsorted(segments[:, 1] + segments[:, 2], in_query, "right")]
+    return bool(abs(first[0] - first[1] - in_target + in_query) <= _TILE)
 
 
-def _words(codes: U8, mask: int, bits: int) -> tuple[I64, I64, I64]:
-    """Where each word without an ambiguous base ends, the word, and its hash."""
+def _spaced_kmers(codes: U8, mask: int, bits: int) -> tuple[I64, I64, I64]:
+    """Where each spaced k-mer without an ambiguous base ends, the k-mer, and its hash."""
     span = (mask.bit_length() + 1) // 2
-    words = encode_kmers(codes, span, 4)
-    places = np.flatnonzero(words >= 0)
-    words = words[places] & mask
-    hashes = words.astype(np.uint64) * _MIXER >> np.uint64(64 - bits)
-    return places + span - 1, words, hashes.astype(np.int64)
+    kmers = encode_kmers(codes, span, 4)
+    ends = np.flatnonzero(kmers >= 0)
+    kmers = kmers[ends] & mask
+    hashes = kmers.astype(np.uint64) * _MIXER >> np.uint64(64 - bits)
+    return ends + span - 1, kmers, hashes.astype(np.int64)
 
 
 def base_scores(a: U8, b: U8) -> I64:
     return np.asarray(np.where(a == b, MATCH, MISMATCH) * ((a | b) < 4))
 
 
-def _before_wall(codes: U8, most: int) -> U8:
-    return codes[: np.append(codes[:most] == WALL, True).argmax()]
+def _before_wall(codes: U8, limit: int) -> U8:
+    return codes[: np.append(codes[:limit] == WALL, True).argmax()]
 
 
 def _gapless(a: U8, b: U8) -> tuple[int, int]:
@@ -135,7 +150,7 @@ def _gapped(a: U8, b: U8) -> tuple[int, list[int]]:
         rows.append(np.maximum(row, np.maximum.accumulate(row + along) - GAP_OPEN - along))
         if (highest := int(row.max())) > best:
             best, i, j = highest, len(rows) - 1, int(row.argmax())
-        if best >= _ENOUGH or highest < best - _GAPPED_DROP:
+        if best >= _ENOUGH_GAIN or highest < best - _GAPPED_DROP:
             break
     steps: list[int] = []
     while i or j:

@@ -5,12 +5,12 @@ import numpy as np
 from msa_cli.model.alignment import GAP
 from msa_cli.model.arrays import I64, U8
 
-_LONGEST_SLIDE = 16
-_CASE = 32
+_MAX_SLIDE = 16
+_LOWER_CASE_BIT = 32
 
 
 def centre_gaps(text: U8, bounds: I64) -> None:
-    """Moves gaps that the merges left at the start of their repeats; none passes a bound."""
+    """Centre the gaps that merging left at the start of their repeats; none passes a bound."""
     gaps = text == GAP
     changes = np.ones(text.shape[1] + 1, bool)
     changes[1:-1] = (gaps[:, 1:] != gaps[:, :-1]).any(axis=0)
@@ -22,9 +22,12 @@ def centre_gaps(text: U8, bounds: I64) -> None:
     free = movers.any(axis=0) & ~(staying & gaps[:, stops]).any(axis=0)
     free &= bounds[np.searchsorted(bounds, stops)] != stops
     slides, sliding = np.zeros(len(starts), np.int64), np.flatnonzero(free)
-    for step in range(_LONGEST_SLIDE):
+    for step in range(_MAX_SLIDE):
         sliding = sliding[step < room[sliding]]
-        same = text[:, starts[sliding] + step] | _CASE == text[:, stops[sliding] + step] | _CASE
+        same = (
+            text[:, starts[sliding] + step] | _LOWER_CASE_BIT
+            == text[:, stops[sliding] + step] | _LOWER_CASE_BIT
+        )
         rows = staying[:, sliding]
         sliding = sliding[2 * (same & rows).sum(axis=0) > rows.sum(axis=0)]
         slides[sliding] += 1

@@ -20,16 +20,17 @@ from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Encoded, Sequences
 from msa_cli.scores.significance import statistics_for
 
-_SHORTEST = 20
-_RAGGED = 25
+_MIN_DOMAIN_LENGTH = 20
+_END_SLACK = 25
 """Local alignments of one domain end within about this many residues of each other."""
-_CLOSE = 1
-"""Points a residue. A weaker match may end well before its domain does."""
-_PROBES = 8
+_MIN_CLOSE_SCORE = 1
+"""A close match scores this much a residue. A weaker one may end well before its domain does."""
+_MAX_PROBES = 8
+"""Up to this many copies of a domain are used to search for more."""
 
 
 class _Span(NamedTuple):
-    """Of the residues of all proteins, end to end."""
+    """A range of the residues of all proteins, taken end to end."""
 
     start: int
     stop: int
@@ -72,7 +73,7 @@ class _Finder:
         self._codes, self._job = proteins.encoded.codes, job
         statistics = statistics_for(proteins.alphabet)
         self._scoring = statistics.scoring
-        self._least = float(statistics.min_score(len(self._codes) ** 2 / 2))
+        self._min_score = float(statistics.min_score(len(self._codes) ** 2 / 2))
         offsets = proteins.encoded.offsets.tolist()
         self._free = _without(list(map(_Span, offsets, offsets[1:])), [])
 
@@ -80,20 +81,20 @@ class _Finder:
         return Encoded.of(self._codes[start:stop] for start, stop in spans)
 
     def domains(self) -> Iterator[list[_Span]]:
-        """The rising copies of each; only one for a stretch that is like nothing else."""
+        """Each domain's copies, in order. A stretch that is like nothing else is its only copy."""
         while self._free:
-            seed = self._one_unit(max(self._free, key=lambda span: span.size))
-            if hits := self._hits(seed, _without(self._free, [seed])):
-                seed = _narrowed(hits)
-            copies = sorted(self._copies(seed) if hits else [seed])
+            query = self._one_unit(max(self._free, key=lambda span: span.size))
+            if hits := self._hits(query, _without(self._free, [query])):
+                query = _narrowed(hits)
+            copies = sorted(self._copies(query) if hits else [query])
             self._free = _without(self._free, copies)
             yield copies
 
     def _one_unit(self, span: _Span) -> _Span:
-        """Up to its second copy, if the span repeats itself."""
+        """The span or, if it repeats itself, its first unit."""
         while True:
             score, first, second = self._repeat(self._codes[span.start : span.stop])
-            if score < self._least:
+            if score < self._min_score:
                 return span
             span = _Span(span.start + first, span.start + second)
 
@@ -105,9 +106,9 @@ class _Finder:
         profile, paid = scoring.matrix[:, codes[::-1]], np.arange(size) * extend
         row, down = np.zeros((2, size + 1), np.int64)
         best = (0, 0, 0)
-        for first in range(size - _SHORTEST - 1, -1, -1):
+        for first in range(size - _MIN_DOMAIN_LENGTH - 1, -1, -1):
             checkpoint()
-            width = size - _SHORTEST - first
+            width = size - _MIN_DOMAIN_LENGTH - first
             down[:width] = np.maximum(down[:width], row[1 : width + 1] - opening) - extend
             cells = np.maximum(row[:width] + profile[codes[first], :width], down[:width].clip(0))
             across = np.maximum.accumulate(cells + paid[:width]) - paid[:width] - opening
@@ -120,7 +121,7 @@ class _Finder:
         own, hits = self.encoded([probe]), list[_Hit]()
         while stretches:
             scores = cross_scores(own, self.encoded(stretches), self._scoring, "local", self._job)
-            stretches = [stretches[each] for each in np.flatnonzero(scores[0] >= self._least)]
+            stretches = [stretches[each] for each in np.flatnonzero(scores[0] >= self._min_score)]
             if not stretches:
                 break
             pairs = [(0, each) for each in range(len(stretches))]
@@ -133,28 +134,28 @@ class _Finder:
             hits, stretches = hits + more, _without(stretches, [hit.copy for hit in more])
         return hits
 
-    def _copies(self, seed: _Span) -> list[_Span]:
-        """Of the seed, and of some of its copies, which reach further."""
-        copies = [seed, *self._whole_hits(seed, [seed])]
-        for probe in evenly_spaced(len(copies) - 1, _PROBES).tolist():
+    def _copies(self, query: _Span) -> list[_Span]:
+        """The query and its copies, including those that only some of the copies find."""
+        copies = [query, *self._whole_hits(query, [query])]
+        for probe in evenly_spaced(len(copies) - 1, _MAX_PROBES).tolist():
             copies += self._whole_hits(copies[1 + probe], copies)
         return copies
 
     def _whole_hits(self, probe: _Span, taken: list[_Span]) -> list[_Span]:
-        """Those that have half of the probe, made up to its ends where there is room."""
+        """The hits that cover half of the probe, extended to its ends where there is room."""
         hits = self._hits(probe, _without(self._free, taken))
-        hits = sorted((hit for hit in hits if 2 * hit.of_probe.size >= probe.size), key=_place)
+        hits = sorted((hit for hit in hits if 2 * hit.of_probe.size >= probe.size), key=_copy_of)
         copies: list[_Span] = []
         for number, (_, (first, last), (start, stop), room) in enumerate(hits):
             # A stretch that is left between two hits is shared out from the left.
             low = max([room.start, *(copy.stop for copy in copies[-1:])])
             high = min([room.stop, *(hit.copy.start for hit in hits[number + 1 : number + 2])])
-            before, after = min(first - probe.start, _RAGGED), min(probe.stop - last, _RAGGED)
+            before, after = min(first - probe.start, _END_SLACK), min(probe.stop - last, _END_SLACK)
             copies.append(_Span(max(low, start - before), min(high, stop + after)))
         return copies
 
 
-def _place(hit: _Hit) -> _Span:
+def _copy_of(hit: _Hit) -> _Span:
     return hit.copy
 
 
@@ -170,12 +171,12 @@ def _narrowed(hits: list[_Hit]) -> _Span:
     middle = middles[np.argmax(depths - np.searchsorted(np.sort(stops), middles, "right"))]
     around = (starts <= middle) & (middle < stops)
     scores = np.array([hit.score for hit in hits])
-    close = around & (scores >= _CLOSE * (stops - starts))
+    close = around & (scores >= _MIN_CLOSE_SCORE * (stops - starts))
     if not close.any():
         return _Span(_middle(starts[around]), _middle(stops[around]))
     starts, stops = starts[close], stops[close]
-    start = _middle(starts[starts > starts.max() - _RAGGED])
-    return _Span(start, _middle(stops[stops < stops.min() + _RAGGED]))
+    start = _middle(starts[starts > starts.max() - _END_SLACK])
+    return _Span(start, _middle(stops[stops < stops.min() + _END_SLACK]))
 
 
 def _middle(values: I64) -> int:
@@ -183,7 +184,7 @@ def _middle(values: I64) -> int:
 
 
 def _without(stretches: list[_Span], taken: list[_Span]) -> list[_Span]:
-    """The taken spans lie inside the stretches, and do not overlap."""
+    """The stretches without the taken spans, which lie inside them and do not overlap."""
     starts = sorted([span.start for span in stretches] + [span.stop for span in taken])
     stops = sorted([span.stop for span in stretches] + [span.start for span in taken])
-    return [span for span in map(_Span, starts, stops) if span.size >= _SHORTEST]
+    return [span for span in map(_Span, starts, stops) if span.size >= _MIN_DOMAIN_LENGTH]

@@ -10,9 +10,9 @@ from itertools import pairwise
 import numpy as np
 
 from msa_cli.aligners.genomes.blocks.centring import centre_gaps
+from msa_cli.aligners.genomes.blocks.cutting import FLANK, Windows, bridged, windows_of
 from msa_cli.aligners.genomes.blocks.matching import Matcher, Matches
 from msa_cli.aligners.genomes.blocks.stretches import Strands, Stretches
-from msa_cli.aligners.genomes.blocks.windows import FLANK, Windows, bridged, windows_of
 from msa_cli.kernels.profiles.profile import ScoringParameters, merge_windows
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.kernels.trees.differences import TRANSITION, count_differences
@@ -26,13 +26,13 @@ from msa_cli.trees.linkage import Linkage
 from msa_cli.trees.weights import tree_weights
 
 PARAMETERS = {"match": 5, "transition": -3, "transversion": -8, "gap_open": 20, "gap_extend": 1}
-"""Log-odds for genomes that differ at a fifth of their bases."""
+"""These scores are log-odds for genomes that differ at a fifth of their bases."""
 _BATCH_COLUMNS = 50_000
 """Each batch of windows has a guide tree of its own."""
 
 
 def find_blocks(genomes: Genomes, job: Job) -> list[Block]:
-    """In the order of the first genome, on its forward strand; then those that it lacks."""
+    """The blocks in the order of the first genome's forward strand, then those that it lacks."""
     strands, scoring = Strands.of(genomes), _scoring()
     total = len(strands.letters) // 2
     with job.monitor.stage("Matching", total) as advance:
@@ -49,12 +49,12 @@ def find_blocks(genomes: Genomes, job: Job) -> list[Block]:
             return texts
 
         aligned = parallel_map(align, batches, job.threads)
-    pieces: list[list[list[U8]]] = [[[] for _ in windows.firsts[1:]] for windows in turns]
+    by_turn: list[list[list[U8]]] = [[[] for _ in windows.firsts[1:]] for windows in turns]
     for (turn, _), texts in zip(batches, aligned, strict=True):
         for block, text in texts.items():
-            pieces[turn][block].append(text)
+            by_turn[turn][block].append(text)
     del aligned
-    return [block for each in zip(turns, pieces, strict=True) for block in _blocks(*each, strands)]
+    return [block for each in zip(turns, by_turn, strict=True) for block in _blocks(*each, strands)]
 
 
 def _scoring() -> ScoringParameters:
@@ -83,7 +83,7 @@ def _turns(strands: Strands, owners: I64, job: Job, advance: Advance) -> Iterato
         reference = free.pop(0)
         advance(reference.size)
         found = _match_all(reference, free, job, advance)
-        if others := [other for other, matches in enumerate(found) if len(matches.there)]:
+        if others := [other for other, matches in enumerate(found) if len(matches.target_starts)]:
             windows = windows_of([found[other] for other in others], job.threads)
             lows, highs = windows.spans()
             for column, other in enumerate(others, 1):
@@ -114,7 +114,7 @@ def _batches(windows: Windows) -> list[range]:
 def _align(
     windows: Windows, batch: range, strands: Strands, scoring: ScoringParameters
 ) -> dict[int, U8]:
-    """What lies in these windows of each block."""
+    """For each block, the aligned text of its windows in this batch."""
     span = slice(batch.start, batch.stop)
     members = windows.stops[span].any(axis=0)
     starts, stops = (np.compress(members, each[span], axis=1) for each in windows[:2])
@@ -139,21 +139,21 @@ def _align(
 
 
 def _distances(strands: Strands, starts: I64, stops: I64) -> F64:
-    """From the first bases of the windows, which need no aligning."""
-    places = starts.T[:, :, None] + np.arange(FLANK)
-    codes = DNA.table[strands.letters.take(places, mode="clip")]
-    rows = np.where(places < stops.T[:, :, None], codes, GAP_CODE).reshape(len(codes), -1)
+    """Distances between the genomes, from the windows' first bases, which need no aligning."""
+    positions = starts.T[:, :, None] + np.arange(FLANK)
+    codes = DNA.table[strands.letters.take(positions, mode="clip")]
+    rows = np.where(positions < stops.T[:, :, None], codes, GAP_CODE).reshape(len(codes), -1)
     rows = np.ascontiguousarray(rows, np.uint8)
     counts = np.array([count_differences(row=row, others=rows, letters=4) for row in rows])
     return np.asarray((counts[:, 1] + 0.5) / (counts[:, 0] + 1))
 
 
-def _blocks(windows: Windows, pieces: list[list[U8]], strands: Strands) -> Iterator[Block]:
+def _blocks(windows: Windows, texts_by_block: list[list[U8]], strands: Strands) -> Iterator[Block]:
     starts, stops = windows.spans()
     lows, highs = strands.forward(starts, stops)
     contigs, reverse = strands.contig_at(lows), starts != lows
     fields = np.stack([contigs, lows - strands.offsets[contigs], highs - strands.offsets[contigs]])
-    for block, parts in enumerate(pieces):
+    for block, parts in enumerate(texts_by_block):
         present = np.flatnonzero(stops[block])
         text = np.hstack(parts) if len(parts) > 1 else parts[0]
         parts.clear()

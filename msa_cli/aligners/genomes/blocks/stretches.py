@@ -1,4 +1,4 @@
-"""The bases of all genomes on one line, and the stretches of it that no block has yet."""
+"""The bases of all genomes end to end, and the stretches of them that no block has yet."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -11,17 +11,17 @@ from msa_cli.model.arrays import I64, U8, offsets_of
 from msa_cli.model.blocks import Genomes
 from msa_cli.model.coding import complement
 
-SHORTEST = 40
+MIN_LENGTH = 40
 """A stretch or a match with fewer bases is not worth a block."""
 _CODES = DNA.table.tobytes()
 
 
 class Strands(NamedTuple):
-    """All contigs end to end, then the reverse complement of that: a place names a strand too."""
+    """All contigs end to end, then their reverse complement, so a position names a strand too."""
 
     letters: U8
     offsets: I64
-    """Of the contigs."""
+    """Where each contig starts on the forward strand, and where the last one ends."""
 
     @classmethod
     def of(cls, genomes: Genomes) -> "Strands":
@@ -38,16 +38,16 @@ class Strands(NamedTuple):
         size = len(self.letters)
         return np.minimum(starts, size - stops), np.minimum(stops, size - starts)
 
-    def contig_at(self, places: I64) -> I64:
-        """Of places on the forward strand."""
-        return np.searchsorted(self.offsets, places, "right") - 1
+    def contig_at(self, positions: I64) -> I64:
+        """The contig of each position on the forward strand."""
+        return np.searchsorted(self.offsets, positions, "right") - 1
 
 
 class Stretches:
     """Rising spans of the forward strand. `codes` has their bases with a wall on each side."""
 
     def __init__(self, strands: Strands, starts: I64, stops: I64) -> None:
-        kept = stops - starts >= SHORTEST
+        kept = stops - starts >= MIN_LENGTH
         self.strands, self.starts, self.stops = strands, starts[kept], stops[kept]
         self.size = int((self.stops - self.starts).sum())
 
@@ -58,14 +58,14 @@ class Stretches:
         letters = wall.join([b"", *map(self.strands.letters.data.__getitem__, spans), b""])
         return np.frombuffer(letters.translate(_CODES), np.uint8)
 
-    def on_the_line(self, places: I64) -> I64:
-        """From places in `codes`."""
+    def in_strands(self, positions: I64) -> I64:
+        """Convert positions in `codes` to positions in `strands`."""
         firsts = offsets_of(self.stops - self.starts + 1)[:-1] + 1
-        stretch = np.searchsorted(firsts, places, "right") - 1
-        return np.asarray(places - firsts[stretch] + self.starts[stretch])
+        stretch = np.searchsorted(firsts, positions, "right") - 1
+        return np.asarray(positions - firsts[stretch] + self.starts[stretch])
 
     def without(self, starts: I64, stops: I64) -> "Stretches":
-        """These spans, which lie inside the stretches and do not overlap."""
+        """The stretches without these spans, which lie inside them and do not overlap."""
         if not len(starts):
             return self
         starts, stops = self.strands.forward(starts, stops)

@@ -8,7 +8,7 @@ from msa_cli.aligners.graph.partial_order import Graph, Mode
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.stages.guide import guide_for
 from msa_cli.aligners.progressive.stages.profiles import tuned_scoring
-from msa_cli.aligners.seeds.chains import Chain
+from msa_cli.aligners.seeds.chains import MatchChain
 from msa_cli.aligners.seeds.overlaps import ReadIndex
 from msa_cli.kernels.reads.graph import BLOCK, LOWEST
 from msa_cli.model.alphabet import Alphabet
@@ -55,7 +55,7 @@ def _within_range(scoring: Scoring, longest: int) -> Scoring:
     )
 
 
-def _chains(sequences: Encoded, backbone: int, alphabet: Alphabet) -> dict[int, Chain]:
+def _chains(sequences: Encoded, backbone: int, alphabet: Alphabet) -> dict[int, MatchChain]:
     """For the long nucleotide sequences that share words with the backbone all along."""
     if not alphabet.is_nucleotide or sequences.lengths.max() <= _LONGEST_UNBANDED:
         return {}

@@ -4,8 +4,8 @@
 #include "vector.h"
 
 enum { WALL = 255, MATCH = 2, MISMATCH = -3, GAP_OPEN = 8 };
-enum { GAPLESS_DROP = 20, GAPPED_DROP = 70, TILE = 160, ENOUGH = 40, FURTHEST_BACK = 20000 };
-enum { STRIDE_INSIDE = 8, MOST_RIVALS = 4 };
+enum { GAPLESS_DROP = 20, GAPPED_DROP = 70, TILE = 160, ENOUGH_GAIN = 40, MAX_BACK = 20000 };
+enum { STRIDE_INSIDE = 8, MAX_RIVALS = 4 };
 enum { WIDTH = LANES(int32_t), STRIDE = TILE + 16, NOTHING = -(1 << 20), BATCH = 32 };
 
 typedef struct {
@@ -104,7 +104,7 @@ static int32_t fill(Tile *tile, Way way, int *i, int *j) {
         }
         int32_t highest = running_max_i32(highests)[WIDTH - 1];
         if (highest > best) best = highest, *i = row;
-        if (best >= ENOUGH || highest < best - GAPPED_DROP) break;
+        if (best >= ENOUGH_GAIN || highest < best - GAPPED_DROP) break;
     }
     while (tile->cells[*i][*j] != best) ++*j;
     return best;
@@ -209,7 +209,7 @@ static bool is_new(Rival *rivals, int *count, const int32_t *segments, int64_t t
         if (at == rivals[k].stop) rivals[k] = rivals[--*count];
         else apart &= llabs(segments[at] - segments[at + 1] - there + here) > TILE;
     }
-    return apart && *count < MOST_RIVALS;
+    return apart && *count < MAX_RIVALS;
 }
 
 KERNEL(extend_words) {
@@ -232,7 +232,7 @@ KERNEL(extend_words) {
     Tile *tile = NEW(Tile, 1);
     for (int at = 0; at < STRIDE; at++) tile->along[at] = at;
     List segments = {NEW(int32_t, 64), 0, 64}, matches = {NEW(int32_t, 64), 0, 64};
-    Rival rivals[MOST_RIVALS];
+    Rival rivals[MAX_RIVALS];
     int rival_count = 0;
     uint64_t bases = 0;
     for (int64_t at = 0, plain = 0, resume = 0, furthest = 0; at < queries.size;) {
@@ -252,7 +252,7 @@ KERNEL(extend_words) {
             if (!is_new(rivals, &rival_count, segments.items, there, here)) continue;
             if (!same_word(reference + there, query + here, words.mask)) continue;
             Way behind = {reference + there, query + here, -1,
-                          MAX(here - furthest, 0) + FURTHEST_BACK};
+                          MAX(here - furthest, 0) + MAX_BACK};
             Way ahead = {reference + there + 1, query + here + 1, 1, queries.size};
             if (gapless(behind, &length) + gapless(ahead, &length) < least_gapless) continue;
             uint8_t *middle = extend(call, tile, &behind, path, &score);

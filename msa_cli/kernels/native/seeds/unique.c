@@ -1,9 +1,9 @@
-/* The twin of anchors.py. */
+/* The twin of unique.py. */
 #include <stdlib.h>
 
 #include "call.h"
 
-enum { WORD = 16, MOST_DOUBTFUL = 2 };
+enum { SEED_LENGTH = 16, MAX_DOUBTFUL = 2 };
 static const uint64_t MIXER = 0x2545F4914F6CDD1D;
 
 INLINE uint64_t eight(const uint8_t *codes) {
@@ -12,12 +12,12 @@ INLINE uint64_t eight(const uint8_t *codes) {
     return value;
 }
 
-INLINE int64_t word_at(const uint8_t *codes) {
+INLINE int64_t hash_at(const uint8_t *codes) {
     int64_t first = (int64_t)(eight(codes) * MIXER);
     return (int64_t)(((uint64_t)(first ^ (first >> 32)) + eight(codes + 8)) * MIXER);
 }
 
-/* Each of these two keeps some anchors, at the front, and returns how many. */
+/* Each of these two keeps some seeds, at the front, and returns how many. */
 static int64_t longest_rise(Call *call, int64_t *here, int64_t *there, int64_t count) {
     int64_t *lowest = NEW(int64_t, count), *ranks = NEW(int64_t, count), size = 0;
     for (int64_t k = 0; k < count; k++) {
@@ -46,7 +46,7 @@ static int64_t without_detours(int64_t *here, int64_t *there, int64_t count) {
         int64_t after = stop < count ? there[stop] - here[stop] : before;
         if (!start) before = after;
         int64_t detour = llabs(own - before) + llabs(own - after) - llabs(after - before);
-        if (stop - start > MOST_DOUBTFUL || detour <= WORD * (stop - start))
+        if (stop - start > MAX_DOUBTFUL || detour <= SEED_LENGTH * (stop - start))
             for (int64_t k = start; k < stop; k++) here[kept] = here[k], there[kept++] = there[k];
         before = own;
     }
@@ -61,19 +61,19 @@ KERNEL(chain_anchors) {
     require(call, table.size == places.size && starts.size > 2, "the arrays do not fit");
     begin_work(call);
 
-    const int64_t *words = table.data, *buckets = starts.data, most = codes.size / WORD;
+    const int64_t *words = table.data, *buckets = starts.data, most = codes.size / SEED_LENGTH;
     int64_t *here = NEW(int64_t, most), *there = NEW(int64_t, most), count = 0;
     int bits = __builtin_ctzll((uint64_t)starts.size - 1);
     /* Three passes, so that the look-ups do not wait for each other. */
-    for (int64_t k = 0; k < most; k++) here[k] = word_at((uint8_t *)codes.data + k * WORD);
+    for (int64_t k = 0; k < most; k++) here[k] = hash_at((uint8_t *)codes.data + k * SEED_LENGTH);
     for (int64_t k = 0; k < most; k++)
         there[k] = buckets[(here[k] >> (64 - bits)) + ((int64_t)1 << (bits - 1))];
     for (int64_t k = 0; k < most; k++) {
         int64_t next = there[k];
         while (next < table.size && words[next] < here[k]) next++;
         if (next < table.size && words[next] == here[k]) {
-            here[count] = k * WORD + WORD / 2;
-            there[count++] = ((int64_t *)places.data)[next] + WORD / 2;
+            here[count] = k * SEED_LENGTH + SEED_LENGTH / 2;
+            there[count++] = ((int64_t *)places.data)[next] + SEED_LENGTH / 2;
         }
     }
     count = without_detours(here, there, longest_rise(call, here, there, count));

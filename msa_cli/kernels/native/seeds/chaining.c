@@ -1,4 +1,4 @@
-/* The twin of chains.py. */
+/* The twin of chaining.py. */
 #include "call.h"
 
 enum { LOOKBACK = 48, JUMP = 4 };

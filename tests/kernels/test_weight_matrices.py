@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msa_cli.kernels.seeds.windows import LANES, best_windows
+from msa_cli.kernels.seeds.weight_matrices import LANES, best_windows
 from msa_cli.model.arrays import offsets_of
 
 

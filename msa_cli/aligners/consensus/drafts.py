@@ -1,14 +1,14 @@
-"""Reads laid along a sequence: a draft by their partial-order alignment, and each read on that."""
+"""Makes a draft from the reads along a backbone, and places each read on that draft."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.consensus.backbone import CLIFF, Backbone
+from msa_cli.aligners.consensus.backbone import END_RATIO, Backbone
 from msa_cli.aligners.consensus.columns import Votes
 from msa_cli.aligners.graph.partial_order import Fit, Graph
-from msa_cli.aligners.seeds.chains import Chain
+from msa_cli.aligners.seeds.chains import MatchChain
 from msa_cli.aligners.seeds.overlaps import Overlap, ReadIndex
 from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.kernels.threads import parallel_map
@@ -21,14 +21,15 @@ from msa_cli.model.sequences import Encoded
 _DRAFT_DEPTH = 7
 _LAP = 200
 """A circle is worked on as a line that runs this far into its second turn."""
-_LONGEST_FRAYED = 16
-"""Local alignment leaves out up to this much of a read's end only because of its errors."""
-_LONGEST_ADAPTER = 100
-_LEAST_SHARE = 0.5
-"""Of a read, that must fit for it to belong."""
-_LEAST_SCORE = 0.3
-"""A base, as at 70% identity. Amplicons that share only their primers have less."""
-_GOLDEN = 0x9E3779B1
+_MAX_FRAYED = 16
+"""Local alignment may leave out this much of a read's end merely because of its errors."""
+_MAX_ADAPTER = 100
+_MIN_SHARE_PLACED = 0.5
+"""A read belongs to a draft if this share of it fits."""
+_MIN_SCORE_PER_BASE = 0.3
+"""This is the score at 70% identity. Amplicons that share only their primers score less."""
+_SHUFFLER = 0x9E3779B1
+"""Multiplying by this, modulo 2 ** 32, puts numbers in a fixed but scattered order."""
 
 
 def _read_scoring() -> Scoring:
@@ -40,12 +41,12 @@ def _read_scoring() -> Scoring:
 SCORING = _read_scoring()
 
 
-class Placed(NamedTuple):
+class PlacedRead(NamedTuple):
     read: int
     is_reversed: bool
     start: int
     passed: I32
-    """For each place of the draft from `start` on, the bases of the read before it."""
+    """For each position of the draft from `start` on, the number of the read's bases before it."""
     errors: int
     score: int
 
@@ -60,7 +61,7 @@ def unrolled(backbone: Backbone) -> U8:
 
 
 def one_turn(codes: U8) -> slice:
-    """Of an unrolled circle, cut at a word in the middle of the lap."""
+    """The slice of an unrolled circle that is one turn, cut at a seed in the middle of the lap."""
     lap = min(_LAP, len(codes) // 2)
     found = ReadIndex(Encoded.of([codes[-lap:]])).overlaps(codes[:lap])
     if not found or found[0].is_reversed:
@@ -71,7 +72,7 @@ def one_turn(codes: U8) -> slice:
 
 
 def overlaps_along(backbone: Backbone, index: ReadIndex, among: Bools) -> list[Overlap]:
-    """With the unrolled backbone. A read that crosses the origin of a circle has two."""
+    """The overlaps with the unrolled backbone. A read that crosses a circle's origin has two."""
     if not backbone.is_circular:
         return index.overlaps(backbone.codes, among)
     turn, size, found = len(backbone.codes), len(unrolled(backbone)), []
@@ -79,33 +80,35 @@ def overlaps_along(backbone: Backbone, index: ReadIndex, among: Bools) -> list[O
         target, query = overlap.chain
         for shift in (-turn, 0, turn):
             if (inside := (target >= shift) & (target <= shift + size)).any():
-                chain = Chain(target[inside] - shift, query[inside])
+                chain = MatchChain(target[inside] - shift, query[inside])
                 found.append(overlap._replace(chain=chain))
     return found
 
 
-def sample_to_depth(spans: Sequence[tuple[int, int]], most: int) -> list[int]:
-    """Enough of the spans for this depth, favouring neither an allele nor the input's order."""
-    if len(spans) <= most:
+def sample_to_depth(spans: Sequence[tuple[int, int]], max_depth: int) -> list[int]:
+    """Pick enough spans for this depth, favouring neither an allele nor the input's order."""
+    if len(spans) <= max_depth:
         return list(range(len(spans)))
     depth, chosen = np.zeros(max(stop for _, stop in spans), np.int32), []
-    for row in np.argsort(np.arange(len(spans)) * _GOLDEN % (1 << 32)).tolist():
+    for row in np.argsort(np.arange(len(spans)) * _SHUFFLER % (1 << 32)).tolist():
         own = depth[slice(*spans[row])]
-        if len(own) and (own.mean() < most or 3 * own.min() < most):
+        if len(own) and (own.mean() < max_depth or 3 * own.min() < max_depth):
             own += 1
             chosen.append(row)
     return sorted(chosen)
 
 
 def _is_real(fit: Fit) -> bool:
-    return fit.score > _LEAST_SCORE * (fit.stop - fit.start) > 0
+    return fit.score > _MIN_SCORE_PER_BASE * (fit.stop - fit.start) > 0
 
 
 def drafted(
     backbone: Backbone, index: ReadIndex, among: Bools, strands: Bools, job: Job
 ) -> Backbone:
-    """The majority of a sample of the reads. The backbone stands where none of them aligns.
-    It is turned so that its first read is reversed or not as `strands` says."""
+    """The majority of a sample of the reads, or the backbone's bases where none of them aligns.
+
+    The draft is put on the strand on which its first read is reversed or not as `strands` says.
+    """
     overlaps, codes = overlaps_along(backbone, index, among), unrolled(backbone)
     graph = Graph(codes, SCORING, job)
     rows, turned = [codes], any(each.is_reversed != strands[each.read] for each in overlaps[:1])
@@ -129,12 +132,12 @@ def drafted(
     return backbone._replace(codes=other_strand(draft) if turned else draft)
 
 
-def placed_on(draft: Backbone, index: ReadIndex, among: Bools, job: Job) -> list[Placed]:
-    """The reads that belong to it."""
+def placed_on(draft: Backbone, index: ReadIndex, among: Bools, job: Job) -> list[PlacedRead]:
+    """The reads that belong to the draft, each aligned to it."""
     codes = unrolled(draft)
     graph, overlaps = Graph(codes, SCORING, job), overlaps_along(draft, index, among)
 
-    def place(overlap: Overlap) -> Placed | None:
+    def place(overlap: Overlap) -> PlacedRead | None:
         read = index.oriented(overlap)
         fit = graph.align(read, "local", overlap.chain, overlap.slip)
         advance(1)
@@ -146,34 +149,36 @@ def placed_on(draft: Backbone, index: ReadIndex, among: Bools, job: Job) -> list
         steps = np.diff(target, prepend=target[0] - 1)
         gaps = np.count_nonzero(steps[1:] != query[1:] - query[:-1])
         before, after = query[0], len(read) - query[-1] - 1
-        back = min(before, target[0]) * (before <= _LONGEST_FRAYED)
-        on = min(after, len(codes) - target[-1] - 1) * (after <= _LONGEST_FRAYED)
+        back = min(before, target[0]) * (before <= _MAX_FRAYED)
+        on = min(after, len(codes) - target[-1] - 1) * (after <= _MAX_FRAYED)
         parts = before + np.arange(-back, 0), query.repeat(steps), query[-1] + np.arange(1, on + 2)
         passed = np.concatenate(parts, dtype=np.int32)
-        return Placed(*overlap[:2], int(target[0] - back), passed, int(wrong + gaps), fit.score)
+        return PlacedRead(*overlap[:2], int(target[0] - back), passed, int(wrong + gaps), fit.score)
 
     with job.monitor.stage("Placing reads", len(overlaps)) as advance:
         placed = [each for each in parallel_map(place, overlaps, job.threads) if each]
     shares = shares_placed(placed, index.reads)
-    return [each for each in placed if shares[each.read] >= _LEAST_SHARE]
+    return [each for each in placed if shares[each.read] >= _MIN_SHARE_PLACED]
 
 
-def shares_placed(placed: Sequence[Placed], reads: Encoded) -> F64:
-    """Of each read's bases."""
+def shares_placed(placed: Sequence[PlacedRead], reads: Encoded) -> F64:
+    """The share of each read's bases that is placed."""
     spans = [each.passed[-1] - each.passed[0] for each in placed]
     return np.bincount([each.read for each in placed], spans, len(reads)) / reads.lengths
 
 
-def error_rate(placed: Sequence[Placed]) -> float:
+def error_rate(placed: Sequence[PlacedRead]) -> float:
     return sum(each.errors for each in placed) / sum(len(each.passed) for each in placed)
 
 
 def common_start(starts: I64, scatter: int) -> int:
-    """Where the sequence starts, if errors move a read's start by up to `scatter`. A few reads may
-    reach beyond a cliff with an adapter, and one with anything."""
+    """Where the sequence starts, if errors move a read's start by up to `scatter`.
+
+    A few reads may reach further with an adapter, and one read with anything.
+    """
     starts = np.sort(starts)
     earlier = starts.searchsorted(starts)
     near = starts.searchsorted(starts + 2 * scatter, "right") - earlier
-    may = (near >= CLIFF * earlier) & ((earlier <= 1) | (starts - starts[0] <= _LONGEST_ADAPTER))
+    may = (near >= END_RATIO * earlier) & ((earlier <= 1) | (starts - starts[0] <= _MAX_ADAPTER))
     first = int((near * may).argmax())
     return int(starts[first + (near[first] - 1) // 2])

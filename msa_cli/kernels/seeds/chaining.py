@@ -1,4 +1,4 @@
-"""The best chain of shared words, for each of many pairs of sequences."""
+"""The best chain of seeds, for each of many pairs of sequences."""
 
 from itertools import pairwise
 
@@ -8,16 +8,19 @@ from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import I32, I64
 
-LOOKBACK, JUMP = 48, 4
+LOOKBACK = 48
+"""A seed may follow any of this many seeds before it."""
+JUMP = 4
+"""A step to a seed that does not continue the last one costs this many bits more."""
 
 
 @twinned
 def chain_words(*, here: I32, there: I32, offsets: I64, word: int) -> tuple[I32, I32]:
-    """Each pair's score in bits, and the hits that its chain has, rising.
+    """Each pair's score in bits, and the indexes of the seeds in its chain, rising.
 
-    A hit is the place of a word in each sequence. Those of pair p run from `offsets[p]` to
-    `offsets[p + 1]`, sorted by `here`. A base earns two bits, and a step costs about the bits that
-    it takes to say where it leads.
+    A seed is `word` letters long, and starts at `here` in the target and `there` in the query.
+    Those of pair p run from `offsets[p]` to `offsets[p + 1]`, sorted by `here`. A base earns two
+    bits, and a step costs about the bits that it takes to say where it leads.
     """
     totals, links = np.full(len(here), 2 * word, np.int32), np.full(len(here), -1)
     scores, chained = np.zeros(len(offsets) - 1, np.int32), []

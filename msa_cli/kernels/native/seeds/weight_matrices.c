@@ -1,4 +1,4 @@
-/* The twin of windows.py. Its loops over the lanes are left for the compiler to vectorise. */
+/* The twin of weight_matrices.py. The compiler vectorises its loops over the lanes. */
 #include "call.h"
 
 enum { LANES = 64 };

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msa_cli.kernels.seeds.chains import chain_words
+from msa_cli.kernels.seeds.chaining import chain_words
 from tests.support import on_every_backend
 
 
