@@ -6,9 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from msa_cli.aligners.placing.adding import with_rows_placed
+from msa_cli.aligners.placing.placer import Placer
 from msa_cli.aligners.placing.stretches import STRETCH_LENGTH, cut_at_seeds
 from msa_cli.model.alignment import Alignment, Layout
-from msa_cli.model.alphabet import DNA
+from msa_cli.model.alphabet import DNA, PROTEIN
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Sequences
@@ -113,3 +114,15 @@ def test_a_query_with_gaps_all_along_is_still_cut_short(seeds_between_gaps):
     target = query + np.arange(len(query)) // seeds_between_gaps
     cuts, _ = cut_at_seeds(query, target, np.zeros(len(query) + 1, bool))
     assert np.diff([0, *query[cuts], query[-1]]).max() <= 3 * STRETCH_LENGTH
+
+
+def test_most_peptides_find_their_one_relative_in_a_variable_region():
+    layout, found = Layout.of_mask(np.ones((8, 360), bool)), 0
+    for seed in range(5):
+        shapes = Shapes("protein", seed)
+        left, right = shapes.text(150), shapes.text(150)
+        rows = [left + shapes.text(60) + right for _ in range(8)]
+        core = Sequences(rows, [row.encode() for row in rows], PROTEIN).encoded
+        placer = Placer(core, layout, PROTEIN, ScoringRequest(), Job())
+        found += sum(placer.slots(row[165:190])[0] == 2 * 165 + 1 for row in core)
+    assert found >= 36

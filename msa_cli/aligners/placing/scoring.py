@@ -26,9 +26,12 @@ def fragment_scoring(alphabet: Alphabet, request: ScoringRequest) -> ProfileScor
 
     A fragment has no reason to end where the alignment does. Bases match so often by chance that
     any cost for end gaps would stretch it; a distant protein needs a small one, or it slides off.
+    Proteins are scored by log-expectation, which credits a match with any one of a column's rows.
     """
     scoring = genome_scoring(alphabet, request).cores_first()
     if request:
         return scoring
     cost = 0 if alphabet.is_nucleotide else scoring.scheme.end_gap_extend
-    return replace(scoring, scheme=replace(scoring.scheme, end_gap_open=cost, end_gap_extend=cost))
+    scheme = replace(scoring.scheme, end_gap_open=cost, end_gap_extend=cost)
+    column_score = "le" if alphabet.kind == "protein" else scoring.column_score
+    return replace(scoring, scheme=scheme, column_score=column_score)

@@ -128,9 +128,8 @@ def _find_windows(gaps: _Gaps, length: int) -> list[_Window]:
 
 def _cluster_size(sites: I64) -> int:
     """Return how many sites cluster with the first. A wide cluster is cut where it is sparsest."""
-    spaces = np.diff(sites, append=sites[-1] + _MAX_CLUSTER_WIDTH)[
-        sites < sites[0] + _MAX_CLUSTER_WIDTH
-    ]
+    is_near = sites < sites[0] + _MAX_CLUSTER_WIDTH
+    spaces = np.diff(sites, append=sites[-1] + _MAX_CLUSTER_WIDTH)[is_near]
     if (apart := spaces >= 2 * _FLANK).any():
         return int(apart.argmax()) + 1
     half = len(spaces) // 2
