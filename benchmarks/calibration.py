@@ -14,9 +14,10 @@ import numpy as np
 from scipy.optimize import minimize
 
 from benchmarks.families import HALVES, Family, read_suite
-from msa_cli.aligners.confidence import confidence_in
-from msa_cli.aligners.progressive import Overrides, align_progressively
-from msa_cli.library.confidence import Calibration
+from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.aligners.progressive.run import align_progressively
+from msa_cli.aligners.reliability import confidence_in
+from msa_cli.library.support import Calibration
 from msa_cli.model.arrays import F64, gather_rows
 from msa_cli.model.job import Job
 from msa_cli.scores.agreement import judged_residues, matching_rows

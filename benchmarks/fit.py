@@ -13,9 +13,9 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from benchmarks.families import HALVES, Family, read_suite
-from msa_cli.aligners.progressive import Overrides
 from msa_cli.aligners.progressive.methods.consistency import consistency
 from msa_cli.aligners.progressive.methods.fast import fast
+from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.profiles import ProfileScoring, tuned_scoring
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.settings import settings_for

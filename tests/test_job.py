@@ -3,7 +3,7 @@ import time
 import numpy as np
 import pytest
 
-from msa_cli.aligners.progressive import Overrides
+from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages import profiles
 from msa_cli.kernels.backend import active_backend
 from msa_cli.kernels.profiles.profile import merge_profiles

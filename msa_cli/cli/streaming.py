@@ -34,14 +34,14 @@ def stream_or_family(
         if (size := size + sum(map(len, records.rows))) > MAX_HELD_BASES:
             break
     if size > MAX_HELD_BASES and not any(records.chains for records in held):
-        from msa_cli.workflows.streaming import Stream, suits_streaming
+        from msa_cli.workflows.streaming import Stream, plan_for_streaming
 
         alignments, sets = alignments_and_sequences(old, judged, reading.quietly())
         family, given = Family.of(alignments, sets), alignments[0] if alignments else None
-        if suits_streaming(request, family.sequences, job):
+        if plan := plan_for_streaming(request, family.sequences, len(given or ()), job):
             if given:
                 check_annotation(given, output.format, job.monitor)
-            stream = Stream(request, given, Sequences.joined(sets), output.wants_report, job)
+            stream = Stream(request, plan, given, Sequences.joined(sets), output.wants_report, job)
             alphabet = family.sequences.alphabet
             del family, judged, sets
             batches = (sequences_in(each, alphabet) for each in chain(_drained(held), chunks))

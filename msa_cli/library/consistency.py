@@ -155,7 +155,9 @@ class ConsistentPosteriors:
         if model.by_pair or not model.is_global:
             likely = entries.compress(entries["value"] > _LEAST_COUNTED)
             weights = self._weights(likely, codes)
-            coverage = None if model.is_global else self._coverage(likely, weights, len(codes))
+            coverage = (
+                None if model.is_global else self._coverage(likely, weights, len(codes), number)
+            )
         if superposed is not None and superposed.any() and not superposed.all():
             more = np.where(superposed, GEOMETRY.intermediate, 1) * (
                 1 if weights is None else weights
@@ -176,13 +178,18 @@ class ConsistentPosteriors:
         weights = identities**self._settings.closeness
         return np.asarray(weights / (weights * self._shares).sum(), np.float32)
 
-    def _coverage(self, likely: Coo, weights: F32, length: int) -> F32:
+    def _coverage(self, likely: Coo, weights: F32, length: int, own: int | None) -> F32:
         """A representative covers a residue if it matches that one, or those around it."""
         count, window = len(self._chosen), self._settings.coverage_window
         places = self._owners[likely["row"]] * length + likely["column"]
         matched = np.bincount(places, likely["value"], count * length).reshape(count, length)
         sums = np.cumsum(np.pad(matched, ((0, 0), (window + 1, window))), axis=1)
         around = (sums[:, 2 * window + 1 :] - sums[:, : -2 * window - 1]) / (2 * window + 1)
-        covered = (np.maximum(matched, around) * (weights * self._shares)[:, None]).sum(axis=0)
-        # A pair's own two sequences always count, or faint posteriors would be magnified.
-        return np.asarray(np.maximum(covered, min(1, 2 / count)), np.float32)
+        covers = np.maximum(matched, around)
+        covered = (covers * (weights * self._shares)[:, None]).sum(axis=0)
+        # The row and its best partner always count in full, or faint posteriors would be magnified.
+        own_share = 0 if own is None else self._shares[own]
+        if own is not None:
+            covers[own] = -1
+        floor = np.minimum(1, own_share + self._shares[covers.argmax(axis=0)])
+        return np.asarray(np.maximum(covered, floor), np.float32)

@@ -12,9 +12,11 @@ from msa_cli.library.substitution import composition_of
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, I64
 from msa_cli.model.sequences import Encoded
+from msa_cli.trees.diversity import diverse_rows
 
 _CHANCE_LCS_OF_BASES, _CHANCE_LCS_OF_PROTEINS = 0.65, 0.35
 _CONSERVED_PER_LCS = 1.3
+_COMPOSITION_ROWS = 1000
 _LEVELS = np.array(CONSERVED)
 
 
@@ -30,8 +32,11 @@ def likeness(panel: Encoded, firsts: I64, second: Encoded) -> F64:
 
 
 class FamilyHmm:
-    def __init__(self, sequences: Encoded, alphabet: Alphabet, parameters: PairParameters) -> None:
-        composition = composition_of(sequences.codes, alphabet)
+    def __init__(
+        self, sequences: Encoded, alphabet: Alphabet, weights: F64, parameters: PairParameters
+    ) -> None:
+        typical = sequences.take(diverse_rows(weights, _COMPOSITION_ROWS))
+        composition = composition_of(typical.codes, alphabet)
         self.parameters, self.is_nucleotide = parameters, alphabet.is_nucleotide
         self.under = cache(partial(PairHmm, alphabet, composition, sequences.lengths))
         """The family's pair HMM under any parameters."""

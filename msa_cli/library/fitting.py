@@ -20,14 +20,16 @@ from msa_cli.library.settings import (
     ENDS,
     GAP_RATES,
     ISLANDS,
-    UNRELATED_PIECES,
+    RAGGED_ENDS,
+    UNRELATED_FRAGMENTS,
     PairParameters,
     Settings,
 )
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, evenly_spaced, median
+from msa_cli.model.arrays import F64, median
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
+from msa_cli.trees.diversity import diverse_rows
 
 _FEWEST_PAIRS, _MOST_PAIRS = 3, 32
 _SHARE_OF_CELLS, _CHEAP_CELLS = 0.05, 3e6
@@ -47,12 +49,15 @@ as rare as in most real proteins, and over one whose gaps are no rarer."""
 _FIRST = np.zeros(1, np.int64)
 
 
-def fitted_hmm(sequences: Encoded, alphabet: Alphabet, settings: Settings, job: Job) -> FamilyHmm:
-    hmm, model = FamilyHmm(sequences, alphabet, settings.model), settings.model
+def fitted_hmm(
+    sequences: Encoded, alphabet: Alphabet, weights: F64, settings: Settings, job: Job
+) -> FamilyHmm:
+    hmm, model = FamilyHmm(sequences, alphabet, weights, settings.model), settings.model
     if len(sequences) == 1:
         return hmm
     with job.monitor.stage("Fitting the model", 1):
-        sample = _Sample(hmm, _pairs_of(sequences, settings), job)
+        sample = _Sample(hmm, _pairs_of(sequences, weights, settings), job)
+        model = sample.climbed(model, RAGGED_ENDS)
         if model.is_global and sample.has_pieces(model):
             model = model._replace(**ENDS[1])
         if not model.is_global:
@@ -120,7 +125,7 @@ class _Sample:
         return float(hmm.log_likelihoods(hmm.panel(a), _FIRST, hmm.panel(b))[0])
 
 
-def _pairs_of(sequences: Encoded, settings: Settings) -> list[list[Encoded]]:
+def _pairs_of(sequences: Encoded, weights: F64, settings: Settings) -> list[list[Encoded]]:
     """Pairs spread over the family, each row in as few as may be."""
     count, cells = len(sequences), float(sequences.lengths.mean()) ** 2
     library_pairs = settings.representatives * count / settings.clade
@@ -128,7 +133,7 @@ def _pairs_of(sequences: Encoded, settings: Settings) -> list[list[Encoded]]:
         np.clip(_CHEAP_CELLS / cells + _SHARE_OF_CELLS * library_pairs, _FEWEST_PAIRS, _MOST_PAIRS)
     )
     # Shuffled, since neighbours in a file tend to be close relatives.
-    rows = evenly_spaced(count, 2 * wanted).tolist()
+    rows = diverse_rows(weights, 2 * wanted).tolist()
     rows.sort(key=lambda row: crc32(sequences[row].tobytes()))
     # Two pieces seldom overlap, and then say nothing of how relatives differ.
     longest = int(sequences.lengths.argmax())
@@ -140,6 +145,6 @@ def _pairs_of(sequences: Encoded, settings: Settings) -> list[list[Encoded]]:
         for place in range(parity, len(rows) - step, 2)
     )
     pairs = list(islice(rounds, wanted))
-    if settings.model.unrelated >= UNRELATED_PIECES:
+    if settings.model.unrelated >= UNRELATED_FRAGMENTS:
         pairs[::2] = (with_longest + pairs)[: len(pairs[::2])]
     return [[sequences.take([a]), sequences.take([b])] for a, b in pairs]

@@ -55,6 +55,10 @@ class PairParameters(NamedTuple):
         """Whether every sequence is taken to cover about all of every other."""
         return bool(self.end_loop <= ENDS[0]["end_loop"])
 
+    def for_fragments(self) -> "PairParameters":
+        """The model for rows that are known to lie scattered along longer ones."""
+        return self._replace(**ENDS[1], unrelated=UNRELATED_FRAGMENTS)
+
     def closer(self, conserved: float) -> "PairParameters":
         """For a pair that is closer than is usual in its family: sharper odds, and rarer gaps."""
         rate = self.gap_rate * ((1 - conserved) / (1 - self.conserved)) ** 0.5
@@ -72,8 +76,10 @@ ENDS: tuple[dict[str, Any], ...] = (
     {"end_loop": 0.99, "skip": 1e-3, "flank": 0.3},  # with extensions
     {"end_loop": 0.998, "skip": 5e-4, "flank": 0.3},  # pieces of something longer
 )
-UNRELATED_PIECES = 1
+UNRELATED_FRAGMENTS = 1
 """The prior odds that two rows share nothing, where some are known to be pieces."""
+RAGGED_ENDS = [{"flush_end": 2 / 4**step, "short_end": 0.0165 / 2**step} for step in (1, 2, 3)]
+"""The more ragged the rows' ends are, the less reason two rows have to end together."""
 ISLANDS = {"skip": 0.01, "flank": 10}
 """Motifs among unrelated residues."""
 
@@ -168,7 +174,7 @@ class Settings(NamedTuple):
     least_transformed: float = 0.02
     least_support: float = 0.001
 
-    def doubting(self) -> "Settings":
+    def local(self) -> "Settings":
         """No pair is taken to be related end to end. That costs some recall among distant
         relatives, and is what makes support a probability."""
         return self._replace(model=self.model._replace(**ENDS[1]), temperature=1, closeness=0)
@@ -181,7 +187,7 @@ class Settings(NamedTuple):
             strength=max(_LEAST_STRENGTH, self.strength / self.clade),
         )
 
-    def reported(self) -> dict[str, object]:
+    def reported(self) -> dict[str, Any]:
         """Under the names that reports were released with."""
         model = {name: value for name, value in _renamed(self.model).items() if value is not None}
         model["long_end"] = round(self.model.overhang * (1 - self.model.end_loop), 6)

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from msa_cli.kernels.library.posterior import HIGHEST_ODDS
-from msa_cli.library.settings import PairParameters
+from msa_cli.library.settings import CONSERVED, PairParameters, starting_model
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, U8, Bools
 from msa_cli.model.matrices import named_matrix
@@ -53,6 +53,12 @@ def substitution_odds(alphabet: Alphabet, composition: F64, parameters: PairPara
     meant /= meant.sum(axis=1, keepdims=True)
     odds = np.einsum("ik,kj->ij", meant, np.einsum("kl,jl->kj", odds, meant))
     return np.asarray(np.minimum(odds, HIGHEST_ODDS))
+
+
+def column_odds(codes: U8, alphabet: Alphabet) -> F64:
+    """The odds by which a residue is scored against the rest of its column, given all residues."""
+    model = starting_model(alphabet)._replace(composition=1, conserved=CONSERVED[2])
+    return substitution_odds(alphabet, composition_of(codes, alphabet), model)
 
 
 @cache

@@ -71,6 +71,10 @@ class Layout:
         """Returns the chosen rows, keeping every column even if it becomes empty."""
         return Layout(*gather_rows(self.columns, self.offsets, rows), self.width)
 
+    def spans(self) -> tuple[I32, I32]:
+        """The first and the last column of each row. No row is empty."""
+        return self.columns[self.offsets[:-1]], self.columns[self.offsets[1:] - 1]
+
     def residues_before(self, column: int) -> I64:
         """Counts each row's residues to the left of a column, by a binary search in all rows."""
         low, high = self.offsets[:-1], self.offsets[1:]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.model.arrays import I64, stable_order
+from msa_cli.model.arrays import F64, I64, stable_order
 from msa_cli.model.tree import Tree
 
 
@@ -15,11 +15,17 @@ class Clade(NamedTuple):
     `len(leaves) + k`."""
 
 
-def split_off_clades(tree: Tree, largest: int) -> tuple[Tree, list[Clade]]:
+def split_off_clades(
+    tree: Tree, largest: int, leaf_sizes: F64 | None = None
+) -> tuple[Tree, list[Clade]]:
     """Cut off the biggest clades of at most `largest` leaves. Returns the tree that has those
-    clades as its leaves, and the clades."""
+    clades as its leaves, and the clades. A leaf counts as its `leaf_sizes`, or else as one."""
     sizes = np.array(tree.sizes)
-    above = sizes > largest
+    counted = sizes
+    if leaf_sizes is not None:
+        before, starts = np.append(0, leaf_sizes[tree.leaf_order].cumsum()), np.array(tree.starts)
+        counted = before[starts + sizes] - before[starts]
+    above = (counted > largest) & (sizes > 1)
     roots = np.flatnonzero(~above & np.append(above[tree.parents[:-1]], True))
     kept = np.concatenate([roots, np.flatnonzero(above)])
     renumbered = np.full(len(tree) + 1, -1)

@@ -27,10 +27,14 @@ _MAX_SINGLE_CALL_ROWS = 64
 """The distances among up to this many rows take one kernel call, without threads."""
 
 
-def greedy_medoids(distance_matrix: F64, count: int, ranks: I64 | None = None) -> I64:
-    """Choose `count` items one at a time, each to reduce most the summed distance from all items to
-    their nearest medoid. Items of a higher rank are all chosen before any of a lower one."""
+def greedy_medoids(
+    distance_matrix: F64, count: int, ranks: I64 | None = None, weights: F64 | None = None
+) -> I64:
+    """Choose `count` items one at a time, each to reduce most the weighted distance from all items
+    to their nearest medoid. Items of a higher rank are all chosen before any of a lower one."""
     nearest = np.full(len(distance_matrix), distance_matrix.max())
+    if weights is not None:
+        distance_matrix, nearest = distance_matrix * weights, nearest * weights
     gains = (nearest - distance_matrix).sum(axis=1)
     if ranks is not None:
         gains += ranks * (gains.max() + 1)

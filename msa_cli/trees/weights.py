@@ -47,6 +47,13 @@ def rounded_weights(tree: Tree) -> I64:
     return np.maximum(np.rint(tree_weights(tree) * UNIT_WEIGHT), 1).astype(np.int64)
 
 
+def merge_weights(tree: Tree, diversity: F64) -> F64:
+    """The rows' weights in a profile: the geometric mean of `tree_weights` and `diversity_weights`.
+    By branch lengths alone, a crowd of near copies would still outweigh the other rows."""
+    weights = np.sqrt(tree_weights(tree) * diversity)
+    return np.asarray(weights / weights.mean())
+
+
 def tree_weights(tree: Tree) -> F64:
     """Each branch's length is shared equally among the leaves below it. The mean weight is 1."""
     shares = (np.maximum(tree.lengths, 0) / tree.sizes).tolist()

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from msa_cli.aligners.progressive import Outcome, Overrides
 from msa_cli.aligners.progressive.anchoring import are_broken, contradiction, held_to, require_room
+from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.model.alignment import Layout
 from msa_cli.model.anchors import Anchors
 from msa_cli.model.arrays import I64

@@ -36,7 +36,7 @@ def with_confidence(alignment: Alignment, job: Job) -> Alignment:
 
 def _computed(alignment: Alignment, job: Job) -> F32:
     """No row is empty."""
-    from msa_cli.aligners.confidence import confidence_in
+    from msa_cli.aligners.reliability import confidence_in
 
     sequences = alignment.sequences
     return confidence_in(alignment.layout, sequences.encoded, sequences.alphabet, job)

@@ -151,7 +151,8 @@ def _looks_aligned(rows: Alignment) -> bool:
 
 
 def _poa(sequences: Sequences, job: Job) -> Alignment:
-    from msa_cli.aligners.progressive import Overrides, align_progressively
+    from msa_cli.aligners.progressive.recipe import Overrides
+    from msa_cli.aligners.progressive.run import align_progressively
 
     outcome = align_progressively(sequences.encoded, sequences.alphabet, "poa", Overrides(), job)
     return Alignment(sequences, outcome.layout)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from msa_cli.aligners.progressive.plan import MIN_GENOME_LENGTH
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.arrays import evenly_spaced
 from msa_cli.model.job import Job
@@ -17,16 +18,16 @@ from msa_cli.workflows.progressive_request import ProgressiveRequest
 if TYPE_CHECKING:
     from msa_cli.aligners.checks.collinearity import Verdict
 
-_SHORTEST_COMPARED, _SHORTEST_GENOME = 1000, 5000
-_MOST_GENES = 200
-_WHOLE = 0.7
-"""Of the longest row."""
+_MIN_CHECKED_LENGTH = 1000
+"""Shorter rows are not checked for rotation or rearrangement."""
+_MAX_CHECKED_GENES = 200
+"""Every genome is checked, but only a sample of this many shorter rows."""
 
 Shift = dict[str, object]
 
 
 def rotated(sequences: Sequences, fixed: int, job: Job) -> tuple[Sequences, list[Shift]]:
-    """The rows after the first `fixed`, each starting where the very first does."""
+    """Rotate each row after the first `fixed` to start where the very first does."""
     from msa_cli.aligners.checks.collinearity import Collinearity
 
     encoded, residues, shifts = sequences.encoded, sequences.residues.copy(), list[Shift]()
@@ -48,22 +49,20 @@ def warn_of_changes(turned: Sequence[str], shifts: Sequence[Shift], job: Job) ->
         job.monitor.warn(f"rotated {first_few(each, 5)}{more}")
 
 
-def out_of_line(
+def warn_of_rearranged(
     request: ProgressiveRequest, sequences: Sequences, first: int, job: Job
 ) -> set[int]:
-    """Warns of the rows from `first` on that are rotated or rearranged, before they cost a long
-    alignment. All genomes are looked at, and a sample of shorter rows."""
+    """Warn of the rows from `first` on that are rotated or rearranged, before they cost a long
+    alignment, and return them."""
     encoded, lengths = sequences.encoded, sequences.encoded.lengths
-    if not sequences.alphabet.is_nucleotide or lengths.max() < _SHORTEST_COMPARED:
+    if not sequences.alphabet.is_nucleotide or lengths.max() < _MIN_CHECKED_LENGTH:
         return set()
-    from msa_cli.aligners.checks.collinearity import Collinearity
+    from msa_cli.aligners.checks.collinearity import typical_genome
 
-    eligible = lengths[: first or None]
-    reference = int(np.argmax(eligible >= _WHOLE * eligible.max()))
-    rows = first + np.flatnonzero(lengths[first:] >= _SHORTEST_COMPARED)
-    is_looked_at = lengths[rows] >= _SHORTEST_GENOME
-    is_looked_at[evenly_spaced(len(rows), _MOST_GENES)] = True
-    judge = Collinearity(encoded[reference])
+    reference, judge = typical_genome(encoded, first or len(encoded))
+    rows = first + np.flatnonzero(lengths[first:] >= _MIN_CHECKED_LENGTH)
+    is_looked_at = lengths[rows] >= MIN_GENOME_LENGTH
+    is_looked_at[evenly_spaced(len(rows), _MAX_CHECKED_GENES)] = True
     verdicts = {row: judge.verdict(encoded[row]) for row in rows[is_looked_at].tolist()}
     found = {row: kind for row, kind in verdicts.items() if kind in ("rotated", "rearranged")}
     names: dict[Verdict, list[str]] = {}

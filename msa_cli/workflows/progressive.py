@@ -6,14 +6,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.checks.unrelated import Strays, find_strays
+from msa_cli.aligners.checks.suspects import Suspects, find_suspects
 from msa_cli.aligners.distances import DISTANCES
-from msa_cli.aligners.progressive import (
-    METHODS,
-    Outcome,
-    align_progressively,
-)
-from msa_cli.aligners.progressive.choice import resolve_method
+from msa_cli.aligners.progressive.plan import METHODS
+from msa_cli.aligners.progressive.recipe import Outcome
+from msa_cli.aligners.progressive.run import align_progressively
 from msa_cli.aligners.progressive.stages.profiles import PROFILE_SCORES
 from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.arrays import F32, I64, U8
@@ -23,7 +20,12 @@ from msa_cli.model.names import listed
 from msa_cli.model.sequences import Encoded, Sequences
 from msa_cli.model.tree import Tree
 from msa_cli.trees.building import TREE_METHODS
-from msa_cli.workflows.orientation import out_of_line, rotated, warn_of_changes, warn_of_verdicts
+from msa_cli.workflows.orientation import (
+    rotated,
+    warn_of_changes,
+    warn_of_rearranged,
+    warn_of_verdicts,
+)
 from msa_cli.workflows.progressive_request import EVIDENCE, ORDERS, Confidence, ProgressiveRequest
 from msa_cli.workflows.result import Facts, Result
 from msa_cli.workflows.scoring import checked_scoring
@@ -137,7 +139,7 @@ def align_family(request: ProgressiveRequest, family: Family, job: Job) -> Progr
     outcome, confidence, old_columns, found, states, superposed = align(
         request, family, constraints, job
     )
-    facts |= {**found, "pieces": outcome.pieces}
+    facts |= {**found, "pieces": outcome.pieces, "plan": outcome.plan}
     annotation = _annotation_kept(request, family, old_columns, outcome.layout.width, job)
     alignment = Alignment(sequences, outcome.layout, confidence, annotation, states)
     if request.keep_length:
@@ -191,7 +193,7 @@ def _align_encoded(
     alphabet = family.sequences.alphabet
     overrides, old_columns = request.overrides(family.guide_tree), np.zeros(0, np.int64)
     first_new = sum(map(len, family.given))
-    warned_of = out_of_line(request, family.sequences, first_new, job)
+    warned_of = warn_of_rearranged(request, family.sequences, first_new, job)
     if family.given:
         outcome, old_columns = _extend(request, family, encoded, job)
     elif family.rivals:
@@ -208,21 +210,23 @@ def _align_encoded(
     if family.rivals and request.confidence != "never":
         confidence = agreement_with(family.rivals, outcome.layout, job)
     elif wanted:
-        from msa_cli.aligners.confidence import confidence_in
+        from msa_cli.aligners.reliability import confidence_in
 
         confidence = confidence_in(outcome.layout, encoded, alphabet, job)
     if not request.profiles:
-        strays = find_strays(encoded, outcome.layout, alphabet, first_new)
-        _warn_of_strays(request, family, strays.without(warned_of), job)
+        suspects = find_suspects(encoded, outcome.layout, alphabet, first_new)
+        _warn_of_suspects(request, family, suspects.without(warned_of), job)
     return _Aligned(outcome, confidence, old_columns, {})
 
 
-def _warn_of_strays(request: ProgressiveRequest, family: Family, strays: Strays, job: Job) -> None:
+def _warn_of_suspects(
+    request: ProgressiveRequest, family: Family, suspects: Suspects, job: Job
+) -> None:
     sequences = family.sequences
-    unrelated, turned = ([sequences.names[row] for row in rows] for rows in strays[:2])
-    if strays.misplaced:
-        row, other = (listed([sequences.names[each]]) for each in strays.misplaced[0])
-        more = f" (and {len(strays.misplaced) - 1:,} more)" if len(strays.misplaced) > 1 else ""
+    unrelated, turned = ([sequences.names[row] for row in rows] for rows in suspects[:2])
+    if suspects.misplaced:
+        row, other = (listed([sequences.names[each]]) for each in suspects.misplaced[0])
+        more = f" (and {len(suspects.misplaced) - 1:,} more)" if len(suspects.misplaced) > 1 else ""
         job.monitor.warn(
             f"{row}{more} overlaps {other} elsewhere than it is aligned; "
             + (
@@ -266,15 +270,14 @@ def _align_codons(
 def _extend(
     request: ProgressiveRequest, family: Family, encoded: Encoded, job: Job
 ) -> tuple[Outcome, I64]:
-    from msa_cli.aligners.progressive.extending import add_rows, merge_alignments
+    from msa_cli.aligners.progressive.given import add_rows, merge_alignments
 
     overrides = request.overrides(family.guide_tree)
     alphabet = family.sequences.alphabet
-    method = resolve_method(encoded, alphabet, request.method, overrides, job, not request.profiles)
     if request.profiles:
-        merged = merge_alignments(encoded, family.given, alphabet, method, overrides, job)
+        merged = merge_alignments(encoded, family.given, alphabet, request.method, overrides, job)
         return merged, np.zeros(0, np.int64)
-    return add_rows(encoded, family.given[0], alphabet, method, overrides, job)
+    return add_rows(encoded, family.given[0], alphabet, request.method, overrides, job)
 
 
 def _adjust_direction(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, fields
 from typing import Literal
 
-from msa_cli.aligners.progressive import Overrides
+from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.profiles import tuned_scoring
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.errors import InputError, UsageError

@@ -10,14 +10,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from msa_cli.aligners.checks.collinearity import Collinearity, Verdict
+from msa_cli.aligners.checks.collinearity import Verdict, typical_genome
+from msa_cli.aligners.checks.relation import RelationTest, can_be_judged
 from msa_cli.aligners.genomes.anchored.diffs import DiffRow, DiffRows
 from msa_cli.aligners.genomes.anchored.unknown import known_reference
 from msa_cli.aligners.placing.placer import Placer
 from msa_cli.aligners.placing.reference import choose_reference
 from msa_cli.aligners.placing.scoring import genome_scoring
-from msa_cli.aligners.progressive.choice import resolve_method
 from msa_cli.aligners.progressive.methods.anchored import ReferenceAligner
+from msa_cli.aligners.progressive.plan import Plan, make_plan, plan_addition
 from msa_cli.aligners.seeds.strand import find_reversed
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import GAP, Alignment
@@ -25,7 +26,7 @@ from msa_cli.model.arrays import U8
 from msa_cli.model.coding import turned_round
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.names import describe_duplicates
-from msa_cli.model.sequences import Sequences
+from msa_cli.model.sequences import Encoded, Sequences
 from msa_cli.scores.running_sum import RunningSum
 from msa_cli.workflows.insertions import Dropped
 from msa_cli.workflows.orientation import Shift, rotated, warn_of_changes, warn_of_verdicts
@@ -37,19 +38,25 @@ Rows = tuple[list[str], U8]
 """Headers, and their letters and gaps."""
 
 _BLOCK_CELLS = 1 << 20
-_MOST_NAMES = 500_000
+_MAX_NAMES = 500_000
 """Later names are only compared with these, so that memory does not grow."""
-_LEAST_FOR_THREADS = 200_000
+_MIN_LENGTH_FOR_THREADS = 200_000
 """A shorter genome is placed so soon that threads would only queue for the GIL."""
 
 
-def suits_streaming(request: ProgressiveRequest, first: Sequences, job: Job) -> bool:
-    """Judged by the rows that are added to, and the first of the rest."""
+def plan_for_streaming(
+    request: ProgressiveRequest, first: Sequences, given: int, job: Job
+) -> Plan | None:
+    """The plan for the first rows, of which `given` are added to, if it suits streaming."""
     if not first.alphabet.is_nucleotide:
-        return False
+        return None
+    rows, alphabet, method = first.encoded, first.alphabet, request.method
     quiet, overrides = replace(job, monitor=Monitor()), request.overrides(None)
-    method = resolve_method(first.encoded, first.alphabet, request.method, overrides, quiet)
-    return method == "anchored" and overrides.allow_anchors
+    if given:
+        plan = plan_addition(rows, given, alphabet, method, overrides, quiet)
+    else:
+        plan = make_plan(rows, alphabet, method, overrides, quiet)
+    return plan if plan.method == "anchored" and plan.contig is None else None
 
 
 class Stream:
@@ -58,21 +65,30 @@ class Stream:
     def __init__(
         self,
         request: ProgressiveRequest,
+        plan: Plan,
         given: Alignment | None,
         first: Sequences,
         wants_report: bool,
         job: Job,
     ) -> None:
-        self._request, self._given, self._first, self._job = request, given, first, job
-        self._alphabet, self._overrides = first.alphabet, request.overrides(None)
+        self._request, self._given, self._alphabet, self._job = request, given, first.alphabet, job
         self._reported = checked_scoring(request.scoring, first.alphabet, job.monitor)
         self._scoring = genome_scoring(first.alphabet, request.scoring)
-        self._head = (given.sequences if given else first).take([0])
         self._wants_report, self._dropped = wants_report, Dropped(keeps_runs=wants_report)
         self._turned, self._shifts, self._count, self._width = list[str](), list[Shift](), 0, 0
         self._sum: RunningSum | None = None
-        is_long = len(self._head.residues[0]) >= _LEAST_FOR_THREADS
+        # The rows that set the strand and the start: the first, and then a typical one as well.
+        self._fixed = (given.sequences if given else first).take([0])
+        self._first = self._adjusted(first, keeps_notes=False)
+        judged = Sequences.joined([given.sequences, self._first]) if given else self._first
+        row, self._judge = typical_genome(judged.encoded, len(given or judged))
+        self._typical = judged.take([row])
+        self._fixed = Sequences.joined([self._fixed, self._typical])
+        is_long = len(self._typical.residues[0]) >= _MIN_LENGTH_FOR_THREADS
         self._threads = job.threads if is_long else 1
+        self._reasons = [plan.reasons[-1], "the input is large, so it is read a batch at a time"]
+        for reason in self._reasons:
+            job.monitor.note(f"plan: {reason}")
         job.monitor.note("method: anchored, a batch at a time")
 
     def rows(self, batches: Iterable[Sequences]) -> Iterator[Rows]:
@@ -88,10 +104,18 @@ class Stream:
     def report(self) -> Report:
         assert self._sum
         request, facts = self._request, {"score": self._reported.unscale(self._sum.total())}
+        core = len(self._given) if self._given else self._count
         found = {
             "reversed": self._turned if request.adjust_direction else None,
             "rotated": self._shifts if request.adjust_rotation else None,
             "pieces": 0,
+            "plan": {
+                "core": core,
+                "placed": self._count - core,
+                "copies": 0,
+                "substrings": 0,
+                "reasons": self._reasons,
+            },
             "dropped": self._dropped.runs if request.keep_length else None,
         }
         return alignment_report(
@@ -104,51 +128,62 @@ class Stream:
         )
 
     def _checked(self, batches: Iterable[Sequences]) -> Iterator[Sequences]:
-        """On the first row's strand and start, if asked. Warnings wait for the end."""
+        """The batches, on one strand and start if that was asked. Warnings wait for the end."""
         job, repeated = self._job, list[str]()
         seen = set(self._given.sequences.names if self._given else ())
-        judge = Collinearity(self._head.encoded[0])
-        strays: dict[Verdict, list[str]] = defaultdict(list)
+        suspects: dict[Verdict, list[str]] = defaultdict(list)
         with job.monitor.stage("Placing genomes", 0) as advance:
             for batch in map(self._adjusted, batches):
                 for name, codes in zip(batch.names, batch.encoded, strict=True):
-                    if (verdict := judge.verdict(codes)) != "collinear":
-                        strays[verdict].append(name)
+                    if (verdict := self._verdict(codes)) != "collinear":
+                        suspects[verdict].append(name)
                     if name in seen:
                         repeated += [name, name]
-                    elif len(seen) < _MOST_NAMES:
+                    elif len(seen) < _MAX_NAMES:
                         seen.add(name)
                 yield batch
                 advance(len(batch))
         if duplicates := describe_duplicates(repeated):
             job.monitor.warn(f"{duplicates}; all are kept")
         warn_of_changes(self._turned, self._shifts, job)
-        warn_of_verdicts(self._request, strays, self._head.names[0], job)
+        warn_of_verdicts(self._request, suspects, self._typical.names[0], job)
+
+    def _verdict(self, codes: U8) -> Verdict:
+        """A row that shares no seeds with a typical one still gets the test of a held family."""
+        if (verdict := self._judge.verdict(codes)) != "unrelated":
+            return verdict
+        if not can_be_judged(len(codes), self._alphabet):
+            return "collinear"
+        test = RelationTest(Encoded.of([codes, self._typical.encoded[0]]), self._alphabet)
+        if test.relative(0, [1]):
+            return "collinear"
+        return "reversed" if test.fits_reversed(0, [1]) else "unrelated"
 
     def _adjusted(self, batch: Sequences, keeps_notes: bool = True) -> Sequences:
         request, quiet = self._request, replace(self._job, monitor=Monitor())
         if not (request.adjust_direction or request.adjust_rotation):
             return batch
-        rows, turned, shifts = Sequences.joined([self._head, batch]), [], list[Shift]()
+        rows, turned, shifts = Sequences.joined([self._fixed, batch]), [], list[Shift]()
+        fixed = len(self._fixed)
         if request.adjust_direction:
-            which = find_reversed(rows.encoded, 1, quiet)
+            which = find_reversed(rows.encoded, fixed, quiet)
             rows, turned = turned_round(rows, which), [rows.names[k] for k in np.flatnonzero(which)]
         if request.adjust_rotation:
-            rows, shifts = rotated(rows, 1, quiet)
+            rows, shifts = rotated(rows, fixed, quiet)
         if keeps_notes:
             self._turned += turned
             self._shifts += shifts
-        return rows.take(range(1, len(rows)))
+        return rows.take(range(fixed, len(rows)))
 
     def _added(self, given: Alignment, batches: Iterable[Sequences]) -> Iterator[Rows]:
         old = given.sequences
-        fitter = Placer(old.encoded, given.layout, self._alphabet, self._request.scoring, self._job)
+        placer = Placer(old.encoded, given.layout, self._alphabet, self._request.scoring, self._job)
         headers = iter(old.headers)
         for block in given.blocks():
             yield [next(headers) for _ in block], block
         for batch in batches:
             letters = np.empty((len(batch), given.width), np.uint8)
-            all_slots = parallel_map(fitter.slots, list(batch.encoded), self._threads)
+            all_slots = parallel_map(placer.slots, list(batch.encoded), self._threads)
             for row, name, residues, slots in zip(
                 letters, batch.names, batch.residues, all_slots, strict=True
             ):
@@ -161,7 +196,7 @@ class Stream:
         self._dropped.warn(self._job.monitor)
 
     def _from_scratch(self, batches: Iterable[Sequences]) -> Iterator[Rows]:
-        first, alphabet, job = self._adjusted(self._first, False), self._alphabet, self._job
+        first, alphabet, job = self._first, self._alphabet, self._job
         row = choose_reference(first.encoded, alphabet)
         codes = known_reference(first.encoded, row, self._scoring, job)
         spelling = (

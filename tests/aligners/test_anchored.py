@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from msa_cli import progressive
 from msa_cli.aligners.pairwise import align_pair
-from msa_cli.aligners.progressive import Overrides, align_progressively
+from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.aligners.progressive.run import align_progressively
 from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.errors import LimitError, UsageError

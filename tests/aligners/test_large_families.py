@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from msa_cli.aligners.progressive import Overrides, align_progressively
-from msa_cli.aligners.progressive.lost_rows import with_lost_rows_placed
+from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.aligners.progressive.run import align_progressively
+from msa_cli.aligners.progressive.stages.misplaced import with_misplaced_rows_refitted
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import DNA, PROTEIN
 from msa_cli.model.job import Job
@@ -35,7 +36,7 @@ def test_a_rare_domain_lines_up_behind_linkers_of_any_length(direction):
 
 
 @pytest.mark.parametrize(("alphabet", "threads"), [(PROTEIN, 1), (DNA, 2)])
-def test_a_lost_row_is_found_and_an_unrelated_one_left(alphabet, threads):
+def test_a_misplaced_row_is_found_and_an_unrelated_one_left(alphabet, threads):
     rng = np.random.default_rng(1)
     noise = rng.integers(alphabet.standard, size=(300, 80), dtype=np.uint8)
     rows = np.where(rng.random(noise.shape) < 0.2, noise, noise[0])
@@ -44,13 +45,15 @@ def test_a_lost_row_is_found_and_an_unrelated_one_left(alphabet, threads):
     columns = np.tile(np.arange(80, dtype=np.int32), (300, 1))
     columns[[7, 9]] += 25
     given = Layout(columns.ravel(), sequences.offsets, 105)
-    layout = with_lost_rows_placed(given, sequences, alphabet, Overrides(), Job(threads=threads))
+    layout = with_misplaced_rows_refitted(
+        given, sequences, alphabet, ScoringRequest(), Job(threads=threads)
+    )
     assert layout[7].tolist() == layout[0].tolist()
     assert layout[9].tolist() == given[9].tolist()
 
 
-def test_a_deep_alignment_keeps_its_columns_whole():
-    shapes = Shapes("dna", 2)
+def share_of_pairs_in_a_deep_alignment(seed):
+    shapes = Shapes("dna", seed)
     rows = [shapes.random(120)]
     while len(rows) < 3000:
         parent = rows.pop(shapes.rng.integers(len(rows)))
@@ -59,4 +62,9 @@ def test_a_deep_alignment_keeps_its_columns_whole():
     layout = align_progressively(sequences, DNA, "fast", Overrides(), Job()).layout
     sites = np.unique([site for row in rows for site, _ in row], return_inverse=True)[1]
     together = np.unique(sites * layout.width + layout.columns, return_counts=True)[1]
-    assert (together**2).sum() > 0.98 * (np.bincount(sites) ** 2).sum()
+    return (together**2).sum() / (np.bincount(sites) ** 2).sum()
+
+
+def test_a_deep_alignment_keeps_its_columns_whole():
+    # One gap in a large clade moves a family by 0.015. Merging all columns at once gives 0.95.
+    assert np.median([share_of_pairs_in_a_deep_alignment(seed) for seed in range(2, 7)]) > 0.975

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from rich.text import Text
 
-from msa_cli.aligners.progressive import Overrides
+from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.expected_accuracy import AccuracyMerger
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
 from msa_cli.kernels.backend import available_backends

@@ -10,7 +10,8 @@ from msa_cli.aligners.exact import Request, align_exactly
 from msa_cli.aligners.exact.divide import cheapest_cut
 from msa_cli.aligners.exact.estimate import Estimate
 from msa_cli.aligners.exact.problem import Problem
-from msa_cli.aligners.progressive import Overrides, align_progressively
+from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.aligners.progressive.run import align_progressively
 from msa_cli.model.alphabet import PROTEIN, text_alphabet
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest

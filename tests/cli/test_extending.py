@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msa_cli.aligners.progressive import Overrides, align_progressively
-from msa_cli.aligners.progressive.extending import add_rows
+from msa_cli.aligners.progressive.given import add_rows
+from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.aligners.progressive.run import align_progressively
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import PROTEIN
 from msa_cli.model.job import Job

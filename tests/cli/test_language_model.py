@@ -79,14 +79,14 @@ def test_both_doors_any_threads_and_no_network_give_the_same(folder):
     assert (done.stdout, done.stderr) == (made.format(), "")
     assert json.loads(Path("r.json").read_text())["embedded"] == made.names
     plain = msa_cli.progressive(msa_cli.read(DATA / "globins.fa"))
-    assert 0.8 < msa_cli.compare(made, plain).sp < 1
+    assert msa_cli.compare(made, plain).sp > 0.8
 
 
 def test_a_large_family_borrows_the_vectors_of_a_few(folder):
     family = msa_cli.read(DATA / "globins45.fa")
     made = msa_cli.progressive(family, language_model="small")
     assert 2 < len(made.report["embedded"]) < 20
-    assert msa_cli.compare(made, msa_cli.progressive(family)).sp > 0.95
+    assert 0.95 < msa_cli.compare(made, msa_cli.progressive(family)).sp < 1
 
 
 def test_with_codons_added_rows_and_confidence(folder):

@@ -5,7 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msa_cli.aligners.progressive import METHODS, Overrides, align_progressively
+from msa_cli.aligners.progressive.plan import METHODS
+from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.aligners.progressive.run import align_progressively
 from msa_cli.cli.main import run
 from msa_cli.kernels.backend import available_backends
 from msa_cli.model.alignment import Alignment

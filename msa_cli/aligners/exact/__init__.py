@@ -21,7 +21,8 @@ from msa_cli.aligners.exact.limits import (
 )
 from msa_cli.aligners.exact.problem import Problem
 from msa_cli.aligners.pairwise import align_pair, all_pair_scores
-from msa_cli.aligners.progressive import Overrides, align_progressively
+from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.aligners.progressive.run import align_progressively
 from msa_cli.kernels.exact.search import MAX_ROWS, PLACE_BITS
 from msa_cli.kernels.threads import OutOfTimeError, deadline
 from msa_cli.model.alignment import Layout

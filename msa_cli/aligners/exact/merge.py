@@ -20,9 +20,8 @@ from msa_cli.aligners.exact.limits import (
     Solution,
     over_budget,
 )
-from msa_cli.aligners.progressive import Overrides
-from msa_cli.aligners.progressive.choice import resolve_method
-from msa_cli.aligners.progressive.extending import merge_alignments
+from msa_cli.aligners.progressive.given import merge_alignments
+from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.kernels.exact.merge_search import STEPS, search_shapes
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, GAP_CODE, Layout
@@ -66,8 +65,7 @@ def merge_exactly(
     with attempt.running():
         quiet, overrides = replace(job, monitor=Monitor()), Overrides(flags)
         with job.monitor.stage("Merging progressively", 1):
-            method = resolve_method(sequences, alphabet, "auto", overrides, quiet, anchors=False)
-            layout = merge_alignments(sequences, given, alphabet, method, overrides, quiet).layout
+            layout = merge_alignments(sequences, given, alphabet, "auto", overrides, quiet).layout
         merge = Merge(sequences, given, objective, job)
         incumbent = merge.first_incumbent()
         incumbent.offer(layout, merge.score(layout))

@@ -29,9 +29,8 @@ def choose_reference(sequences: Encoded, alphabet: Alphabet) -> int:
     return rows[int(np.lexsort((-sequences.lengths[rows], -shared))[0])]
 
 
-def anchored_shares(sequences: Encoded, alphabet: Alphabet) -> F64:
+def seeded_shares(sequences: Encoded, reference: int, alphabet: Alphabet) -> F64:
     """Return, for a sample of the other rows, the share of k-mers that seed in the reference."""
-    reference = choose_reference(sequences, alphabet)
     index = UniqueKmerIndex(sequences[reference], alphabet)
     sample = evenly_spaced(len(sequences), _SAMPLED_ROWS).tolist()
     rows = [sequences[row] for row in sample if row != reference]

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from msa_cli.aligners.confidence import set_apart
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
-from msa_cli.aligners.progressive.refusals import require_reach
 from msa_cli.aligners.progressive.stages.annealing import RESIDUE_BYTES, chained, joining
 from msa_cli.aligners.progressive.stages.expected_accuracy import following
 from msa_cli.aligners.progressive.stages.guide import guide_for
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.stages.refinement import longest_edges, refine
+from msa_cli.aligners.progressive.time_limit import require_reach
+from msa_cli.aligners.reliability import set_apart
 from msa_cli.library.alignment_sources import library_of
-from msa_cli.library.confidence import residue_support
+from msa_cli.library.support import residue_support
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F32

@@ -22,16 +22,16 @@ class Overrides:
     profile_score: str | None = None
     guide_tree: Tree | None = None
     min_posterior: float | None = None
-    has_pieces: bool = False
-    """Found, not chosen: some rows lie scattered along longer ones."""
+    has_fragments: bool = False
+    """Whether some rows lie scattered along longer ones. The plan sets this, not the user."""
 
     @property
     def shape_the_tree(self) -> bool:
         return bool(self.guide_tree or self.distance or self.tree_method)
 
     @property
-    def allow_anchors(self) -> bool:
-        return not (self.shape_the_tree or self.refine or self.profile_score)
+    def steer_the_merges(self) -> bool:
+        return bool(self.shape_the_tree or self.refine or self.profile_score)
 
     def refinements(self, usual: int) -> int:
         return usual if self.refine is None else self.refine
@@ -43,8 +43,10 @@ class Outcome:
     layout: Layout
     tree: Tree
     parameters: Mapping[str, object]
+    plan: Mapping[str, object] | None = None
+    """The plan that was followed, as the report has it."""
     pieces: int = 0
-    """The distinct rows that were fitted in afterwards."""
+    """The number of distinct rows that were placed after the core was aligned."""
 
 
 Recipe = Callable[[Encoded, Alphabet, Overrides, Job], Outcome]

@@ -15,8 +15,9 @@ from msa_cli.aligners.exact.limits import (
 from msa_cli.aligners.exact.trace.graph import FULL_WEIGHT, AlignmentGraph
 from msa_cli.aligners.exact.trace.pairs import bound_of_pairs, refined
 from msa_cli.aligners.exact.trace.program import EDGE_BYTES, branch_and_cut
-from msa_cli.aligners.progressive import Overrides, align_progressively
-from msa_cli.aligners.progressive.stages.pieces import find_pieces
+from msa_cli.aligners.progressive.plan import find_fragments
+from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.aligners.progressive.run import align_progressively
 from msa_cli.aligners.progressive.stages.representatives import build_library, within_budget
 from msa_cli.library.settings import POSTERIOR_BYTES, memory_needed, settings_for
 from msa_cli.model.alignment import Layout
@@ -77,7 +78,7 @@ def align_by_trace(sequences: Encoded, alphabet: Alphabet, limits: Limits, job: 
 def graph_of(sequences: Encoded, alphabet: Alphabet, job: Job) -> AlignmentGraph:
     settings = settings_for(sequences, alphabet)
     job = within_budget(sequences, settings, job)
-    overrides = Overrides(has_pieces=find_pieces(sequences, alphabet, job) is not None)
+    overrides = Overrides(has_fragments=find_fragments(sequences, alphabet, job) is not None)
     library = build_library(sequences, alphabet, settings, overrides, job).library
     return AlignmentGraph.of(library.cached(), sequences.offsets, job)
 

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.aligners.pairwise import align_pairs, cross_scores
-from msa_cli.aligners.progressive import Overrides, align_progressively
+from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.aligners.progressive.run import align_progressively
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alignment import GAP
 from msa_cli.model.arrays import I64, U8, evenly_spaced

@@ -3,14 +3,14 @@
 import numpy as np
 
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
-from msa_cli.aligners.progressive.refusals import require_reach
 from msa_cli.aligners.progressive.stages.annealing import ENTRY_BYTES, anneal
 from msa_cli.aligners.progressive.stages.expected_accuracy import AccuracyMerger, without_packing
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.stages.refinement import refine
 from msa_cli.aligners.progressive.stages.representatives import build_library, within_budget
-from msa_cli.library.confidence import calibration_for
+from msa_cli.aligners.progressive.time_limit import require_reach
 from msa_cli.library.settings import memory_needed, settings_for
+from msa_cli.library.support import calibration_for
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
@@ -26,7 +26,7 @@ _GROUPS = 16
 
 def annealing(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job) -> Outcome:
     settings, threshold = settings_for(sequences, alphabet), overrides.min_posterior
-    settings = (settings.doubting() if threshold else settings)._replace(clade=1)
+    settings = (settings.local() if threshold else settings)._replace(clade=1)
     compared = len(sequences.codes) * settings.representatives
     require_reach(
         "--method annealing",
@@ -38,7 +38,7 @@ def annealing(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job:
     )
     job = within_budget(sequences, settings, job)
 
-    library, guide, settings = build_library(sequences, alphabet, settings, overrides, job)
+    library, guide, settings, _ = build_library(sequences, alphabet, settings, overrides, job)
     library = library.cached()
     least = calibration_for(settings).support_for(threshold) if threshold else 0
     layout = anneal(library, sequences.offsets, job, least, min(_FAINT, least or 1))

@@ -1,7 +1,5 @@
 """`consistency`: merges that maximise expected accuracy, from consistent posteriors."""
 
-import numpy as np
-
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.stages.expected_accuracy import (
     AccuracyMerger,
@@ -12,15 +10,15 @@ from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_sc
 from msa_cli.aligners.progressive.stages.refinement import longest_edges, refine
 from msa_cli.aligners.progressive.stages.representatives import (
     build_library,
-    remembered,
+    cached_if_room,
     within_budget,
 )
-from msa_cli.library.confidence import calibration_for
 from msa_cli.library.settings import TRACKS, Settings, settings_for
+from msa_cli.library.support import calibration_for
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
-from msa_cli.trees.weights import tree_weights
+from msa_cli.trees.weights import merge_weights
 
 
 def consistency(
@@ -32,22 +30,26 @@ def consistency(
 ) -> Outcome:
     settings = settings or settings_for(sequences, alphabet)
     if overrides.min_posterior:
-        settings = settings.doubting()._replace(clade=1)
+        settings = settings.local()._replace(clade=1)
     if settings.clade > 1 and not sequences.tracks:
         settings = settings.trusting_profiles()
     job = within_budget(sequences, settings, job)
-    library, guide, settings = build_library(sequences, alphabet, settings, overrides, job)
+    library, guide, settings, diversity = build_library(
+        sequences, alphabet, settings, overrides, job
+    )
     is_embedded = settings.clade == 1 and any(each.embedding for each in sequences.tracks or ())
     bipartitions = longest_edges(
         guide.tree, overrides.refinements(TRACKS.refinements * is_embedded)
     )
     if bipartitions:
-        library = remembered(library, sequences, settings, job)
+        library = cached_if_room(library, sequences, settings, job)
     scoring = tuned_scoring(alphabet, overrides)
     if settings.clade > 1:
         scoring = scoring.cores_first()
-    profiles = ProfileMerger(sequences, np.sqrt(tree_weights(guide.tree)), scoring, job)
-    top, clades = profiles.clades_of(guide.tree, settings.clade)
+    profiles = ProfileMerger(sequences, merge_weights(guide.tree, diversity), scoring, job)
+    # A row unlike the others fills more of a clade, so a crowd cannot draw it into its profile.
+    sizes = (1 + diversity / diversity.mean()) / 2 if settings.clade > 1 else None
+    top, clades = profiles.clades_of(guide.tree, settings.clade, sizes)
     weights = representative_weights(
         [clade.leaves for clade in clades], sequences, profiles.weights
     )

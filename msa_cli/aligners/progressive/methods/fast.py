@@ -1,7 +1,5 @@
 """`fast`: a quick guide tree, weighted profile merges, and refinement where it is cheap."""
 
-import numpy as np
-
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.stages.guide import guide_for
 from msa_cli.aligners.progressive.stages.profiles import (
@@ -17,7 +15,8 @@ from msa_cli.aligners.progressive.stages.refinement import (
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
-from msa_cli.trees.weights import tree_weights
+from msa_cli.trees.diversity import diversity_weights
+from msa_cli.trees.weights import merge_weights
 
 
 def fast(
@@ -29,7 +28,8 @@ def fast(
 ) -> Outcome:
     scoring = (scoring or tuned_scoring(alphabet, overrides)).cores_first()
     guide = guide_for(sequences, alphabet, overrides, job)
-    merger = ProfileMerger(sequences, np.sqrt(tree_weights(guide.tree)), scoring, job)
+    weights = merge_weights(guide.tree, diversity_weights(sequences, alphabet, rounds=1))
+    merger = ProfileMerger(sequences, weights, scoring, job)
     layout = merger.align(guide.tree)
     bipartitions = longest_edges(
         guide.tree, overrides.refinements(affordable_bipartitions(layout, 30))

@@ -2,9 +2,9 @@
 
 from msa_cli.aligners.distances import pair_cells
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
-from msa_cli.aligners.progressive.refusals import require_reach
 from msa_cli.aligners.progressive.stages.annealing import ENTRY_BYTES, RESIDUE_BYTES, anneal
 from msa_cli.aligners.progressive.stages.guide import guide_for
+from msa_cli.aligners.progressive.time_limit import require_reach
 from msa_cli.library import Library
 from msa_cli.library.segments import MAX_MATCHES, Segments
 from msa_cli.model.alphabet import Alphabet

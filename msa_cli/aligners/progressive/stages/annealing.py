@@ -7,7 +7,7 @@ import heapq
 
 import numpy as np
 
-from msa_cli.aligners.confidence import set_apart
+from msa_cli.aligners.reliability import set_apart
 from msa_cli.kernels.library.sparse import EMPTY, Coo, joined, keys_of, transposed
 from msa_cli.kernels.profiles.annealing import merge_columns
 from msa_cli.kernels.threads import parallel_map

@@ -1,27 +1,65 @@
-"""Identical sequences are aligned once, and an exact part of a long one goes where that does."""
+"""Identical rows are aligned once, and an exact substring goes where the row that has it does."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from msa_cli.aligners.progressive.recipe import Outcome
+from msa_cli.kernels.seeds.kmers import encode_kmers
 from msa_cli.model.alignment import Layout
-from msa_cli.model.arrays import I64, U8, stable_order
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import I64, stable_order
 from msa_cli.model.sequences import Encoded
-from msa_cli.model.tree import Tree
+from msa_cli.trees.grafting import with_twigs
 
-_HOLDERS, _PREFIX, _WORD = 3, 32, 8
+_SEARCHED_ROWS = 3
+"""Substrings are sought in this many of the longest rows."""
+_MAX_CHANCE = 0.001
+"""A substring must be too long to be found more often than this by chance."""
+_PREFIX = 32
 
 
-def find_duplicates(sequences: Encoded) -> tuple[I64, I64]:
-    """The first row of each distinct sequence, and for every row which of those it equals. With
-    tracks, the row that has the best."""
+class Hosts(NamedTuple):
+    """The rows that are aligned, and where in them each row of the input lies."""
+
+    rows: I64
+    distinct_of: I64
+    """For each row of the input, which of the distinct sequences it is."""
+    host_of: I64
+    """For each distinct sequence, its host's place in `rows`."""
+    starts: I64
+    """For each distinct sequence, where it starts in its host."""
+
+    @classmethod
+    def own(cls, count: int) -> "Hosts":
+        """Every row is its own host."""
+        return cls.of_copies(np.arange(count), np.arange(count))
+
+    @classmethod
+    def of_copies(cls, rows: I64, distinct_of: I64) -> "Hosts":
+        return cls(rows, distinct_of, np.arange(len(rows)), np.zeros(len(rows), np.int64))
+
+    @property
+    def copies(self) -> int:
+        return len(self.distinct_of) - len(self.host_of)
+
+    @property
+    def substrings(self) -> int:
+        return len(self.host_of) - len(self.rows)
+
+    def taken_from(self, sequences: Encoded) -> Encoded:
+        return sequences if len(self.rows) == len(sequences) else sequences.take(self.rows)
+
+
+def find_copies(sequences: Encoded) -> Hosts:
+    """The host of identical rows is the first of them, or the one with the best tracks."""
     letters, bounds = sequences.codes.tobytes(), sequences.offsets.tolist()
     rows = map(letters.__getitem__, map(slice, bounds, bounds[1:]))
     numbers: dict[bytes, int] = {}
     if sequences.tracks is None:
         kinds = np.array([numbers.setdefault(row, len(numbers)) for row in rows])
-        return np.unique(kinds, return_index=True)[1], kinds
+        return Hosts.of_copies(np.unique(kinds, return_index=True)[1], kinds)
     # A backbone whose residues were never identified is all one letter.
     keys = (
         row + tracks.trace.positions.tobytes() if tracks.trace and len(set(row)) < 3 else row
@@ -29,75 +67,51 @@ def find_duplicates(sequences: Encoded) -> tuple[I64, I64]:
     )
     kinds = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
     order = np.argsort([-tracks.rank for tracks in sequences.tracks], kind="stable")
-    return order[np.unique(kinds[order], return_index=True)[1]], kinds
+    return Hosts.of_copies(order[np.unique(kinds[order], return_index=True)[1]], kinds)
 
 
-def find_parts(sequences: Encoded) -> tuple[I64, I64, I64]:
-    """Of distinct sequences, those that are not found just once within one of the longest. Then for
-    every row, which of those holds it, and where it starts there."""
-    letters, bounds = sequences.codes.tobytes(), sequences.offsets.tolist()
-    holders, starts = np.arange(len(sequences)), np.zeros(len(sequences), np.int64)
-    # A part would take its tracks with it, and the whole may have none.
+def with_substrings(hosts: Hosts, sequences: Encoded, alphabet: Alphabet) -> Hosts:
+    """Give each row that occurs exactly once within one of the longest that row as its host."""
+    lengths, firsts = sequences.lengths[hosts.rows], sequences.offsets[hosts.rows]
+    holders, starts = np.arange(len(lengths)), np.zeros(len(lengths), np.int64)
+    k = int(np.ceil(np.log(lengths.max() / _MAX_CHANCE) / np.log(alphabet.standard)))
+    if len(lengths) <= 2:  # The shorter has no family that a chance match could take it from.
+        k = 1
+    # A substring would take its tracks with it, and the whole row may have none.
     has_tracks = np.array([each.rank > 0 for each in sequences.tracks or ()] or False)
-    first_words = _words(sequences.codes, sequences.offsets[:-1])
-    for holder in stable_order(-sequences.lengths)[:_HOLDERS].tolist():
+    is_free = (lengths >= k) & ~(has_tracks[hosts.rows] if sequences.tracks else has_tracks)
+    first_kmers = np.zeros(len(lengths), np.int64)
+    first_kmers[is_free] = encode_kmers(sequences.codes, k, len(alphabet), firsts[is_free])
+    for holder in stable_order(-lengths)[:_SEARCHED_ROWS].tolist():
         if holders[holder] != holder:
             continue
-        whole = letters[bounds[holder] : bounds[holder + 1]]
-        is_free = (holders == np.arange(len(holders))) & (sequences.lengths < len(whole))
-        if len(sequences) > len(whole) // _WORD:  # Else the rows are as quickly tried in turn.
-            words = np.sort(_words(sequences[holder], np.arange(len(whole))))
-            is_there = words.take(words.searchsorted(first_words), mode="clip") == first_words
-            is_free &= is_there | (sequences.lengths < _WORD)
-        for row in np.flatnonzero(is_free & ~has_tracks).tolist():
-            part = letters[bounds[row] : bounds[row + 1]]
+        codes, is_candidate = sequences[hosts.rows[holder]], is_free & (lengths < lengths[holder])
+        # A few rows are searched for as quickly as the k-mers of a long one are sorted.
+        if is_candidate.any() and len(lengths) > len(codes) // k:
+            kmers = np.sort(encode_kmers(codes, k, len(alphabet)))
+            is_candidate &= kmers.take(kmers.searchsorted(first_kmers), mode="clip") == first_kmers
+        whole = codes.tobytes()
+        for row in np.flatnonzero(is_candidate).tolist():
+            own = sequences[hosts.rows[row]].tobytes()
             # It cannot start where too little is left, which spares long rows the search.
-            start = whole.find(part[:_PREFIX], 0, len(whole) - len(part) + _PREFIX)
-            if start >= 0 and (start := whole.find(part, start)) >= 0 > whole.find(part, start + 1):
-                holders[row], starts[row] = holder, start
-    wholes, kinds = np.unique(holders, return_inverse=True)
-    return wholes, kinds, starts
+            start = whole.find(own[:_PREFIX], 0, len(whole) - len(own) + _PREFIX)
+            if start >= 0 and (start := whole.find(own, start)) >= 0 > whole.find(own, start + 1):
+                holders[row], starts[row], is_free[row] = holder, start, False
+    kept, host_of = np.unique(holders, return_inverse=True)
+    return Hosts(hosts.rows[kept], hosts.distinct_of, host_of, starts)
 
 
-def _words(codes: U8, starts: I64) -> I64:
-    """The `_WORD` codes from each place on, as one number."""
-    return codes.take(starts[:, None] + np.arange(_WORD), mode="clip").view(np.int64).ravel()
-
-
-def with_parts(outcome: Outcome, kinds: I64, starts: I64, sequences: Encoded) -> Outcome:
-    """From the outcome for the sequences that `find_parts` kept, that for them all."""
-    layout, offsets = outcome.layout, sequences.offsets
-    places = (layout.offsets[kinds] + starts - offsets[:-1]).repeat(sequences.lengths)
-    places += np.arange(len(places))
+def with_guests(outcome: Outcome, hosts: Hosts, sequences: Encoded) -> Outcome:
+    """From the outcome for the hosts, that for all the rows."""
+    layout, tree, distinct_of = outcome.layout, outcome.tree, hosts.distinct_of
+    if hosts.substrings:
+        firsts = (layout.offsets[hosts.host_of] + hosts.starts)[distinct_of]
+        places = (firsts - sequences.offsets[:-1]).repeat(sequences.lengths)
+        places += np.arange(len(places))
+        layout = Layout(layout.columns[places], sequences.offsets, layout.width)
+        tree = with_twigs(tree, hosts.host_of)
+    elif hosts.copies:
+        layout = layout.take(distinct_of)
     return replace(
-        outcome,
-        layout=Layout(layout.columns[places], offsets, layout.width),
-        tree=_with_twigs(outcome.tree, kinds),
-        pieces=outcome.pieces + len(kinds) - len(layout),
+        outcome, layout=layout, tree=with_twigs(tree, distinct_of) if hosts.copies else tree
     )
-
-
-def with_duplicates(outcome: Outcome, kinds: I64) -> Outcome:
-    """From the outcome for the distinct sequences, that for them all."""
-    return replace(
-        outcome,
-        layout=outcome.layout.take(kinds),
-        tree=_with_twigs(outcome.tree, kinds),
-    )
-
-
-def _with_twigs(tree: Tree, kinds: I64) -> Tree:
-    """Each leaf becomes a ladder of its copies, with no length between them."""
-    count, extra = len(kinds), len(kinds) - tree.leaves
-    parents, lengths = np.full(len(tree) + 2 * extra, -1), np.zeros(len(tree) + 2 * extra)
-    tops, node = [-1] * tree.leaves, count
-    for row, kind in enumerate(kinds.tolist()):
-        if tops[kind] < 0:
-            tops[kind] = row
-        else:
-            parents[tops[kind]] = parents[row] = node
-            tops[kind] = node
-            node += 1
-    moved = np.concatenate([tops, np.arange(node, len(parents))])
-    parents[moved[:-1]], lengths[moved] = moved[tree.parents[:-1]], tree.lengths
-    return Tree(count, parents, lengths)

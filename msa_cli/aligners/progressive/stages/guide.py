@@ -18,7 +18,7 @@ from msa_cli.trees.medoids import medoid_tree
 
 _BLENDS = {"half-single": Linkage(nearest=0.5), "mostly-single": Linkage(nearest=0.9)}
 """Mixtures of single and average linkage."""
-MOST_SCORED_CELLS = 1.5e9
+MAX_SCORED_CELLS = 1.5e9
 _MOST_LINKED = 1500
 _SHORTEST_SKETCHED = 400
 
@@ -97,5 +97,5 @@ def by_containment(guide: Guide, sequences: Encoded, job: Job) -> Guide:
 
 def quick_distances(sequences: Encoded, alphabet: Alphabet, job: Job) -> tuple[F64, str]:
     """The best distances that take a moment at this size, and their name."""
-    name = "score" if len(sequences) > 2 and pair_cells(sequences) <= MOST_SCORED_CELLS else "lcs"
+    name = "score" if len(sequences) > 2 and pair_cells(sequences) <= MAX_SCORED_CELLS else "lcs"
     return distances_between(sequences, alphabet, name, job), name

@@ -31,7 +31,8 @@ PROFILE_SCORES = ("psp", "le")
 _PROTEIN = Defaults("PFASUM60", 15, 1.5, end_gap_open=4.5, end_gap_extend=0.7)
 _NUCLEOTIDE = Defaults("NUC.TS", 14, 1.3, 5, -4, end_gap_open=10, end_gap_extend=1)
 _HYDROPHOBIC_PENALTY = 0.7
-_SPARSE = 0.05
+SPARSE_SHARE = 0.05
+"""A column is sparse if less than this share of the rows fill it."""
 _LARGEST_CLADE = 256
 _LONGEST_IN_CLADE = 3000
 
@@ -47,7 +48,7 @@ class ProfileScoring:
     """Columns that less than this share of the rows fill are merged after the rest."""
 
     def cores_first(self) -> "ProfileScoring":
-        return replace(self, sparse=_SPARSE)
+        return replace(self, sparse=SPARSE_SHARE)
 
     @property
     def parameters(self) -> Mapping[str, object]:
@@ -114,10 +115,12 @@ class ProfileMerger:
         """Merge all the sequences along a tree, its small clades a kernel call each."""
         return self.align_below(*self.clades_of(tree, _LARGEST_CLADE), self)
 
-    def clades_of(self, tree: Tree, largest: int) -> tuple[Tree, list[Clade]]:
+    def clades_of(
+        self, tree: Tree, largest: int, leaf_sizes: F64 | None = None
+    ) -> tuple[Tree, list[Clade]]:
         """No clade has long sequences, since its merges are not held to the memory budget."""
         short = self._sequences.lengths.max() <= _LONGEST_IN_CLADE
-        return split_off_clades(tree, largest if short else 1)
+        return split_off_clades(tree, largest if short else 0, leaf_sizes)
 
     def align_below(self, top: Tree, clades: list[Clade], merger: Merger[Group]) -> Layout:
         """Align each clade by profiles, and merge them along `top` in another way."""

@@ -16,29 +16,28 @@ from msa_cli.aligners.progressive.stages.guide import (
 from msa_cli.library import Library
 from msa_cli.library.consistency import ConsistentPosteriors, Representatives
 from msa_cli.library.fitting import fitted_hmm
-from msa_cli.library.settings import (
-    ENDS,
-    POSTERIOR_BYTES,
-    UNRELATED_PIECES,
-    Settings,
-    memory_needed,
-)
+from msa_cli.library.settings import POSTERIOR_BYTES, Settings, memory_needed
 from msa_cli.library.terms import BasePairing
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import distinct, evenly_spaced
+from msa_cli.model.arrays import F64, I64, distinct, evenly_spaced
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
+from msa_cli.trees.diversity import diversity_weights, sample_by_weight
 from msa_cli.trees.medoids import greedy_medoids
 
 _TREE_METHOD = "mostly-single"
-_SAMPLE = 300
+_CANDIDATES = 300
+"""In a family too large for all pairs' distances, representatives are chosen among this many."""
+_NO_ROWS = np.zeros(0, np.int64)
 
 
-class Built(NamedTuple):
+class FamilyLibrary(NamedTuple):
     library: Library
     guide: Guide
     settings: Settings
-    """With the model as it was fitted."""
+    """The settings, with the model as it was fitted."""
+    diversity: F64
+    """Each row's `diversity_weights`."""
 
 
 def within_budget(sequences: Encoded, settings: Settings, job: Job) -> Job:
@@ -49,25 +48,34 @@ def within_budget(sequences: Encoded, settings: Settings, job: Job) -> Job:
     return replace(job, threads=min(job.threads, int((job.memory - shared) // each)))
 
 
-def remembered(library: Library, sequences: Encoded, settings: Settings, job: Job) -> Library:
-    """For a library that is read more than once: cached, if there is room."""
+def cached_if_room(library: Library, sequences: Encoded, settings: Settings, job: Job) -> Library:
+    """A library that is read more than once is worth caching, if the budget allows it."""
     shared, each = memory_needed(sequences, settings)
     size = len(sequences.codes) * settings.representatives * POSTERIOR_BYTES
     return library.cached() if size < job.memory - shared - each * job.threads else library
 
 
 def build_library(
-    sequences: Encoded, alphabet: Alphabet, settings: Settings, overrides: Overrides, job: Job
-) -> Built:
-    if overrides.has_pieces:
-        settings = settings._replace(
-            model=settings.model._replace(**ENDS[1], unrelated=UNRELATED_PIECES)
-        )
-    count, hmm = len(sequences), fitted_hmm(sequences, alphabet, settings, job)
-    guide, chosen = None, Representatives(np.arange(count), np.full(count, 1 / count))
-    if settings.representatives < count or overrides.distance or overrides.guide_tree:
+    sequences: Encoded,
+    alphabet: Alphabet,
+    settings: Settings,
+    overrides: Overrides,
+    job: Job,
+    required: I64 = _NO_ROWS,
+) -> FamilyLibrary:
+    """The `required` rows are among the representatives."""
+    if overrides.has_fragments:
+        settings = settings._replace(model=settings.model.for_fragments())
+    diversity = diversity_weights(sequences, alphabet)
+    hmm, guide = fitted_hmm(sequences, alphabet, diversity, settings, job), None
+    chosen = Representatives(np.arange(len(sequences)), diversity / diversity.sum())
+    if settings.representatives < len(sequences) or overrides.distance or overrides.guide_tree:
         guide = guide_for(sequences, alphabet, overrides, job, tree_method=_TREE_METHOD)
-        chosen = _medoids(sequences, alphabet, guide, settings.representatives, job)
+        ranks = np.array([each.rank for each in sequences.tracks or ()] or [0] * len(sequences))
+        ranks[required] = ranks.max() + 1
+        chosen = _medoids(
+            sequences, alphabet, guide, diversity, ranks, settings.representatives, job
+        )
         if not (hmm.parameters.is_global or overrides.shape_the_tree):
             guide = by_containment(guide, sequences, job)
     terms = [BasePairing(sequences, chosen.rows, settings.pairing, job)] if settings.pairing else []
@@ -76,23 +84,31 @@ def build_library(
         tree_method = overrides.tree_method or _TREE_METHOD
         guide = guide_from(source.distances(), "expected-accuracy", tree_method, job)
     library = Library.of([(source, 1)], sequences.lengths)
-    return Built(library, guide, settings._replace(model=hmm.parameters))
+    return FamilyLibrary(library, guide, settings._replace(model=hmm.parameters), diversity)
 
 
 def _medoids(
-    sequences: Encoded, alphabet: Alphabet, guide: Guide, count: int, job: Job
+    sequences: Encoded,
+    alphabet: Alphabet,
+    guide: Guide,
+    diversity: F64,
+    ranks: I64,
+    count: int,
+    job: Job,
 ) -> Representatives:
-    """Rows with tracks come first, and structures before those."""
-    rows, distances = np.arange(len(sequences)), guide.distance_matrix
-    ranks = np.array([each.rank for each in sequences.tracks or ()], np.int64)
+    """Choose `count` medoids, those of the highest rank first. Each stands for the square root of
+    the diversity that is nearest to it, so that no subfamily outvotes all the others."""
+    rows, weights, distances = np.arange(len(sequences)), diversity, guide.distance_matrix
     if distances is None:
         order = guide.tree.leaf_order
-        rows = order[evenly_spaced(len(rows), _SAMPLE)]
-        if len(ranks):
-            best = order[ranks[order] == ranks.max()]
-            rows = distinct(np.append(rows, best[evenly_spaced(len(best), _SAMPLE)]))
+        sampled, hits = sample_by_weight(diversity[order], _CANDIDATES)
+        weights = np.ones(len(sequences))
+        weights[order[sampled]] = hits
+        best = order[ranks[order] == ranks.max()] if ranks.any() else _NO_ROWS
+        rows = distinct(np.append(order[sampled], best[evenly_spaced(len(best), _CANDIDATES)]))
         distances, _ = quick_distances(sequences.take(rows), alphabet, job)
-    medoids = greedy_medoids(distances, count, ranks[rows] if len(ranks) else None)
+    medoids = greedy_medoids(distances, count, ranks[rows], weights[rows])
     nearest = distances[medoids].argmin(axis=0)
-    nearest[medoids] = np.arange(count)
-    return Representatives(rows[medoids], np.bincount(nearest) / len(rows))
+    nearest[medoids] = np.arange(len(medoids))
+    shares = np.sqrt(np.bincount(nearest, weights[rows]))
+    return Representatives(rows[medoids], shares / shares.sum())

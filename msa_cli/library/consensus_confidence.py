@@ -9,10 +9,10 @@ import numpy as np
 
 from msa_cli.kernels.profiles.profile import inside_weights, unweighted_profile
 from msa_cli.kernels.threads import checkpoint, parallel_map
-from msa_cli.library.confidence import Calibration
 from msa_cli.library.pair_hmm import PairHmm
 from msa_cli.library.settings import CONSERVED, ENDS, starting_model
 from msa_cli.library.substitution import composition_of, substitution_odds
+from msa_cli.library.support import Calibration
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F32, I32, U8, Bools
@@ -33,7 +33,7 @@ _LEAST_POSTERIOR, _SKIP = 0.01, 0.05
 _FIRST = np.zeros(1, np.int64)
 
 
-class Consensus:
+class ConsensusConfidence:
     def __init__(self, sequences: Encoded, layout: Layout, alphabet: Alphabet) -> None:
         self._sequences, self._layout, self._alphabet = sequences, layout, alphabet
         profile = unweighted_profile(sequences.codes, layout, len(alphabet))
@@ -82,7 +82,7 @@ class Consensus:
 
 class _Judge:
     def __init__(
-        self, consensus: Consensus, sequences: Encoded, layout: Layout, alphabet: Alphabet
+        self, consensus: ConsensusConfidence, sequences: Encoded, layout: Layout, alphabet: Alphabet
     ) -> None:
         self._sequences, self._layout, self._letters = sequences, layout, consensus.letters
         is_main = consensus.is_main

@@ -19,7 +19,7 @@ _RAGGED = 20
 Align = Callable[[Encoded], Layout]
 
 
-def with_extensions_realigned(
+def with_overhangs_realigned(
     layout: Layout, sequences: Encoded, align: Align, threads: int
 ) -> Layout:
     """The layout given is spoilt, which spares a copy of it."""

@@ -1,70 +1,71 @@
-"""The quick guide tree of a large family may put a row with no close relative among strangers, who
-then align it with nothing that it resembles. Such a row is fitted again, to the whole family."""
+"""Refitting misplaced rows. The quick guide tree of a large family may put a row that has no close
+relative among rows that it does not resemble. Such a row is fitted again, to the whole family."""
 
 import numpy as np
 
 from msa_cli.aligners.placing.adding import with_rows_placed
 from msa_cli.aligners.placing.placer import Placer
-from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.aligners.progressive.stages.profiles import SPARSE_SHARE
 from msa_cli.kernels.profiles.layouts import compact_rows
 from msa_cli.kernels.profiles.profile import unweighted_profile
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.library.settings import CONSERVED, starting_model
-from msa_cli.library.substitution import composition_of, substitution_odds
+from msa_cli.library.substitution import column_odds
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, evenly_spaced, median, stable_order
 from msa_cli.model.job import Job
+from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
 
-_SAMPLE, _RESIDUES_AT_ONCE = 1000, 1 << 17
-_LEAST_FILLED, _MOST_TRIED = 0.05, 0.02
-_POOR, _LEAST_GAIN = 0.25, 0.4
-"""Of the usual row's score. Moving rows for less does more harm than good."""
+_PROFILE_ROWS = 1000
+_BATCH_RESIDUES = 1 << 17
+_MAX_TRIED_SHARE = 0.02
+_POOR_SCORE = 0.25
+"""A row is tried again if it scores under this share of what is usual for its length."""
+_MIN_GAIN = 0.4
+"""It moves if it gains this share of that. Moving rows for less does more harm than good."""
 
 
-def with_lost_rows_placed(
-    layout: Layout, sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job
+def with_misplaced_rows_refitted(
+    layout: Layout, sequences: Encoded, alphabet: Alphabet, scoring: ScoringRequest, job: Job
 ) -> Layout:
-    rows, lengths = evenly_spaced(len(layout), _SAMPLE), sequences.lengths
+    rows, lengths = evenly_spaced(len(layout), _PROFILE_ROWS), sequences.lengths
     sample, (sampled, used) = sequences.take(rows), compact_rows(layout, rows)
     table = _column_scores(sample, sampled, alphabet)
     everywhere = np.zeros((len(table), layout.width), np.int64)
     everywhere[:, used] = table
     scores = _row_scores(sequences, layout, everywhere, job)
     usual = median(scores[rows] / sample.lengths) * np.minimum(lengths, median(sample.lengths))
-    poor = np.flatnonzero((scores < _POOR * usual) & (usual > 0))
-    poor = poor[stable_order(scores[poor])[: int(_MOST_TRIED * len(layout))]]
+    poor = np.flatnonzero((scores < _POOR_SCORE * usual) & (usual > 0))
+    poor = poor[stable_order(scores[poor])[: int(_MAX_TRIED_SHARE * len(layout))]]
     if not len(poor):
         return layout
-    fitter = Placer(sample, sampled, alphabet, overrides.scoring, job)
+    placer = Placer(sample, sampled, alphabet, scoring, job)
 
     def gain(row: int) -> int:
-        slots = fitter.slots(sequences[row])
+        slots = placer.slots(sequences[row])
         placed = slots % 2 == 1
         return int(table[sequences[row][placed], slots[placed] // 2].sum() - scores[row])
 
-    is_lost = np.zeros(len(layout), bool)
-    is_lost[poor] = parallel_map(gain, poor.tolist(), job.threads) > _LEAST_GAIN * usual[poor]
-    if not is_lost.any():
+    moves = np.zeros(len(layout), bool)
+    moves[poor] = parallel_map(gain, poor.tolist(), job.threads) > _MIN_GAIN * usual[poor]
+    if not moves.any():
         return layout
-    rest, _ = compact_rows(layout, np.flatnonzero(~is_lost), job.threads)
-    return with_rows_placed(sequences, is_lost, rest, alphabet, overrides.scoring, job)[0]
+    rest, _ = compact_rows(layout, np.flatnonzero(~moves), job.threads)
+    return with_rows_placed(sequences, moves, rest, alphabet, scoring, job)[0]
 
 
 def _column_scores(sequences: Encoded, layout: Layout, alphabet: Alphabet) -> I64:
     """Each letter's log-odds in each column, in hundredths; 0 in a column that few rows fill."""
     counts = unweighted_profile(sequences.codes, layout, len(alphabet))[: alphabet.standard, 1:]
-    model = starting_model(alphabet)._replace(composition=1, conserved=CONSERVED[2])
-    odds = substitution_odds(alphabet, composition_of(sequences.codes, alphabet), model)
-    depths = counts.sum(axis=0)
+    odds, depths = column_odds(sequences.codes, alphabet), counts.sum(axis=0)
     means = (np.einsum("ab,bc->ac", odds[:, : len(counts)], counts) + 1) / (depths + 1)
-    scores = np.rint(100 * np.log(means)) * (depths >= _LEAST_FILLED * len(layout))
+    scores = np.rint(100 * np.log(means)) * (depths >= SPARSE_SHARE * len(layout))
     return np.asarray(scores, np.int64)
 
 
 def _row_scores(sequences: Encoded, layout: Layout, table: I64, job: Job) -> I64:
-    step = max(1, _RESIDUES_AT_ONCE * len(layout) // len(layout.columns))
+    step = max(1, _BATCH_RESIDUES * len(layout) // len(layout.columns))
 
     def score(first: int) -> I64:
         offsets = layout.offsets[first : first + step + 1]

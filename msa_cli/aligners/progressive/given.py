@@ -11,14 +11,15 @@ from msa_cli.aligners.placing.adding import with_rows_placed
 from msa_cli.aligners.placing.reference import choose_reference
 from msa_cli.aligners.placing.scoring import genome_scoring
 from msa_cli.aligners.progressive.methods.anchored import rough_tree
+from msa_cli.aligners.progressive.plan import Plan, plan_addition, plan_merge
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
+from msa_cli.aligners.progressive.run import announce
 from msa_cli.aligners.progressive.stages.expected_accuracy import (
     AccuracyMerger,
     representative_weights,
 )
 from msa_cli.aligners.progressive.stages.guide import guide_for, guide_from, quick_distances
 from msa_cli.aligners.progressive.stages.merging import Group, Merger, merge_along
-from msa_cli.aligners.progressive.stages.pieces import find_pieces, find_tiny_rows
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.stages.representatives import (
     build_library,
@@ -27,13 +28,16 @@ from msa_cli.aligners.progressive.stages.representatives import (
 from msa_cli.library.settings import settings_for
 from msa_cli.model.alignment import Layout, slots_along
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, Bools, offsets_of
+from msa_cli.model.arrays import I64, offsets_of
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
-from msa_cli.trees.weights import tree_weights
+from msa_cli.trees.diversity import diversity_weights
+from msa_cli.trees.weights import merge_weights
 
-_MOST_REPRESENTATIVES = 48
+_MAX_ROWS_WITH_POSTERIORS = 48
+"""In each given alignment, only this many rows get posteriors, and stand for the rest."""
 _SAMPLE = 8
+"""Two alignments are as distant as this many rows of each are."""
 
 
 def add_rows(
@@ -48,43 +52,28 @@ def add_rows(
 
     Also returns the columns where the given ones now are.
     """
-    old, is_new = np.arange(len(given)), np.arange(len(sequences)) >= len(given)
-    if method == "anchored":
-        return _add_anchored(sequences, is_new, given, alphabet, overrides, job)
-    has_pieces = alphabet.kind != "text" and bool(
-        find_tiny_rows(sequences, alphabet) or find_pieces(sequences, alphabet, job)
+    plan = plan_addition(sequences, len(given), alphabet, method, overrides, job)
+    announce(plan, job.monitor)
+    old, is_new, slots_of = np.arange(len(given)), plan.is_deferred, None
+    if plan.method != "anchored":
+        blocks = [old, *np.flatnonzero(is_new)[:, None]]
+        merger, outcome, job = _prepare(plan, sequences, blocks, alphabet, overrides, job)
+        if plan.method == "consistency":
+            slots_of = partial(_slots_in, merger.group(old, given), merger, sequences)
+    layout, kept = with_rows_placed(
+        sequences, is_new, given, alphabet, overrides.scoring, job, slots_of
     )
-    overrides = replace(overrides, has_pieces=has_pieces)
-    blocks = [old, *np.arange(len(given), len(sequences))[:, None]]
-    merger, outcome, job = _prepare(sequences, blocks, alphabet, method, overrides, job)
-    if has_pieces and method == "fast":
-        layout, kept = with_rows_placed(sequences, is_new, given, alphabet, overrides.scoring, job)
-    else:
-        slots_of = partial(_slots_in, merger.group(old, given), merger, sequences)
-        layout, kept = with_rows_placed(
-            sequences, is_new, given, alphabet, overrides.scoring, job, slots_of
-        )
-    return replace(outcome, layout=layout), kept
+    if plan.method == "anchored":
+        reference = choose_reference(sequences.take(old), alphabet)
+        tree = rough_tree(sequences, layout, reference, alphabet, job)
+        parameters = {"profiles": genome_scoring(alphabet, overrides.scoring).parameters}
+        outcome = Outcome(plan.method, layout, tree, parameters)
+    return replace(outcome, layout=layout, plan=plan.reported()), kept
 
 
 def _slots_in(whole: Group, merger: Merger[Group], sequences: Encoded, row: int) -> I64:
     single = merger.group(np.array([row]), Layout.of_one(int(sequences.lengths[row])))
     return slots_along(merger.path(single, whole))
-
-
-def _add_anchored(
-    sequences: Encoded,
-    is_new: Bools,
-    given: Layout,
-    alphabet: Alphabet,
-    overrides: Overrides,
-    job: Job,
-) -> tuple[Outcome, I64]:
-    scoring = genome_scoring(alphabet, overrides.scoring)
-    reference = choose_reference(sequences.take(range(len(given))), alphabet)
-    layout, kept = with_rows_placed(sequences, is_new, given, alphabet, overrides.scoring, job)
-    tree = rough_tree(sequences, layout, reference, alphabet, job)
-    return Outcome("anchored", layout, tree, {"profiles": scoring.parameters}), kept
 
 
 def merge_alignments(
@@ -97,7 +86,9 @@ def merge_alignments(
 ) -> Outcome:
     """The layouts align the sequences in turn. The most alike are merged first."""
     blocks = np.split(np.arange(len(sequences)), np.cumsum(list(map(len, given)))[:-1])
-    merger, outcome, job = _prepare(sequences, blocks, alphabet, method, overrides, job)
+    plan = plan_merge(sequences, alphabet, method, overrides, job)
+    announce(plan, job.monitor)
+    merger, outcome, job = _prepare(plan, sequences, blocks, alphabet, overrides, job)
     samples = [rows[:: -(-len(rows) // _SAMPLE)] for rows in blocks]
     distance_matrix, distance = quick_distances(
         sequences.take(np.concatenate(samples)), alphabet, job
@@ -106,26 +97,31 @@ def merge_alignments(
     sums = np.add.reduceat(np.add.reduceat(distance_matrix, starts[:-1]), starts[:-1], axis=1)
     means = sums / np.outer(np.diff(starts), np.diff(starts))
     tree = guide_from(means, distance, "upgma", job).tree
-    return replace(outcome, layout=merge_along(tree, blocks, given.__getitem__, merger, job))
+    layout = merge_along(tree, blocks, given.__getitem__, merger, job)
+    return replace(outcome, layout=layout, plan=plan.reported())
 
 
 def _prepare(
+    plan: Plan,
     sequences: Encoded,
     blocks: list[I64],
     alphabet: Alphabet,
-    method: str,
     overrides: Overrides,
     job: Job,
 ) -> tuple[Merger[Any], Outcome, Job]:
     """The method's merger, its outcome but for the layout, and the job within its budget."""
     scoring, library = tuned_scoring(alphabet, overrides), None
-    if method == "consistency":
+    if plan.method == "consistency":
+        overrides = replace(overrides, has_fragments=plan.has_fragments)
         settings = settings_for(sequences, alphabet)
         job = within_budget(sequences, settings, job)
-        library, guide, settings = build_library(sequences, alphabet, settings, overrides, job)
+        library, guide, settings, diversity = build_library(
+            sequences, alphabet, settings, overrides, job
+        )
     else:
         guide, scoring = guide_for(sequences, alphabet, overrides, job), scoring.cores_first()
-    profiles = ProfileMerger(sequences, np.sqrt(tree_weights(guide.tree)), scoring, job)
+        diversity = diversity_weights(sequences, alphabet, rounds=1)
+    profiles = ProfileMerger(sequences, merge_weights(guide.tree, diversity), scoring, job)
     merger: Merger[Any] = profiles
     parameters = {**guide.parameters, "profiles": scoring.parameters}
     if library:
@@ -135,8 +131,8 @@ def _prepare(
         parts = [
             part
             for rows in in_order
-            for part in np.array_split(rows, min(len(rows), _MOST_REPRESENTATIVES))
+            for part in np.array_split(rows, min(len(rows), _MAX_ROWS_WITH_POSTERIORS))
         ]
         weights = representative_weights(parts, sequences, profiles.weights)
         merger = AccuracyMerger(library, profiles, settings, weights)
-    return merger, Outcome(method, Layout.of_one(0), guide.tree, parameters), job
+    return merger, Outcome(plan.method, Layout.of_one(0), guide.tree, parameters), job

@@ -1,0 +1,136 @@
+"""Carrying out a plan: align the core by its recipe, place the rest, and refit what fits poorly."""
+
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
+
+import numpy as np
+
+from msa_cli.aligners.progressive.plan import OVERLAPS, Plan, make_plan
+from msa_cli.aligners.progressive.recipe import Outcome, Overrides, Recipe
+from msa_cli.aligners.progressive.stages.duplicates import with_guests
+from msa_cli.kernels.profiles.layouts import compact_rows
+from msa_cli.library.settings import settings_for
+from msa_cli.model.alignment import Layout
+from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import Bools
+from msa_cli.model.job import Job, Monitor
+from msa_cli.model.sequences import Encoded
+from msa_cli.model.tree import Tree
+from msa_cli.trees.grafting import with_ladder, without_last_leaf
+
+_THRESHOLDED_METHODS = ("consistency", "annealing")
+"""These apply --min-posterior as they merge."""
+_MAX_QUICK_OVERHANGS = 500
+"""Up to this many overhangs are aligned by `fast`, whatever aligned their rows."""
+
+
+def align_progressively(
+    sequences: Encoded, alphabet: Alphabet, method: str, overrides: Overrides, job: Job
+) -> Outcome:
+    """There is at least one sequence, and none is empty."""
+    plan = make_plan(sequences, alphabet, method, overrides, job)
+    if plan.method == OVERLAPS and (method != "auto" or overrides.steer_the_merges):
+        job.monitor.warn(
+            "the rows tile a longer sequence, so they were placed by their overlaps; "
+            "--method and the flags that steer it had no effect"
+        )
+    return run_plan(plan, sequences, alphabet, overrides, job)
+
+
+def run_plan(
+    plan: Plan, sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job
+) -> Outcome:
+    announce(plan, job.monitor)
+    hosts = rows = plan.hosts.taken_from(sequences)
+    is_deferred = plan.is_deferred
+    if plan.contig is not None:
+        rows, is_deferred = Encoded.of([*rows, plan.contig]), np.append(is_deferred, False)
+    core = rows.take(np.flatnonzero(~is_deferred)) if is_deferred.any() else rows
+
+    outcome = _align_core(plan, core, alphabet, overrides, job)
+    if is_deferred.any():
+        outcome = _with_deferred(outcome, rows, is_deferred, alphabet, overrides, job)
+    if plan.contig is not None:
+        layout, _ = compact_rows(outcome.layout, np.arange(len(hosts)))
+        outcome = replace(outcome, layout=layout, tree=without_last_leaf(outcome.tree))
+    if overrides.min_posterior and (plan.method not in _THRESHOLDED_METHODS or is_deferred.any()):
+        from msa_cli.aligners.reliability import confidence_in, set_apart
+
+        confidence = confidence_in(outcome.layout, hosts, alphabet, job)
+        layout = set_apart(outcome.layout, confidence, overrides.min_posterior)
+        outcome = replace(outcome, layout=layout)
+    pieces = int(np.count_nonzero(is_deferred)) + plan.hosts.substrings
+    return replace(with_guests(outcome, plan.hosts, sequences), plan=plan.reported(), pieces=pieces)
+
+
+def announce(plan: Plan, monitor: Monitor) -> None:
+    """Tell those who asked for detail what will run, and why."""
+    for reason in plan.reasons:
+        monitor.note(f"plan: {reason}")
+    counts = {name: count for name, count in plan.reported().items() if name != "reasons" and count}
+    monitor.note("rows: " + ", ".join(f"{count:,} {name}" for name, count in counts.items()))
+    monitor.note(f"method: {plan.method}")
+
+
+def _align_core(
+    plan: Plan, core: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job
+) -> Outcome:
+    if plan.method == OVERLAPS:
+        return _contig_alone(core, alphabet, overrides)
+    module = import_module(f"{__package__}.methods.{plan.method}")
+    recipe: Recipe = getattr(module, plan.method)
+    outcome = recipe(core, alphabet, replace(overrides, has_fragments=plan.has_fragments), job)
+    if not plan.refits:
+        return outcome
+    from msa_cli.aligners.progressive.stages.misplaced import with_misplaced_rows_refitted
+    from msa_cli.aligners.progressive.stages.overhangs import with_overhangs_realigned
+
+    layout = with_misplaced_rows_refitted(outcome.layout, core, alphabet, overrides.scoring, job)
+    align = partial(_align_overhangs, plan.method, alphabet, overrides, job)
+    return replace(outcome, layout=with_overhangs_realigned(layout, core, align, job.threads))
+
+
+def _align_overhangs(
+    method: str, alphabet: Alphabet, overrides: Overrides, job: Job, overhangs: Encoded
+) -> Layout:
+    is_quick = method == "fast" or len(overhangs) <= _MAX_QUICK_OVERHANGS
+    quiet = replace(job, monitor=Monitor())
+    method = "fast" if is_quick else "auto"
+    return align_progressively(overhangs, alphabet, method, overrides, quiet).layout
+
+
+def _contig_alone(contig: Encoded, alphabet: Alphabet, overrides: Overrides) -> Outcome:
+    """No recipe runs, so the parameters that reports have for one are null."""
+    from msa_cli.aligners.placing.scoring import fragment_scoring
+
+    settings = settings_for(contig, alphabet)
+    evidence = dict.fromkeys(reported := settings.reported())
+    parameters = {
+        **dict.fromkeys(("distance", "tree_method", "refine")),
+        "profiles": fragment_scoring(alphabet, overrides.scoring).parameters,
+        "evidence": evidence | {"model": dict.fromkeys(reported["model"])},
+    }
+    tree = Tree.of_joins(np.zeros((0, 2), np.int64), np.zeros(0))
+    return Outcome(OVERLAPS, Layout.of_one(len(contig.codes)), tree, parameters)
+
+
+def _with_deferred(
+    outcome: Outcome,
+    rows: Encoded,
+    is_deferred: Bools,
+    alphabet: Alphabet,
+    overrides: Overrides,
+    job: Job,
+) -> Outcome:
+    """From the core's outcome, that of all the rows. In its tree the placed rows hang above the
+    core, so that they are listed by where they start."""
+    from msa_cli.aligners.placing.adding import with_rows_placed
+
+    layout, _ = with_rows_placed(
+        rows, is_deferred, outcome.layout, alphabet, overrides.scoring, job
+    )
+    placed = np.flatnonzero(is_deferred)
+    last_first = placed[np.argsort(layout.columns[layout.offsets[placed]], kind="stable")[::-1]]
+    tree = with_ladder(outcome.tree, np.flatnonzero(~is_deferred), last_first)
+    return replace(outcome, layout=layout, tree=tree)
