@@ -9,7 +9,7 @@ from msa_cli.kernels.threads import parallel_map
 from msa_cli.library import Library, pooled
 from msa_cli.library.settings import CONSERVED, ISLANDS, Settings
 from msa_cli.model.alignment import Layout
-from msa_cli.model.arrays import F32, F64
+from msa_cli.model.arrays import F32, F64, I64
 from msa_cli.model.job import Job
 
 
@@ -34,6 +34,8 @@ class Calibration(NamedTuple):
 _AT_ISLANDS = Calibration(1.7, -0.3)
 _OF_MANY_PROTEINS, _OF_MANY_NUCLEOTIDES = Calibration(1.05, 2.45), Calibration(1.0, 2.8)
 _SHIFT_OF_TWO = 0
+_NEAR = 30
+"""A row that ends more columns than this away from a residue says nothing about it."""
 
 
 def calibration_for(fitted: Settings) -> Calibration:
@@ -49,10 +51,17 @@ def calibration_for(fitted: Settings) -> Calibration:
 
 def residue_confidence(layout: Layout, library: Library, fitted: Settings, job: Job) -> F32:
     """For each residue, the share of the others in its column that it is expected to belong with;
-    for one that is alone there, the share of the other sequences that have no place for it."""
+    for one that is alone there, the share of the rows nearby that have no place for it."""
     support = residue_support(layout, library, job)
     alone = np.bincount(layout.columns)[layout.columns] == 1
     return np.where(alone, support, calibration_for(fitted)(support)).astype(np.float32)
+
+
+def _rows_near(layout: Layout) -> I64:
+    """For each column, the number of rows that reach it or end close by."""
+    firsts, lasts = (np.sort(each) for each in layout.spans())
+    columns = np.arange(layout.width)
+    return firsts.searchsorted(columns + _NEAR, "right") - lasts.searchsorted(columns - _NEAR)
 
 
 def residue_support(layout: Layout, library: Library, job: Job) -> F64:
@@ -63,7 +72,7 @@ def residue_support(layout: Layout, library: Library, job: Job) -> F64:
         advance(len(rows))
         keys = keys_of(total["row"], total["column"])
         by_intermediate = np.bincount(total["row"], total["value"])
-        partners = np.bincount(layout.columns) - 1
+        partners, nearby = np.bincount(layout.columns) - 1, _rows_near(layout)
 
         def support_of(row: int) -> F64:
             posteriors, columns = library.posteriors(row), layout[row]
@@ -80,7 +89,7 @@ def residue_support(layout: Layout, library: Library, job: Job) -> F64:
             wanted = np.bincount(positions, own * elsewhere, len(columns))
             advance(1)
             others = partners[columns]
-            unplaced = 1 - wanted / max(1, len(rows) - 1)
+            unplaced = 1 - wanted / np.maximum(1, nearby[columns] - 1)
             return np.where(others > 0, shared / np.maximum(others, 1), unplaced).clip(0, 1)
 
         return np.concatenate(parallel_map(support_of, rows, job.threads))
