@@ -28,71 +28,62 @@ _KINDS = {"kimura": ("protein",), "jc69": ("dna", "rna"), "k2p": ("dna", "rna")}
 _EDITS = ScoringRequest(match=0, mismatch=-1, gap_open=1, gap_extend=1)
 _MAX_SCORED_CELLS = 1e10
 """Above this many table cells in all pairs, `auto` uses k-mers instead of alignment scores."""
-
-
 FarPair = tuple[int, int, float, str]
-"""This holds two rows, their share of differences (NaN if they share no column), and the name of
-the distance that they rule out."""
+"""Holds two rows, their share of differences (NaN if they share no column), and the name of the
+distance that they rule out."""
 
 
 def usual_distance(rows: U8 | Encoded, alphabet: Alphabet, job: Job) -> tuple[str, FarPair | None]:
-    """Choose the distance that `auto` means, for an alignment's matrix of codes or for unaligned
-    sequences. Also returns the pair, if any, that ruled out a corrected distance."""
+    """Choose the distance that `auto` means, and return the pair, if any, that ruled out a better.
+
+    Unaligned sequences get the most accurate one that takes no more than seconds. An alignment's
+    is corrected for repeated changes, unless a pair is so far apart that this would be noise.
+    """
     if isinstance(rows, Encoded):
-        return _usual_between(rows), None
-    return _usual_within(rows, alphabet, job)
+        return "score" if pair_cells(rows) <= _MAX_SCORED_CELLS else "kmer", None
+    if alphabet.kind == "text":
+        return "identity", None
+    corrected, farthest = ("k2p", 0.5) if alphabet.is_nucleotide else ("kimura", 0.7)
+    _check(len(rows), alphabet, corrected, job)
+    shares = column_distances(rows, alphabet, "identity", job)
+    a, b = divmod(int(shares.argmax()), len(rows))
+    if shares[a, b] <= farthest:
+        return corrected, None
+    return "identity", (a, b, float(shares[a, b]), corrected)
 
 
 def distances_of(
     rows: U8 | Encoded, alphabet: Alphabet, name: str, job: Job, scoring: Scoring | None = None
 ) -> F64:
-    """Return the distances between an alignment's rows, given as a matrix of codes, or between
-    unaligned sequences."""
-    if isinstance(rows, Encoded):
-        return distances_between(rows, alphabet, name, job, scoring)
-    return distances_within(rows, alphabet, name, job, scoring)
-
-
-def distances_between(
-    sequences: Encoded, alphabet: Alphabet, name: str, job: Job, scoring: Scoring | None = None
-) -> F64:
-    """Return the distances between unaligned sequences. A distance that counts columns uses each
-    pair's global alignment."""
-    _check(len(sequences), alphabet, name, job)
+    """Return the distances between unaligned sequences, or the rows of a matrix of codes. Those
+    that count columns align each unaligned pair globally, and the others ignore gaps."""
+    _check(len(rows), alphabet, name, job)
+    if not isinstance(rows, Encoded):
+        if name in COLUMN_DISTANCES:
+            return _capped(column_distances(rows, alphabet, name, job), name, job)
+        filled = rows != GAP_CODE
+        rows = Encoded(rows[filled], offsets_of(filled.sum(axis=1)))
     if name == "lcs":
-        return all_lcs_distances(sequences, job)
+        return all_lcs_distances(rows, job)
     if name == "score":
-        return local_score_distances(sequences, alphabet, job, scoring)
+        return local_score_distances(rows, alphabet, job, scoring)
     if name == "edit":
-        scores = all_pair_scores(sequences, _EDITS.resolve(alphabet), "global", job)
+        scores = all_pair_scores(rows, _EDITS.resolve(alphabet), "global", job)
         return np.abs(scores, dtype=np.float64)
     if name == "kmer":
-        return _capped(kmer_distances(sequences, alphabet, job), name, job)
-    distance_matrix = np.zeros((len(sequences), len(sequences)))
+        return _capped(kmer_distances(rows, alphabet, job), name, job)
+    from msa_cli.aligners.pairwise.series import Pairing, align_series
+
+    distance_matrix = np.zeros((len(rows), len(rows)))
 
     def fill(pairs: I64, aligned: list[PairAlignment]) -> None:
         a, b = pairs.T
-        counts = _differences(sequences.take(a), sequences.take(b), aligned, alphabet)
+        counts = _differences(rows.take(a), rows.take(b), aligned, alphabet)
         distance_matrix[a, b] = distance_matrix[b, a] = substitution_distances(counts, name)
 
     scoring = scoring or ScoringRequest().resolve(alphabet)
-    from msa_cli.aligners.pairwise.series import Pairing, align_series
-
-    align_series(Pairing(sequences, sequences, within=True), scoring, "global", job, fill)
+    align_series(Pairing(rows, rows, within=True), scoring, "global", job, fill)
     return _capped(distance_matrix, name, job)
-
-
-def distances_within(
-    codes: U8, alphabet: Alphabet, name: str, job: Job, scoring: Scoring | None = None
-) -> F64:
-    """Return the distances between an alignment's rows. A distance that does not count columns
-    drops the gaps first."""
-    if name not in COLUMN_DISTANCES:
-        filled = codes != GAP_CODE
-        sequences = Encoded(codes[filled], offsets_of(filled.sum(axis=1)))
-        return distances_between(sequences, alphabet, name, job, scoring)
-    _check(len(codes), alphabet, name, job)
-    return _capped(column_distances(codes, alphabet, name, job), name, job)
 
 
 def local_score_distances(
@@ -108,29 +99,10 @@ def local_score_distances(
     return np.asarray(distances)
 
 
-def _usual_within(codes: U8, alphabet: Alphabet, job: Job) -> tuple[str, FarPair | None]:
-    """Choose a distance that corrects for repeated changes, unless some pair is so far apart that
-    the correction would be noise."""
-    if alphabet.kind == "text":
-        return "identity", None
-    corrected, farthest = ("k2p", 0.5) if alphabet.is_nucleotide else ("kimura", 0.7)
-    _check(len(codes), alphabet, corrected, job)
-    shares = column_distances(codes, alphabet, "identity", job)
-    a, b = divmod(int(shares.argmax()), len(codes))
-    if shares[a, b] <= farthest:
-        return corrected, None
-    return "identity", (a, b, float(shares[a, b]), corrected)
-
-
 def pair_cells(sequences: Encoded) -> float:
     """The size of the tables of all pairs together."""
     lengths = sequences.lengths.astype(np.float64)
     return float(lengths.sum() ** 2 - (lengths**2).sum()) / 2
-
-
-def _usual_between(sequences: Encoded) -> str:
-    """Choose the most accurate distance that takes no more than seconds."""
-    return "score" if pair_cells(sequences) <= _MAX_SCORED_CELLS else "kmer"
 
 
 def _check(count: int, alphabet: Alphabet, name: str, job: Job) -> None:

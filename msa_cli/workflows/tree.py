@@ -10,7 +10,6 @@ from msa_cli.aligners.distances import (
     DISTANCES,
     FarPair,
     distances_of,
-    distances_within,
     usual_distance,
 )
 from msa_cli.model.alignment import Alignment
@@ -153,7 +152,7 @@ def _support(tree: Tree, alignment: Alignment, request: TreeRequest, job: Job) -
     alphabet, silent = alignment.sequences.alphabet, Job(memory=job.memory)
 
     def build(codes: U8) -> Tree:
-        distance_matrix = distances_within(codes, alphabet, request.distance, silent)
+        distance_matrix = distances_of(codes, alphabet, request.distance, silent)
         return build_tree(distance_matrix, request.method, silent)
 
     at_once = job.memory // (BYTES_PER_PAIR * len(alignment) ** 2)

@@ -4,7 +4,7 @@ from math import log
 import numpy as np
 import pytest
 
-from msa_cli.aligners.distances import distances_between, distances_within
+from msa_cli.aligners.distances import distances_of
 from msa_cli.model.alphabet import DNA, PROTEIN
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
@@ -12,7 +12,7 @@ from msa_cli.model.sequences import Encoded
 
 def between(rows, alphabet, name):
     sequences = Encoded.of(alphabet.encode(row.encode()) for row in rows)
-    return distances_between(sequences, alphabet, name, Job())
+    return distances_of(sequences, alphabet, name, Job())
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,7 @@ def test_two_transitions_and_a_transversion_in_twenty(alphabet, name, expected):
     rows = ["ACGTTGCAAC---GGATCCTAGC", "ACATTGCAACTTTGGACCCTTGC"]
     codes = np.array([alphabet.encode(row.encode()) for row in rows])
     square = [[0, expected], [expected, 0]]
-    assert np.allclose(distances_within(codes, alphabet, name, Job()), square)
+    assert np.allclose(distances_of(codes, alphabet, name, Job()), square)
     assert np.allclose(between([row.replace("-", "") for row in rows], alphabet, name), square)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.distances import distances_between, distances_within, pair_cells
+from msa_cli.aligners.distances import distances_of, pair_cells
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, U8
@@ -50,7 +50,7 @@ def guide_for(
         return Guide(binary(overrides.guide_tree), None, "given")
     distance, tree_method = overrides.distance or distance, overrides.tree_method or tree_method
     if distance:
-        distance_matrix = distances_between(sequences, alphabet, distance, job)
+        distance_matrix = distances_of(sequences, alphabet, distance, job)
     elif len(sequences) > _MOST_LINKED and tree_method in _BLENDS:
         from msa_cli.trees.sketches import Sketches
 
@@ -70,7 +70,7 @@ def guide_within(
     # A capped distance is worth a warning only if the user asked for that distance.
     measuring = job if overrides.distance else replace(job, monitor=Monitor())
     distance = overrides.distance or distance
-    distance_matrix = distances_within(codes, alphabet, distance, measuring)
+    distance_matrix = distances_of(codes, alphabet, distance, measuring)
     return guide_from(distance_matrix, distance, overrides.tree_method or tree_method, job)
 
 
@@ -98,4 +98,4 @@ def by_containment(guide: Guide, sequences: Encoded, job: Job) -> Guide:
 def quick_distances(sequences: Encoded, alphabet: Alphabet, job: Job) -> tuple[F64, str]:
     """The best distances that take a moment at this size, and their name."""
     name = "score" if len(sequences) > 2 and pair_cells(sequences) <= MAX_SCORED_CELLS else "lcs"
-    return distances_between(sequences, alphabet, name, job), name
+    return distances_of(sequences, alphabet, name, job), name
