@@ -1,6 +1,6 @@
 """Center star: align every sequence to one of them, and merge the pairs along it."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,7 @@ from msa_cli.model.sequences import Encoded
 _RESIDUE_BYTES = 24
 
 
-@dataclass(frozen=True, eq=False)
-class Star:
+class Star(NamedTuple):
     layout: Layout
     center: int
     sums: list[int]
@@ -31,8 +30,7 @@ class Star:
 def align_center_star(
     sequences: Encoded, scoring: Scoring, job: Job, center: int | None = None
 ) -> Star:
-    """Align every sequence to the center. Unless given, that is the first sequence with the highest
-    sum of scores."""
+    """Align every sequence to the center: by default, the first with the highest sum of scores."""
     needed = _RESIDUE_BYTES * len(sequences.codes)
     job.require_memory(needed, f"merging {len(sequences):,} sequences", "raise --max-memory")
     sums = _score_sums(sequences, scoring, job)
@@ -42,8 +40,7 @@ def align_center_star(
 
 
 def why_no_guarantee(star: Star, sequences: Encoded, scoring: Scoring) -> str | None:
-    """Say why the cost, which is minus the score, may exceed 2 - 2/k times the optimum, or return
-    None if it cannot.
+    """Say why the cost (minus the score) may exceed 2 - 2/k times the optimum; None if it cannot.
 
     The proof needs cost(x, y) <= cost(x, center) + cost(center, y) for the rows as merged. Letter
     by letter, that is the triangle inequality with the gap as one more letter. Openings obey it
@@ -81,52 +78,35 @@ def _score_sums(sequences: Encoded, scoring: Scoring, job: Job) -> list[int]:
 
 
 def _merge_along(center: int, sequences: Encoded, scoring: Scoring, job: Job) -> Layout:
-    merge, hub = _Merge(sequences, center), sequences.take([center])
+    """Merge the pairwise alignments with the center.
+
+    Each residue is placed as a shift, in columns, from a position of the center. An inserted one is
+    counted from the position before it or, ahead of the whole center, back from the first.
+    """
+    offsets, hub = sequences.offsets, sequences.take([center])
+    positions, shifts = np.zeros((2, len(sequences.codes)), np.int32)
+    positions[offsets[center] : offsets[center + 1]] = np.arange(len(hub.codes))
+    longest_after = np.zeros(len(hub.codes), np.int32)
+
+    def add(row: int, in_center: Bools, in_row: Bools) -> None:
+        center_columns, own = np.flatnonzero(in_center), slice(offsets[row], offsets[row + 1])
+        positions[own] = np.maximum(np.cumsum(in_center)[in_row] - 1, 0)
+        shifts[own] = np.flatnonzero(in_row) - center_columns[positions[own]]
+        inserted = np.diff(center_columns, append=len(in_center)) - 1
+        np.maximum(longest_after, inserted, out=longest_after)
 
     def add_earlier(pairs: I64, alignments: list[PairAlignment]) -> None:
         for row, pair in zip(pairs[:, 0], alignments, strict=True):
-            merge.add(row, in_center=pair.path != A_ONLY, in_row=pair.path != B_ONLY)
+            add(row, in_center=pair.path != A_ONLY, in_row=pair.path != B_ONLY)
 
     def add_later(pairs: I64, alignments: list[PairAlignment]) -> None:
         for row, pair in zip(center + 1 + pairs[:, 1], alignments, strict=True):
-            merge.add(row, in_center=pair.path != B_ONLY, in_row=pair.path != A_ONLY)
+            add(row, in_center=pair.path != B_ONLY, in_row=pair.path != A_ONLY)
 
     # The earlier of two sequences picks the matrix's row, as it does in the sum of pairs.
     if earlier := sequences.take(range(center)):
         align_series(Pairing(earlier, hub, within=False), scoring, "global", job, add_earlier)
     if later := sequences.take(range(center + 1, len(sequences))):
         align_series(Pairing(hub, later, within=False), scoring, "global", job, add_later)
-    return merge.layout()
-
-
-class _Merge:
-    """Merges pairwise alignments along the center.
-
-    Each residue is placed as a shift, in columns, from a position of the center. An inserted
-    residue is counted from the position before it or, ahead of the whole center, back from the
-    first one.
-    """
-
-    def __init__(self, sequences: Encoded, center: int) -> None:
-        self._offsets = sequences.offsets
-        self._center_positions = np.zeros(len(sequences.codes), np.int32)
-        self._shifts = np.zeros(len(sequences.codes), np.int32)
-        self._longest_after = np.zeros(len(sequences[center]), np.int32)
-        everywhere = np.ones(len(sequences[center]), bool)
-        self.add(center, everywhere, everywhere)
-
-    def add(self, row: int, in_center: Bools, in_row: Bools) -> None:
-        """Add a pairwise alignment, given as masks of the columns where each of the two has a
-        residue."""
-        center_columns = np.flatnonzero(in_center)
-        positions = np.maximum(np.cumsum(in_center)[in_row] - 1, 0)
-        residues = slice(self._offsets[row], self._offsets[row + 1])
-        self._center_positions[residues] = positions
-        self._shifts[residues] = np.flatnonzero(in_row) - center_columns[positions]
-        inserted = np.diff(center_columns, append=len(in_center)) - 1
-        np.maximum(self._longest_after, inserted, out=self._longest_after)
-
-    def layout(self) -> Layout:
-        starts = offsets_of(self._longest_after + 1) - self._shifts.min()
-        columns = starts.astype(np.int32)[self._center_positions] + self._shifts
-        return Layout(columns, self._offsets, int(starts[-1]))
+    starts = offsets_of(longest_after + 1) - shifts.min()
+    return Layout(starts.astype(np.int32)[positions] + shifts, offsets, int(starts[-1]))

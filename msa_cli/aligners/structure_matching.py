@@ -40,11 +40,8 @@ def match_structures(
         for name in _names_of(chain):
             named[name].append(number)
     for row, name in enumerate(sequences.names):
-        aliases = (
-            name.casefold(),
-            *name.casefold().split("|"),
-            re.sub(r"/\d+-\d+$", "", name.casefold()),
-        )
+        folded = name.casefold()
+        aliases = folded, *folded.split("|"), re.sub(r"/\d+-\d+$", "", folded)
         if not matches[row] and (numbers := next(filter(None, map(named.get, aliases)), None)):
             matches[row] = matcher.best(row, numbers, "name")
             misfits += [] if matches[row] else [(row, chains[numbers[0]])]
@@ -83,9 +80,8 @@ class _Matcher:
 
     def by_sequence(self, rows: list[int], numbers: list[int], job: Job) -> dict[int, Match]:
         """Pair rows with chains one to one, the highest-scoring pairs first."""
-        scores = cross_scores(
-            self._rows.take(rows), self._spelled.take(numbers), self._scoring, "local", job
-        )
+        queries, targets = self._rows.take(rows), self._spelled.take(numbers)
+        scores = cross_scores(queries, targets, self._scoring, "local", job)
         candidates = np.argsort(-scores, axis=1, kind="stable")[:, :_CANDIDATES_PER_ROW]
         pairs = [
             (-scores[at, other], rows[at], numbers[other])
@@ -95,11 +91,8 @@ class _Matcher:
         found: dict[int, Match] = {}
         taken = set()
         for _, row, number in sorted(pairs):
-            if (
-                row not in found
-                and number not in taken
-                and (match := self._match(row, number, "sequence"))
-            ):
+            is_free = row not in found and number not in taken
+            if is_free and (match := self._match(row, number, "sequence")):
                 found[row] = match
                 taken.add(number)
         return found
@@ -116,11 +109,8 @@ class _Matcher:
         enough = min(_ENOUGH_RESIDUES, _ENOUGH_COVERAGE * min(len(codes), len(chain.letters)))
         if by == "sequence":  # A short peptide is found in many proteins by chance.
             enough = max(enough, min(_ENOUGH_RESIDUES / 2, _ENOUGH_COVERAGE * len(codes)))
-        return (
-            match
-            if self._identical(row, match) >= _MIN_IDENTITY[by] * count and count >= enough
-            else None
-        )
+        is_alike = self._identical(row, match) >= _MIN_IDENTITY[by] * count
+        return match if is_alike and count >= enough else None
 
     def _identical(self, row: int, match: Match) -> int:
         theirs: U8 = PROTEIN.encode(match.chain.letters)[match.residues]

@@ -13,6 +13,8 @@ from msa_cli.model.errors import UsageError
 
 BACKENDS = ("numpy", "baseline", "avx2", "avx512")
 """The back ends are listed from the slowest to the fastest."""
+BATCH_CELLS = 1 << 21
+"""A NumPy kernel works on about this many cells at once, which bounds its scratch memory."""
 
 P = ParamSpec("P")
 R = TypeVar("R")

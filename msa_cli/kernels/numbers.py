@@ -12,8 +12,7 @@ _NUMBERS = re.compile(rb"(?:\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?(?!\
 
 @twinned
 def parse_numbers(*, text: U8) -> tuple[F64, int]:
-    """Return the numbers that the text starts with, and the offset of its first field that is not a
-    number, or else of its end."""
+    """Return the text's leading numbers, and the offset of the first other field or of its end."""
     match = _NUMBERS.match(text.tobytes())
     assert match
     return np.array([float(field) for field in match[0].split()]), match.end()

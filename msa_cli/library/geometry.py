@@ -36,8 +36,7 @@ class Fold(NamedTuple):
     """The features of one structure that are compared, residue by residue."""
 
     frames: F32
-    """Each residue has three vectors: its position, and the directions of its side chain and of the
-    main chain."""
+    """Each residue has a position, and the directions of its side chain and of the main chain."""
     shapes: F32
     trust: F32
 
@@ -51,18 +50,15 @@ class Fold(NamedTuple):
         spans = np.sqrt(((padded[starts] - padded[stops]) ** 2).sum(axis=2))
         spans = np.where(runs[starts] == runs[stops], spans, _USUAL_DISTANCES) / _DISTANCE_SPREADS
         is_inner = (runs[at - 1] == runs[at + 1])[:, None]
+        before, after = padded[at - 1], padded[at + 1]
         side, along = (
             np.where(is_inner, way / (np.sqrt((way**2).sum(axis=1, keepdims=True)) + 1e-6), 0)
-            for way in (
-                2 * positions - padded[at - 1] - padded[at + 1],
-                padded[at + 1] - padded[at - 1],
-            )
+            for way in (2 * positions - before - after, after - before)
         )
         shapes = np.hstack([spans, _neighbours(positions, side, trace.trust)])
         frames = np.stack([positions, GEOMETRY.side * side, GEOMETRY.along * along], axis=1)
-        return cls(
-            frames.astype(np.float32), shapes / np.float32(shapes.shape[1] ** 0.5), trace.trust
-        )
+        shapes = shapes / np.float32(shapes.shape[1] ** 0.5)
+        return cls(frames.astype(np.float32), shapes, trace.trust)
 
 
 def _neighbours(positions: F32, side: F32, trust: F32) -> F32:
@@ -88,17 +84,15 @@ class Geometry:
         self._shapes = GEOMETRY.same_shape - GEOMETRY.shape * distances
 
     def log_odds(self, posteriors: Coo | None) -> F32:
-        """Return log-odds from local shape alone or, given the posteriors so far, also from the
-        distances after superposing by them."""
+        """Return log-odds from local shape and, given posteriors, from superposing by them."""
         a, b = self._first, self._second
         if posteriors is None or (moved := _superposed(a, b, posteriors)) is None:
             return self._trust * (self._letters + self._shapes)
         squares = squared_distances(moved.reshape(-1, 9), b.frames.reshape(-1, 9))
         reach = np.float32(GEOMETRY.reach**2)
         closeness = GEOMETRY.close * reach / (reach + squares) - GEOMETRY.far
-        return self._trust * (
-            self._letters + GEOMETRY.shape_once_superposed * self._shapes + closeness
-        )
+        shapes = GEOMETRY.shape_once_superposed * self._shapes
+        return self._trust * (self._letters + shapes + closeness)
 
 
 def _superposed(a: Fold, b: Fold, posteriors: Coo) -> F32 | None:
@@ -108,10 +102,8 @@ def _superposed(a: Fold, b: Fold, posteriors: Coo) -> F32 | None:
     neighbours in the chain. So the domains on either side of a hinge both fit.
     """
     weights = posteriors["value"] * a.trust[posteriors["row"]] * b.trust[posteriors["column"]]
-    pairs, weights = (
-        posteriors.compress(weights > _MIN_PAIR_WEIGHT),
-        weights[weights > _MIN_PAIR_WEIGHT],
-    )
+    is_likely = weights > _MIN_PAIR_WEIGHT
+    pairs, weights = posteriors.compress(is_likely), weights[is_likely]
     if len(pairs) < _MIN_PAIRS:
         return None
     residues, half = np.arange(len(a.trust)), GEOMETRY.stretch // 2

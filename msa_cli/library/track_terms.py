@@ -16,7 +16,8 @@ from msa_cli.model.arrays import F32, U8
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tracks import Tracks
 
-_FIRST = np.zeros(1, np.int64)
+FIRST = np.zeros(1, np.int64)
+"""Pass this as `firsts` to choose the only row of a panel."""
 _MIN_BORROWING_POSTERIOR = 0.05
 """A residue borrows from the vectors of those that it matches with a posterior above this."""
 _PRIOR_RESIDUES = 20
@@ -39,8 +40,7 @@ class Letters(NamedTuple):
 
     @property
     def doubt(self) -> float:
-        """How much the letters need help, from 0 to 1. Where they are enough, a rougher guide does
-        more harm than good."""
+        """How much the letters need help, from 0 to 1. Where they suffice, a rough guide harms."""
         return min(1, max(0, (TRACKS.sure - self.accuracy) / (TRACKS.sure - TRACKS.lost)))
 
 
@@ -99,14 +99,12 @@ class Embeddings:
         return np.pad(vectors, ((0, 0), (0, -vectors.shape[1] % BLOCK)))
 
     def _borrowed(self, row: int) -> F32:
-        """Give each residue the sum of its nearest embedded relative's vectors, weighted by the
-        match posteriors."""
+        """Give each residue its nearest embedded relative's vectors, weighted by posteriors."""
         hmm, own = self._hmm, self._sequences.take([row])
         nearest = self._rows[likeness(self._embedded, np.arange(len(self._rows)), own).argmax()]
         relative = hmm.panel(self._sequences.take([nearest]))
-        pairs = transposed(
-            hmm.posteriors(relative, _FIRST, hmm.panel(own), _MIN_BORROWING_POSTERIOR)
-        )
+        posteriors = hmm.posteriors(relative, FIRST, hmm.panel(own), _MIN_BORROWING_POSTERIOR)
+        pairs = transposed(posteriors)
         given, starts = self._own(nearest), np.flatnonzero(np.diff(pairs["row"], prepend=-1))
         vectors = np.zeros((len(own.codes), given.shape[1]), np.float32)
         shares = given[pairs["column"]] * pairs["value"][:, None]

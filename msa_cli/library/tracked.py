@@ -9,11 +9,9 @@ from msa_cli.library.family_hmm import FamilyHmm
 from msa_cli.library.geometry import Fold, Geometry
 from msa_cli.library.pair_hmm import Panel
 from msa_cli.library.settings import GEOMETRY
-from msa_cli.library.track_terms import Embeddings, Letters, Profiles, States
+from msa_cli.library.track_terms import FIRST, Embeddings, Letters, Profiles, States
 from msa_cli.model.arrays import F32, I64, Bools
 from msa_cli.model.sequences import Encoded
-
-_FIRST = np.zeros(1, np.int64)
 
 
 class TrackTerm(Protocol):
@@ -46,9 +44,8 @@ class TrackedPairs:
         self._firsts = list(map(self._row, representatives.tolist()))
 
     def posteriors(self, firsts: I64, row: int) -> tuple[Coo, Bools]:
-        """Return the row's posteriors with the representatives in `firsts`, as
-        `FamilyHmm.posteriors` does; and, for each representative, whether it and the row both have
-        a structure."""
+        """Return the row's posteriors with the representatives in `firsts`, as `FamilyHmm` does;
+        and, for each representative, whether it and the row both have a structure."""
         second, offsets = self._row(row), self._panel.sequences.offsets
         plain = self._hmm.posteriors(self._panel, firsts, second.panel, self._least)
         parts = np.split(plain, np.searchsorted(plain["row"], offsets[1:-1].astype(np.int32)))
@@ -63,8 +60,7 @@ class TrackedPairs:
         return _Row(panel, [term.track(row) for term in self._terms], trace and Fold.of(trace))
 
     def _pair(self, first: _Row, second: _Row, plain: Coo) -> Coo | None:
-        """Return a pair's posteriors with its tracks, or None if those add nothing to the `plain`
-        posteriors from letters alone."""
+        """Return a pair's posteriors with its tracks, or None if those add nothing to `plain`."""
         a, b = first.panel, second.panel
         model = self._hmm.parameters_for(a.sequences, b.sequences)
         if first.fold and second.fold:
@@ -81,7 +77,7 @@ class TrackedPairs:
         parts = [each for each in found if each is not None]
 
         def posteriors(extra: F32, *more: F32) -> Coo:
-            return hmm.posteriors(a, _FIRST, b, self._least, extra=sum(more, extra))
+            return hmm.posteriors(a, FIRST, b, self._least, extra=sum(more, extra))
 
         if not (first.fold and second.fold):
             return posteriors(*parts) if parts else None

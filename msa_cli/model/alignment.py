@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from msa_cli.model import arrays
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F32, I32, I64, U8, Bools, Indices, gather_rows, offsets_of
 from msa_cli.model.sequences import Sequences
@@ -22,9 +23,6 @@ GAP_CODE = 255
 BOTH = 0
 A_ONLY = 1
 B_ONLY = 2
-
-_BLOCK_CELLS = 1 << 19
-"""`Layout.blocks` yields matrices of about this many cells, which fit in the cache."""
 
 
 def path_of(has_a: Bools, has_b: Bools) -> U8:
@@ -105,7 +103,7 @@ class Layout:
 
     def blocks(self, values: U8, gap: int) -> Iterator[U8]:
         """Yields the matrix of `spread` in blocks of rows that are small enough for the cache."""
-        step = max(1, _BLOCK_CELLS // max(1, self.width))
+        step = max(1, arrays.CACHED_CELLS // max(1, self.width))
         for start in range(0, len(self), step):
             yield self.spread(values, gap, start, start + step)
 
@@ -177,10 +175,8 @@ class Alignment:
     def only(self, columns: I64) -> "Alignment":
         """Keeps only these columns, given in ascending order, and drops the others' residues."""
         kept = np.isin(self.layout.columns, columns)
-        letters, bounds = (
-            self._residue_letters()[kept].tobytes(),
-            offsets_of(kept)[self.layout.offsets],
-        )
+        letters = self._residue_letters()[kept].tobytes()
+        bounds = offsets_of(kept)[self.layout.offsets]
         residues = [letters[start:stop] for start, stop in pairwise(bounds.tolist())]
         places = np.searchsorted(columns, self.layout.columns[kept]).astype(np.int32)
         return Alignment(
@@ -198,12 +194,9 @@ class Alignment:
         shifts = self.layout.offsets[:-1] + firsts - bounds[:-1]
         kept = np.arange(bounds[-1]) + shifts.repeat(lasts - firsts)
         spans = zip(self.sequences.residues, firsts.tolist(), lasts.tolist(), strict=True)
+        residues = [row[first:last] for row, first, last in spans]
         return Alignment(
-            replace(
-                self.sequences,
-                residues=[row[first:last] for row, first, last in spans],
-                chains=None,
-            ),
+            replace(self.sequences, residues=residues, chains=None),
             Layout(self.layout.columns[kept] - np.int32(start), bounds, stop - start),
             None if self.confidence is None else self.confidence[kept],
             self.annotation and self.annotation.between(start, stop, self._has_base_pairs),

@@ -20,9 +20,8 @@ F32 = NDArray[np.float32]
 F64 = NDArray[np.float64]
 Indices = Sequence[int] | I32 | I64
 
-_MAX_JOINED_BYTES = 2048
-"""Slices up to this mean size are joined faster as memory views; longer ones gain from the huge
-pages that NumPy allocates."""
+CACHED_CELLS = 1 << 18
+"""A long pass over a large array takes about this many cells at a time, which fit in the cache."""
 
 
 def offsets_of(lengths: Indices | Bools) -> I64:
@@ -41,15 +40,10 @@ def gather_rows(items: NDArray[Item], offsets: I64, rows: Indices) -> tuple[NDAr
     starts, stops = offsets[chosen], offsets[chosen + 1]
     # Rows that follow each other are copied as one slice.
     breaks = np.flatnonzero(starts[1:] != stops[:-1])
-    firsts, lasts = (
-        [*starts[:1], *starts[breaks + 1].tolist()],
-        [*stops[breaks].tolist(), *stops[-1:]],
-    )
-    spans, gathered = map(slice, firsts, lasts), offsets_of(stops - starts)
-    if gathered[-1] * items.itemsize > _MAX_JOINED_BYTES * max(1, len(firsts)):
-        return np.concatenate([items[span] for span in spans]), gathered
-    views = map(np.ascontiguousarray(items).data.__getitem__, spans)
-    return np.frombuffer(bytearray().join(views), items.dtype), gathered
+    firsts = [*starts[:1], *starts[breaks + 1].tolist()]
+    lasts = [*stops[breaks].tolist(), *stops[-1:]]
+    parts = [items[first:last] for first, last in zip(firsts, lasts, strict=True)]
+    return np.concatenate([items[:0], *parts]), offsets_of(stops - starts)
 
 
 def evenly_spaced(count: int, most: int) -> I64:

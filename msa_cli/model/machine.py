@@ -13,17 +13,9 @@ _MEMORY_SHARE = 0.75
 def usable_cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     limits = [len(affinity(0)) if affinity else os.cpu_count() or 1]
-    quotas = [
-        *_cgroup_settings("", "cpu.max"),
-        *(
-            quota + period
-            for quota, period in zip(
-                _cgroup_settings("cpu", "cpu.cfs_quota_us"),
-                _cgroup_settings("cpu", "cpu.cfs_period_us"),
-                strict=False,
-            )
-        ),
-    ]
+    v1 = (_cgroup_settings("cpu", f"cpu.cfs_{name}_us") for name in ("quota", "period"))
+    quotas = [quota + period for quota, period in zip(*v1, strict=False)]
+    quotas += _cgroup_settings("", "cpu.max")
     limits += [math.ceil(int(quota) / int(period)) for quota, period in quotas if quota.isdigit()]
     return min(limits)
 
@@ -33,11 +25,8 @@ def default_memory_budget() -> int:
     address_space, _ = resource.getrlimit(resource.RLIMIT_AS)
     if address_space != resource.RLIM_INFINITY:
         limits.append(address_space)
-    settings = [
-        *_cgroup_settings("", "memory.max"),
-        *_cgroup_settings("memory", "memory.limit_in_bytes"),
-    ]
-    limits += [int(limit) for (limit,) in settings if limit.isdigit()]
+    for setting in ("", "memory.max"), ("memory", "memory.limit_in_bytes"):
+        limits += [int(limit) for (limit,) in _cgroup_settings(*setting) if limit.isdigit()]
     return int(min(limits) * _MEMORY_SHARE)
 
 

@@ -68,11 +68,8 @@ def matrix_names() -> list[str]:
     from Bio.Align import substitution_matrices
     from scoring_matrices import ScoringMatrix
 
-    # SCHNEIDER scores codons, not letters.
-    return sorted(
-        {*ScoringMatrix.BUILTIN_MATRICES, *substitution_matrices.load(), _TRANSITIONS}
-        - {"SCHNEIDER"}
-    )
+    names = {*ScoringMatrix.BUILTIN_MATRICES, *substitution_matrices.load(), _TRANSITIONS}
+    return sorted(names - {"SCHNEIDER"})  # That one scores codons, not letters.
 
 
 @functools.cache

@@ -95,16 +95,11 @@ class ScoringRequest:
         name, scores = self._substitutions(alphabet, defaults)
         gap_open = _first(self.gap_open, defaults.gap_open)
         gap_extend = _first(self.gap_extend, defaults.gap_extend)
-        if self.gap_open is None and self.gap_extend is None:
-            ends = defaults.end_gap_open, defaults.end_gap_extend
-        else:
-            ends = None, None
-        penalties = [
-            gap_open,
-            gap_extend,
-            _first(self.end_gap_open, ends[0], gap_open),
-            _first(self.end_gap_extend, ends[1], gap_extend),
-        ]
+        is_default = self.gap_open is None and self.gap_extend is None
+        ends = (defaults.end_gap_open, defaults.end_gap_extend) if is_default else (None, None)
+        end_open = _first(self.end_gap_open, ends[0], gap_open)
+        end_extend = _first(self.end_gap_extend, ends[1], gap_extend)
+        penalties = [gap_open, gap_extend, end_open, end_extend]
         return _in_integers(name, scores, np.abs(np.array(penalties, np.float64)))
 
     def _substitutions(self, alphabet: Alphabet, defaults: Defaults) -> tuple[str, F64]:

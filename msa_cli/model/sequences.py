@@ -93,9 +93,7 @@ class Sequences:
         return Encoded(self.alphabet.encode(b"".join(self.residues)), offsets_of(lengths))
 
     def take(self, rows: Indices) -> "Sequences":
-        headers, residues = (
-            [self.headers[row] for row in rows],
-            [self.residues[row] for row in rows],
-        )
+        headers = [self.headers[row] for row in rows]
+        residues = [self.residues[row] for row in rows]
         chains = self.chains and [self.chains[row] for row in rows]
         return Sequences(headers, residues, self.alphabet, chains)

@@ -16,8 +16,7 @@ _MAX_NAMES_LISTED = 5
 
 @dataclass(frozen=True)
 class Agreement:
-    """Counts of what an alignment shares with a reference. A *pair* is two judged residues in one
-    column; see `judged_residues`."""
+    """What an alignment shares with a reference. A *pair* is two `judged_residues` in a column."""
 
     shared_pairs: int
     reference_pairs: int
@@ -46,8 +45,7 @@ class Agreement:
 
 
 def compare_layouts(test: Layout, reference: Layout, judged: Bools) -> Agreement:
-    """Compare two layouts of the same sequences in the same order. `judged` says which residues
-    count."""
+    """Compare two layouts of the same sequences, counting only the `judged` residues."""
     test_columns, reference_columns = test.columns[judged], reference.columns[judged]
     reference_sizes = np.bincount(reference_columns)
     if not (reference_sizes > 1).any():
@@ -56,9 +54,8 @@ def compare_layouts(test: Layout, reference: Layout, judged: Bools) -> Agreement
             "only those in upper case do"
         )
     # A group is the residues that share a column in both.
-    groups, sizes = np.unique(
-        reference_columns.astype(np.int64) * test.width + test_columns, return_counts=True
-    )
+    keys = reference_columns.astype(np.int64) * test.width + test_columns
+    groups, sizes = np.unique(keys, return_counts=True)
     whole = (sizes > 1) & (sizes == reference_sizes[groups // test.width])
     return Agreement(
         shared_pairs=_pairs_within(sizes),
@@ -77,8 +74,7 @@ def compare_alignments(test: Alignment, reference: Alignment) -> Agreement:
 
 
 def judged_residues(reference: Sequences) -> Bools:
-    """Mark the reference's residues that count: all but those in lower case or, if none is in upper
-    case, all of them."""
+    """Mark the residues that count: all but the lower case or, if none is upper case, all."""
     text = b"".join(reference.residues)
     letters = np.frombuffer(text, np.uint8)
     return (letters < ord("a")) | (letters > ord("z")) | text.islower()

@@ -48,8 +48,7 @@ def tree_column_scores(
         labels = np.flatnonzero(allowed.any(axis=1))
         over_leaf, over_inner = table[labels], table[np.ix_(labels, labels)]
         is_barred = ~allowed[labels]
-        # For each unfinished node, this holds the best sum over the edges seen so far below it, by
-        # label and column.
+        # Each unfinished node has the best sum over the edges so far below it, by label and column.
         below: dict[int, NDArray[Any]] = {}
         for node in order:
             if node < tree.leaves:
@@ -70,8 +69,7 @@ def tree_column_scores(
 
 
 def _largest_clades_first(tree: Tree) -> list[int]:
-    """Order the nodes with children before parents, so that at most about log2(leaves) nodes are
-    unfinished at any time."""
+    """Order children before parents, so that about log2(leaves) nodes are unfinished at most."""
     order, waiting = [], [tree.root]
     while waiting:
         order.append(waiting.pop())

@@ -6,8 +6,7 @@ from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import F64
 
 ROUNDING = 1e-6
-"""A confidence may miss a threshold by this much, since 0.7 is a little less in single
-precision."""
+"""A confidence may miss a threshold by this much, as 0.7 is a little less in single precision."""
 
 
 def column_confidence(alignment: Alignment) -> F64:

@@ -17,8 +17,7 @@ _WEAK_GROUPS = (
 
 
 def conservation_marks(alignment: Alignment) -> bytes:
-    """Return Clustal's conservation line: `*` for identical residues, and `:` or `.` for strongly
-    or weakly similar amino acids."""
+    """Return Clustal's line: `*` if identical, `:` if strongly and `.` if weakly similar."""
     alphabet, columns = alignment.sequences.alphabet, alignment.layout.columns
     present = np.zeros((len(alphabet), alignment.width), bool)
     present[alignment.sequences.encoded.codes, columns] = True

@@ -26,9 +26,8 @@ def states_of(chain: Chain) -> U8:
     positions = chain.backbone[:, C_ALPHA]
     distances = np.sqrt(squared_distances(positions, positions))
     if np.isnan(chain.backbone).any(axis=(1, 2)).mean() > 0.5:
-        return _from_c_alphas(np.pad(distances, _MARGIN, constant_values=np.inf), runs)[
-            _MARGIN:-_MARGIN
-        ]
+        padded = np.pad(distances, _MARGIN, constant_values=np.inf)
+        return _from_c_alphas(padded, runs)[_MARGIN:-_MARGIN]
     bonds = np.pad(_hydrogen_bonds(chain, distances, runs[_MARGIN:-_MARGIN]), _MARGIN)
     states, at = np.full(len(runs), _COIL, np.uint8), np.arange(_MARGIN, len(runs) - _MARGIN)
     near = np.argwhere(np.triu(distances < _MAX_BONDED_DISTANCE, 3)) + _MARGIN
@@ -89,10 +88,8 @@ def _from_c_alphas(distances: F32, runs: I64) -> U8:
 
     stretched = span(1, 1, 5.8, 7.6)
     i, j = np.nonzero((distances < 5.6) & stretched & stretched[:, None])
-    beside = [
-        np.maximum(distances[i - 1, j - way], distances[i + 1, j + way]) < 6.8 for way in (1, -1)
-    ]
-    states[i[(np.abs(i - j) > 2) & (beside[0] | beside[1])]] = _STRAND
+    beside = [np.maximum(distances[i - 1, j - way], distances[i + 1, j + way]) for way in (1, -1)]
+    states[i[(np.abs(i - j) > 2) & (np.fmin(*beside) < 6.8)]] = _STRAND
     turns = span(0, 3, 4.4, 6.1) & span(0, 4, 5.3, 7)
     for start in at[turns[at] & turns[at - 1]].tolist():
         states[start : start + 4] = _HELIX

@@ -6,8 +6,7 @@ from msa_cli.model.arrays import F64, I64
 
 
 def information_content(counts: I64) -> F64:
-    """Return each column's information in bits, against equally likely letters. `counts` has a row
-    for each column.
+    """Return the information in bits of each row of `counts`, against equally likely letters.
 
     A small sample looks more conserved than it is. The correction is WebLogo 3's: the mean over a
     Dirichlet posterior, whose prior weighs as much as the square root of the alphabet's size.
@@ -21,8 +20,7 @@ def information_content(counts: I64) -> F64:
 
 
 def _digamma(x: F64) -> F64:
-    """Compute the digamma function to 1e-10, using its recurrence to reach an argument large enough
-    for the asymptotic series."""
+    """Compute the digamma function to 1e-10, by its recurrence and then its asymptotic series."""
     far = x + 10
     series = np.log(far) - 1 / (2 * far) - 1 / (12 * far**2) + 1 / (120 * far**4)
     return np.asarray(series - 1 / (252 * far**6) - sum(1 / (x + step) for step in range(10)))

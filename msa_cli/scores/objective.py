@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from msa_cli.model.arrays import I64, U8
 from msa_cli.model.job import Advance
 from msa_cli.model.scoring import Scoring, quotient
@@ -37,12 +35,6 @@ class Objective:
         """A score in the user's units: an int where it is whole."""
         scale = self.scoring.scale * (1 if self.weights is None else UNIT_WEIGHT**2)
         return quotient(score, scale)
-
-    def pair_weights(self, count: int) -> I64:
-        """The square matrix of what each pair's scaled score is multiplied by."""
-        if self.weights is None:
-            return np.ones((count, count), np.int64)
-        return np.outer(self.weights, self.weights)
 
     def parameters(self) -> dict[str, str | int | float]:
         """The whole objective, scoring included, as reports give it."""

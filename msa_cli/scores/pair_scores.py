@@ -6,19 +6,17 @@ from typing import Any
 import numpy as np
 
 from msa_cli.model.alignment import GAP_CODE
-from msa_cli.model.arrays import I64, U8, Bools, NDArray, offsets_of
+from msa_cli.model.arrays import CACHED_CELLS, I64, U8, Bools, NDArray, offsets_of
 from msa_cli.model.scoring import Scoring
 from msa_cli.scores.cell_scores import CellScores, GapModel
 
 _BAND_ROWS = 256
 _BAND_PAIRS = 1 << 22
-_CACHED_CELLS = 1 << 17
 _FEW_ROWS = 64
 """Up to this many rows are summed row by row, and more are summed column by column."""
 
 _Openings = Callable[[NDArray[Any], NDArray[Any], slice], NDArray[Any]]
-"""Such a function counts how often each run of gaps, given by its start and stop, opens against
-each row in a slice."""
+"""Counts how often each run of gaps, given by start and stop, opens against each of some rows."""
 
 
 def pair_scores(
@@ -51,7 +49,7 @@ def _cell_sums(upper: U8, lower: U8, table: NDArray[Any]) -> I64:
         # Few rows may be very long, so this way has no loop over columns.
         return np.array([table[row, lower].sum(axis=1) for row in upper], np.int64)
     sums = np.zeros((len(lower), len(upper)), table.dtype)
-    step = max(1, _CACHED_CELLS // len(upper))
+    step = max(1, CACHED_CELLS // len(upper))
     for upper_column, lower_column in zip(upper.T, lower.T, strict=True):
         against_state = np.ascontiguousarray(table[upper_column].T)
         for start in range(0, len(lower), step):

@@ -64,8 +64,7 @@ class Scorecard:
         return facts
 
     def pair_records(self) -> Iterator[dict[str, object]]:
-        """Yield a record for each pair, with its structural fit. It replaces `pair_text` when there
-        are structures."""
+        """Yield a record for each pair, with its structural fit, in place of `pair_text`."""
         assert self.structural
         names = self.alignment.sequences.names
         for first, scores in enumerate(self.pairs or ()):
@@ -83,8 +82,7 @@ class Scorecard:
     def pair_text(
         self, firsts: Sequence[str], seconds: Sequence[str], spell: Callable[[float], str]
     ) -> Iterator[str]:
-        """Yield `firsts[i] + seconds[j] + spell(score)` for every pair i < j, in one string for
-        each i."""
+        """Yield `firsts[i] + seconds[j] + spell(score)` for all i < j, joined for each i."""
 
         # Millions of pairs share a few thousand scores.
         @lru_cache(maxsize=1 << 16)

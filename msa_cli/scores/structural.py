@@ -27,11 +27,8 @@ _CORE_REACH = 3
 """In `common_frame`, atoms this many ångströms apart have a closeness of one half."""
 _MEAN_STRUCTURE_PASSES = 3
 _IDENTITY_MOTION = np.eye(4, 3, dtype=np.float32)
-
-
 FIT = ("lddt", "tm_score_first", "tm_score_second", "rmsd", "aligned")
-"""These are measured for each pair of rows. The two TM-scores are normalised by the length of the
-first structure and of the second."""
+"""These are measured for each pair. The TM-scores are normalised by each structure's length."""
 
 
 class Structural(NamedTuple):
@@ -111,9 +108,8 @@ def _lddt(atoms: F32, reference: int) -> tuple[F64, F64]:
     by_row, kept = np.zeros(len(atoms)), np.zeros(len(i))
     for row in np.flatnonzero(np.arange(len(atoms)) != reference).tolist():
         checkpoint()
-        changes = np.abs(
-            np.sqrt(sum((axis[i] - axis[j]) ** 2 for axis in atoms[row].T)) - distances
-        )
+        in_row = np.sqrt(sum((axis[i] - axis[j]) ** 2 for axis in atoms[row].T))
+        changes = np.abs(in_row - distances)
         shares = sum(changes < tolerance for tolerance in _TOLERANCES) / len(_TOLERANCES)
         by_row[row] = np.sum(shares) / max(1, len(i))
         kept += shares
@@ -123,8 +119,7 @@ def _lddt(atoms: F32, reference: int) -> tuple[F64, F64]:
 
 
 def tm_score(a: F32, b: F32, length: int) -> float:
-    """Return the TM-score (Zhang and Skolnick, 2004) of paired atoms, under the best superposition
-    found."""
+    """Return the TM-score (Zhang and Skolnick, 2004) of paired atoms, as best superposed."""
     if len(a) < _MIN_PAIRS:
         return 0
     reach = max(0.5, 1.24 * max(0, length - 15) ** (1 / 3) - 1.8)
@@ -166,17 +161,13 @@ def common_frame(atoms: F32) -> list[F32 | None]:
 def _best_motion(a: F32, b: F32, reach: float) -> tuple[F32, F32]:
     """Return the best superposition found, and each pair's closeness under it. The search starts
     from all the pairs, from halves of them, from quarters and so on."""
-    sizes = [
-        len(a) >> halvings for halvings in range(5) if len(a) >> halvings >= _MIN_FRAGMENT_LENGTH
+    fragments = [
+        (start, start + size)
+        for size in (len(a) >> halvings for halvings in range(5))
+        if size >= _MIN_FRAGMENT_LENGTH
+        for start in range(0, len(a) - size + 1, size // 2)
     ]
-    ranges = np.array(
-        [
-            (start, start + size)
-            for size in sizes
-            for start in range(0, len(a) - size + 1, size // 2)
-        ]
-        or [(0, len(a))]
-    )
+    ranges = np.array(fragments or [(0, len(a))])
     best = _fitted(a, b, ranges, reach, _SEARCH_ROUNDS)[1].sum(axis=1).argmax()
     motions, closeness = _fitted(a, b, ranges[[best]], reach, _FINAL_ROUNDS)
     return motions.reshape(4, 3), closeness[0]

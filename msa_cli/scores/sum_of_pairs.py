@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from msa_cli.model.arrays import I32, I64, U8, Bools, NDArray
+from msa_cli.model.arrays import CACHED_CELLS, I32, I64, U8, Bools, NDArray
 from msa_cli.model.job import Advance
 from msa_cli.model.scoring import Scoring
 from msa_cli.scores.cell_scores import CellScores, GapModel
 
-_BLOCK_CELLS = 1 << 18
 _RESIDUE = 0
 _INNER_GAP = 1
 _END_GAP = 2
@@ -46,7 +45,7 @@ def column_scores(
     count_openings = _natural_openings if gap_model == "natural" else _quasi_natural_openings
     latest = np.zeros(rows, np.int32)
     scores: list[int] = []
-    step = max(1, _BLOCK_CELLS // max(rows, len(table)))
+    step = max(1, CACHED_CELLS // max(rows, len(table)))
     for start in range(0, width, step):
         columns = np.ascontiguousarray(states[:, start : start + step].T)
         block = _cell_sums(columns, table, weights)

@@ -22,8 +22,7 @@ def bootstrap_support(
     seed: int,
     job: Job,
 ) -> dict[int, int]:
-    """Return, for each inner node, the percentage of replicates that have its clade or, if the
-    trees are unrooted, its split."""
+    """Return the percentage of replicates with each inner node's clade or, if unrooted, split."""
     count, width = codes.shape
     bits = Random(0).getrandbits
     marks = [bits(128) for _ in range(count)]

@@ -21,8 +21,7 @@ def build_tree(distance_matrix: F64, method: str, job: Job) -> Tree:
 
 
 def build_from_condensed(distances: F64, count: int, method: str, job: Job) -> Tree:
-    """Like `build_tree`, but takes condensed distances, which it overwrites, and half the
-    memory."""
+    """Like `build_tree`, in half the memory: it takes condensed distances and overwrites them."""
     with job.monitor.stage("Building the tree", 1):
         if method == "nj" and count > 2:
             from msa_cli.kernels.trees.joining import join_neighbours

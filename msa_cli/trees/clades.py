@@ -11,8 +11,7 @@ from msa_cli.model.tree import Tree
 class Clade(NamedTuple):
     leaves: I64
     joins: I64
-    """Each join lists its smaller child first. Node k is `leaves[k]`, and join k makes node
-    `len(leaves) + k`."""
+    """Node k is `leaves[k]`. Join k lists its smaller child first, and makes `len(leaves) + k`."""
 
 
 def split_off_clades(

@@ -12,8 +12,7 @@ COLUMN_DISTANCES = ("identity", "kimura", "jc69", "k2p")
 
 
 def substitution_distances(counts: I64, name: str) -> F64:
-    """Turn the counts from `count_differences` into the named distance. The result is NaN or
-    infinite where there is no estimate."""
+    """Turn counts from `count_differences` into the named distance; not finite if there is none."""
     compared, differing, transitions = counts
     with np.errstate(divide="ignore", invalid="ignore"):
         share = differing / compared
@@ -36,12 +35,10 @@ def column_distances(codes: U8, alphabet: Alphabet, name: str, job: Job) -> F64:
     with job.monitor.stage("Distances", count * (count - 1) / 2) as advance:
 
         def fill(row: int) -> None:
-            counts = count_differences(
-                row=codes[row], others=codes[:row], letters=alphabet.standard
-            )
-            distance_matrix[row, :row] = distance_matrix[:row, row] = substitution_distances(
-                counts, name
-            )
+            earlier, letters = codes[:row], alphabet.standard
+            counts = count_differences(row=codes[row], others=earlier, letters=letters)
+            distances = substitution_distances(counts, name)
+            distance_matrix[row, :row] = distance_matrix[:row, row] = distances
             advance(row)
 
         parallel_map(fill, range(1, count), job.threads)

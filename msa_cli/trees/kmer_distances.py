@@ -40,9 +40,8 @@ def kmer_distances(sequences: Encoded, alphabet: Alphabet, job: Job) -> F64:
             earlier = places[own] - firsts[own]
             shifts = np.repeat(firsts[own] - offsets_of(earlier)[:-1], earlier)
             shared = np.bincount(holders[shifts + np.arange(len(shifts))], minlength=row)
-            distance_matrix[row, :row] = distance_matrix[:row, row] = 1 - shared / totals[
-                :row
-            ].clip(max=totals[row])
+            possible = np.minimum(totals[:row], totals[row])
+            distance_matrix[row, :row] = distance_matrix[:row, row] = 1 - shared / possible
             advance(1)
     return distance_matrix
 

@@ -8,7 +8,7 @@ from msa_cli.model.arrays import F64, I64
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
-_BLOCK_ROWS = 64
+BLOCK_ROWS = 64
 
 
 def condensed(distance_matrix: F64) -> F64:
@@ -30,14 +30,14 @@ def all_lcs_distances(sequences: Encoded, job: Job) -> F64:
     count = len(sequences)
     order = np.argsort(sequences.lengths, kind="stable")
     distance_matrix = np.empty((count, count))
-    with job.monitor.stage("Distances", count * (count + _BLOCK_ROWS) / 2) as advance:
+    with job.monitor.stage("Distances", count * (count + BLOCK_ROWS) / 2) as advance:
 
         def fill(start: int) -> None:
-            stop = start + _BLOCK_ROWS
+            stop = start + BLOCK_ROWS
             block = lcs_distances(sequences, order[start:stop], order[:stop])
             distance_matrix[start:stop, :stop], distance_matrix[:stop, start:stop] = block, block.T
             advance(block.size)
 
-        parallel_map(fill, range(0, count, _BLOCK_ROWS)[::-1], job.threads)
+        parallel_map(fill, range(0, count, BLOCK_ROWS)[::-1], job.threads)
     rank = np.argsort(order)
     return distance_matrix.take(rank, axis=0).take(rank, axis=1)

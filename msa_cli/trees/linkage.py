@@ -9,11 +9,8 @@ from msa_cli.trees.lcs_distances import condensed
 
 
 class Linkage(NamedTuple):
-    """The distance to a union of two clusters, as a mixture of the distances to each.
-
-    The smaller distance has the share `nearest`, the larger has `farthest`, and their mean has the
-    rest.
-    """
+    """The distance to a union of two clusters, as a mixture of the distances to each. The smaller
+    has the share `nearest`, the larger has `farthest`, and their mean has the rest."""
 
     nearest: float = 0
     farthest: float = 0
@@ -26,13 +23,7 @@ class Linkage(NamedTuple):
 
     def condensed_joins(self, distances: F64, count: int) -> tuple[I64, F64]:
         """Like `joins`, but takes condensed distances, which it overwrites."""
-        joins, apart = link_clusters(
-            distances=distances,
-            count=count,
-            nearest=self.nearest,
-            farthest=self.farthest,
-            by_size=self.by_size,
-        )
+        joins, apart = link_clusters(distances=distances, count=count, **self._asdict())
         return joins, apart / 2
 
     def tree(self, distance_matrix: F64) -> Tree:

@@ -11,7 +11,7 @@ from msa_cli.model.arrays import F64, I64, evenly_spaced, stable_order
 from msa_cli.model.job import Advance, Job, Monitor
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
-from msa_cli.trees.lcs_distances import all_lcs_distances, lcs_distances
+from msa_cli.trees.lcs_distances import BLOCK_ROWS, all_lcs_distances, lcs_distances
 from msa_cli.trees.linkage import Linkage
 
 if TYPE_CHECKING:
@@ -22,9 +22,7 @@ _SAMPLE_SIZE = 400
 """A cluster's medoids are chosen among this many of its members."""
 _MAX_CLUSTER_SIZE = 500
 """A larger cluster is split, and a smaller one is linked from all its distances."""
-_BLOCK_ROWS = 1024
-_MAX_SINGLE_CALL_ROWS = 64
-"""The distances among up to this many rows take one kernel call, without threads."""
+_ASSIGNED_ROWS = 1024
 
 
 def greedy_medoids(
@@ -44,9 +42,8 @@ def greedy_medoids(
         gains[chosen[-1]] = -np.inf
         moved = np.flatnonzero(distance_matrix[chosen[-1]] < nearest)
         closer = distance_matrix[chosen[-1], moved]
-        gains -= (nearest[moved] - np.clip(distance_matrix[:, moved], closer, nearest[moved])).sum(
-            axis=1
-        )
+        reached = np.clip(distance_matrix[:, moved], closer, nearest[moved])
+        gains -= (nearest[moved] - reached).sum(axis=1)
         nearest[moved] = closer
     return np.array(chosen, np.int64)
 
@@ -61,7 +58,7 @@ class _Distances(NamedTuple):
         return lcs_distances(self.sequences, rows, columns)
 
     def within(self, rows: I64, job: Job) -> F64:
-        if self.sketches or len(rows) <= _MAX_SINGLE_CALL_ROWS:
+        if self.sketches or len(rows) <= BLOCK_ROWS:
             return self.between(rows, rows)
         return all_lcs_distances(self.sequences.take(rows), job)
 
@@ -113,17 +110,16 @@ def _link(
 
 
 def _split(distances: _Distances, members: I64, job: Job) -> tuple[I64, list[I64]]:
-    """Return medoids, and the members nearest to each. Members must be in order of length, and stay
-    so."""
+    """Return medoids and the members nearest to each. Members come, and stay, sorted by length."""
     sample = members[evenly_spaced(len(members), _SAMPLE_SIZE)]
     medoids = sample[greedy_medoids(distances.within(sample, job), _MEDOIDS_PER_SPLIT)]
 
     def assign(start: int) -> I64:
-        return np.asarray(
-            distances.between(members[start : start + _BLOCK_ROWS], medoids).argmin(axis=1)
-        )
+        block = members[start : start + _ASSIGNED_ROWS]
+        return np.asarray(distances.between(block, medoids).argmin(axis=1))
 
-    nearest = np.concatenate(parallel_map(assign, range(0, len(members), _BLOCK_ROWS), job.threads))
+    starts = range(0, len(members), _ASSIGNED_ROWS)
+    nearest = np.concatenate(parallel_map(assign, starts, job.threads))
     used, sizes = np.unique(nearest, return_counts=True)
     if sizes.max() > 0.9 * len(members):  # The members are nearly alike, so any split will do.
         halves = np.array_split(members, 2)

@@ -27,8 +27,7 @@ def midpoint_rooted(tree: Tree) -> Tree:
 
 
 def binary(tree: Tree) -> Tree:
-    """Return the tree with its polytomies resolved by branches of length 0, and without nodes that
-    have one child."""
+    """Resolve polytomies by branches of length 0, and drop the nodes that have one child."""
     children: list[list[int]] = [[] for _ in range(tree.leaves)]
     lengths, own_lengths = tree.lengths[: tree.leaves].tolist(), tree.lengths.tolist()
     renamed = list(range(tree.leaves))

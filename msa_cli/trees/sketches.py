@@ -5,7 +5,7 @@ import numpy as np
 from msa_cli.kernels.seeds.kmers import hash_kmers
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.kernels.trees.lcs import shared_bits
-from msa_cli.model.arrays import F64, I64
+from msa_cli.model.arrays import CACHED_CELLS, F64, I64
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
@@ -13,14 +13,13 @@ _K = 8
 _BITS_PER_KMER = 3
 """A set has at least this many bits for each k-mer of an average row, up to the cap below."""
 _MAX_HASH_BITS = 16
-_BATCH_LETTERS = 1 << 17
 
 
 class Sketches:
     def __init__(self, sequences: Encoded, job: Job) -> None:
         usual = int(sequences.lengths.mean())
         bits = min(max(6, (_BITS_PER_KMER * usual).bit_length()), _MAX_HASH_BITS)
-        self._size, step = 1 << bits, max(1, _BATCH_LETTERS // usual)
+        self._size, step = 1 << bits, max(1, CACHED_CELLS // usual)
         self._sets = np.empty((len(sequences), self._size // 64), np.uint64)
 
         def fill(first: int) -> None:

@@ -10,7 +10,6 @@ from msa_cli.trees.lcs_distances import all_lcs_distances
 from msa_cli.trees.linkage import Linkage
 from msa_cli.trees.medoids import medoid_tree
 
-_UPGMA = Linkage()
 _MAX_UPGMA_SEQUENCES = 1500
 """More sequences than this get a medoid tree, which does not need every distance."""
 
@@ -29,15 +28,12 @@ def sequence_tree(sequences: Encoded, job: Job) -> Tree:
 
 
 def _tree_of_sorted(sequences: Encoded, job: Job) -> tuple[Tree, I64]:
-    """Return a tree, and each sequence's leaf. The sequences are sorted first, so that their input
-    order cannot decide ties."""
+    """Return a tree and each sequence's leaf. Sorting keeps the input order from deciding ties."""
     order = sorted(range(len(sequences)), key=lambda row: sequences[row].tobytes())
     ordered = sequences.take(order)
     if len(sequences) > _MAX_UPGMA_SEQUENCES:
-        tree = medoid_tree(ordered, _UPGMA, job)
-    else:
-        tree = _UPGMA.tree(all_lcs_distances(ordered, job))
-    return tree, np.argsort(order)
+        return medoid_tree(ordered, Linkage(), job), np.argsort(order)
+    return Linkage().tree(all_lcs_distances(ordered, job)), np.argsort(order)
 
 
 def rounded_weights(tree: Tree) -> I64:

@@ -109,9 +109,9 @@ def test_scores_follow_the_definition(codes, scoring, gap_model, weights):
 @settings(max_examples=100)
 @given(matrices(), scorings(), gap_models, weightings)
 def test_scores_carry_across_blocks(monkeypatch, codes, scoring, gap_model, weights):
-    monkeypatch.setattr(sum_module, "_BLOCK_CELLS", 15)
+    monkeypatch.setattr(sum_module, "CACHED_CELLS", 15)
     monkeypatch.setattr(pairs_module, "_BAND_ROWS", 2)
-    monkeypatch.setattr(pairs_module, "_CACHED_CELLS", 6)
+    monkeypatch.setattr(pairs_module, "CACHED_CELLS", 6)
     monkeypatch.setattr(pairs_module, "_FEW_ROWS", 2)
     check_against_walk(codes, scoring, gap_model, weights)
 

@@ -39,8 +39,7 @@ _MAX_AUTO_TABLE_STEPS = 2e5
 """`auto` fills the full table if that takes at most this many steps, and searches otherwise."""
 _MAX_TABLE_STEPS = 1e13
 _MAX_QUICK_CELLS = 5e7
-"""A family that cannot be searched still gets a first alignment and a bound, if the tables of its
-pairs have at most this many cells."""
+"""A family that cannot be searched still gets a first alignment, up to this many `pair_cells`."""
 
 
 class Request(NamedTuple):
@@ -53,17 +52,25 @@ class Request(NamedTuple):
 def align_exactly(
     sequences: Encoded, alphabet: Alphabet, objective: Objective, request: Request, job: Job
 ) -> Solution:
-    """Find an optimal alignment. Raises LimitError at a limit, unless the request is for the best
-    effort."""
+    """Find an optimal alignment. A limit raises LimitError, unless best effort is requested."""
     problem, method = Problem.of(sequences, objective), request.method
     if method == "auto":
         method = "dp" if table_size(problem)[0] <= _MAX_AUTO_TABLE_STEPS else "astar"
     job.monitor.note(f"method: {method}")
-    if len(sequences) == 1 or (len(sequences) == 2 and method != "dp"):
-        with deadline(request.limits.stop_at):
-            return _align_one_or_two(problem, method, job)
+    if len(sequences) == 1:
+        return Solution(method, Layout.of_one(len(sequences.codes)), 0, 0)
+    if len(sequences) == 2 and method != "dp":
+        try:
+            with deadline(request.limits.stop_at):
+                pair = align_pair(sequences[0], sequences[1], objective.scoring, job=job)
+        except OutOfTimeError:
+            raise LimitError("the time limit was reached; raise --time-limit") from None
+        layout = Layout.of_path(pair.path)
+        return Solution(method, layout, problem.score(layout), problem.score(layout))
     obstacle, best_effort = _obstacle(problem, method, job), request.limits.best_effort
-    alternatives = _alternatives(problem, method)
+    alternatives = ["--best-effort", "`msa progressive`"]
+    if method != "divide" and len(sequences) <= MAX_ROWS:
+        alternatives.insert(0, "--method astar" if method == "dp" else "--divide")
     attempt = Attempt(request.limits, job, objective.unscale, alternatives, obstacle)
     # A family that is too large may still be so alike that the first alignment meets the bound.
     if obstacle and not best_effort and pair_cells(sequences) > _MAX_QUICK_CELLS:
@@ -78,44 +85,23 @@ def align_exactly(
     return attempt.solution(method, incumbent)
 
 
-def _align_one_or_two(problem: Problem, method: str, job: Job) -> Solution:
-    sequences = problem.sequences
-    if len(sequences) == 1:
-        layout = problem.layout(np.ones(len(sequences.codes), np.int32))
-    else:
-        try:
-            pair = align_pair(sequences[0], sequences[1], problem.objective.scoring, job=job)
-        except OutOfTimeError:
-            raise LimitError("the time limit was reached; raise --time-limit") from None
-        layout = Layout.of_path(pair.path)
-    return Solution(method, layout, problem.score(layout), problem.score(layout))
-
-
 def _obstacle(problem: Problem, method: str, job: Job) -> str | None:
     """Say why the method cannot even start, or return None if it can."""
     lengths, scoring = problem.sequences.lengths, problem.objective.scoring
+    rows = len(lengths)
     if method == "dp":
         steps, needed = table_size(problem)
         if steps > _MAX_TABLE_STEPS:
-            return f"the full table of these {len(lengths):,} sequences is far too large"
+            return f"the full table of these {rows:,} sequences is far too large"
     else:
-        if len(lengths) > MAX_ROWS:
-            return (
-                f"exact search takes at most {MAX_ROWS} sequences, and these are {len(lengths):,}"
-            )
+        if rows > MAX_ROWS:
+            return f"exact search takes at most {MAX_ROWS} sequences, and these are {rows:,}"
         largest = max(int(np.abs(scoring.matrix).max()), int(np.vstack(problem.gaps).max()))
         bits = sum(int(length).bit_length() for length in lengths)
         if bits > PLACE_BITS or 2 * largest * int(lengths.max()) >= 1 << 29:
             return "these sequences are too long for exact search under this scoring"
         needed = table_bytes(lengths)
     return over_budget("the tables", needed, job)
-
-
-def _alternatives(problem: Problem, method: str) -> list[str]:
-    options = ["--best-effort", "`msa progressive`"]
-    if method != "divide" and len(problem.sequences) <= MAX_ROWS:
-        options.insert(0, "--method astar" if method == "dp" else "--divide")
-    return options
 
 
 def _first_incumbent(

@@ -91,8 +91,7 @@ class Search:
                 before = nodes
 
     def _shift(self) -> Iterator[None]:
-        """Run rounds of shifting while they pay, then build shifted tables for the search if they
-        fit."""
+        """Run rounds of shifting while they pay, then build the shifted tables if they fit."""
         room = self._memory - shifting_bytes(self._problem)
         if room <= 0:
             return

@@ -1,5 +1,4 @@
-"""Divide and conquer: cut all the sequences where that costs their pairs least, and solve the
-subproblems exactly."""
+"""Divide and conquer: cut the sequences where that costs least, and solve each side exactly."""
 
 import numpy as np
 
@@ -23,11 +22,8 @@ def align_by_division(problem: Problem, job: Job) -> Layout:
         while pending:
             subproblem = pending.pop()
             lengths, estimate = subproblem.sequences.lengths, Estimate(subproblem, job)
-            moves = (
-                _solve(subproblem, estimate, job)
-                if lengths.max() <= _MAX_SUBPROBLEM_LENGTH
-                else None
-            )
+            is_short = lengths.max() <= _MAX_SUBPROBLEM_LENGTH
+            moves = _solve(subproblem, estimate, job) if is_short else None
             if moves is None:
                 cut = cheapest_cut(subproblem, estimate)
                 pending += subproblem.subproblem(cut, lengths), subproblem.subproblem(0 * cut, cut)
@@ -39,11 +35,9 @@ def align_by_division(problem: Problem, job: Job) -> Layout:
 
 def _solve(subproblem: Problem, estimate: Estimate, job: Job) -> I32 | None:
     search = Search(subproblem, estimate, None, job)
+    can_be_cut = subproblem.sequences.lengths.max() > 1
     for _ in search.passes():
-        if (
-            search.nodes * len(subproblem.pairs) > _MAX_WORK
-            and subproblem.sequences.lengths.max() > 1
-        ):
+        if can_be_cut and search.nodes * len(subproblem.pairs) > _MAX_WORK:
             return None
     return search.moves
 
@@ -72,9 +66,8 @@ def cheapest_cut(problem: Problem, estimate: Estimate) -> I64:
             return
         at_least = cost + sum(int(own.min()) for own in ahead[1:])
         for position in np.argsort(ahead[0], kind="stable").tolist():
-            if at_least + ahead[0][position] >= least or (
-                tried > _MAX_CUTS_TRIED and least < np.inf
-            ):
+            is_spent = tried > _MAX_CUTS_TRIED and least < np.inf
+            if is_spent or at_least + ahead[0][position] >= least:
                 return
             cut[later[0]] = position
             place(depth + 1, cost + int(ahead[0][position]), ahead[1:])

@@ -18,32 +18,29 @@ _MAX_DETOUR = 10_000
 _PAIR_BYTES = 12 + 2 + LANES
 _SPAN_BYTES = 12
 _SCRATCH_BYTES = 48
-_PAIRS_AT_ONCE = 2
-"""This is fixed, since if it followed the threads then so would the memory left for the search, and
-with it the result."""
+TABLES_AT_ONCE = 2
+"""This many large tables are built at once. If it followed the threads, then so would the memory
+left for the search, and with it the result."""
 
 
 def table_bytes(lengths: I64) -> float:
-    """Return the bytes for the tables of pairs, and for the spans that say which cells the tables
-    of triples cover."""
+    """Return the bytes for the tables of pairs, and for the spans of the tables of triples."""
     sizes = [
         (float(a + 1) * float(b + 1), len(lengths) - 1 - j)
         for (_, a), (j, b) in combinations(enumerate(lengths), 2)
     ]
     kept = sum(size * (_PAIR_BYTES + _SPAN_BYTES * thirds) for size, thirds in sizes)
-    return kept + max(sizes)[0] * _SCRATCH_BYTES * _PAIRS_AT_ONCE
+    return kept + max(sizes)[0] * _SCRATCH_BYTES * TABLES_AT_ONCE
 
 
 class Estimate:
-    """Builds the tables that the search reads. It starts with the pairs alone, and `sharpen` adds
-    the triples."""
+    """Builds the tables that the search reads: first of the pairs; `sharpen` adds the triples."""
 
     def __init__(self, problem: Problem, job: Job) -> None:
         self._problem, self._job = problem, job
-        self._pair_threads = min(job.threads, _PAIRS_AT_ONCE)
+        self._pair_threads = min(job.threads, TABLES_AT_ONCE)
         self._matrix = np.ascontiguousarray(problem.objective.scoring.matrix)
-        # A quasi-natural gap costs at least what a natural one does, unless opening is cheaper than
-        # extending.
+        # A quasi-natural gap costs at least what a natural one does, unless opening is the cheaper.
         self.gaps = [
             sites if problem.natural else np.minimum.accumulate(sites, axis=1)
             for sites in problem.gaps
@@ -61,8 +58,7 @@ class Estimate:
         steps = np.abs([self._matrix.max(), self._matrix.min(), *np.vstack(self.gaps).max(axis=0)])
         self.point = max(1.0, float(problem.weights.mean() * steps.max())) / 11
         """This score corresponds to one point under BLOSUM62, whose largest step is 11."""
-        # Regrets are counted in this unit, since each has only a byte. It is 1 where scores are
-        # small.
+        # Regrets are counted in this unit, to fit a byte. It is 1 where scores are small.
         self.quantum = max(1, int(problem.weights.mean() * steps.max() / 16))
         self.space = Space(
             codes=problem.sequences.codes,
@@ -92,8 +88,7 @@ class Estimate:
 
     def sharpen(self, reach: int, most_cells: int) -> bool:
         """Tabulate the triples where their pairs' detours add up to at most `reach` quanta (the
-        Carrillo-Lipman region). Returns False, and changes nothing, if that takes too many
-        cells."""
+        Carrillo-Lipman region). Returns False, changing nothing, if that takes too many cells."""
         pairs, rows = self._problem.pairs, range(len(self._problem.sequences))
         triples = [list(map(pairs.index, combinations(t, 2))) for t in combinations(rows, 3)]
         spans, by_triple = _end_to_end([self._shapes[ab] for ab, _, _ in triples])

@@ -66,8 +66,7 @@ class Attempt:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """Run a block under the limits. Reaching one ends the block, and is recorded as the
-        obstacle."""
+        """Run a block under the limits. Reaching one ends the block, and becomes the obstacle."""
         try:
             with deadline(self.limits.stop_at):
                 yield
@@ -91,8 +90,7 @@ class Attempt:
         return LimitError(f"{self.obstacle}{detail}; try {', '.join(first)} or {last}")
 
     def solution(self, method: str, incumbent: Incumbent | None) -> Solution:
-        """Return the result. Raises LimitError if an obstacle prevented the proof, unless the best
-        effort was asked for."""
+        """Return the result. An obstacle raises LimitError, unless best effort is requested."""
         if incumbent is None:
             raise LimitError(f"{self.obstacle} before any alignment was found; raise the limit")
         obstacle = self.obstacle if incumbent.gap else None
@@ -103,8 +101,7 @@ class Attempt:
 
 
 def over_budget(what: str, needed: float, job: Job) -> str | None:
-    """Say that `what`, a plural noun, needs more memory than the budget, or return None if it
-    fits."""
+    """Say that `what`, a plural noun, needs more memory than the budget; None if it fits."""
     if needed + PROCESS_BYTES <= job.memory:
         return None
     return (

@@ -22,6 +22,7 @@ from msa_cli.aligners.exact.limits import (
 )
 from msa_cli.aligners.progressive.given import merge_alignments
 from msa_cli.aligners.progressive.recipe import Overrides
+from msa_cli.kernels.exact.lattice import UNREACHABLE
 from msa_cli.kernels.exact.merge_search import STEPS, search_shapes
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, GAP_CODE, Layout
@@ -36,7 +37,6 @@ from msa_cli.scores.objective import Objective
 
 _CELL_BYTES = 48
 _SITE_BYTES = 64
-_IMPOSSIBLE = -(1 << 61)
 _WIDTH_GROWTH = 8
 """Each pass keeps this many times as many shapes in a cell as the one before."""
 
@@ -50,17 +50,12 @@ def merge_exactly(
     limits: Limits,
     job: Job,
 ) -> Solution:
-    """Merge two alignments optimally. The first layout has the first rows of `sequences`, and the
-    second has the rest.
-
-    The search starts from what `progressive` gives under `flags`. Raises LimitError at a limit,
-    unless the best effort was asked for.
-    """
+    """Merge two alignments optimally, from what `progressive` gives under `flags`. `sequences` has
+    the rows of both in turn. A limit raises LimitError, unless best effort is requested."""
     given = [layout.compact() for layout in given]
     _check_size(given, objective, job)
-    attempt = Attempt(
-        limits, job, objective.unscale, ["--best-effort", "`msa progressive --profiles`"]
-    )
+    alternatives = ["--best-effort", "`msa progressive --profiles`"]
+    attempt = Attempt(limits, job, objective.unscale, alternatives)
     incumbent = None
     with attempt.running():
         quiet, overrides = replace(job, monitor=Monitor()), Overrides(flags)
@@ -69,9 +64,8 @@ def merge_exactly(
         merge = Merge(sequences, given, objective, job)
         incumbent = merge.first_incumbent()
         incumbent.offer(layout, merge.score(layout))
-        attempt.follow(
-            incumbent, merge.passes(incumbent, job.memory - PROCESS_BYTES - _bytes(given))
-        )
+        memory = job.memory - PROCESS_BYTES - _bytes(given)
+        attempt.follow(incumbent, merge.passes(incumbent, memory))
     return attempt.solution("shapes", incumbent)
 
 
@@ -86,10 +80,8 @@ def _check_size(given: Sequence[Layout], objective: Objective, job: Job) -> None
     if obstacle := over_budget(f"{a.width:,} columns against {b.width:,}", _bytes(given), job):
         raise LimitError(f"{obstacle}; raise --max-memory, or use `msa progressive --profiles`")
     weight = len(a) + len(b) if objective.weights is None else int(objective.weights.sum())
-    if (
-        weight**2 * CellScores.of(objective.scoring).largest * (a.width + b.width)
-        > -_IMPOSSIBLE // 4
-    ):
+    highest = weight**2 * CellScores.of(objective.scoring).largest * (a.width + b.width)
+    if highest > -UNREACHABLE // 4:
         raise LimitError(
             "the scores of so many rows would overflow; use smaller scores or fewer decimals, "
             "or `msa progressive --profiles`"
@@ -106,30 +98,25 @@ class _Side:
         goes_on = np.logical_or.accumulate(self.filled[::-1])[::-1]
         inside = goes_on & np.pad(np.logical_or.accumulate(is_residue), ((1, 0), (0, 0)))
         self.weights = np.ascontiguousarray(goes_on * weights)
-        self.openings = np.ascontiguousarray(
-            np.where(inside, cells.inner_opening, cells.end_opening) * weights
-        )
+        openings = np.where(inside, cells.inner_opening, cells.end_opening)
+        self.openings = np.ascontiguousarray(openings * weights)
         gaps = np.where(inside, cells.inner_gap, cells.end_gap)
         self.counts = np.zeros((2, self.width + 1, len(cells.table)), np.int64)
         """This is the weight in each state of `cells` at each site: first if the side gets a column
         of gaps there, and then if it gives its next column."""
-        np.add.at(self.counts[0], (np.arange(self.width + 1)[:, None], gaps), weights[None])
-        np.add.at(
-            self.counts[1], (np.arange(self.width)[:, None], cells.states(codes).T), weights[None]
-        )
+        sites = np.arange(self.width + 1)[:, None]
+        np.add.at(self.counts[0], (sites, gaps), weights[None])
+        np.add.at(self.counts[1], (sites[:-1], cells.states(codes).T), weights[None])
 
     def opening_terms(self, moved: int, moves: int, natural: bool) -> I64:
         """Return four sums for each site, given whether the side `moved` in the last step and
         `moves` in this one.
 
-        They are the weight of the next column's residues, the weight of those that follow a gap,
-        the opening costs of its gaps that follow a residue, and those of its gaps that follow a
-        gap.
+        They are the weight of the next column's residues, and of those that follow a gap; and the
+        opening costs of its gaps that follow a residue, and of those that follow a gap.
         """
-        now = self.filled & bool(moves)
-        before = np.pad(
-            self.filled[:-1] & bool(moved), ((1, 0), (0, 0)), constant_values=bool(moved)
-        )
+        now, before = self.filled & bool(moves), np.full_like(self.filled, moved)
+        before[1:] &= self.filled[:-1]
         unsure = np.minimum(self.openings, 0) if natural else self.openings
         terms = (
             (self.weights, now),
@@ -141,8 +128,7 @@ class _Side:
 
 
 class Merge:
-    """The tables for merging two alignments, indexed by site of B, site of A, and step. A is the
-    alignment with fewer rows."""
+    """Tables for merging A, the side with fewer rows, with B: by site of B, site of A and step."""
 
     def __init__(
         self, sequences: Encoded, given: Sequence[Layout], objective: Objective, job: Job
@@ -150,9 +136,8 @@ class Merge:
         self._sequences, self._given, self._objective = sequences, given, objective
         self._natural, cells = objective.gap_model == "natural", CellScores.of(objective.scoring)
         self._within, sides = 0, []
-        for layout, rows in zip(
-            given, np.split(np.arange(len(sequences)), [len(given[0])]), strict=True
-        ):
+        own_rows = np.split(np.arange(len(sequences)), [len(given[0])])
+        for layout, rows in zip(given, own_rows, strict=True):
             codes = layout.spread(sequences.take(rows).codes, GAP_CODE)
             weights = None if objective.weights is None else objective.weights[rows]
             self._within += replace(objective, weights=weights).score(codes)
@@ -169,7 +154,7 @@ class Merge:
             )
             for own, side in enumerate((a, b))
         )
-        self._ahead = np.full(self._gains.shape, _IMPOSSIBLE)
+        self._ahead = np.full(self._gains.shape, UNREACHABLE)
         self._fill_ahead(job)
 
     def score(self, layout: Layout) -> int:
@@ -214,8 +199,7 @@ class Merge:
             yield
 
     def _step_bounds(self, j: int, sites: slice = slice(None)) -> I64:
-        """Bound what a step scores. The result is indexed by the previous step, the step, and the
-        site of A."""
+        """Bound what a step scores, by the previous step, the step, and the site of A."""
         a, b = self._a_terms[..., sites], self._b_terms[..., j, None]
         openings = _openings(a, b) + _openings(b, a)
         if not self._natural:  # A column of gaps reopens an alignment's own gaps.
@@ -223,9 +207,8 @@ class Merge:
         return np.asarray(self._gains[j, sites].T - openings)
 
     def _after(self, j: int) -> I64:
-        """Bound the score that follows a step. The result is indexed by the step and the site of
-        A."""
-        after = np.full((3, self._a.width + 1), _IMPOSSIBLE)
+        """Bound the score that follows a step, by the step and the site of A."""
+        after = np.full((3, self._a.width + 1), UNREACHABLE)
         after[A_ONLY, :-1] = self._ahead[j, 1:, A_ONLY]
         if j < self._b.width:
             after[BOTH, :-1] = self._ahead[j + 1, 1:, BOTH]
@@ -257,6 +240,5 @@ class Merge:
 
 
 def _openings(residues: I64, gaps: I64) -> I64:
-    """Return the cost of opening one side's gaps against the other's residues, from their
-    `opening_terms`."""
+    """Price one side's gaps opening against the other's residues, from their `opening_terms`."""
     return np.asarray(residues[:, :, 0] * gaps[:, :, 2] + residues[:, :, 1] * gaps[:, :, 3])

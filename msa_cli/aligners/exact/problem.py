@@ -35,8 +35,9 @@ class Problem:
     @cached_property
     def weights(self) -> I64:
         """The weight of each of `pairs`."""
-        count = len(self.sequences)
-        return np.asarray(self.objective.pair_weights(count)[np.triu_indices(count, 1)], np.int64)
+        if (weights := self.objective.weights) is None:
+            return np.ones(len(self.pairs), np.int64)
+        return np.array([weights[a] * weights[b] for a, b in self.pairs], np.int64)
 
     @property
     def natural(self) -> bool:
@@ -51,8 +52,7 @@ class Problem:
         )
 
     def layout(self, moves: I32) -> Layout:
-        """Make a layout from a number for each column, with bit r set if row r has a residue in
-        it."""
+        """Make a layout from a number for each column, with bit r set if row r has a residue."""
         return Layout.of_mask(moves >> np.arange(len(self.sequences))[:, None] & 1 == 1)
 
     def score(self, layout: Layout) -> int:

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from msa_cli.aligners.exact.estimate import Estimate
+from msa_cli.aligners.exact.estimate import TABLES_AT_ONCE, Estimate
 from msa_cli.aligners.exact.problem import Problem
 from msa_cli.kernels.exact.estimates import LANES, MAX_REGRET
 from msa_cli.kernels.exact.search import Space
@@ -44,7 +44,6 @@ _MIN_TEMPERATURE = 1.0
 _NEAR_POINTS = 38
 """A cell is *near* if an alignment through it is within this many points of the triple's best."""
 _MAX_SHIFT_POINTS = 20
-_TRIPLES_AT_ONCE = 2
 _PAIR_BYTES = 60
 _PLANE_BYTES = 80
 _MATCH_BYTES = 16
@@ -59,16 +58,15 @@ def shifting_bytes(problem: Problem) -> int:
     sizes = np.sort(problem.sequences.lengths + 1).tolist()
     cube = sizes[-2] * (sizes[-1] + 3 * BLOCK) * (4 * sizes[-3] + _PLANE_BYTES)
     pairs = (len(sizes) - 2) * sum(a * b for a, b in combinations(sizes, 2))
-    return int(_TRIPLES_AT_ONCE * cube + _PAIR_BYTES * pairs)
+    return int(TABLES_AT_ONCE * cube + _PAIR_BYTES * pairs)
 
 
 class Shifts:
-    """The shifts of all matches in all triples. Its scores are in units `_scale` times finer than
-    the problem's."""
+    """The shifts of all matches in all triples, in units `_scale` times finer than scores."""
 
     def __init__(self, problem: Problem, estimate: Estimate, job: Job) -> None:
         self._problem, self._estimate = problem, estimate
-        self._threads, self._room = min(job.threads, _TRIPLES_AT_ONCE), job.memory
+        self._threads, self._room = min(job.threads, TABLES_AT_ONCE), job.memory
         self._scale = max(1, round(_UNITS_PER_POINT / estimate.point))
         self._point, self._temperature = estimate.point * self._scale, _MAX_TEMPERATURE
         self._triples = list(combinations(range(len(problem.sequences)), 3))
@@ -99,8 +97,7 @@ class Shifts:
         return bool(2 * step * (np.sort(problem.sequences.lengths)[-3:].sum() + BLOCK) < FARTHEST)
 
     def start(self, spans: I32) -> int:
-        """Start from the spans of the unshifted tables. Returns roughly the bound that those
-        give."""
+        """Start from the spans of the unshifted tables, and return roughly their bound."""
         starts = offsets_of([each[:, :, 0].size for each in self._possible])
         known = [
             _in_blocks(spans[start:stop].reshape(each.shape))
@@ -133,9 +130,8 @@ class Shifts:
         return sum(bests), [_numbered(each[0]) for each in found]
 
     def improve(self) -> None:
-        """Take a round of steps toward agreement, judged only on the cells near each triple's best
-        alignment."""
-        if _MATCH_BYTES * _TRIPLES_AT_ONCE * max(map(_cells, self._near)) > self._room:
+        """Take a round of steps toward agreement, judged only on each triple's near cells."""
+        if _MATCH_BYTES * TABLES_AT_ONCE * max(map(_cells, self._near)) > self._room:
             return
         for _ in range(_STEPS_PER_ROUND):
             preferences, total = self._preferences()
@@ -155,8 +151,7 @@ class Shifts:
         self._total = total + max(0, self._total - total) // 3
 
     def space(self, is_whole: bool) -> Space | None:
-        """Build the tables for a search of all possible cells, or of only the near ones. Returns
-        None if they do not fit."""
+        """Build the tables for a search of all possible cells or the near ones, if they fit."""
         regions = self._possible if is_whole else self._near
         starts = offsets_of(list(map(_cells, regions))).tolist()
         if starts[-1] > min(self._room // LANES, np.iinfo(np.int32).max):
@@ -183,10 +178,8 @@ class Shifts:
     def _preferences(self) -> tuple[F32, int]:
         """Return each triple's preference for each match, and the sum of the triples' best scores.
         A preference is 1 on the triple's best alignment, and falls as the match costs more."""
-        unit, preferences = (
-            self._temperature * self._point,
-            np.empty(self._shifts.shape, np.float32),
-        )
+        unit = self._temperature * self._point
+        preferences = np.empty(self._shifts.shape, np.float32)
         decay = np.append(np.exp(np.arange(int(12 * unit)) / -unit), 0).astype(np.float32)
 
         def of_triple(t: int) -> int:

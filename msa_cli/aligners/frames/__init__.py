@@ -16,8 +16,7 @@ _MAX_ROUNDS = 4
 
 
 def find_frames(sequences: Encoded, known: list[Frame], genetic_code: int, job: Job) -> list[Frame]:
-    """Return each gene's frame. `known` has those of the first genes, and copies of a gene get the
-    same frame."""
+    """Return each gene's frame, the same for copies. `known` has those of the first genes."""
     if len(known) == len(sequences):
         return known
     distinct: dict[bytes, Gene] = {}

@@ -77,7 +77,6 @@ def _trace(table: I32, words: U8, profile: I32, starts: I32) -> Frame:
 
 
 def _gap_length(line: I32) -> int:
-    """Return the length of a gap that gives the first of these cells its score from one of the
-    others, or 0 if there is none."""
+    """Return the length of a gap that gives the first cell its score from another, or else 0."""
     costs = GAP_OPEN + GAP_EXTEND * np.arange(len(line) - 1)
     return int(np.append(False, line[1:] - costs == line[0]).argmax())

@@ -84,8 +84,7 @@ class Gene:
 
 
 def _with_fewer_shifts(frame: Frame) -> Iterator[Frame]:
-    """Yield the frame without its first shift, without its last, and without each two neighbouring
-    shifts that cancel."""
+    """Yield the frame less its first shift, its last, and each two neighbours that cancel."""
     lead, shifts = frame
     if shifts:
         yield Frame((shifts[0].start + shifts[0].size) % 3, shifts[1:])

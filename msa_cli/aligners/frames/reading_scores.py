@@ -30,15 +30,13 @@ _OPEN_FRAME_BONUS = 20
 _COMPLETE_FRAME_BONUS = 32
 """It also earns this if all its codons are whole."""
 _BONUS_PER_OPEN_CODON = 0.28
-"""Each codon in the longest run without a stop earns this, the log-odds against its not being
-one."""
+"""Each codon of the longest run without a stop earns this: the log-odds of not being a stop."""
 _MAX_LENGTH_BONUS = 40
 
 
 @functools.cache
 def word_scoring(genetic_code: int) -> Scoring:
-    """Score a gene's whole and partial codons against a reference's codons, by their amino acids
-    and by their bases."""
+    """Score whole and partial codons against a reference's codons, by amino acids and by bases."""
     letters = meanings_of(genetic_code)[:FIRST_PAIR]
     acids = PROTEIN.encode(letters.tobytes())
     codons = 2 * named_matrix("BLOSUM62").for_alphabet(PROTEIN)[np.ix_(acids, acids)]
@@ -58,8 +56,7 @@ def word_scoring(genetic_code: int) -> Scoring:
 
 
 def end_scores(words: U8, meanings: U8) -> tuple[I32, I32]:
-    """For a codon boundary at each position, return what the gene's start earns in that frame, and
-    what its end earns."""
+    """Return what the gene's start and its end earn, given a codon boundary at each position."""
     length = words.shape[1] - 1
     starts, ends = np.zeros((2, length + 1), np.int32)
     starts[::3] = _WHOLE_CODON_BONUS + _START_CODON_BONUS * (words[2, min(3, length)] == ATG)
@@ -71,9 +68,8 @@ def ends_score(reading: U8, meanings: U8) -> int:
     """Return what a reading earns for its first and last codons."""
     first, last = reading[[0, -1]].tolist()
     score = _WHOLE_CODON_BONUS * ((first < FIRST_PAIR) + (last < FIRST_PAIR))
-    return int(
-        score + _START_CODON_BONUS * (first == ATG) + _STOP_CODON_BONUS * (meanings[last] == STOP)
-    )
+    score += _START_CODON_BONUS * (first == ATG) + _STOP_CODON_BONUS * (meanings[last] == STOP)
+    return int(score)
 
 
 def plausibility(reading: U8, meanings: U8) -> float:

@@ -1,6 +1,5 @@
 """The few genes that the others are read against."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -133,11 +132,8 @@ class References:
                 gene.settle(frame)
 
     def _protein_scores(self, first: list[U8], second: list[U8]) -> I64:
-        def proteins(readings: Iterable[U8]) -> Encoded:
-            return Encoded.of(map(self._acids.take, readings))
-
-        scoring = ScoringRequest().resolve(PROTEIN)
-        return cross_scores(proteins(first), proteins(second), scoring, "local", self._job)
+        a, b = (Encoded.of(map(self._acids.take, readings)) for readings in (first, second))
+        return cross_scores(a, b, ScoringRequest().resolve(PROTEIN), "local", self._job)
 
 
 def _spread(genes: list[Gene]) -> list[Gene]:

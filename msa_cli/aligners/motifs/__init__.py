@@ -65,17 +65,15 @@ class MotifFinder:
         self._effort = min(max(_EFFORT_LETTERS // len(text), 1), _MAX_EFFORT)
 
     def next_motif(self) -> Found | None:
-        """Return the best motif that overlaps no earlier one, or None. It is oriented so that most
-        of its sites are on the forward strand."""
+        """Return the best motif that overlaps no earlier one, with most of its sites forward."""
         self._searches += 1
         text, best = self.text, self._search()
         if best is None:
             return None
         sites = best.sites
         if best.log_odds > 0 and len(sites.starts) <= _MAX_CENTROID_SITES:
-            sites = self._sampler.centroid(
-                sites, _CENTROID_RUNS_PER_EFFORT * self._effort, self._rng(2)
-            )
+            runs = _CENTROID_RUNS_PER_EFFORT * self._effort
+            sites = self._sampler.centroid(sites, runs, self._rng(2))
         bits = self._sampler.site_scores(sites) / math.log(2)
         text.erase(sites)
         rows, reverse = text.owners[sites.starts], sites.reverse ^ (sites.reverse.mean() > 0.5)
@@ -84,10 +82,8 @@ class MotifFinder:
 
     def _search(self) -> Candidate | None:
         sampler, threads, effort = self._sampler, self._job.threads, self._effort
-        widths = [sampler.widths.start]
-        while (wider := round(widths[-1] * _WIDTH_GROWTH)) < min(
-            sampler.widths.stop, _MAX_STARTING_WIDTH
-        ):
+        widths, stop = [sampler.widths.start], min(sampler.widths.stop, _MAX_STARTING_WIDTH)
+        while (wider := round(widths[-1] * _WIDTH_GROWTH)) < stop:
             widths.append(wider)
         count, explored = effort * max(1, _MAX_EXPLORED // len(widths)), min(effort, _MAX_EXPLORED)
         with self._job.monitor.stage(f"Motif {self._searches}", len(widths) + explored) as advance:
@@ -99,9 +95,8 @@ class MotifFinder:
                 return peaks
 
             def explore(rank: int) -> Candidate:
-                peak = sampler.explored(
-                    leaders[rank], effort * _ROUNDS_PER_EFFORT, self._rng(1, rank)
-                )
+                rounds = effort * _ROUNDS_PER_EFFORT
+                peak = sampler.explored(leaders[rank], rounds, self._rng(1, rank))
                 advance(1)
                 return peak
 
@@ -120,9 +115,6 @@ def _within_budget(sequences: Encoded, alphabet: Alphabet, job: Job) -> Job:
     letters = len(sequences.codes) + 2 * FLANK * len(sequences)
     shared, each = (least + size * letters for least, size in (_SHARED_BYTES, _THREAD_BYTES))
     shared += ColumnPrior.bytes_needed(alphabet, len(sequences))
-    job.require_memory(
-        shared + each,
-        f"a search of {len(sequences.codes):,} letters",
-        "raise --max-memory, or give a sample of the sequences",
-    )
+    what = f"a search of {len(sequences.codes):,} letters"
+    job.require_memory(shared + each, what, "raise --max-memory, or give a sample of the sequences")
     return replace(job, threads=min(job.threads, int((job.memory - shared) // each)))

@@ -47,8 +47,7 @@ def _markov_chain(letters: U8, known: I64, size: int) -> tuple[I64, F64, int]:
 
 
 def _tilts(counts: I64) -> F64:
-    """Return each sequence's composition divided by the pooled one, shrunk toward 1 by the prior
-    that fits the sequences best."""
+    """Return each sequence's composition over the pooled one, shrunk toward 1 as fits best."""
     pooled, lengths = counts.sum(axis=0) + 1, counts.sum(axis=1)
     pooled = pooled / pooled.sum()
 

@@ -22,8 +22,7 @@ def log_rising(bases: F64, most: int) -> F64:
 
 
 class ColumnPrior:
-    """A Dirichlet mixture. Its methods take counts that have the standard letters on their last
-    axis."""
+    """A Dirichlet mixture. Its methods take counts with the standard letters on the last axis."""
 
     def __init__(self, weights: F64, pseudocounts: F64) -> None:
         """`pseudocounts` has a row for each letter and a column for each component."""
@@ -35,13 +34,10 @@ class ColumnPrior:
     def of(cls, alphabet: Alphabet, composition: F64) -> "ColumnPrior":
         size = alphabet.standard
         padded = np.pad(composition, (0, len(alphabet) - size))
-        weights, pseudocounts = (
-            [np.array(_BACKGROUND_COMPONENT[:1])],
-            [_BACKGROUND_COMPONENT[1] * composition[:, None]],
-        )
+        odds = substitution_odds(alphabet, padded, starting_model(alphabet))[:size, :size]
+        changed, (weight, concentration) = odds * composition[:, None], _BACKGROUND_COMPONENT
+        weights, pseudocounts = [np.array([weight])], [concentration * composition[:, None]]
         for weight, concentration, conserved in _LETTER_COMPONENTS:
-            odds = substitution_odds(alphabet, padded, starting_model(alphabet))[:size, :size]
-            changed = odds * composition[:, None]
             means = conserved * np.eye(size) + (1 - conserved) * changed / changed.sum(axis=0)
             weights.append(weight * composition)
             pseudocounts.append(concentration * means)
@@ -63,8 +59,7 @@ class ColumnPrior:
         return np.asarray(np.log(scaled.sum(axis=-1)) + peaks)
 
     def log_next(self, counts: I64) -> F64:
-        """Return the log probability that each letter is the column's next, followed by 0 for an
-        unknown letter."""
+        """Return each letter's log probability of being the column's next; 0 for the unknown."""
         shares, _ = self._components(counts)
         shares /= shares.sum(axis=-1, keepdims=True)
         shares /= self._totals + counts.sum(axis=-1, keepdims=True)
@@ -78,8 +73,7 @@ class ColumnPrior:
         return self._log_weights - log_rising(self._totals, most), by_letter
 
     def _components(self, counts: I64) -> tuple[F64, F64]:
-        """Return each component's probability divided by the largest, and the log of the
-        largest."""
+        """Return each component's probability over the largest, and the log of the largest."""
         totals, size, tables = counts.sum(axis=-1), counts.shape[-1], self._tables
         if (most := int(totals.max())) >= len(tables[0]):
             self._tables = tables = self._tabulated(most + most // 8)

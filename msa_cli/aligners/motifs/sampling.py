@@ -55,8 +55,7 @@ class Sampler(NamedTuple):
         return best
 
     def explored(self, best: Candidate, rounds: int, rng: np.random.Generator) -> Candidate:
-        """Return the highest peak that sampling leads to. Each round first moves the motif's two
-        edges at random."""
+        """Return the highest peak that sampling finds. Each round moves both edges at random."""
         for _ in range(rounds):
             first, more = rng.integers(-FLANK, FLANK + 1, 2).tolist()
             sites = best.sites
@@ -71,19 +70,17 @@ class Sampler(NamedTuple):
         """Return the sites that most samples have. When sites are few, those at the peak itself are
         partly chance, and weak ones are missing."""
         text, shares = self.text, np.zeros((2, len(self.text)))
+        share = 1 / (runs * _SWEEPS_PER_CENTROID_RUN)
         for _ in range(runs):
             sites = peak
             for _ in range(_SWEEPS_PER_CENTROID_RUN):
                 sites = self._swept(sites, rng)
-                shares[sites.reverse.astype(int), sites.starts] += 1 / (
-                    runs * _SWEEPS_PER_CENTROID_RUN
-                )
+                shares[sites.reverse.astype(int), sites.starts] += share
         either = shares.sum(axis=0)
         if self.occurrence == "any":
             nearby = np.convolve(either, np.ones(peak.width // 2 | 1), "same")
-            starts = _non_overlapping(
-                np.flatnonzero((nearby > 0.5) & (either > 0)), either, peak.width
-            )
+            likely = np.flatnonzero((nearby > 0.5) & (either > 0))
+            starts = _non_overlapping(likely, either, peak.width)
         else:
             starts = self._highest(either)[np.add.reduceat(either, text.bounds[:-1]) > 0.5]
         found = Sites(starts, shares[:, starts].argmax(axis=0) == 1, peak.width)
@@ -95,8 +92,7 @@ class Sampler(NamedTuple):
         return np.asarray(logs.sum(axis=1) - self.text.window_background(sites.starts, sites.width))
 
     def _log_prior(self, sites: Sites) -> float:
-        """Return the log prior of the width, of each sequence's number of sites, and of their
-        positions."""
+        """Return the log prior of the width, the sequences' numbers of sites, and their places."""
         windows = self.text.window_counts(sites.width)
         numbers = np.bincount(self.text.owners[sites.starts], minlength=len(windows))
         total = -math.log(len(self.widths)) - np.log(windows[numbers == 1]).sum()
@@ -121,8 +117,7 @@ class Sampler(NamedTuple):
         return first - FLANK, stop - FLANK
 
     def _swept(self, sites: Sites, rng: np.random.Generator | None = None) -> Sites:
-        """Resample all sites at once, each given the others. Without `rng`, choose the
-        likeliest."""
+        """Resample all sites at once, each given the others; without `rng`, take the likeliest."""
         checkpoint()
         if not len(sites.starts):
             return sites
@@ -134,8 +129,7 @@ class Sampler(NamedTuple):
         return Sites(starts, scores[:, starts].argmax(axis=0) == 1, sites.width)
 
     def _window_scores(self, sites: Sites) -> F64:
-        """Score each window, by strand and start, under the motif without the site that the window
-        would replace."""
+        """Score each window, by strand and start, leaving out the site that it would replace."""
         text, width, count = self.text, sites.width, len(sites.starts)
         kmers, span = text.kmers(sites), len(text) - width
         left_out = np.eye(text.size + 1, text.size, dtype=np.int64)
@@ -177,8 +171,7 @@ class Sampler(NamedTuple):
         return np.asarray(starts[is_kept])
 
     def _anywhere(self, sites: Sites, scores: F64, rng: np.random.Generator | None) -> I64:
-        """Choose any number of sites in each sequence. The first in a sequence may need a lower
-        score than the rest."""
+        """Choose any number of sites in each sequence, whose first may need a lower score."""
         width, count = sites.width, len(sites.starts)
         least = math.log(max(self.text.window_counts(width).sum() - count, 1) / count)
         likely = np.flatnonzero(scores > least + (rng.gumbel(size=len(scores)) if rng else 0))

@@ -25,8 +25,7 @@ class Sites(NamedTuple):
         return starts + np.where(self.reverse[..., None], columns[::-1], columns)
 
     def reframed(self, first: int, stop: int) -> "Sites":
-        """Return the sites with the columns from `first` up to `stop`, which may lie beyond the
-        present ones."""
+        """Return the sites with columns `first` up to `stop`, which may lie beyond their own."""
         starts = self.starts + np.where(self.reverse, self.width - stop, first)
         return Sites(starts, self.reverse, stop - first)
 
@@ -58,11 +57,9 @@ class Text:
     def erase(self, sites: Sites) -> None:
         """Mask these sites, so that no later site overlaps them."""
         places = sites.places()
-        self._is_free[places], self.letters[places], self.log_background[places] = (
-            False,
-            self.size,
-            0,
-        )
+        self._is_free[places] = False
+        self.letters[places] = self.size
+        self.log_background[places] = 0
         self.room = self._room()
 
     def _room(self) -> I64:
@@ -79,9 +76,8 @@ class Text:
 
     def kmers(self, sites: Sites, flank: int = 0) -> I64:
         letters = self.letters[sites.places(flank)]
-        return np.where(sites.reverse[..., None], self.complements[letters], letters).astype(
-            np.int64
-        )
+        as_read = np.where(sites.reverse[..., None], self.complements[letters], letters)
+        return as_read.astype(np.int64)
 
     def counts(self, kmers: I64) -> I64:
         """Count the standard letters in each column, summing over the first axis."""

@@ -55,15 +55,13 @@ def starting_points(
 
 
 def _best(guesses: list[tuple[float, Sites]], count: int) -> list[Sites]:
-    """Return the best guesses. Those with the same log odds are almost surely the same, so only one
-    of them is kept."""
+    """Return the best guesses, keeping one of any that have the same log odds."""
     distinct = {round(log_odds, 6): sites for log_odds, sites in guesses}
     return [distinct[log_odds] for log_odds in sorted(distinct, reverse=True)[:count]]
 
 
 def _surprise(text: Text, starts: I64, width: int) -> F64:
-    """Return how overrepresented the k-mer in the middle of each window is, as a log-likelihood
-    ratio."""
+    """Return how overrepresented each window's middle k-mer is, as a log-likelihood ratio."""
     length = min(width, max(2, round(math.log(len(starts), text.size))))
     middles = starts + (width - length) // 2
     keys, has_unknown = np.zeros((2, len(starts)), np.int64), np.zeros(len(starts), bool)
@@ -86,9 +84,8 @@ def _sample(sampler: Sampler, starts: I64, promise: F64) -> tuple[I64, I64]:
     if sampler.occurrence == "any":
         longest = min(_MAX_GROUP_SIZE_IF_ANY, len(starts) // _MIN_GROUPS_IF_ANY + 1)
     owners = sampler.text.owners[starts]
-    firsts = np.flatnonzero(
-        (np.arange(len(starts)) - np.searchsorted(owners, owners)) % longest == 0
-    )
+    places_in_sequence = np.arange(len(starts)) - np.searchsorted(owners, owners)
+    firsts = np.flatnonzero(places_in_sequence % longest == 0)
     offsets = np.append(firsts, len(starts))
     order = np.argsort(-np.maximum.reduceat(promise, firsts), kind="stable")[:_MAX_GROUPS]
     order = order[offsets_of(np.diff(offsets)[order])[1:] <= _MAX_WINDOWS]
@@ -107,8 +104,7 @@ class _Matcher:
         return np.asarray(np.rint(np.maximum(logs, _MIN_LOG) * scale), np.int16)
 
     def guesses(self, logs: F64, prior: ColumnPrior) -> list[tuple[float, Sites]]:
-        """Make a guess from each weight matrix: its best matches, as many as give the highest log
-        odds."""
+        """Make a guess from each weight matrix: as many best matches as give the highest odds."""
         text, matches, choices = self._text, *self._matches(logs)
         kmers = text.kmers(matches)
         costs = (text.window_background(matches.starts, self._width) + choices).cumsum(axis=0)
@@ -118,11 +114,10 @@ class _Matcher:
             gains = prior.log_probability(counts).sum(axis=-1) - costs[stop - 1]
             log_odds.append(gains - log_choose(len(kmers), stop) - (1e9 if stop == 1 else 0))
         sizes = np.take(self._sizes, np.argmax(log_odds, axis=0))
+        bests = np.max(log_odds, axis=0).tolist()
         return [
             (best, Sites(matches.starts[:size, guess], matches.reverse[:size, guess], self._width))
-            for guess, (best, size) in enumerate(
-                zip(np.max(log_odds, axis=0).tolist(), sizes, strict=True)
-            )
+            for guess, (best, size) in enumerate(zip(bests, sizes, strict=True))
         ]
 
     def _matches(self, logs: F64) -> tuple[Sites, F64]:

@@ -1,11 +1,10 @@
 """The whole table of a pair, and every optimal path through it."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment, scheme_for
+from msa_cli.aligners.pairwise.scheme import Mode, Node, PairAlignment, scheme_for
 from msa_cli.kernels.pairwise.pair import from_origin
 from msa_cli.kernels.pairwise.pair_sweep import Edge, paired_letters, sweep
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
@@ -13,17 +12,8 @@ from msa_cli.model.arrays import U8, Bools
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring
 
-_STEPS = (BOTH, A_ONLY, B_ONLY)
 _NODE_BYTES = 400
 _ADVICE = "align without listing every optimum, or raise --max-memory"
-
-
-class Node(NamedTuple):
-    """A cell, and the step by which a path leaves it."""
-
-    row: int
-    column: int
-    step: int
 
 
 class DpTable:
@@ -51,8 +41,7 @@ class DpTable:
         self.score = int(self.best.max() if self.local else self.best[-1, -1])
 
     def arrows(self) -> Bools:
-        """Say, for each cell and step, whether entering by that step gives the cell its best
-        score."""
+        """Say, for each cell and step, whether entering by that step gives the best score."""
         arrows: Bools = self._by_step == self.best[:, :, None]
         arrows[0] = arrows[:, 0] = False
         arrows[0, 1:, B_ONLY] = arrows[1:, 0, A_ONLY] = True
@@ -69,8 +58,7 @@ class DpTable:
         return [Node(row, column, BOTH) for row, column in peaks.tolist()]
 
     def is_start(self, node: Node) -> bool:
-        """Say whether a path begins here. A global path has no choices left once it reaches the
-        first row or column."""
+        """Say whether a path begins here. A global one has no choices left at a table's edge."""
         if self.local:
             return node.step == BOTH and self.best.item(node.row, node.column) == 0
         return not node.row or not node.column
@@ -85,8 +73,8 @@ class DpTable:
         highest = max(scores)
         return [
             Node(row - (step != B_ONLY), column - (step != A_ONLY), step)
-            for step in _STEPS
-            if scores[step] == highest
+            for step, score in enumerate(scores)
+            if score == highest
         ]
 
     def score_after(self, node: Node) -> int:

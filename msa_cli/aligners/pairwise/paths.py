@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment, scheme_for
-from msa_cli.kernels.pairwise.pair import trace_pairs
+from msa_cli.kernels.pairwise.pair import TRACED_CELLS, trace_pairs
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.arrays import I64, U8, offsets_of
 from msa_cli.model.job import Job
@@ -16,7 +16,6 @@ _MAX_WHOLE_TABLE_CELLS = 1 << 23
 """A larger table is aligned by tiles."""
 _MIN_SIDE = 128
 """A table with a shorter side takes as much memory as if it were this long."""
-_BATCH_CELLS = 1 << 25
 
 
 def align_pair(
@@ -50,9 +49,8 @@ def align_pairs(
         if is_long.any():
             from msa_cli.aligners.pairwise.tiles import Tiler, by_tiles
 
-            aligned = by_tiles(
-                Tiler.align, first, second, pairs[is_long], scoring, mode, job, advance
-            )
+            long = pairs[is_long]
+            aligned = by_tiles(Tiler.align, first, second, long, scoring, mode, job, advance)
             found.update(zip(np.flatnonzero(is_long).tolist(), aligned, strict=True))
         parallel_map(align_batch, _batches(np.flatnonzero(~is_long), sizes), job.threads)
     return [found[pair] for pair in range(len(pairs))]
@@ -61,7 +59,7 @@ def align_pairs(
 def _batches(numbers: I64, sizes: I64) -> list[I64]:
     """Group pairs of similar size into batches of about equal work."""
     order = numbers[np.argsort(sizes[numbers], kind="stable")]
-    groups = sizes[order].cumsum() // _BATCH_CELLS
+    groups = sizes[order].cumsum() // TRACED_CELLS
     return np.split(order, np.flatnonzero(np.diff(groups)) + 1) if len(order) else []
 
 

@@ -30,6 +30,14 @@ class PairAlignment(NamedTuple):
         return slice(self.b_start, self.b_start + int(np.count_nonzero(self.path != A_ONLY)))
 
 
+class Node(NamedTuple):
+    """A cell, and the step by which a path leaves it."""
+
+    row: int
+    column: int
+    step: int
+
+
 class Scheme(TypedDict):
     """The arguments that every pair kernel takes."""
 

@@ -8,7 +8,7 @@ from msa_cli.aligners.pairwise.scheme import Mode, scheme_for
 from msa_cli.kernels.backend import active_backend
 from msa_cli.kernels.pairwise.pair import score_grid
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model.arrays import I64, Bools
+from msa_cli.model.arrays import I64, Bools, stable_order
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Encoded
@@ -20,8 +20,7 @@ _BLOCK_COLUMNS = 32
 
 
 def all_pair_scores(sequences: Encoded, scoring: Scoring, mode: Mode, job: Job) -> I64:
-    """Return a symmetric matrix of scores, with 0 on the diagonal. The earlier sequence of each
-    pair is its A."""
+    """Return a symmetric matrix of scores, 0 on the diagonal. A pair's earlier sequence is A."""
     count = len(sequences)
     job.require_memory(20 * count**2, f"scoring all pairs of {count:,} sequences", "use fewer")
     wanted = ~np.tri(count, dtype=bool)
@@ -79,9 +78,7 @@ def _wanted_scores(
 
 def _blocks(heights: I64, widths: I64, wanted: Bools) -> list[tuple[I64, I64]]:
     """Rows and columns of like lengths that cover the wanted pairs, the longest first."""
-    row_order, column_order = (
-        np.argsort(sizes, kind="stable")[::-1] for sizes in (heights, widths)
-    )
+    row_order, column_order = stable_order(heights)[::-1], stable_order(widths)[::-1]
     column_order = column_order[np.asarray(wanted.any(axis=0))[column_order]]
     blocks = []
     # A block is one vector wide, since a narrower block has fewer unwanted pairs.

@@ -23,8 +23,7 @@ _ALIGNMENT_BYTES = 1024
 
 @dataclass(frozen=True, eq=False)
 class Pairing:
-    """The pairs to align, query by query: each query with each target or, `within` one set, with
-    each later sequence."""
+    """Pairs each query in turn with each target or, `within` one set, with each later sequence."""
 
     queries: Encoded
     targets: Encoded

@@ -8,11 +8,11 @@ gets the values it has in the whole table, so the path does not depend on the cu
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypedDict, TypeVar
+from typing import TypedDict, TypeVar
 
 import numpy as np
 
-from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment, Scheme, scheme_for
+from msa_cli.aligners.pairwise.scheme import Mode, Node, PairAlignment, Scheme, scheme_for
 from msa_cli.kernels.backend import active_backend
 from msa_cli.kernels.pairwise.pair import from_origin, sweep_tile, trace_tile
 from msa_cli.kernels.pairwise.pair_sweep import START, Edge
@@ -42,14 +42,6 @@ class _Tile(TypedDict):
     ends_b: bool
 
 
-class _Cursor(NamedTuple):
-    """A cell, and the step by which the path leaves it."""
-
-    row: int
-    column: int
-    step: int
-
-
 def by_tiles(
     work: Callable[["Tiler", U8, U8], R],
     first: Encoded,
@@ -62,8 +54,6 @@ def by_tiles(
 ) -> list[R]:
     """Run `Tiler.score` or `Tiler.align` on each pair. Threads take whole pairs while the budget
     allows, and otherwise share the tiles of one."""
-    if not len(pairs):
-        return []
     needed = _memory_needed(first.lengths[pairs[:, 0]].max(), second.lengths[pairs[:, 1]].max())
     job.require_memory(needed, "the longest pair", "raise --max-memory")
     at_once = min(job.threads, len(pairs), job.memory // needed)
@@ -77,8 +67,7 @@ def by_tiles(
 
 
 def _memory_needed(height: int, width: int) -> int:
-    """Return the bytes for the edges of the coarsest grid and of the grids inside it, and for one
-    trace."""
+    """Return the bytes for the edges of the grids at all levels, and for one trace."""
     side = _side()
     cuts = min(_MAX_CUTS, max(height, width) // side + 1)
     edges = (cuts + 4) * _EDGE_BYTES * (height + width)
@@ -87,17 +76,6 @@ def _memory_needed(height: int, width: int) -> int:
 
 def _side() -> int:
     return _NUMPY_SIDE if active_backend() == "numpy" else _NATIVE_SIDE
-
-
-def _part(tile: _Tile, rows: slice, columns: slice, top: I64, left: I64) -> _Tile:
-    return _Tile(
-        a=tile["a"][rows],
-        b=tile["b"][columns],
-        top=np.ascontiguousarray(top[:, : columns.stop - columns.start + 1]),
-        left=np.ascontiguousarray(left[:, : rows.stop - rows.start + 1]),
-        ends_a=tile["ends_a"] and rows.stop == len(tile["a"]),
-        ends_b=tile["ends_b"] and columns.stop == len(tile["b"]),
-    )
 
 
 @dataclass(frozen=True)
@@ -114,7 +92,7 @@ class Tiler:
     def align(self, a: U8, b: U8) -> PairAlignment:
         grid = _Grid(self._whole(a, b), self)
         score, row, column = grid.last_cell()
-        path, start = grid.trace(_Cursor(row, column, BOTH))
+        path, start = grid.trace(Node(row, column, BOTH))
         if self.scheme["local"]:
             return PairAlignment(score, path, start.row, start.column)
         return PairAlignment(score, from_origin(path, start.row, start.column))
@@ -151,32 +129,38 @@ class _Grid:
     def last_cell(self) -> tuple[int, int, int]:
         """The score, row and column at which the best path ends."""
         if self._tiler.scheme["local"]:
-            score, row, column = min(self._peaks, key=lambda peak: (-peak[0], *peak[1:]))
-            return score, row, column
+            return min(self._peaks, key=lambda peak: (-peak[0], *peak[1:]))
         bottom = self._tops[len(self._rows) - 1, len(self._columns) - 2]
         return int(bottom[0, -1]), self._rows[-1], self._columns[-1]
 
-    def trace(self, at: _Cursor) -> tuple[U8, _Cursor]:
+    def trace(self, at: Node) -> tuple[U8, Node]:
         """The path back from a cell to an edge or a local start, and where it begins."""
         paths = [np.zeros(0, np.uint8)]
         while at.row and at.column and at.step != START:
             i, j = bisect_left(self._rows, at.row) - 1, bisect_left(self._columns, at.column) - 1
             path_part, start = self._trace_part(self._up_to(i, j, at.row, at.column), at.step)
             paths.append(path_part)
-            at = _Cursor(self._rows[i] + start.row, self._columns[j] + start.column, start.step)
+            at = Node(self._rows[i] + start.row, self._columns[j] + start.column, start.step)
         return np.concatenate(paths[::-1]), at
 
-    def _trace_part(self, part: _Tile, step: int) -> tuple[U8, _Cursor]:
+    def _trace_part(self, part: _Tile, step: int) -> tuple[U8, Node]:
         height, width = len(part["a"]), len(part["b"])
         if max(height, width) > (self._tiler.side or _side()):
             finer = _Grid(part, replace(self._tiler, advance=lambda cells: None))
-            return finer.trace(_Cursor(height, width, step))
+            return finer.trace(Node(height, width, step))
         path, row, column, step = trace_tile(step=step, **part, **self._tiler.scheme)
-        return path, _Cursor(row, column, step)
+        return path, Node(row, column, step)
 
     def _up_to(self, i: int, j: int, row: int, column: int) -> _Tile:
-        rows, columns = slice(self._rows[i], row), slice(self._columns[j], column)
-        return _part(self._whole, rows, columns, self._tops[i, j], self._lefts[i, j])
+        whole, first_row, first_column = self._whole, self._rows[i], self._columns[j]
+        return _Tile(
+            a=whole["a"][first_row:row],
+            b=whole["b"][first_column:column],
+            top=np.ascontiguousarray(self._tops[i, j][:, : column - first_column + 1]),
+            left=np.ascontiguousarray(self._lefts[i, j][:, : row - first_row + 1]),
+            ends_a=whole["ends_a"] and row == len(whole["a"]),
+            ends_b=whole["ends_b"] and column == len(whole["b"]),
+        )
 
     def _sweep(self, place: tuple[int, int]) -> None:
         i, j = place

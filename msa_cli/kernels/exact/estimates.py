@@ -12,7 +12,7 @@ import numpy as np
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
-from msa_cli.model.arrays import I32, U8
+from msa_cli.model.arrays import I32, I64, U8
 
 NEITHER = 3
 """The step of a pair in a column where neither has a residue."""
@@ -30,14 +30,20 @@ TRIPLE_STATES = sorted(
     }
 )
 """The 13 orders of three rows' latest residues, as the states of their pairs."""
-
+TRIPLE_MOVES = list(product((0, 1), repeat=3))[1:]
 _UNREACHABLE = -(1 << 30)
+
+
+def transitions(move: tuple[int, ...]) -> tuple[I64, list[int]]:
+    """Return each pair's step in a column of three rows, and the state that follows each state."""
+    steps = np.array([STEP_OF[move[x]][move[y]] for x, y in TRIPLE_PAIRS])
+    after = np.where(steps == NEITHER, TRIPLE_STATES, steps)
+    return steps, [TRIPLE_STATES.index(tuple(state)) for state in after]
 
 
 @twinned
 def suffix_scores(*, a: U8, b: U8, a_gaps: I32, b_gaps: I32, matrix: I32) -> I32:
-    """Return a table whose row `i * (len(b) + 1) + j` has the best score of `a[i:]` with `b[j:]`,
-    from each state."""
+    """Tabulate the best score of `a[i:]` with `b[j:]` by state, in row `i * (len(b) + 1) + j`."""
     n, m = len(a), len(b)
     best = np.full((n + 2, m + 2, 3), _UNREACHABLE, np.int32)
     best[n, m] = 0
@@ -75,21 +81,14 @@ def triple_regrets(*, ab: U8, ac: U8, bc: U8, spans: I32, regrets: U8) -> None:
 
     planes = spans.shape[0] + spans.shape[1] + ac.shape[1] - 3 - (i + j + k)
     order = np.argsort(planes, kind="stable")
-    for rows in np.split(
-        order, np.searchsorted(planes[order], range(1, planes.max(initial=0) + 1))
-    )[1:]:
+    bounds = np.searchsorted(planes[order], range(1, planes.max(initial=0) + 1))
+    for rows in np.split(order, bounds)[1:]:
         checkpoint()
         place = i[rows], j[rows], k[rows]
-        costs = [
-            table[place[x], place[y]]
-            for table, (x, y) in zip((ab, ac, bc), TRIPLE_PAIRS, strict=True)
-        ]
+        costs = ab[place[0], place[1]], ac[place[0], place[2]], bc[place[1], place[2]]
         least = np.full((len(rows), len(states)), MAX_REGRET)
-        for move in list(product((0, 1), repeat=3))[1:]:
-            steps = np.array([STEP_OF[move[x]][move[y]] for x, y in TRIPLE_PAIRS])
-            after = [
-                TRIPLE_STATES.index(tuple(s)) for s in np.where(steps == NEITHER, states, steps)
-            ]
+        for move in TRIPLE_MOVES:
+            steps, after = transitions(move)
             start, first, count = padded[place[0] + move[0], place[1] + move[1]].T
             along = place[2] + move[2] - first
             covered = (along >= 0) & (along < count)

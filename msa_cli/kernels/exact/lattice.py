@@ -10,12 +10,11 @@ from typing import TypedDict, Unpack
 
 import numpy as np
 
-from msa_cli.kernels.backend import twinned
+from msa_cli.kernels.backend import BATCH_CELLS, twinned
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import I32, I64, U8, NDArray
 
-_UNREACHABLE = -(1 << 61)
-_CHUNK_CELLS = 1 << 20
+UNREACHABLE = -(1 << 61)
 
 
 class Lattice(TypedDict):
@@ -27,8 +26,7 @@ class Lattice(TypedDict):
     after: I32
     """`after[move, state]` is the next state. An alignment starts in state 0."""
     gap_costs: I64
-    """`gap_costs[ends, move, state]` is what a move's gaps cost. Bit r of `ends` is set if row r is
-    at its start or its end."""
+    """`gap_costs[ends, move, state]` prices a move. Bit r of `ends` says row r is at either end."""
 
 
 def best_moves(**lattice: Unpack[Lattice]) -> I32:
@@ -44,13 +42,13 @@ def best_moves_of_three(**lattice: Unpack[Lattice]) -> I32:
 
 
 def _by_planes(lattice: Lattice) -> I32:
-    """Fill the table a plane at a time. A plane is the cells whose positions have the same sum, and
-    it depends only on the next few planes."""
+    """Fill the table by planes, whose cells' positions have one sum. Each needs the next few."""
     offsets, after = lattice["offsets"], lattice["after"]
     lengths = np.diff(offsets)
     rows, states = len(lengths), after.shape[1]
     bits = np.arange(1 << rows)[:, None] >> np.arange(rows) & 1
     letters = np.append(lattice["codes"], np.uint8(0))
+    weights = dict(zip(combinations(range(rows), 2), lattice["weights"], strict=True))
     choices = np.zeros((*(lengths + 1), states), np.min_scalar_type(len(bits) - 1))
     # A plane is indexed by the places in all rows but the first, with room for one past the end.
     shape = tuple(lengths[1:] + 2)
@@ -65,23 +63,20 @@ def _by_planes(lattice: Lattice) -> I32:
         values = planes[plane % len(planes)]
         _clear(values)
         inside = np.flatnonzero((sums <= plane) & (sums >= plane - lengths[0]))
-        for cells in np.array_split(inside, 1 + len(inside) * states // _CHUNK_CELLS):
+        for cells in np.array_split(inside, 1 + len(inside) * states // BATCH_CELLS):
             places = np.vstack([plane - sums[cells], grid[:, cells]])
             at_ends = ((places == 0) | (places == lengths[:, None])).T @ (1 << np.arange(rows))
             codes = letters[offsets[:-1, None] + places]
             pairs = {
                 (a, b): weight * lattice["matrix"][codes[a], codes[b]].astype(np.int64)
-                for (a, b), weight in zip(
-                    combinations(range(rows), 2), lattice["weights"], strict=True
-                )
+                for (a, b), weight in weights.items()
             }
-            best = np.full((len(cells), states), _UNREACHABLE)
+            best = np.full((len(cells), states), UNREACHABLE)
             chosen = np.zeros(best.shape, choices.dtype)
             for move in range(1, len(bits)):
                 checkpoint()
-                ahead = planes[(plane + move.bit_count()) % len(planes)][
-                    flat[cells] + strides[move]
-                ]
+                later = planes[(plane + move.bit_count()) % len(planes)]
+                ahead = later[flat[cells] + strides[move]]
                 total = ahead[:, after[move]] - lattice["gap_costs"][at_ends, move]
                 for pair in combinations(np.flatnonzero(bits[move]).tolist(), 2):
                     total += pairs[pair][:, None]
@@ -92,11 +87,10 @@ def _by_planes(lattice: Lattice) -> I32:
 
 
 def _clear(values: I64) -> None:
-    """Mark every value unreachable, a chunk at a time, since filling gigabytes at once could
-    overrun a time limit."""
-    for start in range(0, values.size, _CHUNK_CELLS):
+    """Mark every value unreachable, in batches: gigabytes at once could overrun a time limit."""
+    for start in range(0, values.size, BATCH_CELLS):
         checkpoint()
-        values.reshape(-1)[start : start + _CHUNK_CELLS] = _UNREACHABLE
+        values.reshape(-1)[start : start + BATCH_CELLS] = UNREACHABLE
 
 
 def _trace_moves(choices: NDArray[np.unsignedinteger], after: I32, bits: I64) -> I32:

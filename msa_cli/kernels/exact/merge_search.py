@@ -57,13 +57,11 @@ def search_shapes(
         in_a, in_b = a_filled[i, :, None] * STEPS[step][0], b_filled[j] * STEPS[step][1]
         in_b_gap = (in_a > in_b) & (shape[:, None] <= slots)
         in_a_gap = (in_a < in_b) & (shape[:, None] >= slots)
-        return int(
-            a_weights[i] @ in_b_gap @ b_openings[j] + a_openings[i] @ in_a_gap @ b_weights[j]
-        )
+        cost = a_weights[i] @ in_b_gap @ b_openings[j] + a_openings[i] @ in_a_gap @ b_weights[j]
+        return int(cost)
 
     def most_regained(i: int, j: int, leader: I64, other: I64) -> int:
-        """Bound what the `other` shape could yet save in gap openings, compared with the
-        `leader`."""
+        """Bound what the `other` shape could yet save in gap openings over the `leader`."""
         was, now = np.sign(leader[:, None] - slots), np.sign(other[:, None] - slots)
         in_b_gap = ((now > 0) * 1 - (was > 0)) * np.outer(a_weights[i], b_openings[j])
         in_a_gap = ((now < 0) * 1 - (was < 0)) * np.outer(a_openings[i], b_weights[j])

@@ -30,8 +30,7 @@ States = tuple[int, ...]
 
 
 class Space(TypedDict):
-    """The tables that a search reads. Those of pairs, and those of triples, are concatenated in the
-    order of `combinations`."""
+    """A search's tables. Those of pairs and of triples are joined in `combinations` order."""
 
     codes: U8
     offsets: I64

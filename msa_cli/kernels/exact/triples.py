@@ -5,7 +5,6 @@ and the number of cells. Here the cells are stored in order of (i, j), and come 
 k, which may run past the end of the third sequence.
 """
 
-from itertools import product
 from typing import TypedDict, Unpack
 
 import numpy as np
@@ -15,9 +14,10 @@ from msa_cli.kernels.exact.estimates import (
     LANES,
     MAX_REGRET,
     NEITHER,
-    STEP_OF,
+    TRIPLE_MOVES,
     TRIPLE_PAIRS,
     TRIPLE_STATES,
+    transitions,
 )
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alignment import A_ONLY, BOTH
@@ -25,8 +25,7 @@ from msa_cli.model.arrays import I32, I64, U8
 
 BLOCK = 16
 FARTHEST = 1 << 22
-"""Every partial alignment must score less than this in magnitude. An unreachable cell scores minus
-this."""
+"""Partial alignments must score within plus or minus this. Unreachable cells score minus this."""
 
 _UNREACHABLE = -(1 << 29)
 _STATES = np.array(TRIPLE_STATES)
@@ -52,9 +51,8 @@ def best_of(cell: U8) -> int:
 
 @twinned
 def triple_suffixes(*, bits: int, table: U8, **triple: Unpack[Triple]) -> None:
-    """Fill a row of `table` for each cell. Its last three bytes are the best score that can follow
-    from any state. The others say how far each state falls short of that, shifted right by
-    `bits`."""
+    """Fill a row of `table` for each cell. Its last three bytes are the best score that can follow.
+    The others say how far each state falls short of that, shifted right by `bits`."""
     ahead = _Cells(triple).best(+1).clip(-FARTHEST)
     most = ahead.max(axis=1, keepdims=True)
     table[:, LANES - 4 :] = (most << 8).astype("<i4").view(np.uint8)
@@ -109,8 +107,7 @@ class _Cells:
         self._spans = np.pad(spans, ((0, 1), (0, 1), (0, 0)))
 
     def best(self, direction: int) -> I64:
-        """Return, for each cell and state, the best score on to the end or, if `direction` is -1,
-        back to the start."""
+        """Return each cell and state's best score to the end, or to the start if direction < 0."""
         origin = self._ends * (direction > 0)
         planes = np.abs(self.places - origin[:, None]).sum(axis=0)
         best = np.full((len(planes), len(_STATES)), _UNREACHABLE)
@@ -119,20 +116,18 @@ class _Cells:
         order = order[np.argsort(planes[order], kind="stable")]
         for cells in np.split(order, np.flatnonzero(np.diff(planes[order])) + 1):
             checkpoint()
-            moves = list(product((0, 1), repeat=3))[1:]
-            best[cells] = np.max([self.onward(best, cells, m, direction)[0] for m in moves], axis=0)
+            by_move = [self.onward(best, cells, move, direction)[0] for move in TRIPLE_MOVES]
+            best[cells] = np.max(by_move, axis=0)
         return best
 
     def at_start(self, ahead: I64) -> int:
         return int(ahead[~self.places.any(axis=0), 0].max(initial=-FARTHEST))
 
     def onward(self, best: I64, cells: I64, move: _Move, direction: int) -> tuple[I64, list[int]]:
-        """Return, for each cell and state, the best score that starts with this move; and the state
-        that each state leads to."""
+        """Return each cell and state's best score if this move is next, and each state's next."""
         source = self.places[:, cells]
         target = source + direction * np.array(move)[:, None]
-        steps = np.array([STEP_OF[move[x]][move[y]] for x, y in TRIPLE_PAIRS])
-        after = [TRIPLE_STATES.index(tuple(s)) for s in np.where(steps == NEITHER, _STATES, steps)]
+        steps, after = transitions(move)
         start, first, count = self._spans[target[0], target[1]].T
         is_inside = (target[2] >= first) & (target[2] < first + count)
         scores = np.full((len(cells), len(_STATES)), _UNREACHABLE)

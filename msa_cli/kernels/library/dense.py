@@ -20,13 +20,8 @@ def compare_vectors(*, rows: F32, columns: F32, distances: bool) -> F32:
 
 def dot_products(a: F32, b: F32) -> F32:
     """Return the dot product of each row of `a` with each row of `b`."""
-    return _compared(a, b, distances=False)
+    return compare_vectors(rows=np.ascontiguousarray(a), columns=b.T.copy(), distances=False)
 
 
 def squared_distances(a: F32, b: F32) -> F32:
-    return _compared(a, b, distances=True)
-
-
-def _compared(a: F32, b: F32, distances: bool) -> F32:
-    rows, columns = np.ascontiguousarray(a), np.ascontiguousarray(b.T)
-    return compare_vectors(rows=rows, columns=columns, distances=distances)
+    return compare_vectors(rows=np.ascontiguousarray(a), columns=b.T.copy(), distances=True)

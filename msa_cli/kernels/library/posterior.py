@@ -15,7 +15,7 @@ from typing import NamedTuple, TypedDict, Unpack
 
 import numpy as np
 
-from msa_cli.kernels.backend import twinned
+from msa_cli.kernels.backend import BATCH_CELLS, twinned
 from msa_cli.kernels.library.sparse import EMPTY, Coo, coo_matrix, in_row_order
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import F32, F64, I64, U8
@@ -24,7 +24,6 @@ HIGHEST_ODDS = 40
 """A run of much higher odds would overflow the C twin's single precision."""
 NO_EXTRA: F32 = np.zeros((0, 0), np.float32)
 """Pass this as `extra` if there are no extra log-odds."""
-_BATCH_CELLS = 1 << 21
 
 
 class HmmPairs(TypedDict):
@@ -36,8 +35,7 @@ class HmmPairs(TypedDict):
     second_codes: U8
     second_opening: F32
     boosts: Coo
-    """Its rows are positions in `codes`, and its columns are positions in `second_codes`. The
-    posteriors are indexed in the same way."""
+    """As in the posteriors, its rows are positions in `codes`, and columns in `second_codes`."""
     extra: F32
     """These log-odds are added to the letters' own. They are indexed as `boosts` is."""
     odds: F32
@@ -50,8 +48,7 @@ class HmmPairs(TypedDict):
 
 
 def pair_posteriors(firsts: I64, cutoff: float, **pairs: Unpack[HmmPairs]) -> tuple[Coo, F64]:
-    """Return the posteriors above the cutoff, and the `pair_log_sums`, of the first sequences whose
-    numbers are in `firsts`, which must be sorted."""
+    """Return the posteriors above the cutoff, and `pair_log_sums`, for the sorted `firsts`."""
     entries, sums = quick_posteriors(firsts=firsts, cutoff=cutoff, **pairs)
     if (beyond := np.isnan(sums)).any():
         more, sums[beyond] = _in_logarithms(firsts[beyond], cutoff, pairs)
@@ -69,15 +66,13 @@ def pair_log_sums(firsts: I64, **pairs: Unpack[HmmPairs]) -> F64:
 
 @twinned
 def quick_posteriors(*, firsts: I64, cutoff: float, **pairs: Unpack[HmmPairs]) -> tuple[Coo, F64]:
-    """Like `pair_posteriors`, but the C twin leaves out a pair that exceeds the range of single
-    precision, and gives NaN as its sum."""
+    """Like `pair_posteriors`, but C omits a pair beyond single precision, with a sum of NaN."""
     return _in_logarithms(firsts, cutoff, pairs)
 
 
 @twinned
 def quick_log_sums(*, firsts: I64, **pairs: Unpack[HmmPairs]) -> F64:
-    """Like `pair_log_sums`, but the C twin's sum is not finite for a pair that exceeds the range of
-    single precision."""
+    """Like `pair_log_sums`, but C's sum is not finite for a pair beyond single precision."""
     return _in_logarithms(firsts, None, pairs)[1]
 
 
@@ -96,7 +91,7 @@ class _Table(NamedTuple):
 def _in_logarithms(firsts: I64, cutoff: float | None, pairs: HmmPairs) -> tuple[Coo, F64]:
     offsets, boosts = pairs["offsets"], pairs["boosts"]
     size = int(np.diff(offsets).max()) * len(pairs["second_codes"])
-    batch = max(1, _BATCH_CELLS // size)
+    batch = max(1, BATCH_CELLS // size)
     with np.errstate(divide="ignore"):
         odds, gaps, overhangs, flush, opening, second_opening = (
             np.log(pairs[name].astype(np.float64))
@@ -129,8 +124,7 @@ def _in_logarithms(firsts: I64, cutoff: float | None, pairs: HmmPairs) -> tuple[
 
 
 def _log_sum(through: F64, end: F64, flank: float) -> float:
-    """Return the log of the total weight. `through` has the log weight of the paths that end in
-    each matched pair."""
+    """Return the log total weight, from that of the paths that end in each matched pair."""
     (n, m), top = through.shape, through.max()
     anywhere = flank + top + np.log(np.exp(through - top).sum())
     last_pairs = [through[:, -1] + end[:n][::-1], through[-1, :-1] + end[1:m][::-1]]
@@ -151,8 +145,7 @@ def _sweep(tables: list[_Table], gaps: F64, ends: F64, skip: float, flank: float
     # the gaps that enter the next one.
     total, earlier = np.full((2, n + 1, len(tables)), -np.inf)
     down, across = np.full((2, len(gaps), n + 1, len(tables)), -np.inf)
-    # These sum the skips that have left the matched pairs of one column so far, and of all columns
-    # up to it.
+    # These sum the skips that have left the pairs of one column so far, and of all up to it.
     in_column, skipping = np.full((m, len(tables)), -np.inf), np.full((n, len(tables)), -np.inf)
     for diagonal in range(n + m - 1):
         checkpoint()

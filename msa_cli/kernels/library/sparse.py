@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from msa_cli.kernels.backend import twinned
+from msa_cli.kernels.backend import BATCH_CELLS, twinned
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import F32, I32, I64, ArrayLike, NDArray
 
@@ -14,7 +14,6 @@ Coo = NDArray[Any]
 EMPTY: Coo = np.zeros(0, ENTRY)
 UNCHANGED: F32 = np.zeros(0, np.float32)
 """Pass this to `rescaled` for values or factors that are to stay as they are."""
-_DENSE_CELLS = 1 << 22
 
 
 def coo_matrix(rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> Coo:
@@ -41,9 +40,8 @@ def transposed(entries: Coo) -> Coo:
     columns = entries["column"]
     # NumPy sorts 16-bit keys by radix.
     keys = columns.astype(np.uint16) if columns.max(initial=0) < 1 << 16 else columns
-    return coo_matrix(columns, entries["row"], entries["value"]).take(
-        np.argsort(keys, kind="stable")
-    )
+    order = np.argsort(keys, kind="stable")
+    return coo_matrix(columns, entries["row"], entries["value"]).take(order)
 
 
 def row_starts(entries: Coo, rows: int) -> I64:
@@ -84,8 +82,7 @@ def rescaled(*, entries: Coo, values: F32, rows: F32, columns: F32, least: float
 
 @twinned
 def add_sparse(*, a: Coo, b: Coo, a_places: I32, b_places: I32) -> Coo:
-    """Add two matrices, after renumbering each one's columns by its `places`, which must
-    increase."""
+    """Add two matrices, after renumbering each one's columns by its increasing `places`."""
     moved = [keys_of(a["row"], a_places[a["column"]]), keys_of(b["row"], b_places[b["column"]])]
     keys, inverse = np.unique(np.concatenate(moved), return_inverse=True)
     sums = np.bincount(inverse, np.concatenate([a["value"], b["value"]]), len(keys))
@@ -97,7 +94,7 @@ def multiply_columns(*, a: Coo, b: Coo, a_width: int, b_width: int, least: float
     """The entries above `least` in the product `a.T @ b`."""
     starts = np.searchsorted(b["row"], a["row"], "left")
     counts = np.searchsorted(b["row"], a["row"], "right") - starts
-    height = max(1, _DENSE_CELLS // b_width)
+    height = max(1, BATCH_CELLS // b_width)
     found = [EMPTY]
     for top in range(0, a_width, height):
         checkpoint()

@@ -17,15 +17,12 @@ BLOCK = 32
 PANEL = 16
 """The weights of this many rows are interleaved in one panel."""
 _SPAN = 128
-"""This many columns are summed in 16 bits: the even pairs of them in one sum, the odd in
-another."""
+"""This many columns are summed in 16 bits: the even pairs in one sum, and the odd in another."""
 _MAX_VALUE = 90
 """A quantized value is at most this in magnitude."""
 _MAX_NORM = 176
 """The values in one such sum have at most this Euclidean norm, before rounding adds up to 4."""
-_HADAMARD = 1 - 2 * (np.bitwise_count(np.arange(BLOCK)[:, None] & np.arange(BLOCK)) & 1).astype(
-    "f4"
-)
+_HADAMARD = np.float32(-1) ** np.bitwise_count(np.arange(BLOCK)[:, None] & np.arange(BLOCK))
 
 
 class Weights(NamedTuple):
@@ -42,9 +39,8 @@ class Weights(NamedTuple):
 
     def apply(self, inputs: F32, outputs: F32, gelu: bool = False) -> F32:
         """Adds `inputs @ matrix.T` to the outputs."""
-        add_products(
-            inputs=inputs, panels=self.panels, scales=self.scales, outputs=outputs, gelu=gelu
-        )
+        panels, scales = self
+        add_products(inputs=inputs, panels=panels, scales=scales, outputs=outputs, gelu=gelu)
         return outputs
 
 
@@ -52,10 +48,8 @@ def _quantized(matrix: F32) -> tuple[F32, F32]:
     rotated = (matrix.reshape(-1, BLOCK) @ _HADAMARD).reshape(matrix.shape)
     spans = np.pad(rotated, ((0, 0), (0, -matrix.shape[1] % _SPAN)))
     lengths = np.sqrt((spans**2).reshape(len(matrix), -1, _SPAN // 4, 2, 2).sum(axis=(2, 4)))
-    steps = np.maximum(
-        lengths.max(axis=(1, 2)) / _MAX_NORM, np.abs(rotated).max(axis=1) / _MAX_VALUE
-    )
-    steps = steps.clip(min=1e-30)
+    by_norm, by_value = lengths.max(axis=(1, 2)) / _MAX_NORM, abs(rotated).max(axis=1) / _MAX_VALUE
+    steps = np.maximum(by_norm, by_value).clip(min=1e-30)
     return np.rint(rotated / steps[:, None]), steps
 
 

@@ -25,12 +25,11 @@ from msa_cli.kernels.pairwise.pair_sweep import (
     walk,
 )
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
-from msa_cli.model.arrays import I32, I64, U8
+from msa_cli.model.arrays import CACHED_CELLS, I32, I64, U8
 from msa_cli.model.sequences import Encoded
 
-# This many cells hide the cost of a NumPy call, and still fit in the cache.
-_DIAGONAL_CELLS = 1 << 16
-_TRACE_BYTES = 1 << 25
+TRACED_CELLS = 1 << 25
+"""A batch of pairs has about this many cells, each with a byte of trace."""
 
 
 @twinned
@@ -38,14 +37,13 @@ def score_grid(
     *, a_codes: U8, a_offsets: I64, b_codes: U8, b_offsets: I64,
     matrix: I32, gaps: I64, local: bool, bits: int,
 ) -> I64:  # fmt: skip
-    """Score each sequence of A (rows) with each of B. This is fastest if B's lengths are
-    similar."""
+    """Score each sequence of A (rows) with each of B; fastest if B's lengths are similar."""
     a, b = Encoded(a_codes, a_offsets), Encoded(b_codes, b_offsets)
     scores = np.zeros((len(a), len(b)), np.int64)
     # The last letter pads the shorter sequences, and scores 0.
     padded = np.pad(matrix, (0, 1)).astype(f"int{bits}")
     profile = np.ascontiguousarray(padded[:, _side_by_side(b, len(matrix))[::-1]])
-    step = max(1, _DIAGONAL_CELLS // max(1, profile[0].size))
+    step = max(1, CACHED_CELLS // max(1, profile[0].size))
     for first in range(0, len(a), step):
         group = a.take(range(first, min(first + step, len(a))))
         heights, widths = group.lengths.repeat(len(b)), np.tile(b.lengths, len(group))
@@ -72,7 +70,7 @@ def trace_pairs(
     in A, start in B, length of the path), and the paths end to end."""
     a, b = Encoded(a_codes, a_offsets), Encoded(b_codes, b_offsets)
     summaries, paths = [], []
-    step = max(1, _TRACE_BYTES // int((a.lengths.max() + 1) * (b.lengths.max() + 1)))
+    step = max(1, TRACED_CELLS // int((a.lengths.max() + 1) * (b.lengths.max() + 1)))
     for first in range(0, len(a), step):
         pairs = range(first, min(first + step, len(a)))
         for *found, path in _trace_lanes(a.take(pairs), b.take(pairs), matrix, gaps, local, bits):
@@ -125,8 +123,7 @@ def _side_by_side(sequences: Encoded, padding: int) -> U8:
 
 
 def _profiled_letters(a: U8, profile: Scores) -> Substitutions:
-    """Score each lane of `a` against every lane of a profile, which is indexed by letter, column
-    and lane."""
+    """Score each lane of `a` against every lane of a profile of letters, columns and lanes."""
     _, width, lanes = profile.shape
     runs = profile.reshape(len(profile) * width, lanes)
     run_starts, places = a.astype(np.intp) * width, np.arange(width)[:, None]

@@ -133,16 +133,14 @@ def sweep(substitutions: Substitutions, top: Edge, left: Edge, local: bool) -> I
 
 
 def paired_letters(a: U8, b: U8, matrix: I32, bits: int) -> Substitutions:
-    """Score each lane of `a` against the same lane of `b`. Both are indexed by position and
-    lane."""
+    """Score each lane of `a` against the same lane of `b`. Both are by position and lane."""
     scores = matrix.astype(f"int{bits}").ravel()
     row_starts, backwards = a.astype(np.intp) * len(matrix), b[::-1].astype(np.intp)
     return lambda rows, columns: scores.take(row_starts[rows] + backwards[columns])
 
 
 def choices_of(cells: Diagonal, top: Edge, left: Edge, local: bool) -> U8:
-    """Return each cell's trace: for each step that may leave it, two bits that say which step
-    should enter it."""
+    """Return each cell's trace: for each step that may leave it, two bits for the entering one."""
     rows, columns = cells.cells
     both, down, right = cells.both, cells.down, cells.right
     down_open, right_open = top.open[columns], left.open[rows]
@@ -157,8 +155,7 @@ def choices_of(cells: Diagonal, top: Edge, left: Edge, local: bool) -> U8:
 
 
 def _choose(both: Scores, down: Scores, right: Scores, leaving: int) -> U8:
-    """Encode which score is largest, the first on a tie: 0 for `both`, 1 for `down`, and 2 or 3 for
-    `right`."""
+    """Encode the first largest score: 0 for `both`, 1 for `down`, and 2 or 3 for `right`."""
     low, high = np.uint8(1 << 2 * leaving), np.uint8(2 << 2 * leaving)
     return (down > both) * low | (right > np.maximum(both, down)) * high
 

@@ -13,8 +13,7 @@ _END_SCORE = -1e9
 
 @twinned
 def segment_pairs(*, a: U8, b: U8, scores: F32, least: float, drop: float, margin: float) -> Coo:
-    """Return the pairs of positions in segments that score above `least`, each with its segment's
-    score.
+    """Return the pairs of positions in segments that score above `least`, with those scores.
 
     `scores` must be whole numbers. A segment is extended along a diagonal until its sum reaches 0
     or falls more than `drop` below its peak, and it ends at that peak. A pair is trimmed off if the

@@ -84,8 +84,7 @@ class _Columns:
         self._members[gone], self._sums[gone] = {}, {}
 
     def _reached(self, start: int, step: int, ranks: range) -> set[int]:
-        """Find the columns with these ranks that must lie after `start` or, if `step` is -1,
-        before."""
+        """Find the columns of these ranks that must lie after `start` (before, if `step` is -1)."""
         found, pending = set(), [start]
         while pending:
             for row, residue in self._members[pending.pop()].items():

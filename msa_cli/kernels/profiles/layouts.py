@@ -11,17 +11,14 @@ _MIN_ROWS_PER_THREAD = 2000
 
 
 def compact_rows(layout: Layout, rows: I64, threads: int = 1) -> tuple[Layout, Bools]:
-    """Return `layout.take(rows).compact()`, several times faster, and a mask of the columns
-    kept."""
+    """Return `layout.take(rows).compact()`, several times faster, and which columns it keeps."""
     starts, stops = layout.offsets[rows], layout.offsets[rows + 1]
 
     def used_by(part: slice) -> U8:
         spans = {"starts": starts[part], "stops": stops[part]}
         return used_columns(columns=layout.columns, width=layout.width, **spans)
 
-    used: Bools = (
-        np.array(parallel_map(used_by, _row_batches(len(rows), threads), threads)).max(axis=0) > 0
-    )
+    used: Bools = np.max(parallel_map(used_by, _row_batches(len(rows), threads), threads), 0) > 0
     own = blank_layout(offsets_of(stops - starts), int(np.count_nonzero(used)))
     _copy(layout.columns, starts, stops, used.cumsum(dtype=np.int32) - 1, own, own.offsets, threads)
     return own, used
@@ -55,8 +52,7 @@ def _row_batches(count: int, threads: int) -> list[slice]:
 
 @twinned
 def used_columns(*, columns: I32, starts: I64, stops: I64, width: int) -> U8:
-    """Return 1 for each column number that occurs in these spans of `columns`, and 0 for the
-    rest."""
+    """Return 1 for each column number that occurs in these spans of `columns`, and otherwise 0."""
     used = np.zeros(width, np.uint8)
     used[columns[_spans(starts, stops - starts)]] = 1
     return used
@@ -66,8 +62,7 @@ def used_columns(*, columns: I32, starts: I64, stops: I64, width: int) -> U8:
 def copy_columns(
     *, columns: I32, starts: I64, stops: I64, table: I32, out: I32, places: I64
 ) -> None:
-    """Map each span of `columns` through `table`, and write it to `out` at its entry in
-    `places`."""
+    """Map each span of `columns` through `table`, and write it to `out` at its place."""
     out[_spans(places, stops - starts)] = table[columns[_spans(starts, stops - starts)]]
 
 

@@ -94,8 +94,7 @@ class ScoringParameters(TypedDict):
 def merge_profiles(
     *, a: F32, b: F32, support: Coo, near: U8, **scoring: Unpack[ScoringParameters]
 ) -> tuple[float, U8, F32]:
-    """Align two profiles. Returns the mean score of a pair of rows, the path, and the joined
-    profile.
+    """Align two profiles. Returns a pair of rows' mean score, the path, and the joined profile.
 
     `support` adds to the scores of some pairs of columns, counted from 0. Only the cells within
     about 32 of the path `near` are filled. It is fastest with the smaller profile as `a`.

@@ -93,8 +93,7 @@ def column_scores(a: Side, b: Side, matrix: F32, log_scale: float = 0) -> F32:
 
 
 def _logarithm(values: F32) -> F32:
-    """Approximate the natural logarithm to 0.0002. Unlike a library's, it rounds alike
-    everywhere."""
+    """Approximate the natural log to 0.0002. Unlike a library's, it rounds alike everywhere."""
     mantissas, exponents = np.frexp(values)
     z = (2 * mantissas - 1) / (2 * mantissas + 1)
     series = z * (2 + z * z * (np.float32(2 / 3) + z * z * np.float32(0.4)))
@@ -160,8 +159,7 @@ def _fill(scores: F32, a: Side, b: Side, starts: I64, stops: I64) -> tuple[float
 
 
 def _trace_back(flags: U8) -> U8:
-    """Trace the best path. Ties prefer a column of both, then one of A alone, and the shorter
-    gap."""
+    """Trace the best path. Ties prefer a column of both, then of A alone, and the shorter gap."""
     i, j = flags.shape[0] - 1, flags.shape[1] - 1
     steps: list[int] = []
     step, in_gap = BOTH, False
@@ -172,9 +170,8 @@ def _trace_back(flags: U8) -> U8:
                 step = B_ONLY
             else:
                 step = A_ONLY if cell & _FROM_A_GAP else BOTH
-        in_gap = step != BOTH and bool(
-            cell & (_A_GAP_GOES_ON if step == A_ONLY else _B_GAP_GOES_ON)
-        )
+        goes_on = _A_GAP_GOES_ON if step == A_ONLY else _B_GAP_GOES_ON
+        in_gap = step != BOTH and bool(cell & goes_on)
         steps.append(step)
         i, j = i - (step != B_ONLY), j - (step != A_ONLY)
     return np.array([A_ONLY] * i + [B_ONLY] * j + steps[::-1], np.uint8)

@@ -93,9 +93,8 @@ def weigh_edits(
         return float(((paired + skipped) * onward(backward, cells[to], base, context)).sum())
 
     forward, log_likelihood = np.zeros((size + 1, BAND)), 0.0
-    forward[0] = (
-        np.where(cells[0] >= _PAD, _LEADING_BASE_WEIGHT ** np.abs(cells[0] - _PAD), 0) + _FLOOR
-    )
+    leading = _LEADING_BASE_WEIGHT ** np.abs(cells[0] - _PAD)
+    forward[0] = np.where(cells[0] >= _PAD, leading, 0) + _FLOOR
     for place, (base, step, i) in enumerate(zip(bases[1:], steps, cells[1:], strict=True)):
         checkpoint()
         context = contexts[place, base]
@@ -106,8 +105,7 @@ def weigh_edits(
         log_likelihood += np.log(band.sum())
 
     ratios, by_base, events = np.ones((size + 1, EDITS)), np.zeros((size, 3)), np.zeros_like(own)
-    # There are two backward bands: the first holds if the next base follows a different base, and
-    # the second if it follows the same base.
+    # One backward band holds if the next base follows a different base, and one if the same.
     backward = [(cells[size] == _PAD + length) + _FLOOR] * 2
     log_likelihood += np.log(forward[size] @ backward[0])
     for place in reversed(range(size + 1)):

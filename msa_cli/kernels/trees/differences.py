@@ -11,9 +11,8 @@ TRANSITION = 2
 
 @twinned
 def count_differences(*, row: U8, others: U8, letters: int) -> I64:
-    """Compare `row` with each of `others`. Returns three rows of counts: the columns where both
-    have a code below `letters`, those of them that differ, and those that differ by a
-    transition."""
+    """Compare `row` with each of `others`, in three rows of counts: the columns where both have a
+    code below `letters`, those of them that differ, and those that differ by a transition."""
     compared = (others < letters) & (row < letters)
     changes = (others ^ row) * compared
     return np.array([kind.sum(axis=1) for kind in (compared, changes > 0, changes == TRANSITION)])

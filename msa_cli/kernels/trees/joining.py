@@ -11,6 +11,7 @@ import numpy as np
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import F64, I64
+from msa_cli.model.distances import row_starts
 
 
 @twinned
@@ -41,9 +42,7 @@ class _Table:
     """The live nodes fill the slots from `first` on, so that rows stay dense."""
 
     def __init__(self, distances: F64, count: int) -> None:
-        self.distances, self.count = distances, count
-        slots = np.arange(count)
-        self.row_starts = slots * (2 * count - slots - 3) // 2 - 1
+        self.distances, self.count, self.row_starts = distances, count, row_starts(count)
         self.totals = np.zeros(count)
         for slot in range(count - 1):
             self.totals[slot] += self.row(slot).cumsum()[-1]  # Unlike `sum`, this adds in order.
@@ -66,10 +65,8 @@ class _Table:
         best = first + int(lower_bounds.argmin())
         least = self.search(best)
         for slot in (first + np.flatnonzero(lower_bounds < least)).tolist():
-            if (
-                self.bounds[slot] - self.means[slot] < least
-                and (found := self.search(slot)) < least
-            ):
+            could_win = self.bounds[slot] - self.means[slot] < least
+            if could_win and (found := self.search(slot)) < least:
                 best, least = slot, found
         return best, best + 1 + int((self.row(best) - self.means[best + 1 :]).argmin())
 

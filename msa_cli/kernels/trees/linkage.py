@@ -5,6 +5,7 @@ import numpy as np
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.arrays import F64, I64
+from msa_cli.model.distances import row_starts
 
 
 @twinned
@@ -18,12 +19,11 @@ def link_clusters(
     two nodes and the distance of each join; join k makes node `count + k`.
     """
     joins, heights = np.zeros((count - 1, 2), np.int64), np.zeros(count - 1)
-    live = np.arange(count)
+    live, starts = np.arange(count), row_starts(count)
     nodes, sizes = live.copy(), np.ones(count)
-    row_starts = live * (2 * count - live - 3) // 2 - 1
 
     def places(item: int, others: I64) -> I64:
-        return np.asarray(row_starts[np.minimum(item, others)] + np.maximum(item, others))
+        return np.asarray(starts[np.minimum(item, others)] + np.maximum(item, others))
 
     chain: list[int] = []
     for join in range(count - 1):

@@ -15,19 +15,15 @@ _WINDOW_OVERLAP = 128
 _UNMASKED_SHARE = 1 - 0.15 * 0.8
 """Training zeroed masked tokens and scaled the rest up, so unmasked input is scaled down."""
 _ROTARY_BASE = 10_000
+_Norm = tuple[F32, F32]
+"""A layer normalisation has a gain and a bias."""
 
 
 def memory_needed(checkpoint: Checkpoint, residues: int) -> tuple[float, float]:
-    """Return the bytes that the weights and this many residues' vectors take together, and the
-    bytes that each thread needs."""
+    """Return the bytes for the weights with this many residues' vectors, and for each thread."""
     width, inner = checkpoint.width, checkpoint.inner_width
     weights = checkpoint.layers * width * (4 * width + 2 * inner)
     return weights + 8 * width * inner + 8 * residues * width, 8 * WINDOW * (5 * width + inner)
-
-
-class _Norm(NamedTuple):
-    gain: F32
-    bias: F32
 
 
 class _Linear(NamedTuple):
@@ -60,7 +56,7 @@ class Esm:
         assert tensor
 
         def norm(name: str) -> _Norm:
-            return _Norm(tensor(f"{name}.weight", width), tensor(f"{name}.bias", width))
+            return tensor(f"{name}.weight", width), tensor(f"{name}.bias", width)
 
         def linear(rows: int, columns: int, *names: str) -> _Linear:
             parts = [Weights.of(tensor(f"{name}.weight", rows, columns)) for name in names]
@@ -81,13 +77,11 @@ class Esm:
         self._layers = [layer(f"encoder.layer.{number}") for number in range(checkpoint.layers)]
         self._last_norm = norm("encoder.emb_layer_norm_after")
         known = checkpoint.vocabulary
-        tokens = [
-            known.index(each if each in known else "X") for each in (*letters, "<cls>", "<eos>")
-        ]
+        wanted = (*letters, "<cls>", "<eos>")
+        tokens = [known.index(each if each in known else "X") for each in wanted]
         embeddings = tensor("embeddings.word_embeddings.weight", len(known), width)
-        self._token_vectors = embeddings[tokens] * np.float32(
-            _UNMASKED_SHARE if checkpoint.token_dropout else 1
-        )
+        scale = np.float32(_UNMASKED_SHARE if checkpoint.token_dropout else 1)
+        self._token_vectors = embeddings[tokens] * scale
         half = width // checkpoint.heads // 2
         angles = np.outer(np.arange(WINDOW + 2), _ROTARY_BASE ** (-np.arange(half) / half))
         self._cosines, self._sines = (f(angles).astype(np.float32) for f in (np.cos, np.sin))
@@ -108,15 +102,12 @@ class Esm:
 
     def _last_layer(self, codes: U8) -> F32:
         state = self._token_vectors[np.concatenate([[-2], codes, [-1]])]
-        plain, projected, wide = (
-            np.empty((len(state), width), np.float32)
-            for width in (self.width, 3 * self.width, self._inner)
-        )
+        widths = self.width, 3 * self.width, self._inner
+        plain, projected, wide = (np.empty((len(state), width), np.float32) for width in widths)
 
         def normalised(norm: _Norm) -> F32:
-            layer_norm(
-                inputs=state, gain=norm.gain, bias=norm.bias, epsilon=self._epsilon, outputs=plain
-            )
+            gain, bias = norm
+            layer_norm(inputs=state, gain=gain, bias=bias, epsilon=self._epsilon, outputs=plain)
             return plain
 
         for layer in self._layers:

@@ -31,8 +31,7 @@ def require_pyhmmer() -> None:
 def homolog_profiles(
     queries: list[bytes], database: Database, job: Job
 ) -> list[tuple[F32 | None, int]]:
-    """Return each query's profile and its number of hits. The profile is None if the query finds
-    nothing but itself."""
+    """Return each query's profile (None if it finds only itself) and its number of hits."""
     from pyhmmer import easel
 
     amino = easel.Alphabet.amino()

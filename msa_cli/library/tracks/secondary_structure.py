@@ -13,8 +13,7 @@ from msa_cli.model.arrays import I32, U8
 from msa_cli.model.tracks import STATES, UNPAIRED
 
 _SPELLINGS = ("HGI", "EB", "CLTSP-.~_", "X?")
-"""These letters stand for each of STATES, DSSP's finer states included, and last for an unknown
-one."""
+"""These letters stand for each of STATES, DSSP's finer ones included, and last for unknown."""
 _CODES = {letter: code for code, letters in enumerate(_SPELLINGS) for letter in letters}
 _ENERGY_PATTERN = r"\s[({\[]\s*[-+]?\d.*"
 """ViennaRNA prints a free energy after a structure."""
@@ -22,8 +21,7 @@ _UNPAIRED_MARKS = b".,:_-~x|"
 
 
 def states_in(lines: list[str], residues: str) -> U8:
-    """Parse a state for each residue. The lines may start with the sequence itself, and may have an
-    alignment's gaps."""
+    """Parse a state for each residue. The lines may start with the sequence, and may have gaps."""
     text, protein = "".join("".join(lines).split()).upper(), residues.upper().removesuffix("*")
     if len(text) >= 2 * len(protein):
         text = text.removeprefix(protein).removeprefix("*")

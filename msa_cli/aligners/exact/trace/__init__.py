@@ -29,8 +29,8 @@ from msa_cli.model.sequences import Encoded
 
 _METHOD = "branch-and-cut"
 _MAX_RESIDUE_PAIRS = 100_000
-_EDGES_PER_PAIR = 8
-_GRAPH_BYTES_PER_EDGE = 100
+_GRAPH_BYTES_PER_PAIR = 800
+"""Each pair of residues that can be aligned brings about eight edges, of 100 bytes each."""
 
 
 def in_pairs(weight: int) -> float:
@@ -39,8 +39,7 @@ def in_pairs(weight: int) -> float:
 
 
 def align_by_trace(sequences: Encoded, alphabet: Alphabet, limits: Limits, job: Job) -> Solution:
-    """Find the alignment with the heaviest trace. Raises LimitError at a limit, unless the best
-    effort was asked for."""
+    """Find the heaviest trace. A limit raises LimitError, unless best effort is requested."""
     if len(sequences) == 1:
         return Solution(_METHOD, Layout.of_one(len(sequences.codes)), 0, 0)
     attempt = Attempt(limits, job, in_pairs, ["--best-effort", "`msa progressive`"])
@@ -52,7 +51,9 @@ def align_by_trace(sequences: Encoded, alphabet: Alphabet, limits: Limits, job: 
         )
         if not limits.best_effort:
             raise attempt.refusal()
-    needed = _bytes(sequences, alphabet, pairs)
+    settings = settings_for(sequences, alphabet)
+    cached = len(sequences.codes) * settings.representatives * POSTERIOR_BYTES
+    needed = sum(memory_needed(sequences, settings)) + cached + pairs * _GRAPH_BYTES_PER_PAIR
     if obstacle := over_budget("the library and its graph", needed, job):
         raise LimitError(f"{obstacle}; raise --max-memory, or use `msa progressive`")
 
@@ -81,13 +82,3 @@ def graph_of(sequences: Encoded, alphabet: Alphabet, job: Job) -> AlignmentGraph
     overrides = Overrides(has_fragments=find_fragments(sequences, alphabet, job) is not None)
     library = build_library(sequences, alphabet, settings, overrides, job).library
     return AlignmentGraph.of(library.cached(), sequences.offsets, job)
-
-
-def _bytes(sequences: Encoded, alphabet: Alphabet, pairs: int) -> float:
-    settings = settings_for(sequences, alphabet)
-    cached = len(sequences.codes) * settings.representatives * POSTERIOR_BYTES
-    return (
-        sum(memory_needed(sequences, settings))
-        + cached
-        + pairs * _EDGES_PER_PAIR * _GRAPH_BYTES_PER_EDGE
-    )

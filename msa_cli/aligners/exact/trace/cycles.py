@@ -46,14 +46,12 @@ def violated_cycles(graph: AlignmentGraph, values: F64) -> list[Cycle]:
                 if distance > distances[at]:
                     continue
                 for arc, head, cost in leaving[at]:
+                    total = distance + cost
                     if owners[head] != row:
-                        if distance + cost < distances[head]:
-                            reach(head, distance + cost, arc)
-                    elif (
-                        head < start
-                        and distance + cost < closing.get(owners[at], (_MAX_CYCLE_COST,))[0]
-                    ):
-                        closing[owners[at]] = distance + cost, arc
+                        if total < distances[head]:
+                            reach(head, total, arc)
+                    elif head < start and total < closing.get(owners[at], (_MAX_CYCLE_COST,))[0]:
+                        closing[owners[at]] = total, arc
                 if row != owners[at] == owners[at + 1] and distance < distances[at + 1]:
                     reach(at + 1, distance, via[at])
             for _, arc in closing.values():

@@ -19,8 +19,7 @@ MIN_SUPPORT = 0.01
 
 @dataclass(frozen=True, eq=False)
 class AlignmentGraph:
-    """Edge e joins residue `a[e]` to `b[e]`, which is in a later sequence. Edges are sorted by `a`,
-    then by `b`."""
+    """Edge e joins residue `a[e]` to `b[e]` of a later sequence. They are sorted by (a, b)."""
 
     a: I64
     b: I64
@@ -38,9 +37,8 @@ class AlignmentGraph:
                 (i, j), entries = pair, library.pair(*pair, MIN_SUPPORT)
                 weights = np.rint(FULL_WEIGHT * entries["value"]).astype(np.int64)
                 advance(1)
-                return np.array(
-                    [offsets[i] + entries["row"], offsets[j] + entries["column"], weights]
-                )
+                a, b = offsets[i] + entries["row"], offsets[j] + entries["column"]
+                return np.array([a, b, weights])
 
             found = np.hstack(parallel_map(edges, pairs, job.threads))
         a, b, weights = found.take(np.lexsort(found[1::-1]), axis=1)
@@ -66,8 +64,7 @@ class AlignmentGraph:
         return int(self.weights[self.trace_of(layout)].sum())
 
     def layout_of(self, trace: Bools) -> Layout:
-        """Return an alignment that has these edges, in the fewest columns. They must hold no mixed
-        cycle."""
+        """Return the narrowest alignment that has these edges, which must hold no mixed cycle."""
         groups = self._connected(trace)
         inner = np.flatnonzero(np.diff(self.owners) == 0)
         following: list[list[int]] = [[] for _ in groups]

@@ -40,8 +40,7 @@ _BOUND_TOLERANCE = 0.05
 
 
 def branch_and_cut(graph: AlignmentGraph, incumbent: Incumbent, memory: int) -> Iterator[None]:
-    """Improve the incumbent and its bound, yielding after each linear program. The branch with the
-    highest bound goes first."""
+    """Improve the incumbent and its bound, best branch first, yielding after each relaxation."""
     relaxation, numbers = _Relaxation(graph, memory), count()
     branches: list[tuple[int, int, dict[int, bool]]] = [(-incumbent.bound, 0, {})]
     while True:
@@ -78,8 +77,7 @@ def _offer_rounded(graph: AlignmentGraph, shares: F64, incumbent: Incumbent) -> 
 
 
 class _Relaxation:
-    """The linear program. Its row e says whether edge e is in the trace, and each solution starts
-    from the one before."""
+    """The linear program, resumed from its last solution. Row e says if edge e is in the trace."""
 
     def __init__(self, graph: AlignmentGraph, memory: int) -> None:
         self._memory = memory
@@ -92,9 +90,8 @@ class _Relaxation:
         highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
         size, edges = 2 * len(graph), np.arange(len(graph))
         highs.addVars(size, np.zeros(size), np.ones(size))
-        highs.changeColsCost(
-            size, np.arange(size, dtype=np.int32), np.tile(-graph.weights / FULL_WEIGHT, 2)
-        )
+        costs = np.tile(-graph.weights / FULL_WEIGHT, 2)
+        highs.changeColsCost(size, np.arange(size, dtype=np.int32), costs)
         self._add(np.column_stack([edges, edges + len(graph)]), 1, math.inf)
         first, second = graph.crossings()
         self._add(np.column_stack([first + len(graph), second]), -math.inf, 1)
@@ -105,8 +102,7 @@ class _Relaxation:
             self._add(arcs, -math.inf, length - 1)
 
     def solve(self, fixed: Mapping[int, bool]) -> F64 | None:
-        """Return the value of each arc with these edges fixed in or out of the trace, or None if
-        that is infeasible."""
+        """Return each arc's value with these edges fixed in or out, or None if infeasible."""
         highs = self._highs
         for edge in self._fixed:
             highs.changeRowBounds(edge, 1, math.inf)
@@ -123,8 +119,7 @@ class _Relaxation:
         return np.array(highs.getSolution().col_value)
 
     def _run(self) -> None:
-        """Run the solver on a thread of its own, since HiGHS would swallow a Ctrl-C that is raised
-        in its callback."""
+        """Run HiGHS on its own thread, since it would swallow a Ctrl-C raised in its callback."""
         with ThreadPoolExecutor(1) as pool:
             solving = pool.submit(self._highs.run)
             try:
@@ -136,12 +131,10 @@ class _Relaxation:
         solving.result()
 
     def _add(self, arcs: I64, least: float, most: float) -> None:
-        """For each row of `arcs`, constrain the sum of those arcs to lie between `least` and
-        `most`."""
+        """Constrain the sum of the arcs in each row to lie between `least` and `most`."""
         rows, length = arcs.shape
-        if (
-            self._highs.getNumCol() + self._highs.getNumRow() + rows
-        ) * _SOLVER_BYTES > self._memory:
+        size = self._highs.getNumCol() + self._highs.getNumRow() + rows
+        if size * _SOLVER_BYTES > self._memory:
             raise OutOfMemoryError
         starts = np.arange(0, arcs.size, length, dtype=np.int32)
         lower, upper = np.full(rows, least, np.float64), np.full(rows, most, np.float64)
