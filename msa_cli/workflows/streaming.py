@@ -16,7 +16,7 @@ from msa_cli.aligners.genomes.anchored.diffs import DiffRow, DiffRows
 from msa_cli.aligners.genomes.anchored.unknown import known_reference
 from msa_cli.aligners.placing.placer import Placer
 from msa_cli.aligners.placing.reference import choose_reference
-from msa_cli.aligners.placing.scoring import genome_scoring
+from msa_cli.aligners.placing.scoring import fragment_scoring, genome_scoring
 from msa_cli.aligners.progressive.methods.anchored import ReferenceAligner
 from msa_cli.aligners.progressive.plan import Plan, make_plan, plan_addition
 from msa_cli.aligners.seeds.strand import find_reversed
@@ -73,7 +73,7 @@ class Stream:
     ) -> None:
         self._request, self._given, self._alphabet, self._job = request, given, first.alphabet, job
         self._reported = checked_scoring(request.scoring, first.alphabet, job.monitor)
-        self._scoring = genome_scoring(first.alphabet, request.scoring)
+        self._scoring = genome_scoring(first.alphabet, request.overrides(None))
         self._wants_report, self._dropped = wants_report, Dropped(keeps_runs=wants_report)
         self._turned, self._shifts, self._count, self._width = list[str](), list[Shift](), 0, 0
         self._sum: RunningSum | None = None
@@ -177,7 +177,8 @@ class Stream:
 
     def _added(self, given: Alignment, batches: Iterable[Sequences]) -> Iterator[Rows]:
         old = given.sequences
-        placer = Placer(old.encoded, given.layout, self._alphabet, self._request.scoring, self._job)
+        scoring = fragment_scoring(self._alphabet, self._request.overrides(None))
+        placer = Placer(old.encoded, given.layout, scoring, self._job)
         headers = iter(old.headers)
         for block in given.blocks():
             yield [next(headers) for _ in block], block

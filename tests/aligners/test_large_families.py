@@ -9,7 +9,6 @@ from msa_cli.aligners.progressive.stages.misplaced import with_misplaced_rows_re
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import DNA, PROTEIN
 from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
 from tests.shapes import Shapes
 
@@ -28,7 +27,7 @@ def test_a_rare_domain_lines_up_behind_linkers_of_any_length(direction):
     rows = [np.concatenate([mutant(core), random(25 + 3 * k), mutant(domain)]) for k in range(12)]
     rows += [mutant(core) for _ in range(2500)]
     sequences = Encoded.of(row[::direction] for row in rows)
-    overrides = Overrides(ScoringRequest())
+    overrides = Overrides()
     layout = align_progressively(sequences, PROTEIN, "fast", overrides, Job()).layout
     assert all((np.diff(layout[row]) > 0).all() for row in range(len(rows)))
     assert len({layout[row][::direction][-30] for row in range(12)}) == 1
@@ -46,7 +45,7 @@ def test_a_misplaced_row_is_found_and_an_unrelated_one_left(alphabet, threads):
     columns[[7, 9]] += 25
     given = Layout(columns.ravel(), sequences.offsets, 105)
     layout = with_misplaced_rows_refitted(
-        given, sequences, alphabet, ScoringRequest(), Job(threads=threads)
+        given, sequences, alphabet, Overrides(), Job(threads=threads)
     )
     assert layout[7].tolist() == layout[0].tolist()
     assert layout[9].tolist() == given[9].tolist()

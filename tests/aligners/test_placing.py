@@ -5,13 +5,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from msa_cli import progressive
 from msa_cli.aligners.placing.adding import with_rows_placed
 from msa_cli.aligners.placing.placer import Placer
+from msa_cli.aligners.placing.scoring import fragment_scoring
 from msa_cli.aligners.placing.stretches import STRETCH_LENGTH, cut_at_seeds
+from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.alphabet import DNA, PROTEIN
 from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Sequences
 from tests.shapes import Shapes
 
@@ -26,7 +28,7 @@ def added(old, new):
     sequences = Sequences(rows, [row.encode() for row in rows], DNA)
     layout = Layout.of_mask(np.array([[letter != "-" for letter in row] for row in old]))
     is_new = np.arange(len(rows)) >= len(old)
-    layout, _ = with_rows_placed(sequences.encoded, is_new, layout, DNA, ScoringRequest(), Job())
+    layout, _ = with_rows_placed(sequences.encoded, is_new, layout, DNA, Overrides(), Job())
     return [row.decode() for row in Alignment(sequences, layout).rows()]
 
 
@@ -64,7 +66,7 @@ def test_a_long_overhang_takes_no_table(core_size):
     sequences = Sequences(rows, [row.encode() for row in rows], DNA)
     core = Layout.of_mask(np.ones((core_size, len(GENOME)), bool))
     is_new, job = np.arange(len(rows)) == core_size, Job(memory=2_000_000)
-    _, kept = with_rows_placed(sequences.encoded, is_new, core, DNA, ScoringRequest(), job)
+    _, kept = with_rows_placed(sequences.encoded, is_new, core, DNA, Overrides(), job)
     assert kept.tolist() == list(range(len(tail), len(tail) + len(GENOME)))
 
 
@@ -123,6 +125,34 @@ def test_most_peptides_find_their_one_relative_in_a_variable_region():
         left, right = shapes.text(150), shapes.text(150)
         rows = [left + shapes.text(60) + right for _ in range(8)]
         core = Sequences(rows, [row.encode() for row in rows], PROTEIN).encoded
-        placer = Placer(core, layout, PROTEIN, ScoringRequest(), Job())
+        placer = Placer(core, layout, fragment_scoring(PROTEIN, Overrides()), Job())
         found += sum(placer.slots(row[165:190])[0] == 2 * 165 + 1 for row in core)
     assert found >= 36
+
+
+@pytest.mark.filterwarnings("ignore:nothing relates")
+@pytest.mark.parametrize("length", [25, 360])
+def test_the_profile_score_counts_for_added_rows(length):
+    shapes, found = Shapes("protein", 0), {}
+    left, right = shapes.text(150), shapes.text(150)
+    old = [left + shapes.text(60) + right for _ in range(8)]
+    # Each new row has lost some of the region in which it resembles only one of the old rows.
+    new = [(row[:150] + row[165:190] + row[210:])[150 * (length == 25) :][:length] for row in old]
+    for score in "psp", "le":
+        result = progressive(
+            new, add_to={f"old{k}": row for k, row in enumerate(old)}, profile_score=score
+        )
+        found[score] = sum(
+            a[165:190] == b[165:190] for a, b in zip(old, result.rows[8:], strict=True)
+        )
+    assert found["le"] > found["psp"]
+
+
+def test_a_crowd_of_copies_does_not_outvote_a_fragment_s_relative():
+    layout = Layout.of_mask(np.ones((102, 300), bool))
+    for seed in range(5):
+        shapes = Shapes("protein", seed)
+        rows = [shapes.text(300), shapes.text(300), *[shapes.text(300)] * 100]
+        core = Sequences(rows, [row.encode() for row in rows], PROTEIN).encoded
+        placer = Placer(core, layout, fragment_scoring(PROTEIN, Overrides()), Job())
+        assert placer.slots(core[0][100:180]).tolist() == list(range(201, 361, 2))

@@ -7,7 +7,8 @@ import numpy as np
 
 from msa_cli.aligners.placing.insertions import align_insertions
 from msa_cli.aligners.placing.placer import Placer
-from msa_cli.aligners.placing.scoring import genome_scoring
+from msa_cli.aligners.placing.scoring import fragment_scoring, genome_scoring
+from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.profiles import ProfileScoring
 from msa_cli.kernels.profiles.layouts import blank_layout, place_rows
 from msa_cli.kernels.threads import parallel_map
@@ -15,7 +16,6 @@ from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, Bools, distinct, offsets_of
 from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
 
 
@@ -24,7 +24,7 @@ def with_rows_placed(
     is_new: Bools,
     given: Layout,
     alphabet: Alphabet,
-    scoring: ScoringRequest,
+    overrides: Overrides,
     job: Job,
     slots_of: Callable[[int], I64] | None = None,
 ) -> tuple[Layout, I64]:
@@ -34,7 +34,8 @@ def with_rows_placed(
     or else by `slots_of(row)`.
     """
     if slots_of is None:
-        placer = Placer(sequences.take(np.flatnonzero(~is_new)), given, alphabet, scoring, job)
+        core = sequences.take(np.flatnonzero(~is_new))
+        placer = Placer(core, given, fragment_scoring(alphabet, overrides), job)
     new = np.flatnonzero(is_new)
     with job.monitor.stage("Adding", len(new)) as advance:
 
@@ -45,7 +46,7 @@ def with_rows_placed(
 
         slots = parallel_map(fit, new.tolist(), job.threads)
 
-    added, merging = sequences.take(new), genome_scoring(alphabet, scoring).cores_first()
+    added, merging = sequences.take(new), genome_scoring(alphabet, overrides).cores_first()
     widths, shifts = _widen_slots(added, slots, given.width, merging, job)
     starts = offsets_of(widths)
     kept = starts[1:-1:2]

@@ -7,7 +7,6 @@ from itertools import pairwise
 import numpy as np
 
 from msa_cli.aligners.placing.reference import choose_reference
-from msa_cli.aligners.placing.scoring import fragment_scoring
 from msa_cli.aligners.placing.stretches import LONG_GAP, cut_at_seeds
 from msa_cli.aligners.placing.targets import ProfileTarget, SequenceTarget, Stretch
 from msa_cli.aligners.progressive.stages.profiles import ProfileScoring
@@ -15,46 +14,31 @@ from msa_cli.aligners.seeds.index import UniqueKmerIndex
 from msa_cli.aligners.seeds.strand import MAX_PRIMER_LENGTH
 from msa_cli.kernels.seeds.unique import mismatch_costs
 from msa_cli.model.alignment import GAP_CODE, Layout
-from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8, Bools
 from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
-
-_MAX_UNSEEDED_WIDTH = 2000
-"""Against a profile of up to this many columns, a whole table is quick and safer than seeds."""
 
 
 class Placer:
     """Fits sequences, one at a time, to the rows `core` as `layout` aligns them.
 
     A sequence is cut at its seeds in a typical row, the reference. Stretches that match that row
-    well follow it, and the others are aligned optimally. A `ScoringRequest` is completed by
-    `fragment_scoring`; a `ProfileScoring` is used as it is.
+    well follow it, and the others are aligned optimally.
     """
 
-    def __init__(
-        self,
-        core: Encoded,
-        layout: Layout,
-        alphabet: Alphabet,
-        scoring: ScoringRequest | ProfileScoring,
-        job: Job,
-    ) -> None:
-        if isinstance(scoring, ScoringRequest):
-            scoring = fragment_scoring(alphabet, scoring)
+    def __init__(self, core: Encoded, layout: Layout, scoring: ProfileScoring, job: Job) -> None:
+        alphabet = scoring.alphabet
         row = choose_reference(core, alphabet) if len(core) > 1 else 0
         self._reference, self._columns, self._width = core[row], layout[row], layout.width
         self._reference_slots = 2 * self._columns.astype(np.int64) + 1
         self._index = UniqueKmerIndex(self._reference, alphabet)
         # Only the profile kernel makes gaps dearer among a protein's hydrophobic residues.
-        self._target: SequenceTarget | ProfileTarget
-        if len(core) == 1 and len(core.codes) == layout.width and not scoring.hydrophobic_penalty:
-            self._target = SequenceTarget(self._reference, scoring.scheme, job)
-            self._always_seeds = True
-        else:
-            self._target = ProfileTarget(core, layout, row, scoring, job)
-            self._always_seeds = layout.width > _MAX_UNSEEDED_WIDTH
+        is_plain = len(core) == 1 and len(core.codes) == layout.width
+        self._target = (
+            SequenceTarget(self._reference, scoring.scheme, job)
+            if is_plain and not scoring.hydrophobic_penalty
+            else ProfileTarget(core, layout, row, scoring, job)
+        )
         matrix, self._gap_open = scoring.scheme.matrix.astype(np.int64), scoring.scheme.gap_open
         is_known = np.arange(len(alphabet)) < alphabet.standard
         self._losses = (matrix.max(axis=1, keepdims=True) - matrix) * np.outer(is_known, is_known)
@@ -63,13 +47,13 @@ class Placer:
     def on_reference(cls, reference: U8, scoring: ProfileScoring, job: Job) -> "Placer":
         """Return a placer whose columns are one sequence's letters, and that needs no profile."""
         core, layout = Encoded.of([reference]), Layout.of_one(len(reference))
-        return cls(core, layout, scoring.alphabet, replace(scoring, hydrophobic_penalty=0), job)
+        return cls(core, layout, replace(scoring, hydrophobic_penalty=0), job)
 
     def slots(self, codes: U8) -> I64:
         """Return the slot of each residue."""
         query = target = np.zeros(0, np.int64)
         # A primer is always seeded, since a foreign tail could outweigh its real match.
-        if self._always_seeds or len(codes) <= MAX_PRIMER_LENGTH:
+        if self._target.needs_seeds or len(codes) <= MAX_PRIMER_LENGTH:
             query, target = self._index.seeds_across_gaps(codes)
         slots = np.empty(len(codes), np.int64)
         if len(query):

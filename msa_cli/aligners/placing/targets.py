@@ -17,7 +17,10 @@ from msa_cli.model.arrays import F32, I64, U8
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Encoded
+from msa_cli.trees.diversity import diversity_weights
 
+_MAX_UNSEEDED_WIDTH = 2000
+"""Against a profile of up to this many columns, a whole table is quick and safer than seeds."""
 _MAX_PROFILE_CELLS = 1e8
 """Bases that would need a larger table are aligned to the reference row, in linear memory."""
 _MAX_DIRECT_LENGTH = 1000
@@ -33,7 +36,7 @@ class SequenceTarget:
     """One sequence, whose letters are the columns. A query's stretches are aligned in a batch."""
 
     def __init__(self, codes: U8, scoring: Scoring, job: Job) -> None:
-        self.unanimous = codes
+        self.unanimous, self.needs_seeds = codes, True
         self._schemes = {True: scoring, False: scoring.without_ends()}
         self._job = replace(job, threads=1, monitor=Monitor())
 
@@ -64,23 +67,28 @@ class SequenceTarget:
 
 
 class ProfileTarget:
-    """The rows `core` as `layout` aligns them. Row `reference` is a typical one."""
+    """The rows `core` as `layout` aligns them. `row` is a typical one."""
 
     def __init__(
-        self, core: Encoded, layout: Layout, reference: int, scoring: ProfileScoring, job: Job
+        self, core: Encoded, layout: Layout, row: int, scoring: ProfileScoring, job: Job
     ) -> None:
-        weights, inner = np.ones(len(core)), replace(scoring, scheme=scoring.scheme.without_ends())
+        self.needs_seeds, weights = layout.width > _MAX_UNSEEDED_WIDTH, np.ones(len(core))
+        if not self.needs_seeds:
+            weights = diversity_weights(core, scoring.alphabet, rounds=1)
+            # Whole numbers add up exactly, so the share of a unanimous column is exactly 1.
+            weights = np.ceil(100 * weights / weights.mean())
+        inner = replace(scoring, scheme=scoring.scheme.without_ends())
         self._mergers = {
             True: ProfileMerger(core, weights, scoring, job),
             False: ProfileMerger(core, weights, inner, job),
         }
         self._alphabet = scoring.alphabet
-        self._profile = _by_coverage(unweighted_profile(core.codes, layout, len(self._alphabet)))
+        self._profile = _by_coverage(self._mergers[True].group(np.arange(len(core)), layout))
         shares = self._profile[:ADJACENT, 1:]
         self.unanimous = np.where(shares.max(axis=0) < 1, GAP_CODE, shares.argmax(axis=0))
         """The letter of each column in which all rows agree, and GAP_CODE for the other columns."""
-        self._reference = SequenceTarget(core[reference], scoring.scheme, job)
-        self._reference_columns = layout[reference]
+        self._reference = SequenceTarget(core[row], scoring.scheme, job)
+        self._reference_columns = layout[row]
         # The genomes of an outbreak have the same deletions again and again.
         self._cached_slots = lru_cache(_CACHED_STRETCHES)(self._slots)
 

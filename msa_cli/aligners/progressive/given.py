@@ -11,7 +11,7 @@ from msa_cli.aligners.placing.adding import with_rows_placed
 from msa_cli.aligners.placing.reference import choose_reference
 from msa_cli.aligners.placing.scoring import genome_scoring
 from msa_cli.aligners.progressive.methods.anchored import rough_tree
-from msa_cli.aligners.progressive.plan import Plan, plan_addition, plan_merge
+from msa_cli.aligners.progressive.plan import Plan, are_genomes, plan_addition, plan_merge
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.run import announce
 from msa_cli.aligners.progressive.stages.expected_accuracy import (
@@ -58,15 +58,15 @@ def add_rows(
     if plan.method != "anchored":
         blocks = [old, *np.flatnonzero(is_new)[:, None]]
         merger, outcome, job = _prepare(plan, sequences, blocks, alphabet, overrides, job)
-        if plan.method == "consistency":
+        # The placer has cheap end gaps for fragments and seeds for genomes. Others need neither.
+        suits_placer = plan.has_fragments or are_genomes(sequences, alphabet)
+        if plan.method == "consistency" or not suits_placer:
             slots_of = partial(_slots_in, merger.group(old, given), merger, sequences)
-    layout, kept = with_rows_placed(
-        sequences, is_new, given, alphabet, overrides.scoring, job, slots_of
-    )
+    layout, kept = with_rows_placed(sequences, is_new, given, alphabet, overrides, job, slots_of)
     if plan.method == "anchored":
         reference = choose_reference(sequences.take(old), alphabet)
         tree = rough_tree(sequences, layout, reference, alphabet, job)
-        parameters = {"profiles": genome_scoring(alphabet, overrides.scoring).parameters}
+        parameters = {"profiles": genome_scoring(alphabet, overrides).parameters}
         outcome = Outcome(plan.method, layout, tree, parameters)
     return replace(outcome, layout=layout, plan=plan.reported()), kept
 

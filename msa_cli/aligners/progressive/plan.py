@@ -173,7 +173,10 @@ def plan_addition(
 ) -> Plan:
     """The plan for adding rows to an alignment of the first `given`, which is the core."""
     method, reason = choose_method(sequences, alphabet, method, overrides, job)
-    has_fragments = method == "consistency" and bool(find_fragments(sequences, alphabet, job))
+    is_profile = method != "consistency"
+    may_matter = alphabet.kind != "text" and not (is_profile and are_genomes(sequences, alphabet))
+    # A profile charges for end gaps, so it would stretch even a lone fragment.
+    has_fragments = may_matter and bool(find_fragments(sequences, alphabet, job, not is_profile))
     reasons = ("short rows lie scattered along longer ones",) * has_fragments + (reason,)
     is_new = np.arange(len(sequences)) >= given
     return Plan(method, Hosts.own(len(sequences)), is_new, reasons, has_fragments=has_fragments)
@@ -319,9 +322,13 @@ def _suits_one_library(
     return method == "consistency" and settings_for(rows, alphabet).clade == 1
 
 
+def are_genomes(rows: Encoded, alphabet: Alphabet) -> bool:
+    return bool(alphabet.is_nucleotide and rows.lengths.max() >= MIN_GENOME_LENGTH)
+
+
 def _are_similar_genomes(rows: Encoded, alphabet: Alphabet) -> bool:
     """Whether three rows in four are close to a long nucleotide reference."""
-    if not alphabet.is_nucleotide or rows.lengths.max() < MIN_GENOME_LENGTH:
+    if not are_genomes(rows, alphabet):
         return False
     reference = choose_reference(rows, alphabet)
     if (length := rows.lengths[reference]) < MIN_GENOME_LENGTH:

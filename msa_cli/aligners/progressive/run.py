@@ -86,7 +86,7 @@ def _align_core(
     from msa_cli.aligners.progressive.stages.misplaced import with_misplaced_rows_refitted
     from msa_cli.aligners.progressive.stages.overhangs import with_overhangs_realigned
 
-    layout = with_misplaced_rows_refitted(outcome.layout, core, alphabet, overrides.scoring, job)
+    layout = with_misplaced_rows_refitted(outcome.layout, core, alphabet, overrides, job)
     align = partial(_align_overhangs, plan.method, alphabet, overrides, job)
     return replace(outcome, layout=with_overhangs_realigned(layout, core, align, job.threads))
 
@@ -108,7 +108,7 @@ def _contig_alone(contig: Encoded, alphabet: Alphabet, overrides: Overrides) -> 
     evidence = dict.fromkeys(reported := settings.reported())
     parameters = {
         **dict.fromkeys(("distance", "tree_method", "refine")),
-        "profiles": fragment_scoring(alphabet, overrides.scoring).parameters,
+        "profiles": fragment_scoring(alphabet, overrides).parameters,
         "evidence": evidence | {"model": dict.fromkeys(reported["model"])},
     }
     tree = Tree.of_joins(np.zeros((0, 2), np.int64), np.zeros(0))
@@ -127,9 +127,7 @@ def _with_deferred(
     core, so that they are listed by where they start."""
     from msa_cli.aligners.placing.adding import with_rows_placed
 
-    layout, _ = with_rows_placed(
-        rows, is_deferred, outcome.layout, alphabet, overrides.scoring, job
-    )
+    layout, _ = with_rows_placed(rows, is_deferred, outcome.layout, alphabet, overrides, job)
     placed = np.flatnonzero(is_deferred)
     last_first = placed[np.argsort(layout.columns[layout.offsets[placed]], kind="stable")[::-1]]
     tree = with_ladder(outcome.tree, np.flatnonzero(~is_deferred), last_first)

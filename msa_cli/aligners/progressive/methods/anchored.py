@@ -47,7 +47,7 @@ def anchored(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: 
         "raise --max-memory",
     )
     threads = max(1, min(job.threads, (job.memory - held) // (_PAIR_BYTES * longest)))
-    scoring = genome_scoring(alphabet, overrides.scoring)
+    scoring = genome_scoring(alphabet, overrides)
     reference = choose_reference(sequences, alphabet)
     aligner = ReferenceAligner(scoring, replace(job, threads=threads))
     if longest < _MIN_SEEDED_LENGTH:

@@ -5,6 +5,8 @@ import numpy as np
 
 from msa_cli.aligners.placing.adding import with_rows_placed
 from msa_cli.aligners.placing.placer import Placer
+from msa_cli.aligners.placing.scoring import fragment_scoring
+from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.profiles import SPARSE_SHARE
 from msa_cli.kernels.profiles.layouts import compact_rows
 from msa_cli.kernels.profiles.profile import unweighted_profile
@@ -14,7 +16,6 @@ from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, evenly_spaced, median, stable_order
 from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
 
 _PROFILE_ROWS = 1000
@@ -27,7 +28,7 @@ _MIN_GAIN = 0.4
 
 
 def with_misplaced_rows_refitted(
-    layout: Layout, sequences: Encoded, alphabet: Alphabet, scoring: ScoringRequest, job: Job
+    layout: Layout, sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job
 ) -> Layout:
     rows, lengths = evenly_spaced(len(layout), _PROFILE_ROWS), sequences.lengths
     sample, (sampled, used) = sequences.take(rows), compact_rows(layout, rows)
@@ -40,7 +41,7 @@ def with_misplaced_rows_refitted(
     poor = poor[stable_order(scores[poor])[: int(_MAX_TRIED_SHARE * len(layout))]]
     if not len(poor):
         return layout
-    placer = Placer(sample, sampled, alphabet, scoring, job)
+    placer = Placer(sample, sampled, fragment_scoring(alphabet, overrides), job)
 
     def gain(row: int) -> int:
         slots = placer.slots(sequences[row])
@@ -52,7 +53,7 @@ def with_misplaced_rows_refitted(
     if not moves.any():
         return layout
     rest, _ = compact_rows(layout, np.flatnonzero(~moves), job.threads)
-    return with_rows_placed(sequences, moves, rest, alphabet, scoring, job)[0]
+    return with_rows_placed(sequences, moves, rest, alphabet, overrides, job)[0]
 
 
 def _column_scores(sequences: Encoded, layout: Layout, alphabet: Alphabet) -> I64:
