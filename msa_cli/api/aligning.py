@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
 from typing import Any, Unpack, cast
 
 from msa_cli.api.inputs import (
@@ -30,10 +31,11 @@ from msa_cli.model.arrays import I64
 from msa_cli.model.errors import InputError, UsageError
 from msa_cli.model.sequences import Sequences
 from msa_cli.workflows import exact as exactly
-from msa_cli.workflows import progressive as progressively
 from msa_cli.workflows.center_star import align_to_center
 from msa_cli.workflows.objective import GAP_MODELS, WEIGHTS, GapModel, ObjectiveRequest
 from msa_cli.workflows.pairwise import MODES, DpTable, Mode, PairAlignment, Pairs, PairwiseRequest
+from msa_cli.workflows.progressive import Family, align_family
+from msa_cli.workflows.progressive_request import CHOICES, EVIDENCE, ProgressiveRequest
 from msa_cli.workflows.result import Result
 
 
@@ -69,44 +71,30 @@ def progressive(
     **shared: Unpack[Keywords],
 ) -> Aligned:
     """Align a family. With `profiles` or `combine`, `sequences` is a list of alignments."""
+    keywords = dict(locals())
     at_least(0, refine=refine)
-    request = progressively.ProgressiveRequest(
-        method=one_of("method", method, progressively.METHODS),
-        add_to=None if add_to is None else "add_to",
-        keep_length=keep_length,
-        profiles=profiles,
-        combine=combine,
-        anchors=None if anchors is None else "anchors",
-        adjust_direction=adjust_direction,
-        adjust_rotation=adjust_rotation,
-        codon=codon,
-        genetic_code=genetic_code,
-        protein_alignment=None if protein_alignment is None else "protein_alignment",
-        distance=one_of("distance", distance, ("auto", *progressively.DISTANCES)),
-        tree_method=one_of("tree_method", tree_method, progressively.TREE_METHODS),
-        profile_score=one_of("profile_score", profile_score, progressively.PROFILE_SCORES),
-        refine=refine,
-        min_posterior=min_posterior,
-        guide_tree=None if guide_tree is None else "guide_tree",
-        language_model=_named(language_model, "language_model"),
-        embeddings=_named(embeddings, "embeddings"),
-        homologs=_named(homologs, "homologs"),
-        secondary_structure=_named(secondary_structure, "secondary_structure"),
-        structures=as_paths(structures),
-        superposed=superposed,
-        order=one_of("order", order, progressively.ORDERS),
-        scoring=scoring_of(shared),
-        confidence="always" if confidence else "never",
-    )
+    for name, choices in CHOICES.items():
+        one_of(name, keywords[name], choices)
+    # The request has a field for each keyword, but holds only the name of a file or an object.
+    flags: dict[str, Any] = {
+        each.name: keywords.get(each.name) for each in fields(ProgressiveRequest)
+    }
+    for name in ("add_to", "anchors", "protein_alignment", "guide_tree"):
+        flags[name] = None if keywords[name] is None else name
+    for name in ("language_model", "embeddings", "homologs", "secondary_structure"):
+        flags[name] = _named(keywords[name], name)
+    flags["structures"], flags["scoring"] = as_paths(structures), scoring_of(shared)
+    flags["confidence"] = "always" if confidence else "never"
+    request = ProgressiveRequest(**flags)
     merges = "profiles" if profiles else "combine" if combine else None
     aligned = list(sequences) if merges else [] if add_to is None else [add_to]
     if merges and (len(aligned) < 2 or any(map(_is_one_sequence, aligned))):
         raise UsageError(f"{merges} merges two or more alignments; give a list of them")
     alignments, sets = in_one_alphabet(aligned, [] if merges else [sequences], shared)
-    family = progressively.Family.of(alignments, sets)
+    family = Family.of(alignments, sets)
     if combine:
         names = [f"alignment {number + 1}" for number in range(len(aligned))]
-        family = progressively.Family.of_rivals(alignments, names, Warnings())
+        family = Family.of_rivals(alignments, names, Warnings())
     if anchors is not None:
         family = family._replace(anchors=anchors_of(anchors, "anchors", family.sequences))
     if guide_tree is not None:
@@ -115,20 +103,14 @@ def progressive(
     if protein_alignment is not None:
         as_protein: Keywords = {**shared, "type": "protein"}
         family = family._replace(protein_alignment=as_alignment(protein_alignment, as_protein))
-    if any(getattr(request, name) for name in progressively.EVIDENCE):
+    if any(getattr(request, name) for name in EVIDENCE):
         request.check_suits(family.sequences.alphabet)
-        evidence = read_evidence(
-            Warnings(),
-            request.language_model,
-            embeddings if isinstance(embeddings, Mapping) else request.embeddings,
-            request.homologs,
-            secondary_structure
-            if isinstance(secondary_structure, Mapping)
-            else request.secondary_structure,
-            request.structures,
-        )
-        family = family._replace(evidence=evidence)
-    result, tree, placed = progressively.align_family(request, family, job_of(shared))
+        evidence = {name: flags[name] for name in EVIDENCE}
+        for name in ("embeddings", "secondary_structure"):
+            if isinstance(keywords[name], Mapping):
+                evidence[name] = keywords[name]
+        family = family._replace(evidence=read_evidence(Warnings(), **evidence))
+    result, tree, placed = align_family(request, family, job_of(shared))
     made = Aligned(result.alignment, result.method)
     made._superposed = placed
     made._result = "progressive", result

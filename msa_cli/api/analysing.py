@@ -29,6 +29,7 @@ from msa_cli.model.distances import Taxa
 from msa_cli.model.errors import UsageError
 from msa_cli.render.drawing import Drawing
 from msa_cli.render.schemes import SCHEMES
+from msa_cli.render.tree_svg import tree_svg
 from msa_cli.workflows.confidence import with_confidence
 from msa_cli.workflows.objective import GAP_MODELS, WEIGHTS, GapModel, ObjectiveRequest
 from msa_cli.workflows.score import OBJECTIVE_TITLES, GuideTree, Reference, ScoreRequest, scorecard
@@ -205,8 +206,6 @@ def _tree_text(phylogeny: Phylogeny, format_name: str) -> str:
     if format_name == "newick":
         return b"".join(write_newick(*phylogeny)).decode()
     if format_name == "svg":
-        from msa_cli.render.tree_svg import tree_svg
-
         return "".join(tree_svg(*phylogeny))
     from msa_cli.render.console import console_on
     from msa_cli.render.tree_text import draw_tree

@@ -18,12 +18,11 @@ from msa_cli.model.sequences import Sequences
 from msa_cli.model.tree import Tree
 from msa_cli.render.drawing import Drawing
 from msa_cli.workflows.result import Result
+from msa_cli.workflows.structures import SuperposedChain
 
 if TYPE_CHECKING:
     from Bio.Align import MultipleSeqAlignment
     from Bio.SeqRecord import SeqRecord
-
-    from msa_cli.workflows.structures import SuperposedChain
 
 
 class Aligned:
@@ -34,7 +33,7 @@ class Aligned:
     _tree: tuple[Tree, list[str]] | None = None
     _drawn: tuple[Alignment, Drawing] | None = None
     """Set by `view`, so that pictures keep the column numbers of the whole alignment."""
-    _superposed: "Sequence[SuperposedChain]" = ()
+    _superposed: Sequence[SuperposedChain] = ()
     kept: list[int] | None = None
     """After `trim`, this holds the old number of each column, counted from 1."""
 

@@ -2,7 +2,7 @@
 
 import click
 
-from msa_cli.cli.options.group import option_group
+from msa_cli.cli.options.group import file_option
 from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_format_of, output_options
@@ -17,15 +17,8 @@ from msa_cli.workflows.blocks import find_synteny, genomes_of
 
 @click.command()
 @input_options
-@option_group(
-    "core",
-    lambda core: core,
-    click.Option(
-        ["--core"],
-        type=click.Path(readable=False, allow_dash=True),
-        metavar="FILE",
-        help="Also write the blocks that all share, joined: FASTA, or as the extension says.",
-    ),
+@file_option(
+    "--core", "Also write the blocks that all share, joined: FASTA, or as the extension says."
 )
 @output_options(list(SYNTENY_WRITERS))
 @job_options
@@ -42,7 +35,7 @@ def command(inputs: Inputs, core: str | None, output: Output, job: Job) -> None:
       msa blocks family.fa -f tsv
     """
     core_format = core and alignment_format_of(core, "--core")
-    core_file = output.files.open(core) if core else None
+    core_file = output.open_further(core)
     genomes = genomes_of(inputs.sequence_sets(), genome_names(inputs.paths))
     if core_format:
         rows = Sequences(genomes.names, [b""] * len(genomes.names), genomes.contigs.alphabet)

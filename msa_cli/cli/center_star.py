@@ -2,6 +2,7 @@
 
 import click
 
+from msa_cli.cli.options.group import option
 from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_output_options
@@ -14,10 +15,11 @@ from msa_cli.workflows.center_star import align_to_center
 
 @click.command()
 @input_options
-@click.option(
+@option(
     "--center",
-    metavar="NAME",
-    help="Align to this sequence.  [default: the one that scores highest with the rest]",
+    str,
+    "Align to this sequence.  [default: the one that scores highest with the rest]",
+    "NAME",
 )
 @scoring_options
 @alignment_output_options()

@@ -1,11 +1,9 @@
 """`msa consensus`: from reads, or an alignment, to the sequence that they came from."""
 
-from typing import NamedTuple
-
 import click
 
 from msa_cli.cli.options.batch import Batch, batch_options
-from msa_cli.cli.options.group import option_group
+from msa_cli.cli.options.group import file_option, integer, option_group, switch
 from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_format_of, output_options, side_file_option
@@ -19,44 +17,25 @@ from msa_cli.model.job import Job
 from msa_cli.workflows.consensus import ConsensusRequest, find_consensus
 
 
-class SideFiles(NamedTuple):
-    alignment: str | None
-    graph: str | None
-
-
 @click.command()
 @batch_options
 @input_options
 @option_group(
     "request",
     ConsensusRequest,
-    click.Option(
-        ["--max-alleles"],
-        type=click.IntRange(min=1),
-        default=1,
-        metavar="N",
-        help="Separate the reads into up to this many alleles.  [default: 1]",
-    ),
-    click.Option(["--ambiguity"], is_flag=True, help="Write IUPAC codes where reads disagree."),
+    integer("--max-alleles", 1, "Separate the reads into up to this many alleles.", default=1),
+    switch("--ambiguity", "Write IUPAC codes where reads disagree."),
 )
-@option_group(
-    "side_files",
-    SideFiles,
-    click.Option(
-        ["--alignment"],
-        type=click.Path(readable=False, allow_dash=True),
-        metavar="FILE",
-        help="Write the reads' alignment, in the format of its extension.",
-    ),
-    side_file_option("--graph", "gfa", "Write the reads' partial-order graph, as GFA."),
-)
+@file_option("--alignment", "Write the reads' alignment, in the format of its extension.")
+@side_file_option("--graph", "gfa", "Write the reads' partial-order graph, as GFA.")
 @output_options(FORMATS)
 @job_options
 def command(
     batch: Batch | None,
     inputs: Inputs,
     request: ConsensusRequest,
-    side_files: SideFiles,
+    alignment: str | None,
+    graph: str | None,
     output: Output,
     job: Job,
 ) -> None:
@@ -76,12 +55,11 @@ def command(
         from msa_cli.cli.batch.consensus_task import ConsensusTask
         from msa_cli.cli.batch.run import run_batch
 
-        reading = inputs.reading.quietly()
-        task = ConsensusTask(reading, request, output.format, batch.report is not None)
-        run_batch(batch, inputs.paths, task, job)
+        task = ConsensusTask(inputs.reading.quietly(), request, output.format, batch)
+        run_batch(task, inputs.paths, job)
         return
-    alignment_format = alignment_format_of(side_files.alignment or "", "--alignment")
-    alignment_file, graph_file = (output.files.open(path) if path else None for path in side_files)
+    alignment_format = alignment_format_of(alignment or "", "--alignment")
+    alignment_file, graph_file = map(output.open_further, (alignment, graph))
     given = read_as_given(inputs.paths, inputs.reading)
     reads = given.sequences if isinstance(given, Alignment) else given
     if alignment_file:
@@ -90,11 +68,11 @@ def command(
         check_path_names(reads.names)
     result = find_consensus(request, given, job)
     if alignment_file or graph_file:
-        alignment, is_reversed = result.aligned(job)
+        aligned, is_reversed = result.aligned(job)
         if alignment_file:
-            alignment_file.writelines(written(alignment, alignment_format, job.monitor))
+            alignment_file.writelines(written(aligned, alignment_format, job.monitor))
         if graph_file:
-            graph_file.writelines(write_gfa(alignment, is_reversed))
+            graph_file.writelines(write_gfa(aligned, is_reversed))
     output.stream.writelines(write_called(result.sequences, output.format))
     if output.wants_report:
         output.write_report(result.report())

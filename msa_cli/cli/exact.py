@@ -1,7 +1,10 @@
 """`msa exact`: an optimal alignment, and its proof."""
 
+from typing import Any
+
 import click
 
+from msa_cli.cli.options.group import choice, option, switch
 from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.objective import objective_options
@@ -11,17 +14,14 @@ from msa_cli.cli.output import AlignmentOutput
 from msa_cli.formats.read import read_alignments_and_sequences
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Sequences
 from msa_cli.workflows.exact import (
     METHODS,
     OBJECTIVES,
     ExactRequest,
-    Method,
     align_optimally,
     merge_optimally,
 )
-from msa_cli.workflows.objective import ObjectiveRequest
 
 _OVERHEAD_SECONDS = 0.25
 """The process needs this many seconds of the time limit to start and to write its output."""
@@ -29,47 +29,22 @@ _OVERHEAD_SECONDS = 0.25
 
 @click.command()
 @input_options
-@click.option(
+@choice(
     "--objective",
-    "objective_name",
-    type=click.Choice(OBJECTIVES, case_sensitive=False),
+    OBJECTIVES,
+    "The sum of pairs, or the trace with most pairs expected to be right.",
     default="sp",
-    help="The sum of pairs, or the trace with most pairs expected to be right.  [default: sp]",
 )
-@click.option("--profiles", is_flag=True, help="The inputs are two alignments: merge them.")
-@click.option(
-    "--method",
-    type=click.Choice(METHODS, case_sensitive=False),
-    default="auto",
-    help="dp fills the whole table; astar searches it.  [default: auto]",
-)
-@click.option("--divide", is_flag=True, help="Solve short pieces and join them; not proven.")
-@click.option(
-    "--time-limit",
-    type=click.FloatRange(min=0, min_open=True),
-    metavar="SECONDS",
-    help="Stop then.",
-)
-@click.option(
-    "--best-effort", is_flag=True, help="At a limit, write the best alignment found and exit 0."
-)
+@switch("--profiles", "The inputs are two alignments: merge them.")
+@choice("--method", METHODS, "dp fills the whole table; astar searches it.", default="auto")
+@switch("--divide", "Solve short pieces and join them; not proven.")
+@option("--time-limit", click.FloatRange(min=0, min_open=True), "Stop then.", "SECONDS")
+@switch("--best-effort", "At a limit, write the best alignment found and exit 0.")
 @objective_options
 @scoring_options
 @alignment_output_options()
 @job_options
-def command(
-    inputs: Inputs,
-    objective_name: str,
-    profiles: bool,
-    method: Method,
-    divide: bool,
-    time_limit: float | None,
-    best_effort: bool,
-    objective: ObjectiveRequest,
-    scoring: ScoringRequest,
-    output: AlignmentOutput,
-    job: Job,
-) -> None:
+def command(inputs: Inputs, output: AlignmentOutput, job: Job, **flags: Any) -> None:
     """Find the optimal alignment of a few sequences, and prove it.
 
     \b
@@ -80,18 +55,8 @@ def command(
       msa exact four.fa --objective trace
       msa exact left.afa right.afa --profiles
     """
-    request = ExactRequest(
-        scoring,
-        objective,
-        method,
-        divide,
-        time_limit,
-        best_effort,
-        objective_name,
-        profiles,
-        overhead=_OVERHEAD_SECONDS,
-    )
-    if profiles:
+    request = ExactRequest(**flags, overhead=_OVERHEAD_SECONDS)
+    if request.profiles:
         if len(inputs.paths) != 2:
             raise UsageError(
                 "--profiles merges two files here; `msa progressive --profiles` takes more"

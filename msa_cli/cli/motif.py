@@ -1,10 +1,8 @@
 """`msa motif`: the gapless patterns that otherwise unrelated sequences share."""
 
-from typing import Any
-
 import click
 
-from msa_cli.cli.options.group import option_group
+from msa_cli.cli.options.group import choice, integer, option, option_group
 from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import output_options
@@ -14,23 +12,29 @@ from msa_cli.model.job import Job
 from msa_cli.workflows.motif import OCCURRENCES, STRANDS, MotifRequest, find_motifs
 
 
-def _option(flag: str, kind: Any, description: str, metavar: str | None = None) -> click.Option:
-    default = getattr(MotifRequest, flag.removeprefix("--").replace("-", "_"))
-    description = f"{description}  [default: {default}]"
-    return click.Option([flag], type=kind, default=default, metavar=metavar, help=description)
-
-
 @click.command()
 @input_options
 @option_group(
     "request",
     MotifRequest,
-    _option("--width", click.STRING, "The motif's width, or a range to find it in.", "N|A-B"),
-    _option("--count", click.IntRange(min=1), "Find up to this many motifs.", "N"),
-    _option("--sites", click.Choice(OCCURRENCES, case_sensitive=False), "Sites in each sequence."),
-    _option("--strand", click.Choice(STRANDS, case_sensitive=False), "auto is both for DNA only."),
-    _option("--max-evalue", click.FLOAT, "Report only motifs at least this significant.", "E"),
-    _option("--seed", click.IntRange(min=0), "Seed of the sampler.", "S"),
+    option(
+        "--width",
+        str,
+        "The motif's width, or a range to find it in.",
+        "N|A-B",
+        default=MotifRequest.width,
+    ),
+    integer("--count", 1, "Find up to this many motifs.", default=MotifRequest.count),
+    choice("--sites", OCCURRENCES, "Sites in each sequence.", default=MotifRequest.sites),
+    choice("--strand", STRANDS, "auto is both for DNA only.", default=MotifRequest.strand),
+    option(
+        "--max-evalue",
+        float,
+        "Report only motifs at least this significant.",
+        "E",
+        default=MotifRequest.max_evalue,
+    ),
+    integer("--seed", 0, "Seed of the sampler.", "S", default=MotifRequest.seed),
 )
 @output_options(list(MOTIF_WRITERS))
 @job_options

@@ -1,6 +1,7 @@
 """The objects through which a command writes its result, its report and its pictures."""
 
 import io
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
@@ -9,15 +10,15 @@ from typing import TYPE_CHECKING
 import click
 import numpy as np
 
-from msa_cli.formats.files.destination import OutputFiles
+from msa_cli.cli.options.job import current_job, current_monitor
+from msa_cli.formats.files.destination import Destination, OutputFiles
 from msa_cli.formats.write import BINARY_FORMATS, FIGURE_FORMATS, WRITERS, check_sequences, written
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.errors import UsageError
-from msa_cli.model.job import Job, Monitor
+from msa_cli.model.job import Monitor
 from msa_cli.model.names import describe_duplicates
 from msa_cli.model.sequences import Sequences
 from msa_cli.render.drawing import PLAIN, Drawing
-from msa_cli.render.monitor import TerminalMonitor
 from msa_cli.render.schemes import check_scheme
 from msa_cli.workflows.result import Facts, Report, Result
 
@@ -48,24 +49,23 @@ def report_json(report: Report) -> bytes:
 class Output:
     """Opens its files at once, so that a bad path is found before the work starts."""
 
-    def __init__(
-        self,
-        files: OutputFiles,
-        path: str,
-        format_name: str,
-        report_path: str | None,
-        monitor: TerminalMonitor,
-    ) -> None:
+    def __init__(self, files: OutputFiles, path: str, format_name: str, report: str | None) -> None:
+        if click.get_current_context().params.get("out_dir"):
+            # A batch opens its own files, once it has checked them and made their folder.
+            path, report = os.devnull, None
         self.format = format_name
         self.files = files
         """Open any further output here, so that all the run's files appear together or none."""
         self.stream = files.open(path, holds_the_sequences=self._holds_the_sequences())
-        self._report = None if report_path is None else files.open(report_path)
-        self._monitor = monitor
+        self._report = None if report is None else files.open(report)
+        self._monitor = current_monitor()
 
     @property
     def wants_report(self) -> bool:
         return self._report is not None
+
+    def open_further(self, path: str | None) -> Destination | None:
+        return self.files.open(path) if path else None
 
     def write_text(self, text: str) -> None:
         self.write_chunks([text.encode()])
@@ -90,6 +90,14 @@ class Output:
         with self._monitor.progress_hidden(), suppress(BrokenPipeError):
             yield console_on(sys.stderr or io.StringIO(), self._monitor.color)
 
+    def draw_on_stderr(self, alignment: Alignment, summary: Facts, drawing: Drawing) -> None:
+        from msa_cli.render.alignment import draw_alignment, draw_summary
+
+        self.stream.flush()
+        with self.console_on_stderr() as console:
+            draw_alignment(console, alignment, drawing)
+            draw_summary(console, alignment, summary)
+
     def write_report(self, report: Report) -> None:
         """Write the --report file, if one was asked for."""
         if self._report is not None:
@@ -108,16 +116,14 @@ class AlignmentOutput(Output):
         files: OutputFiles,
         path: str,
         format_name: str,
-        report_path: str | None,
-        monitor: TerminalMonitor,
+        report: str | None,
         wants_show: bool,
         scheme: str,
-        job: Job,
     ) -> None:
-        super().__init__(files, path, format_name, report_path, monitor)
+        super().__init__(files, path, format_name, report)
         self.wants_show = wants_show
         self.scheme = scheme
-        self._job = job
+        self._job = current_job()
         self._page_started = False
         if format_name in BINARY_FORMATS:
             from msa_cli.render.figure.converting import renderer
@@ -184,28 +190,16 @@ class AlignmentOutput(Output):
             from msa_cli.render.alignment import draw_alignment
 
             with self.console() as console:
-                draw_alignment(
-                    console,
-                    alignment,
-                    columns=drawing.columns,
-                    starts=drawing.starts,
-                    consensus=drawing.consensus,
-                    scheme=self.scheme,
-                )
+                draw_alignment(console, alignment, drawing)
 
     def show(
         self, alignment: Alignment, summary: Facts, starts: Sequence[int] | None = None
     ) -> None:
         """Draw the alignment and a line of `summary` on stderr, if --show was given."""
-        if not self.wants_show:
-            return
-        from msa_cli.render.alignment import draw_alignment, draw_summary
-
-        alignment = self.shaded(alignment)
-        self.stream.flush()
-        with self.console_on_stderr() as console:
-            draw_alignment(console, alignment, starts=starts, scheme=self.scheme)
-            draw_summary(console, alignment, summary)
+        if self.wants_show:
+            self.draw_on_stderr(
+                self.shaded(alignment), summary, Drawing(self.scheme, starts=starts)
+            )
 
     def write_result(self, result: Result) -> None:
         """Write the alignment, and the --show picture and --report file if they were asked for."""

@@ -1,7 +1,10 @@
 """`msa pairwise`: optimal alignments of two sequences at a time."""
 
+from typing import Any
+
 import click
 
+from msa_cli.cli.options.group import choice, integer, switch
 from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_output_options
@@ -12,47 +15,31 @@ from msa_cli.formats.files.source import source_name
 from msa_cli.formats.write import FIGURE_FORMATS, WRITERS
 from msa_cli.model.errors import InputError, UsageError
 from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Sequences
-from msa_cli.workflows.pairwise import MODES, Mode, Pairs, PairwiseRequest
+from msa_cli.workflows.pairwise import MODES, Pairs, PairwiseRequest
 
 _MAX_DP_TABLE_LENGTH = 60
 
 
 @click.command()
 @input_options
-@click.option(
+@choice(
     "--mode",
-    type=click.Choice(MODES, case_sensitive=False),
+    MODES,
+    "global aligns end to end, local finds the best parts, and semiglobal leaves "
+    "overhanging ends free.",
     default="global",
-    help="global aligns end to end, local finds the best parts, and semiglobal leaves "
-    "overhanging ends free.  [default: global]",
 )
 @scoring_options
-@click.option("--score-only", is_flag=True, help="Just names and scores, as TSV; much faster.")
-@click.option(
-    "--all-optimal",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="List up to N equally good alignments, and count them all.",
-)
-@click.option(
+@switch("--score-only", "Just names and scores, as TSV; much faster.")
+@integer("--all-optimal", 1, "List up to N equally good alignments, and count them all.")
+@switch(
     "--dp-table",
-    is_flag=True,
-    help=f"Draw the table of scores with its arrows (up to {_MAX_DP_TABLE_LENGTH} letters a side).",
+    f"Draw the table of scores with its arrows (up to {_MAX_DP_TABLE_LENGTH} letters a side).",
 )
 @alignment_output_options(["tsv"], implied={"score_only": "tsv", "dp_table": "pretty"})
 @job_options
-def command(
-    inputs: Inputs,
-    mode: Mode,
-    scoring: ScoringRequest,
-    score_only: bool,
-    all_optimal: int | None,
-    dp_table: bool,
-    output: AlignmentOutput,
-    job: Job,
-) -> None:
+def command(inputs: Inputs, output: AlignmentOutput, job: Job, **flags: Any) -> None:
     """Align sequences two at a time, optimally.
 
     With one file, every pair in it; with two, each sequence of the first with each of the second.
@@ -66,17 +53,17 @@ def command(
     """
     if len(inputs.paths) > 2:
         raise UsageError(f"pairwise takes one file or two, not {len(inputs.paths)}")
-    request = PairwiseRequest(scoring, mode, score_only, all_optimal, dp_table)
+    request = PairwiseRequest(**flags)
     sets = inputs.sequence_sets()
     pairs = Pairs(request, sets, job)
     if not pairs:
         raise InputError(
             f"{source_name(inputs.paths[0])}: has only one sequence; add another, or a second file"
         )
-    if len(pairs) > 1 or (all_optimal or 0) > 1:
+    if len(pairs) > 1 or (request.all_optimal or 0) > 1:
         _check_holds_several(output.format)
-    _check_names(sets, output, whole=mode != "local")
-    if dp_table:
+    _check_names(sets, output, whole=request.mode != "local")
+    if request.dp_table:
         _check_drawable(sets)
     results = PairOutput(output, pairs)
     pairs.align(results)
@@ -84,9 +71,8 @@ def command(
 
 
 def _check_holds_several(format_name: str) -> None:
-    if format_name in FIGURE_FORMATS or (
-        format_name in WRITERS and WRITERS[format_name].stands_alone
-    ):
+    writer = WRITERS.get(format_name)
+    if format_name in FIGURE_FORMATS or (writer and writer.stands_alone):
         raise UsageError(
             f"{format_name} holds one alignment; for several, use -f stockholm, fasta or tsv"
         )

@@ -1,12 +1,10 @@
 """`msa progressive`: align a family of sequences."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import click
 
 from msa_cli.cli.options.batch import Batch, batch_options
-from msa_cli.cli.options.group import option_group
 from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_output_options, side_file_option
@@ -18,26 +16,17 @@ from msa_cli.formats.files.source import may_hold_more_than
 from msa_cli.model.job import Job
 from msa_cli.model.names import require_unique
 from msa_cli.model.scoring import ScoringRequest
-from msa_cli.workflows.progressive import Confidence, ProgressiveRequest, align_family
-
-
-class SideFiles(NamedTuple):
-    tree_out: str | None
-    confidence: str | None
-    superposed: str | None
+from msa_cli.workflows.progressive import ProgressiveRequest, align_family
+from msa_cli.workflows.progressive_request import Confidence
 
 
 @click.command()
 @batch_options
 @input_options
 @progressive_options
-@option_group(
-    "side_files",
-    SideFiles,
-    side_file_option("--tree-out", "newick", "Write the guide tree that was used, as Newick."),
-    side_file_option("--confidence", "tsv", "Write each column's and residue's confidence as TSV."),
-    side_file_option("--superposed", "pdb", "Write the structures in one frame, as PDB or .cif."),
-)
+@side_file_option("--tree-out", "newick", "Write the guide tree that was used, as Newick.")
+@side_file_option("--confidence", "tsv", "Write each column's and residue's confidence as TSV.")
+@side_file_option("--superposed", "pdb", "Write the structures in one frame, as PDB or .cif.")
 @scoring_options
 @alignment_output_options()
 @job_options
@@ -45,7 +34,9 @@ def command(
     batch: Batch | None,
     inputs: Inputs,
     request: ProgressiveRequest,
-    side_files: SideFiles,
+    tree_out: str | None,
+    confidence: str | None,
+    superposed: str | None,
     scoring: ScoringRequest,
     output: AlignmentOutput,
     job: Job,
@@ -61,16 +52,11 @@ def command(
       msa progressive families/*.fa --out-dir aligned
       zcat big.fa.gz | msa progressive --method fast -o big.afa.gz
     """
-    confidence: Confidence = (
-        "always" if side_files.confidence else "if cheap" if output.shows_confidence else "never"
+    wanted: Confidence = (
+        "always" if confidence else "if cheap" if output.shows_confidence else "never"
     )
-    request = replace(
-        request,
-        scoring=scoring,
-        confidence=confidence,
-        superposed=bool(side_files.superposed),
-    )
-    if side_files.tree_out:
+    request = replace(request, scoring=scoring, confidence=wanted, superposed=bool(superposed))
+    if tree_out:
         request.check("--tree-out")
     if batch:
         from msa_cli.cli.batch.progressive_task import ProgressiveTask
@@ -81,15 +67,11 @@ def command(
 
             # A model that cannot be read fails here once, and not for every family.
             read_checkpoint(request.language_model, job.monitor)
-        reading = inputs.reading.quietly()
-        task = ProgressiveTask(
-            reading, request, output.format, wants_report=batch.report is not None
-        )
-        run_batch(batch, inputs.paths, task, job)
+        task = ProgressiveTask(inputs.reading.quietly(), request, output.format, batch)
+        run_batch(task, inputs.paths, job)
         return
-    confidence_file = output.files.open(side_files.confidence) if side_files.confidence else None
-    tree_file = output.files.open(side_files.tree_out) if side_files.tree_out else None
-    structure_file = output.files.open(side_files.superposed) if side_files.superposed else None
+    side_files = confidence, tree_out, superposed
+    confidence_file, tree_file, structure_file = map(output.open_further, side_files)
     is_plain = output.format == "fasta" and not (output.wants_show or any(side_files))
     if is_plain and request.may_stream and may_hold_more_than(MAX_HELD_BASES, inputs.paths):
         from msa_cli.cli.streaming import stream_or_family
@@ -97,7 +79,7 @@ def command(
         if not (family := stream_or_family(request, inputs, output, job)):
             return
     else:
-        family = read_family(request, inputs)
+        family = read_family(request, inputs.paths, inputs.reading)
     output.check(family.sequences)
     if tree_file:
         require_unique(family.sequences.names, "--tree-out")
@@ -106,9 +88,9 @@ def command(
 
         as_mmcif = is_mmcif(structure_file.name)
         check_room(sum(map(bool, family.sequences.chains or ())), as_mmcif)
-    result, tree, superposed = align_family(request, family, job)
+    result, tree, chains = align_family(request, family, job)
     if structure_file:
-        structure_file.write(write_superposed(superposed, as_mmcif))
+        structure_file.write(write_superposed(chains, as_mmcif))
     if tree_file and tree:
         from msa_cli.formats.trees.newick import write_newick
 

@@ -1,16 +1,16 @@
 """`msa score`: the score of an alignment, and its agreement with a reference."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import click
 
-from msa_cli.cli.options.group import option_group
+from msa_cli.cli.options.group import choice, file_option, switch
 from msa_cli.cli.options.inputs import Inputs, block_option, input_options, structures_option
 from msa_cli.cli.options.job import current_monitor, job_options
 from msa_cli.cli.options.objective import objective_options
-from msa_cli.cli.options.output import output_options
+from msa_cli.cli.options.output import output_options, show_option
 from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.output import Output
 from msa_cli.formats.files.source import STDIN, source_name
@@ -18,11 +18,8 @@ from msa_cli.formats.read import read_alignment
 from msa_cli.formats.results.scorecard import scorecard_json, scorecard_tsv
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job, Monitor
-from msa_cli.model.scoring import ScoringRequest
-from msa_cli.model.sequences import Sequences
-from msa_cli.model.tree import Tree
+from msa_cli.render.drawing import PLAIN
 from msa_cli.render.text import printable
-from msa_cli.workflows.objective import ObjectiveRequest
 from msa_cli.workflows.result import Report
 from msa_cli.workflows.score import (
     OBJECTIVE_TITLES,
@@ -37,50 +34,39 @@ from msa_cli.workflows.score import (
 @click.command()
 @input_options
 @block_option
-@click.option(
+@choice(
     "--objective",
-    "objective_name",
-    type=click.Choice(list(OBJECTIVE_TITLES), case_sensitive=False),
+    OBJECTIVE_TITLES,
+    "Sum of pairs, the same with tree weights, rows against their best consensus, "
+    "or the edges of a tree with the best ancestors.",
     default="sp",
-    help="Sum of pairs, the same with tree weights, rows against their best consensus, "
-    "or the edges of a tree with the best ancestors.  [default: sp]",
 )
-@click.option(
+@file_option(
     "--guide-tree",
-    type=click.Path(readable=False, allow_dash=True),
-    metavar="FILE",
-    help="Newick tree for the tree score or the weights.  [default: UPGMA of the sequences]",
+    "Newick tree for the tree score or the weights.  [default: UPGMA of the sequences]",
 )
-@click.option("--pairs", is_flag=True, help="List the score of every pair of rows.")
-@click.option("--columns", is_flag=True, help="List the score of every column.")
-@click.option(
+@switch("--pairs", "List the score of every pair of rows.")
+@switch("--columns", "List the score of every column.")
+@file_option(
     "--reference",
-    type=click.Path(readable=False, allow_dash=True),
-    metavar="FILE",
-    help="Add recall (SP), precision and column score (TC) against this trusted alignment.",
+    "Add recall (SP), precision and column score (TC) against this trusted alignment.",
 )
-@option_group(
-    "structures", lambda structures: structures, structures_option("Add lDDT, TM-score and RMSD by")
-)
+@structures_option("Add lDDT, TM-score and RMSD by")
 @scoring_options
 @objective_options
 @output_options(["text", "json", "tsv"])
-@click.option("--show", is_flag=True, help="Also draw the alignment and its score on stderr.")
+@show_option
 @job_options
 def command(
     inputs: Inputs,
     block: int | None,
-    objective_name: str,
     guide_tree: str | None,
-    pairs: bool,
-    columns: bool,
     reference: str | None,
     structures: tuple[str, ...],
-    scoring: ScoringRequest,
-    objective: ObjectiveRequest,
     output: Output,
     show: bool,
     job: Job,
+    **flags: Any,
 ) -> None:
     """Score an alignment, alone or against a reference.
 
@@ -100,9 +86,14 @@ def command(
         raise UsageError(
             "no two of the alignment, --reference and --guide-tree can both come from stdin"
         )
-    tree = None if guide_tree is None else GuideTree(printable(guide_tree), _reader(guide_tree))
-    request = ScoreRequest(scoring, objective, objective_name, tree, pairs, columns)
-    (alignment, chains), trusted = inputs.at_block(block).alignment_and_chains(structures), None
+    tree = None
+    if guide_tree is not None:
+        from msa_cli.formats.trees.guide_tree import read_guide_tree
+
+        read_tree = partial(read_guide_tree, guide_tree, monitor=job.monitor)
+        tree = GuideTree(printable(guide_tree), read_tree)
+    request = ScoreRequest(**flags, guide_tree=tree)
+    alignment, chains, trusted = inputs.at_block(block).alignment(), inputs.chains(structures), None
     if reference is not None:
         reading = replace(inputs.reading, kind=alignment.sequences.alphabet.kind)
         name = f"--reference {source_name(reference)}"
@@ -111,15 +102,10 @@ def command(
     monitor = Monitor() if output.stream.as_text().isatty() else job.monitor
     with scorecard(request, alignment, trusted, job, monitor, chains) as card:
         _write(card, output)
-    output.write_report(Report(objective_name, card.parameters(), card.facts()))
+    output.write_report(Report(request.objective, card.parameters(), card.facts()))
     if show:
-        _show(card, output)
-
-
-def _reader(path: str) -> Callable[[Sequences], Tree]:
-    from msa_cli.formats.trees.guide_tree import read_guide_tree
-
-    return partial(read_guide_tree, path, monitor=current_monitor())
+        summary = {"score": card.score, "matrix": card.objective.scoring.name}
+        output.draw_on_stderr(alignment, summary, PLAIN)
 
 
 def _write(card: Scorecard, output: Output) -> None:
@@ -132,13 +118,3 @@ def _write(card: Scorecard, output: Output) -> None:
     else:
         chunks = scorecard_json(card) if output.format == "json" else scorecard_tsv(card)
         output.stream.writelines(map(str.encode, chunks))
-
-
-def _show(card: Scorecard, output: Output) -> None:
-    from msa_cli.render.alignment import draw_alignment, draw_summary
-
-    summary = {"score": card.score, "matrix": card.objective.scoring.name}
-    output.stream.flush()
-    with output.console_on_stderr() as console:
-        draw_alignment(console, card.alignment)
-        draw_summary(console, card.alignment, summary)

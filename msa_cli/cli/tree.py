@@ -1,10 +1,12 @@
 """`msa tree`: a tree, or the distances, of sequences, an alignment or a distance matrix."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import click
 from click.core import ParameterSource
 
+from msa_cli.cli.options.group import choice, integer, switch
 from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import output_options
@@ -14,7 +16,6 @@ from msa_cli.formats.trees.distance_matrix import MATRIX_WRITERS
 from msa_cli.formats.trees.newick import write_newick
 from msa_cli.formats.trees.taxa import read_taxa
 from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.tree import Tree
 from msa_cli.workflows.tree import (
     DISTANCES,
@@ -27,12 +28,7 @@ from msa_cli.workflows.tree import (
 
 @click.command()
 @input_options
-@click.option(
-    "--method",
-    type=click.Choice(TREE_METHODS, case_sensitive=False),
-    default="nj",
-    help="Neighbour joining, or a linkage.  [default: nj]",
-)
+@choice("--method", TREE_METHODS, "Neighbour joining, or a linkage.", default="nj")
 @click.option(
     "--distance",
     type=click.Choice(["auto", *DISTANCES], case_sensitive=False),
@@ -40,35 +36,18 @@ from msa_cli.workflows.tree import (
     metavar="NAME",
     help=f"One of {', '.join(DISTANCES)}.  [default: auto, which suits the input]",
 )
-@click.option(
+@integer(
     "--bootstrap",
-    type=click.IntRange(min=0),
+    0,
+    "Label branches with their support in N resamplings of an alignment's columns.",
     default=0,
-    metavar="N",
-    help="Label branches with their support in N resamplings of an alignment's columns.",
 )
-@click.option(
-    "--seed",
-    type=click.IntRange(min=0),
-    default=1,
-    metavar="S",
-    help="Seed of the resampling.  [default: 1]",
-)
-@click.option("--midpoint", is_flag=True, help="Root halfway between the two farthest leaves.")
+@integer("--seed", 0, "Seed of the resampling.", "S", default=1)
+@switch("--midpoint", "Root halfway between the two farthest leaves.")
 @scoring_options
 @output_options(["newick", "text", "svg", *MATRIX_WRITERS])
 @job_options
-def command(
-    inputs: Inputs,
-    method: str,
-    distance: str,
-    bootstrap: int,
-    seed: int,
-    midpoint: bool,
-    scoring: ScoringRequest,
-    output: Output,
-    job: Job,
-) -> None:
+def command(inputs: Inputs, output: Output, job: Job, **flags: Any) -> None:
     """Build a tree from sequences, an alignment or distances.
 
     Rows of equal length are taken as an alignment. Distances are a matrix (Phylip, MEGA, or a table
@@ -82,10 +61,10 @@ def command(
       msa tree family.afa --distance identity -f tsv
       msa tree distances.phy --method upgma
     """
-    request = TreeRequest(scoring, method, distance, bootstrap, seed, midpoint)
+    request = TreeRequest(**flags)
     request.check(f=output.format)
     seed_source = click.get_current_context().get_parameter_source("seed")
-    if not bootstrap and seed_source is not ParameterSource.DEFAULT:
+    if not request.bootstrap and seed_source is not ParameterSource.DEFAULT:
         job.monitor.warn("--seed changes nothing without --bootstrap")
     taxa = read_taxa(inputs.paths, inputs.reading, job)
     if output.format in MATRIX_WRITERS:

@@ -2,7 +2,12 @@
 
 import click
 
-from msa_cli.cli.options.group import option_group
+from msa_cli.cli.options.group import (
+    Decorator,
+    option,
+    option_group,
+    switch,
+)
 from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_output_options, side_file_option
@@ -11,8 +16,8 @@ from msa_cli.model.job import Job
 from msa_cli.workflows.trim import DEFAULT_MAX_GAPS, TrimRequest, trim_alignment
 
 
-def _share(flag: str, description: str) -> click.Option:
-    return click.Option([flag], type=float, metavar="F", help=description)
+def _share(flag: str, description: str) -> Decorator:
+    return option(flag, float, description, "F")
 
 
 @click.command()
@@ -27,14 +32,10 @@ def _share(flag: str, description: str) -> click.Option:
     ),
     _share("--min-confidence", "Drop columns whose mean confidence is under this."),
     _share("--min-coverage", "Drop rows with residues in under this share of the columns kept."),
-    click.Option(["--ends"], is_flag=True, help="Drop columns only at the two ends."),
-    click.Option(["--codon"], is_flag=True, help="Keep or drop whole codons."),
+    switch("--ends", "Drop columns only at the two ends."),
+    switch("--codon", "Keep or drop whole codons."),
 )
-@option_group(
-    "kept",
-    lambda kept: kept,
-    side_file_option("--kept", "tsv", "Write the old number of each column, one a line."),
-)
+@side_file_option("--kept", "tsv", "Write the old number of each column, one a line.")
 @alignment_output_options()
 @job_options
 def command(

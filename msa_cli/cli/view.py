@@ -2,7 +2,7 @@
 
 import click
 
-from msa_cli.cli.options.group import option_group
+from msa_cli.cli.options.group import integer, option, switch
 from msa_cli.cli.options.inputs import Inputs, block_option, input_options, structures_option
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_output_options
@@ -15,11 +15,11 @@ from msa_cli.workflows.view import ViewRequest, excerpt, parse_columns
 @click.command()
 @input_options
 @block_option
-@click.option(
+@option(
     "--columns",
-    type=parse_columns,
-    metavar="A-B",
-    help="Only these columns, counted from 1; either end may be left out.",
+    parse_columns,
+    "Only these columns, counted from 1; either end may be left out.",
+    "A-B",
 )
 @click.option(
     "--rows",
@@ -28,19 +28,10 @@ from msa_cli.workflows.view import ViewRequest, excerpt, parse_columns
     help="Only the rows with this name, or whose names match these wildcards or this regular "
     "expression; may be repeated.",
 )
-@click.option("--consensus", is_flag=True, help="Add a row of each column's commonest residue.")
-@click.option("--logo", is_flag=True, help="Draw a sequence logo, as svg, pdf or png.")
-@click.option(
-    "--wrap",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Columns to a line of a figure.  [default: 60, or 40 in a logo]",
-)
-@option_group(
-    "structures",
-    lambda structures: structures,
-    structures_option("Show the secondary structure of"),
-)
+@switch("--consensus", "Add a row of each column's commonest residue.")
+@switch("--logo", "Draw a sequence logo, as svg, pdf or png.")
+@integer("--wrap", 1, "Columns to a line of a figure.  [default: 60, or 40 in a logo]")
+@structures_option("Show the secondary structure of")
 @alignment_output_options(default="pretty", summary=False, implied={"logo": "svg"})
 @job_options
 def command(
@@ -67,8 +58,8 @@ def command(
       msa view family.afa -o family.phy
     """
     request = ViewRequest(columns, consensus, rows)
-    alignment, chains = inputs.at_block(block).alignment_and_chains(structures)
-    if chains is not None:
+    alignment = inputs.at_block(block).alignment()
+    if (chains := inputs.chains(structures)) is not None:
         from msa_cli.workflows.structures import with_states
 
         alignment = with_states(alignment, chains, job)

@@ -1,6 +1,6 @@
 """The coloured alignment, in blocks that fit the terminal."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from rich.text import Text
 from msa_cli.model.alignment import GAP, Alignment
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import U8
+from msa_cli.render.drawing import PLAIN, Drawing
 from msa_cli.render.labels import TICK, label, ruler
 from msa_cli.render.schemes import residue_colors, scale_key
 from msa_cli.render.shading import consensus_keys, residue_keys
@@ -34,25 +35,11 @@ _DIM = Style(dim=True)
 _BOLD = Style(bold=True)
 
 
-def draw_alignment(
-    console: Console,
-    alignment: Alignment,
-    *,
-    columns: range | None = None,
-    starts: Sequence[int] | None = None,
-    consensus: bool = False,
-    scheme: str = "auto",
-) -> None:
-    """Draw a ruler, the rows with the number of their latest residue, and Clustal's marks.
-
-    `columns` are those to draw, from 0. `starts` counts the residues that come before each row,
-    as in a local alignment.
-    """
-    columns = range(alignment.width) if columns is None else columns
+def draw_alignment(console: Console, alignment: Alignment, drawing: Drawing = PLAIN) -> None:
+    """Draw a ruler, the rows with the number of their latest residue, and Clustal's marks."""
+    columns, consensus, scheme = drawing.window(alignment), drawing.consensus, drawing.scheme
     painter = _Painter(console, alignment.sequences.alphabet, scheme)
-    before = alignment.layout.residues_before(columns.start)
-    counts = (before if starts is None else before + starts).tolist()
-
+    counts = drawing.residues_before(alignment, columns.start).tolist()
     names = [printable(name) for name in alignment.sequences.names]
     structure = alignment.structure_line()
     longest = max(map(cell_len, [*names, _CONSENSUS * consensus, _STRUCTURE * bool(structure)]))

@@ -1,4 +1,4 @@
-"""`progressive`: a family's way to its alignment, with strands, codons and rows already aligned."""
+"""`progressive`: aligns a family, allowing for strands, codons and rows already aligned."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,11 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from msa_cli.aligners.checks.suspects import Suspects, find_suspects
-from msa_cli.aligners.distances import DISTANCES
-from msa_cli.aligners.progressive.plan import METHODS
 from msa_cli.aligners.progressive.recipe import Outcome
 from msa_cli.aligners.progressive.run import align_progressively
-from msa_cli.aligners.progressive.stages.profiles import PROFILE_SCORES
+from msa_cli.aligners.seeds.strand import find_reversed
 from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.arrays import F32, I64, U8
 from msa_cli.model.errors import InputError
@@ -19,14 +17,13 @@ from msa_cli.model.job import Job, Monitor
 from msa_cli.model.names import listed
 from msa_cli.model.sequences import Encoded, Sequences
 from msa_cli.model.tree import Tree
-from msa_cli.trees.building import TREE_METHODS
 from msa_cli.workflows.orientation import (
     rotated,
     warn_of_changes,
     warn_of_rearranged,
     warn_of_verdicts,
 )
-from msa_cli.workflows.progressive_request import EVIDENCE, ORDERS, Confidence, ProgressiveRequest
+from msa_cli.workflows.progressive_request import ProgressiveRequest
 from msa_cli.workflows.result import Facts, Result
 from msa_cli.workflows.scoring import checked_scoring
 
@@ -37,35 +34,29 @@ if TYPE_CHECKING:
     from msa_cli.workflows.anchors import Constraints
     from msa_cli.workflows.structures import SuperposedChain
 
-__all__ = [
-    "DISTANCES",
-    "EVIDENCE",
-    "METHODS",
-    "ORDERS",
-    "PROFILE_SCORES",
-    "TREE_METHODS",
-    "Confidence",
-    "Family",
-    "ProgressiveRequest",
-    "align_family",
-]
+__all__ = ["Family", "ProgressiveRequest", "align_family"]
 
-_MOST_SHADED = 100_000
-"""Residues; beyond this, confidence would cost more than a picture is worth."""
+_MAX_SHADED_RESIDUES = 100_000
+"""A picture of more residues than this shows no confidence, which would take too long."""
 
 
 class Family(NamedTuple):
     sequences: Sequences
     given: list[Layout]
-    """The alignments that the first sequences already have, in turn."""
+    """The alignments to keep. Each covers the next rows of `sequences`, from the first on."""
     guide_tree: Tree | None = None
     protein_alignment: Alignment | None = None
     annotation: "Annotation | None" = None
-    """Of the first alignment that has any."""
+    """The annotation of the first given alignment that has one."""
     evidence: "Evidence | None" = None
     rivals: list[Layout] | None = None
-    """Alignments of all the sequences, to be combined."""
+    """The alignments for --combine, each of which has all the sequences."""
     anchors: "Anchors | None" = None
+
+    @property
+    def first_new(self) -> int:
+        """The number of the first row that is in no given alignment."""
+        return sum(map(len, self.given))
 
     @classmethod
     def of(cls, alignments: list[Alignment], sets: list[Sequences]) -> "Family":
@@ -83,25 +74,26 @@ class Family(NamedTuple):
         )
 
 
-class _Aligned(NamedTuple):
+class _Findings(NamedTuple):
+    """An aligner's outcome, and what else was computed while the encoded rows were at hand."""
+
     outcome: Outcome
     confidence: F32 | None
     old_columns: I64
-    """Where those of the alignment added to now are."""
+    """With --add-to, the new number of each column of the given alignment."""
     facts: Facts
     states: U8 | None = None
     superposed: "Sequence[SuperposedChain]" = ()
 
 
-class Progressed(NamedTuple):
+class AlignedFamily(NamedTuple):
     result: Result
     tree: Tree | None
-    """Its leaves are the family's sequences, whatever the order of the rows. With a protein
-    alignment there is none."""
+    """The guide tree, with leaves numbered in input order. --protein-alignment has none."""
     superposed: "Sequence[SuperposedChain]" = ()
 
 
-def align_family(request: ProgressiveRequest, family: Family, job: Job) -> Progressed:
+def align_family(request: ProgressiveRequest, family: Family, job: Job) -> AlignedFamily:
     sequences, alphabet = family.sequences, family.sequences.alphabet
     for_nucleotides = {
         "--codon": request.codon,
@@ -122,12 +114,12 @@ def align_family(request: ProgressiveRequest, family: Family, job: Job) -> Progr
         used = {"genetic_code": request.code, "protein_alignment": request.protein_alignment}
         parameters = {**request.parameters(), **used}
         result = Result(alignment, reported, "protein-alignment", parameters, left_out.copy)
-        return Progressed(result, None)
+        return AlignedFamily(result, None)
     facts: dict[str, object] = {}
     if request.adjust_direction:
         family, facts["reversed"] = _adjust_direction(request, family, job)
     if request.adjust_rotation:
-        sequences, shifts = rotated(family.sequences, max(1, sum(map(len, family.given))), job)
+        sequences, shifts = rotated(family.sequences, max(1, family.first_new), job)
         warn_of_changes([], shifts, job)
         family, facts["rotated"] = family._replace(sequences=sequences), shifts
     sequences, constraints = family.sequences, None
@@ -140,22 +132,22 @@ def align_family(request: ProgressiveRequest, family: Family, job: Job) -> Progr
         request, family, constraints, job
     )
     facts |= {**found, "pieces": outcome.pieces, "plan": outcome.plan}
-    annotation = _annotation_kept(request, family, old_columns, outcome.layout.width, job)
+    annotation = _kept_annotation(request, family, old_columns, outcome.layout.width, job)
     alignment = Alignment(sequences, outcome.layout, confidence, annotation, states)
     if request.keep_length:
-        facts["dropped"] = _report_insertions(alignment, old_columns, job)
+        facts["dropped"] = _dropped_insertions(alignment, old_columns, job)
         alignment = alignment.only(old_columns)
     if request.order == "tree":
         alignment = alignment.take(outcome.tree.leaf_order)
     parameters = {**request.parameters(), **outcome.parameters}
     result = Result(alignment, reported, outcome.method, parameters, facts.copy)
-    return Progressed(result, outcome.tree, superposed)
+    return AlignedFamily(result, outcome.tree, superposed)
 
 
-def _annotation_kept(
+def _kept_annotation(
     request: ProgressiveRequest, family: Family, old_columns: I64, width: int, job: Job
 ) -> "Annotation | None":
-    """That of the alignment added to, whose columns all stay."""
+    """Carry the annotation over to the new columns with --add-to; otherwise warn and drop it."""
     if family.annotation is None:
         return None
     if request.profiles or request.combine or len(old_columns) != family.given[0].width:
@@ -167,7 +159,7 @@ def _annotation_kept(
 
 def _align(
     request: ProgressiveRequest, family: Family, constraints: "Constraints | None", job: Job
-) -> _Aligned:
+) -> _Findings:
     sequences = family.sequences
     request.check_against(sequences)
     if not (family.evidence or sequences.chains):
@@ -189,13 +181,18 @@ def _align_encoded(
     encoded: Encoded,
     constraints: "Constraints | None",
     job: Job,
-) -> _Aligned:
+) -> _Findings:
     alphabet = family.sequences.alphabet
     overrides, old_columns = request.overrides(family.guide_tree), np.zeros(0, np.int64)
-    first_new = sum(map(len, family.given))
-    warned_of = warn_of_rearranged(request, family.sequences, first_new, job)
+    already_warned = warn_of_rearranged(request, family.sequences, family.first_new, job)
     if family.given:
-        outcome, old_columns = _extend(request, family, encoded, job)
+        from msa_cli.aligners.progressive.given import add_rows, merge_alignments
+
+        given, method = family.given, request.method
+        if request.profiles:
+            outcome = merge_alignments(encoded, given, alphabet, method, overrides, job)
+        else:
+            outcome, old_columns = add_rows(encoded, given[0], alphabet, method, overrides, job)
     elif family.rivals:
         from msa_cli.aligners.progressive.combining import agreement_with, combine_alignments
 
@@ -204,7 +201,7 @@ def _align_encoded(
         outcome = align_progressively(encoded, alphabet, request.method, overrides, job)
     if constraints:
         outcome = constraints.imposed_on(outcome, family.sequences, overrides, job)
-    cheap = outcome.method == "consistency" and len(encoded.codes) <= _MOST_SHADED
+    cheap = outcome.method == "consistency" and len(encoded.codes) <= _MAX_SHADED_RESIDUES
     wanted = request.confidence == "always" or (request.confidence == "if cheap" and cheap)
     confidence = None
     if family.rivals and request.confidence != "never":
@@ -214,9 +211,9 @@ def _align_encoded(
 
         confidence = confidence_in(outcome.layout, encoded, alphabet, job)
     if not request.profiles:
-        suspects = find_suspects(encoded, outcome.layout, alphabet, first_new)
-        _warn_of_suspects(request, family, suspects.without(warned_of), job)
-    return _Aligned(outcome, confidence, old_columns, {})
+        suspects = find_suspects(encoded, outcome.layout, alphabet, family.first_new)
+        _warn_of_suspects(request, family, suspects.without(already_warned), job)
+    return _Findings(outcome, confidence, old_columns, {})
 
 
 def _warn_of_suspects(
@@ -227,14 +224,10 @@ def _warn_of_suspects(
     if suspects.misplaced:
         row, other = (listed([sequences.names[each]]) for each in suspects.misplaced[0])
         more = f" (and {len(suspects.misplaced) - 1:,} more)" if len(suspects.misplaced) > 1 else ""
-        job.monitor.warn(
-            f"{row}{more} overlaps {other} elsewhere than it is aligned; "
-            + (
-                "align them all without --add-to"
-                if family.given
-                else "look for a repeat, a rearrangement or poor ends"
-            )
-        )
+        advice = "look for a repeat, a rearrangement or poor ends"
+        if family.given:
+            advice = "align them all without --add-to"
+        job.monitor.warn(f"{row}{more} overlaps {other} elsewhere than it is aligned; {advice}")
     if len(unrelated) == len(sequences):
         job.monitor.warn(
             f"nothing relates {listed(unrelated)} to each other; their alignment may be chance"
@@ -245,7 +238,7 @@ def _warn_of_suspects(
 
 def _align_codons(
     request: ProgressiveRequest, family: Family, constraints: "Constraints | None", job: Job
-) -> _Aligned:
+) -> _Findings:
     from msa_cli.workflows.codons import Genes
 
     genes = Genes(family.sequences, family.given, request.code, job)
@@ -258,7 +251,7 @@ def _align_codons(
     if constraints:
         constraints.require_in_frame(layout)
     parameters = {**outcome.parameters, "genetic_code": request.code}
-    return _Aligned(
+    return _Findings(
         replace(outcome, layout=layout, parameters=parameters),
         None if confidence is None else genes.for_each_base(confidence),
         old_columns,
@@ -267,28 +260,14 @@ def _align_codons(
     )
 
 
-def _extend(
-    request: ProgressiveRequest, family: Family, encoded: Encoded, job: Job
-) -> tuple[Outcome, I64]:
-    from msa_cli.aligners.progressive.given import add_rows, merge_alignments
-
-    overrides = request.overrides(family.guide_tree)
-    alphabet = family.sequences.alphabet
-    if request.profiles:
-        merged = merge_alignments(encoded, family.given, alphabet, request.method, overrides, job)
-        return merged, np.zeros(0, np.int64)
-    return add_rows(encoded, family.given[0], alphabet, request.method, overrides, job)
-
-
 def _adjust_direction(
     request: ProgressiveRequest, family: Family, job: Job
 ) -> tuple[Family, list[str]]:
-    """The sequences all on one strand, and the names of those that were turned."""
-    from msa_cli.aligners.seeds.strand import find_reversed
+    """Put the sequences on one strand, and also return the names of those that were reversed."""
     from msa_cli.model.coding import is_antisense, turned_round
 
     sequences = family.sequences
-    turned = find_reversed(sequences.encoded, max(1, sum(map(len, family.given))), job)
+    turned = find_reversed(sequences.encoded, max(1, family.first_new), job)
     if request.codon and not family.given:
         turned ^= is_antisense(turned_round(sequences, turned), request.code)
     names = [sequences.names[row] for row in np.flatnonzero(turned)]
@@ -297,8 +276,8 @@ def _adjust_direction(
     return family._replace(sequences=turned_round(sequences, turned), anchors=anchors), names
 
 
-def _report_insertions(alignment: Alignment, columns: I64, job: Job) -> list[dict[str, object]]:
-    """The runs of residues outside these columns, with one warning for them all."""
+def _dropped_insertions(alignment: Alignment, columns: I64, job: Job) -> list[dict[str, object]]:
+    """Return the runs of residues that lie outside `columns`, and warn once that they are lost."""
     from msa_cli.workflows.insertions import Dropped
 
     sequences, layout = alignment.sequences, alignment.layout

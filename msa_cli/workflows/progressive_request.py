@@ -3,20 +3,29 @@
 from dataclasses import dataclass, field, fields
 from typing import Literal
 
+from msa_cli.aligners.distances import DISTANCES
+from msa_cli.aligners.progressive.plan import METHODS
 from msa_cli.aligners.progressive.recipe import Overrides
-from msa_cli.aligners.progressive.stages.profiles import tuned_scoring
+from msa_cli.aligners.progressive.stages.profiles import PROFILE_SCORES, tuned_scoring
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.errors import InputError, UsageError
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Sequences
 from msa_cli.model.tree import Tree
+from msa_cli.trees.building import TREE_METHODS
 from msa_cli.workflows import flags
 from msa_cli.workflows.result import Facts
 from msa_cli.workflows.scoring import scoring_flags
 
 Confidence = Literal["always", "if cheap", "never"]
-ORDERS = ("input", "tree")
-
+CHOICES = {
+    "method": METHODS,
+    "distance": ("auto", *DISTANCES),
+    "tree_method": TREE_METHODS,
+    "profile_score": PROFILE_SCORES,
+    "order": ("input", "tree"),
+}
+_STREAMABLE = ("method", "add_to", "keep_length", "adjust_direction", "adjust_rotation", "scoring")
 EVIDENCE = ("language_model", "embeddings", "homologs", "secondary_structure", "structures")
 
 
@@ -99,15 +108,7 @@ class ProgressiveRequest:
     def may_stream(self) -> bool:
         """Whether genomes could be aligned without all being held. The report's sum of pairs is
         kept up as they pass, which needs a symmetric matrix."""
-        of_use = (
-            "method",
-            "add_to",
-            "keep_length",
-            "adjust_direction",
-            "adjust_rotation",
-            "scoring",
-        )
-        others = (each for each in fields(self) if each.name not in of_use)
+        others = (each for each in fields(self) if each.name not in _STREAMABLE)
         matrix = self.scoring.matrix
         return (
             self.method in ("auto", "anchored")

@@ -18,6 +18,7 @@ from msa_cli.scores.agreement import Agreement, compare_alignments
 from msa_cli.scores.ancestors import star_tree, tree_column_scores
 from msa_cli.scores.objective import Objective
 from msa_cli.scores.scorecard import OBJECTIVE_TITLES, Scorecard
+from msa_cli.trees.weights import rounded_weights, sequence_tree, sequence_weights
 from msa_cli.workflows import flags
 from msa_cli.workflows.objective import ObjectiveRequest
 from msa_cli.workflows.scoring import checked_scoring
@@ -25,15 +26,7 @@ from msa_cli.workflows.scoring import checked_scoring
 if TYPE_CHECKING:
     from msa_cli.model.structures import Chain
 
-__all__ = [
-    "OBJECTIVE_TITLES",
-    "Agreement",
-    "GuideTree",
-    "Reference",
-    "ScoreRequest",
-    "Scorecard",
-    "scorecard",
-]
+__all__ = ["OBJECTIVE_TITLES", "GuideTree", "Reference", "ScoreRequest", "Scorecard", "scorecard"]
 
 
 class GuideTree(NamedTuple):
@@ -57,35 +50,34 @@ class Reference(NamedTuple):
 @dataclass(frozen=True)
 class ScoreRequest:
     scoring: ScoringRequest
-    pair_options: ObjectiveRequest
-    name: str = "sp"
+    sum_of_pairs: ObjectiveRequest
+    objective: str = "sp"
     guide_tree: GuideTree | None = None
     pairs: bool = False
     columns: bool = False
 
     @property
     def sums_pairs(self) -> bool:
-        return self.name in ("sp", "wsp")
+        return self.objective in ("sp", "wsp")
 
     @property
     def is_weighted(self) -> bool:
-        return self.name == "wsp" or self.pair_options.weights == "tree"
+        return self.objective == "wsp" or self.sum_of_pairs.weights == "tree"
 
     def __post_init__(self) -> None:
-        weights = self.pair_options.weights
-        flags.check(flags.SCORE, **vars(self), objective=self.name, weights=weights)
+        flags.check(flags.SCORE, **vars(self), weights=self.sum_of_pairs.weights)
         if not self.sums_pairs:
             self._check_linear_gaps()
 
     def score_columns(self, alignment: Alignment, job: Job) -> tuple[Objective, list[int]]:
         """The objective as resolved, and each column's score in its units."""
         sequences, codes = alignment.sequences, alignment.codes()
-        objective = Objective(self._scheme(sequences.alphabet, job), self.pair_options.gap_model)
+        objective = Objective(self._scheme(sequences.alphabet, job), self.sum_of_pairs.gap_model)
         if self.sums_pairs:
             objective = self._with_weights(objective, sequences, job)
             with job.monitor.stage("scoring columns", alignment.width) as advance:
                 return objective, objective.column_scores(codes, advance)
-        tree = self._tree(sequences, job) if self.name == "tree" else star_tree(len(sequences))
+        tree = self._tree(sequences, job) if self.objective == "tree" else star_tree(len(sequences))
         standard = sequences.alphabet.standard
         with job.monitor.stage("scoring columns", alignment.width) as advance:
             return objective, tree_column_scores(codes, objective.scoring, standard, tree, advance)
@@ -96,7 +88,7 @@ class ScoreRequest:
         sizes = {abs(penalty) for penalty in penalties if penalty is not None}
         if len(sizes) > 1 or (sizes and None in (asked.gap_open, asked.gap_extend)):
             raise UsageError(
-                f"--objective {self.name} has one penalty for every gap position, "
+                f"--objective {self.objective} has one penalty for every gap position, "
                 "at the ends too; set it with --gap alone"
             )
 
@@ -109,16 +101,12 @@ class ScoreRequest:
     def _with_weights(self, objective: Objective, sequences: Sequences, job: Job) -> Objective:
         if not self.is_weighted:
             return objective
-        from msa_cli.trees.weights import rounded_weights, sequence_weights
-
         if self.guide_tree is None:
             return replace(objective, weights=sequence_weights(sequences.encoded, job))
         return replace(objective, weights=rounded_weights(self._tree(sequences, job)))
 
     def _tree(self, sequences: Sequences, job: Job) -> Tree:
         if self.guide_tree is None:
-            from msa_cli.trees.weights import sequence_tree
-
             return sequence_tree(sequences.encoded, job)
         return self.guide_tree.over(sequences)
 
@@ -148,7 +136,7 @@ def scorecard(
     with closing(_watched_pairs(alignment, objective, pair_monitor)) as by_pair:
         yield Scorecard(
             alignment,
-            request.name,
+            request.objective,
             objective,
             request.guide_tree.name if request.guide_tree else None,
             sum(by_column),

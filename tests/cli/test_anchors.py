@@ -8,8 +8,8 @@ from hypothesis import given, reject
 from hypothesis import strategies as st
 
 import msa_cli
+from msa_cli.aligners.progressive.plan import METHODS
 from msa_cli.cli.main import run
-from msa_cli.workflows.progressive import METHODS
 from tests.shapes import Shapes
 from tests.support import fasta, rows_of
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import msa_cli
+from msa_cli.aligners.progressive.plan import METHODS
 from msa_cli.cli.main import SUBCOMMANDS, msa, run
 from msa_cli.workflows import flags
-from msa_cli.workflows.progressive import METHODS
 from tests import folds
 from tests.support import fasta
 

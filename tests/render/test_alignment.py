@@ -12,6 +12,7 @@ from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import DNA, PROTEIN, RNA
 from msa_cli.render.alignment import draw_alignment
 from msa_cli.render.console import console_on
+from msa_cli.render.drawing import Drawing
 from msa_cli.render.schemes import schemes_for
 from msa_cli.scores.conservation import consensus_row, conservation_marks
 
@@ -24,7 +25,7 @@ def aligned(*rows, alphabet=PROTEIN, names=None):
 def drawn(alignment, width=80, color="never", **options):
     console = console_on(io.StringIO(), color)
     console.width = width
-    draw_alignment(console, alignment, **options)
+    draw_alignment(console, alignment, Drawing(**options))
     return console.file.getvalue()
 
 
@@ -106,7 +107,7 @@ def test_the_first_block_is_drawn_before_the_last_is_worked_out(monkeypatch):
 
     monkeypatch.setattr("msa_cli.render.alignment._CELLS_AT_ONCE", 1)
     monkeypatch.setattr(Alignment, "between", watched)
-    draw_alignment(console, alignment, consensus=True)
+    draw_alignment(console, alignment, Drawing(consensus=True))
     assert console.file.getvalue() == whole
     assert len(set(written)) == whole.count("consensus") > 1
 

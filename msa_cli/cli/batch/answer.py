@@ -1,30 +1,43 @@
 """Runs a task on one input of a batch, on any thread or machine."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Protocol
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, TypeVar
 
 from msa_cli.cli.boundary import DONE, OVER_LIMIT, status_of
+from msa_cli.cli.options.batch import Batch
+from msa_cli.formats.read import Reading
 from msa_cli.model.errors import MsaError
 from msa_cli.model.job import Job, Monitor
-from msa_cli.workflows.result import Facts
+from msa_cli.workflows.result import Facts, Report
+
+Request = TypeVar("Request")
 
 
-class Task(Protocol):
+@dataclass(frozen=True)
+class Task(ABC, Generic[Request]):
     """What a command does with each input. It is pickled for a cluster."""
 
+    reading: Reading
+    request: Request
+    format: str
+    batch: Batch
+
     @property
-    def format(self) -> str: ...
-    @property
+    @abstractmethod
     def suffix(self) -> str: ...
+
     @property
-    def method(self) -> str: ...
+    def method(self) -> str:
+        return "auto"
 
     def check(self, memory: int) -> None:
         """Refuse flags that would fail for every input, once, before the batch starts."""
 
-    def run(self, path: str, job: Job) -> tuple[bytes, Facts]:
-        """Return the output's bytes, and the input's entry in the report."""
+    @abstractmethod
+    def run(self, path: str, reading: Reading, job: Job) -> tuple[bytes, Callable[[], Report]]:
+        """Return the output's bytes, and the function that makes the input's report."""
 
 
 @dataclass(frozen=True)
@@ -56,10 +69,15 @@ class _Warnings(Monitor):
         self.leaner = True
 
 
-def answer_for(path: str, task: Task, threads: int, memory: int) -> Answer:
+def answer_for(path: str, task: Task[Any], threads: int, memory: int) -> Answer:
     warnings = _Warnings()
     try:
-        output, facts = task.run(path, Job(threads, memory, warnings))
+        reading = replace(task.reading, monitor=warnings)
+        output, report = task.run(path, reading, Job(threads, memory, warnings))
+        facts: Facts = {}
+        if task.batch.report is not None:
+            method, parameters, found = report()
+            facts = {"method": method, "parameters": parameters, **found}
     except MemoryError:
         return Answer(OVER_LIMIT, error="out of memory; give --max-memory what is free")
     except MsaError as error:

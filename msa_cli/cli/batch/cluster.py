@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from msa_cli.cli.batch.answer import Answer, Deliver, Task, answer_for
 from msa_cli.cli.boundary import BAD_INPUT
@@ -35,7 +36,7 @@ _Build = tuple[str, bool] | None
 
 
 def align_on_cluster(
-    address: str, paths: Sequence[str], task: Task, memory: int, deliver: Deliver
+    address: str, paths: Sequence[str], task: Task[Any], memory: int, deliver: Deliver
 ) -> None:
     with _connected(address) as client:
         cluster = _Cluster(client, address)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from typing import Any
 
 from msa_cli.cli.batch.answer import Deliver, Task, answer_for
 from msa_cli.cli.boundary import OVER_LIMIT
@@ -12,7 +13,7 @@ _MIN_LARGE_INPUT_BYTES = 1 << 18
 """An input of this many bytes keeps all the threads busy by itself."""
 
 
-def align_locally(paths: Sequence[str], task: Task, job: Job, deliver: Deliver) -> None:
+def align_locally(paths: Sequence[str], task: Task[Any], job: Job, deliver: Deliver) -> None:
     """Run small inputs side by side, sharing the threads and memory, and then the rest in turn."""
     small = list(filter(_is_small, paths))
     at_once = min(job.threads, len(small))

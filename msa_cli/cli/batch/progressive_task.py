@@ -1,10 +1,10 @@
 """What `progressive --out-dir` does with each family."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from msa_cli.cli.batch.answer import answer_for
+from msa_cli.cli.batch.answer import Task, answer_for
 from msa_cli.cli.boundary import BAD_USAGE, DONE
-from msa_cli.cli.options.inputs import Inputs
 from msa_cli.cli.options.output import usual_suffix
 from msa_cli.cli.options.progressive import read_family
 from msa_cli.cli.output import check_names
@@ -14,19 +14,13 @@ from msa_cli.formats.write import written
 from msa_cli.model.alphabet import Kind
 from msa_cli.model.errors import UsageError
 from msa_cli.model.job import Job
-from msa_cli.workflows import progressive
-from msa_cli.workflows.result import Facts
+from msa_cli.workflows.progressive import align_family
+from msa_cli.workflows.progressive_request import EVIDENCE, ProgressiveRequest
+from msa_cli.workflows.result import Report
 
 
 @dataclass(frozen=True)
-class ProgressiveTask:
-    """The flags that all the families of a batch share."""
-
-    reading: Reading
-    request: progressive.ProgressiveRequest
-    format: str
-    wants_report: bool
-
+class ProgressiveTask(Task[ProgressiveRequest]):
     @property
     def suffix(self) -> str:
         return usual_suffix(self.format)
@@ -36,38 +30,24 @@ class ProgressiveTask:
         return self.request.method
 
     def check(self, memory: int) -> None:
-        _check(self, memory)
+        """Align a tiny family, to find the refusals that depend on the type of sequence."""
+        trial = loaded("trial", b">a\nATGGCTAAA\n>b\nATGGCA\n>c\nATGAAA\n")
+        kinds: list[Kind] = [self.reading.kind] if self.reading.kind else ["protein", "dna"]
+        refusal = None
+        # Evidence is about the real families, and may be slow to read.
+        request = replace(self.request, **dict.fromkeys(EVIDENCE, ()))  # type: ignore[arg-type]
+        for kind in kinds:
+            task = replace(self, request=request, reading=replace(self.reading, kind=kind))
+            answer = answer_for(trial, task, 1, memory)
+            if answer.status == DONE:
+                return
+            if answer.status == BAD_USAGE:
+                refusal = answer.error
+        if refusal:
+            raise UsageError(refusal)
 
-    def run(self, path: str, job: Job) -> tuple[bytes, Facts]:
-        return _align(path, self, job)
-
-
-def _check(task: ProgressiveTask, memory: int) -> None:
-    """Align a tiny family, to find the refusals that depend on the type of sequence."""
-    trial = loaded("trial", b">a\nATGGCTAAA\n>b\nATGGCA\n>c\nATGAAA\n")
-    kinds: list[Kind] = [task.reading.kind] if task.reading.kind else ["protein", "dna"]
-    refusal = None
-    # Evidence is about the real families, and may be slow to read.
-    request = replace(task.request, **dict.fromkeys(progressive.EVIDENCE, ()))  # type: ignore[arg-type]
-    task = replace(task, request=request)
-    for kind in kinds:
-        reading = replace(task.reading, kind=kind)
-        answer = answer_for(trial, replace(task, reading=reading), 1, memory)
-        if answer.status == DONE:
-            return
-        if answer.status == BAD_USAGE:
-            refusal = answer.error
-    if refusal:
-        raise UsageError(refusal)
-
-
-def _align(path: str, task: ProgressiveTask, job: Job) -> tuple[bytes, Facts]:
-    reading = replace(task.reading, monitor=job.monitor)
-    family = read_family(task.request, Inputs((path,), reading))
-    check_names(family.sequences, task.format, job.monitor)
-    result = progressive.align_family(task.request, family, job).result
-    output = b"".join(written(result.alignment, task.format, job.monitor))
-    if not task.wants_report:
-        return output, {}
-    method, parameters, facts = result.report()
-    return output, {"method": method, "parameters": parameters, **facts}
+    def run(self, path: str, reading: Reading, job: Job) -> tuple[bytes, Callable[[], Report]]:
+        family = read_family(self.request, [path], reading)
+        check_names(family.sequences, self.format, job.monitor)
+        result = align_family(self.request, family, job).result
+        return b"".join(written(result.alignment, self.format, job.monitor)), result.report

@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from typing import Any
 
 import click
 
@@ -11,7 +12,6 @@ from msa_cli.cli.batch.answer import Answer, Deliver, Task
 from msa_cli.cli.batch.local import align_locally
 from msa_cli.cli.batch.output_paths import output_paths
 from msa_cli.cli.boundary import BAD_INPUT, DONE, OVER_LIMIT
-from msa_cli.cli.options.batch import Batch
 from msa_cli.cli.options.job import current_monitor
 from msa_cli.cli.output import report_json
 from msa_cli.formats.files.destination import OutputFiles
@@ -21,7 +21,8 @@ from msa_cli.render.text import print_message
 from msa_cli.workflows.result import Facts, Report
 
 
-def run_batch(batch: Batch, paths: Sequence[str], task: Task, job: Job) -> None:
+def run_batch(task: Task[Any], paths: Sequence[str], job: Job) -> None:
+    batch = task.batch
     outputs = output_paths(paths, batch, task.suffix)
     task.check(job.memory)
     pending = [path for path in paths if not (batch.skip_existing and _exists(outputs[path]))]

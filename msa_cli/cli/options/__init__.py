@@ -3,7 +3,7 @@
 @click.command()
 @input_options                  # inputs: Inputs
 @scoring_options                # scoring: ScoringRequest
-@objective_options              # objective: ObjectiveRequest
+@objective_options              # sum_of_pairs: ObjectiveRequest
 @alignment_output_options()     # output: AlignmentOutput (or output_options: Output)
 @job_options                    # job: Job
 def command(inputs, scoring, output, job):

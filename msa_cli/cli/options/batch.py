@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import click
 
-from msa_cli.cli.options.group import option_group
+from msa_cli.cli.options.group import option, option_group, switch
 from msa_cli.formats.files.source import STDIN
 from msa_cli.model.errors import UsageError
 
@@ -32,16 +32,12 @@ def _build(out_dir: str | None, skip_existing: bool, scheduler: str | None) -> B
 batch_options = option_group(
     "batch",
     _build,
-    click.Option(
-        ["--out-dir"],
-        type=click.Path(readable=False),
-        metavar="DIR",
-        help="Take each input by itself, and write its result into this folder.",
+    option(
+        "--out-dir",
+        click.Path(readable=False),
+        "Take each input by itself, and write its result into this folder.",
+        "DIR",
     ),
-    click.Option(
-        ["--skip-existing"], is_flag=True, help="With --out-dir, skip inputs that have an output."
-    ),
-    click.Option(
-        ["--scheduler"], metavar="ADDRESS", help="With --out-dir, work on this Dask cluster."
-    ),
+    switch("--skip-existing", "With --out-dir, skip inputs that have an output."),
+    option("--scheduler", str, "With --out-dir, work on this Dask cluster.", "ADDRESS"),
 )

@@ -6,16 +6,18 @@ from typing import TYPE_CHECKING, NamedTuple, get_args
 
 import click
 
-from msa_cli.cli.options.group import option_group
+from msa_cli.cli.options.group import (
+    FILE,
+    Decorator,
+    choice,
+    integer,
+    option,
+    option_group,
+    switch,
+)
 from msa_cli.cli.options.job import current_monitor
 from msa_cli.formats.files.source import STDIN
-from msa_cli.formats.read import (
-    Dots,
-    Names,
-    Reading,
-    read_alignment,
-    read_sequence_sets,
-)
+from msa_cli.formats.read import Dots, Names, Reading, read_alignment, read_sequence_sets
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import Kind
 from msa_cli.model.sequences import Sequences
@@ -48,39 +50,29 @@ class Inputs(NamedTuple):
     def alignment(self) -> Alignment:
         return read_alignment(self.paths, self.reading)
 
-    def alignment_and_chains(
-        self, named: tuple[str, ...]
-    ) -> "tuple[Alignment, list[Chain] | None]":
-        """Read the alignment, and the chains of --structures if it was given."""
+    def chains(self, named: tuple[str, ...]) -> "list[Chain] | None":
+        """Read the chains of --structures, if it was given."""
         if not named:
-            return self.alignment(), None
+            return None
         from msa_cli.formats.evidence.structures import read_structures
 
-        return self.alignment(), read_structures(named, self.reading.monitor)
+        return read_structures(named, self.reading.monitor)
 
 
-block_option = click.option(
-    "--block",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Which block of a MAF or XMFA file.  [default: 1]",
-)
+block_option = integer("--block", 1, "Which block of a MAF or XMFA file.  [default: 1]")
 
 
-def structures_option(use: str) -> click.Option:
+def structures_option(use: str) -> Decorator:
     description = f"{use} this PDB or mmCIF file, or those in this folder; may be repeated."
-    path = click.Path(readable=False)
-    return click.Option(
-        ["--structures"], type=path, multiple=True, metavar="PATH", help=description
-    )
+    return option("--structures", click.Path(readable=False), description, "PATH", multiple=True)
 
 
-def _build(files: tuple[str, ...], kind: str, skip_empty: bool, names: Names, dots: Dots) -> Inputs:
+def _build(files: tuple[str, ...], type: str, skip_empty: bool, names: Names, dots: Dots) -> Inputs:
     if not files and sys.stdin is not None and sys.stdin.isatty():
         raise click.UsageError("no input: name a file, or pipe sequences in")
     if files.count(STDIN) > 1:
         raise click.UsageError("stdin ('-') can be read only once")
-    reading = Reading(_KINDS[kind], skip_empty, current_monitor(), names, dots)
+    reading = Reading(_KINDS[type], skip_empty, current_monitor(), names, dots)
     return Inputs(files or (STDIN,), reading)
 
 
@@ -89,24 +81,14 @@ _KINDS: dict[str, Kind | None] = {"auto": None} | {kind: kind for kind in get_ar
 input_options = option_group(
     "inputs",
     _build,
-    click.Argument(["files"], nargs=-1, type=click.Path(readable=False, allow_dash=True)),
-    click.Option(
-        ["--type", "kind"],
-        type=click.Choice(list(_KINDS), case_sensitive=False),
+    click.argument("files", nargs=-1, type=FILE),
+    choice("--type", _KINDS, "What the sequences are.", default="auto"),
+    switch("--skip-empty", "Drop records that have no residues."),
+    choice("--names", get_args(Names), "How much of a header is the name.", default="first-word"),
+    choice(
+        "--dots",
+        get_args(Dots),
+        "Whether '.' is a gap or the same as the first row.",
         default="auto",
-        help="What the sequences are.  [default: auto]",
-    ),
-    click.Option(["--skip-empty"], is_flag=True, help="Drop records that have no residues."),
-    click.Option(
-        ["--names"],
-        type=click.Choice(get_args(Names), case_sensitive=False),
-        default="first-word",
-        help="How much of a header is the name.  [default: first-word]",
-    ),
-    click.Option(
-        ["--dots"],
-        type=click.Choice(get_args(Dots), case_sensitive=False),
-        default="auto",
-        help="Whether '.' is a gap or the same as the first row.  [default: auto]",
     ),
 )

@@ -42,22 +42,23 @@ def _build(threads: int | None, max_memory: int | None, **_other_flags: object) 
 job_options = option_group(
     "job",
     _build,
-    click.Option(
-        ["-t", "--threads"],
+    click.option(
+        "-t",
+        "--threads",
         type=click.IntRange(min=1),
         metavar="N",
         help="Threads; the result never depends on them.  [default: all usable cores]",
     ),
-    click.Option(
-        ["--max-memory"],
+    click.option(
+        "--max-memory",
         type=parse_size,
         metavar="SIZE",
         help="Memory budget, such as 500M or 4G.  [default: 3/4 of what this process may use]",
     ),
-    click.Option(["-v", "--verbose"], is_flag=True, help="Report stages and their times."),
-    click.Option(["-q", "--quiet"], is_flag=True, help="No warnings or progress."),
-    click.Option(
-        ["--color"],
+    click.option("-v", "--verbose", is_flag=True, help="Report stages and their times."),
+    click.option("-q", "--quiet", is_flag=True, help="No warnings or progress."),
+    click.option(
+        "--color",
         type=click.Choice(["auto", "always", "never"]),
         default="auto",
         help="auto colours a terminal, unless NO_COLOR is set.",

@@ -5,8 +5,14 @@ from collections.abc import Mapping, Sequence
 
 import click
 
-from msa_cli.cli.options.group import Decorator, option_group
-from msa_cli.cli.options.job import current_job, current_monitor
+from msa_cli.cli.options.group import (
+    FILE,
+    Decorator,
+    choice,
+    file_option,
+    option_group,
+    switch,
+)
 from msa_cli.cli.output import ALIGNMENT_FORMATS, AlignmentOutput, Output
 from msa_cli.formats.files.destination import COMPRESSED_SUFFIXES, STDOUT, OutputFiles
 from msa_cli.formats.write import WRITERS
@@ -63,11 +69,9 @@ def output_options(formats: Sequence[str]) -> Decorator:
     def build(path: str, format_name: str | None, report: str | None) -> Output:
         format_name = format_name or _format_for(path, formats, formats[0])
         _check_flags(f=format_name)
-        if click.get_current_context().params.get("out_dir"):
-            path, report = os.devnull, None
-        return Output(_output_files(), path, format_name, report, current_monitor())
+        return Output(_output_files(), path, format_name, report)
 
-    return option_group("output", build, *_common_options(formats, formats[0]), _report_option())
+    return option_group("output", build, *_common_options(formats, formats[0]), _report_option)
 
 
 def alignment_output_options(
@@ -95,16 +99,13 @@ def alignment_output_options(
             usual = "fasta"  # a file is for keeping, and a drawing cannot be read back
         format_name = format_name or _format_for(path, formats, usual)
         _check_flags(f=format_name, scheme=scheme)
-        if flags.get("out_dir"):
-            # A batch opens its own files, once it has checked them and made their folder.
-            path, report = os.devnull, None
-        files, monitor, job = _output_files(), current_monitor(), current_job()
-        return AlignmentOutput(files, path, format_name, report, monitor, show, scheme, job)
+        return AlignmentOutput(_output_files(), path, format_name, report, show, scheme)
 
-    options = [*_common_options(formats, default), _scheme_option()]
+    colors = f"Colours of the residues: {', '.join(SCHEMES)}."
+    scheme_option = choice("--scheme", SCHEMES, colors, default="auto", metavar="NAME")
+    options = [*_common_options(formats, default), scheme_option]
     if summary:
-        show_help = "Also draw the alignment and its score on stderr."
-        options += [click.Option(["--show"], is_flag=True, help=show_help), _report_option()]
+        options += [show_option, _report_option]
     return option_group("output", build, *options)
 
 
@@ -139,7 +140,7 @@ def named_format(path: str) -> str | None:
     return next((name for name, suffixes in _SUFFIXES.items() if suffix in suffixes), None)
 
 
-def side_file_option(flag: str, format_name: str, description: str) -> click.Option:
+def side_file_option(flag: str, format_name: str, description: str) -> Decorator:
     """Make the option for a further output file. Its suffix is checked, since a user who took the
     flag for a switch would overwrite the file of sequences that follows it."""
 
@@ -148,10 +149,13 @@ def side_file_option(flag: str, format_name: str, description: str) -> click.Opt
             raise UsageError(f"{flag} writes {format_name}, but {path} is a name for {named}")
         return path
 
-    path_type = click.Path(readable=False, allow_dash=True)
-    return click.Option(
-        [flag], type=path_type, metavar="FILE", callback=check_suffix, help=description
-    )
+    return file_option(flag, description, callback=check_suffix)
+
+
+show_option = switch("--show", "Also draw the alignment and its score on stderr.")
+_report_option = side_file_option(
+    "--report", "json", "Write the method, its parameters and findings as JSON."
+)
 
 
 def alignment_format_of(path: str, flag: str) -> str:
@@ -171,35 +175,23 @@ def _format_for(path: str, formats: Sequence[str], default: str) -> str:
     return named
 
 
-def _common_options(formats: Sequence[str], default: str) -> list[click.Option]:
+def _common_options(formats: Sequence[str], default: str) -> list[Decorator]:
     return [
-        click.Option(
-            ["-o", "--output", "path"],
-            type=click.Path(readable=False, allow_dash=True),
+        click.option(
+            "-o",
+            "--output",
+            "path",
+            type=FILE,
             default=STDOUT,
             metavar="FILE",
             help="Write here, not to stdout; .gz, .bz2 and .xz compress.",
         ),
-        click.Option(
-            ["-f", "--format", "format_name"],
+        click.option(
+            "-f",
+            "--format",
+            "format_name",
             type=click.Choice(formats, case_sensitive=False),
             metavar="FORMAT",
             help=f"One of {', '.join(formats)}.  [default: by -o's extension, else {default}]",
         ),
     ]
-
-
-def _scheme_option() -> click.Option:
-    return click.Option(
-        ["--scheme"],
-        type=click.Choice(SCHEMES, case_sensitive=False),
-        default="auto",
-        metavar="NAME",
-        help=f"Colours of the residues: {', '.join(SCHEMES)}.  [default: auto]",
-    )
-
-
-def _report_option() -> click.Option:
-    return side_file_option(
-        "--report", "json", "Write the method, its parameters and findings as JSON."
-    )

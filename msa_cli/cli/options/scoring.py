@@ -2,37 +2,39 @@
 
 import click
 
-from msa_cli.cli.options.group import option_group
+from msa_cli.cli.options.group import (
+    Decorator,
+    option,
+    option_group,
+)
 from msa_cli.cli.options.job import current_monitor
-from msa_cli.model.matrices import Matrix, matrix_names
+from msa_cli.model.matrices import matrix_names
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.workflows.scoring import scoring_request
 
 
 def _build(matrix: str | None, **numbers: float | None) -> ScoringRequest:
-    found = None if matrix is None else _find_matrix(matrix)
+    found = None
+    if matrix is not None:
+        from msa_cli.formats.tables.substitution_matrix import find_matrix
+
+        found = find_matrix(matrix)
     return scoring_request(found, current_monitor(), **numbers)
-
-
-def _find_matrix(name: str) -> Matrix:
-    from msa_cli.formats.tables.substitution_matrix import find_matrix
-
-    return find_matrix(name)
 
 
 def _complete_matrix(_: click.Context, __: click.Parameter, typed: str) -> list[str]:
     return [name for name in matrix_names() if name.startswith(typed.upper())]
 
 
-def _number(flag: str, description: str) -> click.Option:
-    return click.Option([flag], type=float, metavar="N", help=description)
+def _number(flag: str, description: str) -> Decorator:
+    return option(flag, float, description, "N")
 
 
 scoring_options = option_group(
     "scoring",
     _build,
-    click.Option(
-        ["--matrix"],
+    click.option(
+        "--matrix",
         metavar="NAME|FILE",
         shell_complete=_complete_matrix,
         help="Substitution matrix, such as BLOSUM62, PAM250 or NUC.4.4, or a file of one.",
