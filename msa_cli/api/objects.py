@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 import numpy as np
 
 from msa_cli.api.keywords import Warnings, one_of
+from msa_cli.formats.results.superposed import write_superposed
 from msa_cli.formats.trees.newick import write_newick
 from msa_cli.formats.write import BINARY_FORMATS, FIGURE_FORMATS, WRITERS, check_sequences, written
 from msa_cli.model.alignment import Alignment
@@ -102,8 +103,6 @@ class Aligned:
 
     def superposed(self, format: Literal["pdb", "mmcif"] = "pdb") -> str:
         """Return the structures in one frame, after `progressive(superposed=True)`."""
-        from msa_cli.formats.results.superposed import write_superposed
-
         if not self._superposed:
             raise UsageError("only progressive(..., superposed=True) superposes structures")
         as_mmcif = one_of("format", format, ("pdb", "mmcif")) == "mmcif"

@@ -56,19 +56,11 @@ def status_of(error: MsaError) -> int:
     return OVER_LIMIT if isinstance(error, LimitError) else BAD_INPUT
 
 
-class UnknownCommand(click.UsageError):
-    def __init__(self, name: str, known: list[str], ctx: click.Context) -> None:
-        super().__init__(f"No such command {name!r}", ctx)
-        self.name, self.known = name, known
-
-
 def _usage_message(error: click.UsageError) -> str:
     """Put Click's message on one line, and add a guess at what was meant."""
     message = " ".join(error.format_message().split()).removesuffix(".")
     guess = ""
-    if isinstance(error, UnknownCommand):
-        guess = did_you_mean(error.name, error.known) or "`msa progressive FILE` aligns a family"
-    elif isinstance(error, click.NoSuchOption):
+    if isinstance(error, click.NoSuchOption):
         message = error.message.removesuffix(".")
         guess = did_you_mean(error.option_name, error.possibilities or ())
     elif isinstance(error, click.BadParameter) and error.param:

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import click
 
-from msa_cli.cli.boundary import UnknownCommand, exit_status
+from msa_cli.cli.boundary import exit_status
 from msa_cli.kernels.backend import active_backend
+from msa_cli.model.wording import did_you_mean
 from msa_cli.version import __version__
 
 SUBCOMMANDS = (
@@ -34,7 +35,8 @@ class LazyGroup(click.Group):
         if cmd_name not in SUBCOMMANDS:
             if ctx.resilient_parsing:
                 return None
-            raise UnknownCommand(cmd_name, self.list_commands(ctx), ctx)
+            guess = did_you_mean(cmd_name, SUBCOMMANDS) or "`msa progressive FILE` aligns a family"
+            ctx.fail(f"No such command {cmd_name!r}; {guess}")
         module = importlib.import_module(f"msa_cli.cli.{cmd_name.replace('-', '_')}")
         command: click.Command = module.command
         command.name = cmd_name

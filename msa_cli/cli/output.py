@@ -31,8 +31,8 @@ DRAWN_FORMATS = ("pretty", "html", *FIGURE_FORMATS)
 
 def check_names(sequences: Sequences, format_name: str, monitor: Monitor) -> None:
     check_sequences(sequences, format_name, monitor)
-    writer = WRITERS.get(format_name)
-    if not (writer and writer.check_names) and (duplicates := describe_duplicates(sequences.names)):
+    # A format that needs unique names has refused any duplicates by now.
+    if duplicates := describe_duplicates(sequences.names):
         monitor.warn(f"{duplicates}; all are kept")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from msa_cli.cli.options.job import current_monitor
 from msa_cli.cli.output import DRAWN_FORMATS, AlignmentOutput
-from msa_cli.formats.results.pair_table import FIELDS, SCORE_FIELDS, PairTable, header
+from msa_cli.formats.results.pair_table import FIELDS, SCORE_FIELDS, PairTable
 from msa_cli.model.arrays import I64
 from msa_cli.render.drawing import Drawing
 from msa_cli.workflows.pairwise import DpTable, PairAlignment, Pairs
@@ -61,10 +61,7 @@ class PairOutput:
             self._monitor.warn(f"no part of {which} scores above 0, so the alignment is empty")
         if not self._output.wants_report:
             return
-        facts: dict[str, object] = {
-            "score": self._scoring.unscale(self._total),
-            "pairs": pair_count,
-        }
+        facts = dict[str, object](score=self._scoring.unscale(self._total), pairs=pair_count)
         if pair_count == 1 and self._first:
             facts |= self._facts_of(*self._first)
         if self._optimal_count is not None:
@@ -73,7 +70,7 @@ class PairOutput:
 
     def _write_lines(self, fields: Sequence[str], lines: str) -> None:
         with self._monitor.progress_hidden():
-            self._output.write_text(lines if self._started else header(fields) + lines)
+            self._output.write_text(lines if self._started else "\t".join(fields) + "\n" + lines)
             self._output.stream.flush()
         self._started = True
 

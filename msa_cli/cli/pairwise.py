@@ -80,7 +80,7 @@ def _check_holds_several(format_name: str) -> None:
 
 def _check_names(sets: list[Sequences], output: AlignmentOutput, whole: bool) -> None:
     """A name may be in both files, unless the format tells a pair's rows apart by name."""
-    if output.format in WRITERS and WRITERS[output.format].check_names:
+    if output.format in WRITERS and WRITERS[output.format].needs_unique_names:
         sets = [Sequences.joined(sets)]
     for sequences in sets:
         output.check(sequences, whole=whole)

@@ -1,4 +1,4 @@
-"""Merges the files' Stockholm annotation into their alignment, and warns when a format drops it."""
+"""Merges the files' Stockholm annotation into their alignment."""
 
 from dataclasses import replace
 
@@ -8,7 +8,6 @@ from msa_cli.formats.records import Records
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.annotation import Annotation
 from msa_cli.model.job import Monitor
-from msa_cli.model.wording import first_few
 
 _TENTHS = b"0123456789*"
 
@@ -46,13 +45,3 @@ def _with_confidence(alignment: Alignment, annotation: Annotation) -> Alignment:
     ]
     confidence = (tenths / 10).astype(np.float32)
     return replace(alignment, confidence=confidence, annotation=annotation._replace(rows=rows))
-
-
-def warn_of_loss(alignment: Alignment, format_name: str, monitor: Monitor) -> None:
-    """Warns that the annotation is dropped, since the output format cannot hold it."""
-    assert alignment.annotation
-    if tags := alignment.annotation.tags() + ["PP"] * (alignment.confidence is not None):
-        monitor.warn(
-            f"{format_name} cannot hold the annotation ({first_few(tags, 5)}), so it is dropped; "
-            "stockholm keeps it"
-        )

@@ -37,11 +37,8 @@ def record_chunks(paths: Sequence[str], reading: Reading) -> Iterator[Records]:
                 require_room(len(whole), source)
             yield parse_records(read_text(loaded(path, bytes(whole))), source, reading)
             continue
-        yield from _parsed(
-            _whole_records(unpacked(chain([first], buffers), source, _CHUNK), source),
-            source,
-            reading,
-        )
+        chunks = _whole_records(unpacked(chain([first], buffers), source, _CHUNK), source)
+        yield from _parsed(chunks, source, reading)
 
 
 def _starts_with_genomes(raw: bytes, source: str) -> bool:

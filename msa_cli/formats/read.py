@@ -116,9 +116,8 @@ def rows_as_given(files: list[Records], reading: Reading) -> Alignment | Sequenc
         return replace(alignment, sequences=_with_qualities(alignment.sequences, files))
     if any(b"-" in row for row in rows):
         reading.monitor.warn("the rows differ in length, so their gaps are dropped")
-    return _with_qualities(
-        Sequences.joined([_as_sequences(each, alphabet) for each in files]), files
-    )
+    sequences = Sequences.joined([_as_sequences(each, alphabet) for each in files])
+    return _with_qualities(sequences, files)
 
 
 def _named_apart(files: list[Records]) -> list[Records]:

@@ -1,6 +1,7 @@
 """`Records`, which every parser returns, and the checks on the characters of their rows."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -54,6 +55,20 @@ class Records:
 
     def error(self, index: int, problem: str, character: str | None = None) -> InputError:
         return InputError(f"{self.place(index, character)}: {problem}")
+
+    def require_length(self, index: int, length: int) -> None:
+        if (found := len(self.rows[index])) != length:
+            problem = f"has length {found:,} where the file announces {length:,}"
+            raise self.error(index, f"{problem}; is it cut off or edited?")
+
+    def of_one_length(self) -> "Records":
+        """Refuses rows of unequal length, which in an alignment format are a sign of damage."""
+        [(usual, _)] = Counter(map(len, self.rows)).most_common(1)
+        for index, row in enumerate(self.rows):
+            if len(row) != usual:
+                problem = f"has length {len(row):,} where another row has {usual:,}"
+                raise self.error(index, f"{problem}; is the file cut off or edited?")
+        return self
 
     def only(self, kept: list[int]) -> "Records":
         return replace(

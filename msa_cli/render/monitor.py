@@ -33,7 +33,7 @@ class TerminalMonitor(Monitor):
 
     def __init__(self, verbose: bool = False, quiet: bool = False, color: str = "auto") -> None:
         self.color = color
-        self._verbose = verbose and not quiet
+        self._verbose = verbose
         self._quiet = quiet
         self._is_terminal = sys.stderr is not None and sys.stderr.isatty()
         self.shows_progress = self._is_terminal and not quiet
@@ -45,8 +45,7 @@ class TerminalMonitor(Monitor):
 
     def note(self, message: str) -> None:
         if self._verbose:
-            with self.progress_hidden():
-                print_message(message)
+            self.tell(message)
 
     def tell(self, message: str) -> None:
         if not self._quiet:

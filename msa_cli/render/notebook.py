@@ -8,6 +8,7 @@ from msa_cli.model.alignment import Alignment
 from msa_cli.model.job import Monitor
 from msa_cli.model.wording import shorten
 from msa_cli.render.drawing import Drawing
+from msa_cli.render.figure import draw_figure
 from msa_cli.render.labels import ruler
 from msa_cli.render.schemes import residue_colors, scale_key
 from msa_cli.render.shading import color_keys, consensus_keys
@@ -31,8 +32,6 @@ def notebook_html(alignment: Alignment, drawing: Drawing) -> str:
 
 
 def _logo(alignment: Alignment, drawing: Drawing) -> str:
-    from msa_cli.render.figure import draw_figure
-
     svg = b64encode(draw_figure(alignment, drawing, "svg", Monitor())).decode()
     return f'<img alt="Sequence logo" src="data:image/svg+xml;base64,{svg}"><br>'
 

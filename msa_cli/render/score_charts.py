@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from rich.cells import cell_len
 from rich.console import Console
+from rich.style import Style
 from rich.text import Text
 
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.arrays import F64
-from msa_cli.render.chart_palette import HEAT_STYLES
 from msa_cli.render.labels import label, share_bar
 from msa_cli.render.score_overview import Overview
 from msa_cli.render.text import printable
@@ -25,6 +25,15 @@ _AXIS_WIDTH = 6
 _TICK_SPACING = 12
 _WORST_ROWS = 5
 _FIT_BAR_WIDTH = 20
+# These are numbers of the 256-colour palette, which terminal themes leave alone.
+_BLACK = 16
+_WHITE = 231
+_HEAT_STYLES = [
+    Style(color=f"color({text})", bgcolor=f"color({ground})")
+    for text, grounds in ((_BLACK, (230, 193, 151, 115, 73)), (_WHITE, (31, 25, 19)))
+    for ground in grounds
+]
+"""These darken from pale yellow (low) to deep blue (high), so they read without hue too."""
 
 
 def draw_charts(console: Console, alignment: Alignment) -> None:
@@ -65,7 +74,7 @@ def _heat_map(
     has_numbers = indent + len(groups) * _NUMBERED_CELL <= console.width
     cell_width = _NUMBERED_CELL if has_numbers else _PLAIN_CELL
     if console.color_system:
-        swatches = [Text(" " * cell_width, style) for style in HEAT_STYLES]
+        swatches = [Text(" " * cell_width, style) for style in _HEAT_STYLES]
     else:
         swatches = [Text(shade * cell_width) for shade in _SHADES]
     known = percents[~np.isnan(percents)]

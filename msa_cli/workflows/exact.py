@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from msa_cli.aligners.exact import Method, Request, align_exactly
 from msa_cli.aligners.exact.limits import Limits, Solution, Unscale
+from msa_cli.aligners.exact.merge import merge_exactly
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Job
@@ -52,7 +53,12 @@ class ExactRequest:
 def align_optimally(request: ExactRequest, sequences: Sequences, job: Job) -> Result:
     scoring = checked_scoring(request.scoring, sequences.alphabet, job.monitor)
     if request.objective == "trace":
-        return _by_trace(request, sequences, scoring, job)
+        if sequences.alphabet.kind == "text":
+            raise InputError("--objective trace is for protein, DNA or RNA, and this is text")
+        from msa_cli.aligners.exact.trace import align_by_trace, in_pairs
+
+        solution = align_by_trace(sequences.encoded, sequences.alphabet, request.limits, job)
+        return _result(request, sequences, solution, scoring, {}, in_pairs, job)
     goal = request.sum_of_pairs.resolve(scoring, sequences, job)
     search = Request(
         request.scoring, "divide" if request.divide else request.method, request.limits
@@ -63,8 +69,6 @@ def align_optimally(request: ExactRequest, sequences: Sequences, job: Job) -> Re
 
 def merge_optimally(request: ExactRequest, alignments: Sequence[Alignment], job: Job) -> Result:
     """Merge two alignments, which must be in one alphabet."""
-    from msa_cli.aligners.exact.merge import merge_exactly
-
     sequences = Sequences.joined([each.sequences for each in alignments])
     encoded, alphabet, given = sequences.encoded, sequences.alphabet, [x.layout for x in alignments]
     if any(each.annotation for each in alignments):
@@ -73,15 +77,6 @@ def merge_optimally(request: ExactRequest, alignments: Sequence[Alignment], job:
     goal = request.sum_of_pairs.resolve(scoring, sequences, job)
     solution = merge_exactly(encoded, given, alphabet, goal, request.scoring, request.limits, job)
     return _result(request, sequences, solution, scoring, goal.parameters(), goal.unscale, job)
-
-
-def _by_trace(request: ExactRequest, sequences: Sequences, scoring: Scoring, job: Job) -> Result:
-    if sequences.alphabet.kind == "text":
-        raise InputError("--objective trace is for protein, DNA or RNA, and this is text")
-    from msa_cli.aligners.exact.trace import align_by_trace, in_pairs
-
-    solution = align_by_trace(sequences.encoded, sequences.alphabet, request.limits, job)
-    return _result(request, sequences, solution, scoring, {}, in_pairs, job)
 
 
 def _result(

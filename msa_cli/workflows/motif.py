@@ -59,14 +59,12 @@ def find_motifs(request: MotifRequest, sequences: Sequences, job: Job) -> tuple[
         motif = (found := finder.next_motif()) and _described(found, sequences)
         if not motif or motif.log10_evalue > math.log10(request.max_evalue):
             nearest = (
-                f"; the best has an E-value of {motif.evalue}"
-                if motif
-                else "; none was found at all"
+                f"the best has an E-value of {motif.evalue}" if motif else "none was found at all"
             )
             if motifs:
-                job.monitor.note(f"no further motif is significant{nearest}")
+                job.monitor.note(f"no further motif is significant; {nearest}")
             else:
-                job.monitor.warn(f"no motif is significant at {request.max_evalue:g}{nearest}")
+                job.monitor.warn(f"no motif is significant at {request.max_evalue:g}; {nearest}")
             break
         motifs.append(motif)
     motifs.sort(key=lambda motif: motif.log10_evalue)
@@ -123,23 +121,15 @@ def _search_for(request: MotifRequest, sequences: Sequences, job: Job) -> MotifS
 
 
 def _described(found: Found, sequences: Sequences) -> FoundMotif:
-    alphabet, width = sequences.alphabet, found.width
+    alphabet, names, width = sequences.alphabet, sequences.names, found.width
     places = list(zip(found.rows.tolist(), found.starts.tolist(), strict=True))
-    headers = [f"{sequences.names[row]}/{start + 1}-{start + width}" for row, start in places]
+    headers = [f"{names[row]}/{start + 1}-{start + width}" for row, start in places]
     substrings = [sequences.residues[row][start : start + width] for row, start in places]
     substrings = turned_round(Sequences(headers, substrings, alphabet), found.reverse).residues
+    each = zip(places, found.reverse.tolist(), found.bits.tolist(), substrings, strict=True)
     sites = [
-        Site(
-            sequences.names[row],
-            start + 1,
-            start + width,
-            "+-"[turned],
-            round(bits, 2),
-            substring.decode(),
-        )
-        for (row, start), turned, bits, substring in zip(
-            places, found.reverse.tolist(), found.bits.tolist(), substrings, strict=True
-        )
+        Site(names[row], start + 1, start + width, "+-"[turned], round(bits, 2), text.decode())
+        for (row, start), turned, bits, text in each
     ]
     alignment = Alignment.of_rows(headers, substrings, alphabet)
     counts, letters = letter_counts(alignment)[: alphabet.standard].T, shown_letters(alphabet)

@@ -6,6 +6,7 @@ from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Sequences
 from msa_cli.scores.objective import GapModel, Objective
+from msa_cli.trees.weights import sequence_weights
 
 __all__ = ["GAP_MODELS", "WEIGHTS", "GapModel", "ObjectiveRequest"]
 
@@ -21,6 +22,4 @@ class ObjectiveRequest(NamedTuple):
     def resolve(self, scoring: Scoring, sequences: Sequences, job: Job) -> Objective:
         if self.weights != "tree":
             return Objective(scoring, self.gap_model)
-        from msa_cli.trees.weights import sequence_weights
-
         return Objective(scoring, self.gap_model, sequence_weights(sequences.encoded, job))

@@ -17,6 +17,7 @@ from msa_cli.model.job import Job, Monitor
 from msa_cli.model.names import listed
 from msa_cli.model.sequences import Encoded, Sequences
 from msa_cli.model.tree import Tree
+from msa_cli.workflows.flags import flag_of
 from msa_cli.workflows.orientation import (
     rotated,
     warn_of_changes,
@@ -95,14 +96,9 @@ class AlignedFamily(NamedTuple):
 
 def align_family(request: ProgressiveRequest, family: Family, job: Job) -> AlignedFamily:
     sequences, alphabet = family.sequences, family.sequences.alphabet
-    for_nucleotides = {
-        "--codon": request.codon,
-        "--adjust-direction": request.adjust_direction,
-        "--adjust-rotation": request.adjust_rotation,
-    }
-    for flag, is_given in for_nucleotides.items():
-        if is_given and not alphabet.is_nucleotide:
-            raise InputError(f"{flag} is for DNA or RNA, and this is {alphabet.kind}")
+    for name in ("codon", "adjust_direction", "adjust_rotation"):
+        if getattr(request, name) and not alphabet.is_nucleotide:
+            raise InputError(f"{flag_of(name)} is for DNA or RNA, and this is {alphabet.kind}")
     # The reported score is the one `msa score` gives, whatever scoring the method prefers.
     reported = checked_scoring(
         request.scoring, alphabet, Monitor() if request.codon else job.monitor

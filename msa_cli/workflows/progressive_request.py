@@ -31,35 +31,31 @@ EVIDENCE = ("language_model", "embeddings", "homologs", "secondary_structure", "
 
 @dataclass(frozen=True)
 class ProgressiveRequest:
-    """The fields are the flags. None leaves a choice to the method."""
+    """The fields are the flags. None leaves a choice to the method. A flag that gives a file holds
+    only its name, for the report; what was read from it is in the `Family`."""
 
     method: str = "auto"
     add_to: str | None = None
-    """The name, for the report, of the alignment that is added to."""
     keep_length: bool = False
     profiles: bool = False
     combine: bool = False
     anchors: str | None = None
-    """The name, for the report, of the user's anchors."""
     adjust_direction: bool = False
     adjust_rotation: bool = False
     codon: bool = False
     genetic_code: int | None = None
     protein_alignment: str | None = None
-    """The name, for the report, of the alignment that the codons follow."""
     distance: str | None = None
     tree_method: str | None = None
     profile_score: str | None = None
     refine: int | None = None
     min_posterior: float | None = None
     guide_tree: str | None = None
-    """The name, for the report, of the user's tree."""
     language_model: str | None = None
     embeddings: str | None = None
     homologs: str | None = None
     secondary_structure: str | None = None
     structures: tuple[str, ...] = ()
-    """These five fields name the evidence, whose data is in the `Family`."""
     superposed: bool = False
     order: str = "input"
     scoring: ScoringRequest = field(default_factory=ScoringRequest)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.alphabet import Alphabet
@@ -13,6 +13,7 @@ from msa_cli.model.job import Job, Monitor
 from msa_cli.model.names import require_unique
 from msa_cli.model.scoring import Scoring, ScoringRequest, standard_defaults
 from msa_cli.model.sequences import Sequences
+from msa_cli.model.structures import Chain
 from msa_cli.model.tree import Tree
 from msa_cli.scores.agreement import Agreement, compare_alignments
 from msa_cli.scores.ancestors import star_tree, tree_column_scores
@@ -22,9 +23,6 @@ from msa_cli.trees.weights import rounded_weights, sequence_tree, sequence_weigh
 from msa_cli.workflows import flags
 from msa_cli.workflows.objective import ObjectiveRequest
 from msa_cli.workflows.scoring import checked_scoring
-
-if TYPE_CHECKING:
-    from msa_cli.model.structures import Chain
 
 __all__ = ["OBJECTIVE_TITLES", "GuideTree", "Reference", "ScoreRequest", "Scorecard", "scorecard"]
 
@@ -60,10 +58,6 @@ class ScoreRequest:
     def sums_pairs(self) -> bool:
         return self.objective in ("sp", "wsp")
 
-    @property
-    def is_weighted(self) -> bool:
-        return self.objective == "wsp" or self.sum_of_pairs.weights == "tree"
-
     def __post_init__(self) -> None:
         flags.check(flags.SCORE, **vars(self), weights=self.sum_of_pairs.weights)
         if not self.sums_pairs:
@@ -74,7 +68,8 @@ class ScoreRequest:
         sequences, codes = alignment.sequences, alignment.codes()
         objective = Objective(self._scheme(sequences.alphabet, job), self.sum_of_pairs.gap_model)
         if self.sums_pairs:
-            objective = self._with_weights(objective, sequences, job)
+            if self.objective == "wsp" or self.sum_of_pairs.weights == "tree":
+                objective = replace(objective, weights=self._weights(sequences, job))
             with job.monitor.stage("scoring columns", alignment.width) as advance:
                 return objective, objective.column_scores(codes, advance)
         tree = self._tree(sequences, job) if self.objective == "tree" else star_tree(len(sequences))
@@ -98,12 +93,10 @@ class ScoreRequest:
             defaults = defaults._replace(gap_extend=defaults.gap_open)
         return checked_scoring(self.scoring, alphabet, job.monitor, defaults)
 
-    def _with_weights(self, objective: Objective, sequences: Sequences, job: Job) -> Objective:
-        if not self.is_weighted:
-            return objective
+    def _weights(self, sequences: Sequences, job: Job) -> I64:
         if self.guide_tree is None:
-            return replace(objective, weights=sequence_weights(sequences.encoded, job))
-        return replace(objective, weights=rounded_weights(self._tree(sequences, job)))
+            return sequence_weights(sequences.encoded, job)
+        return rounded_weights(self.guide_tree.over(sequences))
 
     def _tree(self, sequences: Sequences, job: Job) -> Tree:
         if self.guide_tree is None:
@@ -118,7 +111,7 @@ def scorecard(
     reference: Reference | None,
     job: Job,
     pair_monitor: Monitor,
-    chains: "list[Chain] | None" = None,
+    chains: list[Chain] | None = None,
 ) -> Iterator[Scorecard]:
     """Yield the scores. Pair scores are computed as they are read, so read them in the block."""
     if request.pairs:

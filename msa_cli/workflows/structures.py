@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from msa_cli.aligners.structure_matching import match_structures
 from msa_cli.model.alignment import Alignment, Layout
 from msa_cli.model.arrays import F32, U8
 from msa_cli.model.errors import InputError
@@ -27,8 +28,6 @@ def structures_of(sequences: Sequences, chains: list[Chain] | None, job: Job) ->
         return [each and Match.of_own(each) for each in sequences.chains or ()]
     if sequences.alphabet.kind != "protein":
         raise InputError(f"--structures is for proteins, and this is {sequences.alphabet.kind}")
-    from msa_cli.aligners.structure_matching import match_structures
-
     matches, misfits = match_structures(sequences, chains, job)
     for row, chain in misfits:
         job.monitor.warn(

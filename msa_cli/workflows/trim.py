@@ -12,9 +12,11 @@ from msa_cli.model.names import listed
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.scores.column_confidence import ROUNDING, column_confidence
 from msa_cli.workflows.confidence import with_confidence
+from msa_cli.workflows.flags import flag_of
 from msa_cli.workflows.result import Result
 
 DEFAULT_MAX_GAPS = 0.5
+_THRESHOLDS = ("max_gaps", "min_confidence", "min_coverage")
 
 
 class TrimRequest(NamedTuple):
@@ -28,11 +30,7 @@ class TrimRequest(NamedTuple):
 
     def resolved(self) -> "TrimRequest":
         """Check the thresholds, and return the request with the default if none is given."""
-        thresholds = {
-            "--max-gaps": self.max_gaps,
-            "--min-confidence": self.min_confidence,
-            "--min-coverage": self.min_coverage,
-        }
+        thresholds = {flag_of(name): getattr(self, name) for name in _THRESHOLDS}
         given = {flag: share for flag, share in thresholds.items() if share is not None}
         for flag, share in given.items():
             if not 0 <= share <= 1:

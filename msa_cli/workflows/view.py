@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from fnmatch import translate
 from typing import NamedTuple
 
 from msa_cli.model.alignment import Alignment
@@ -46,8 +47,6 @@ def _matching(pattern: str, names: Sequence[str]) -> list[int]:
     if pattern in names:
         expression = rf"\A{re.escape(pattern)}\Z"
     elif re.search(r"[*?]", pattern) and not re.search(r"[\^$(){}+\\]|\.[*?]", pattern):
-        from fnmatch import translate
-
         expression = rf"\A{translate(pattern)}"
     else:
         expression = pattern

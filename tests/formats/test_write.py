@@ -9,13 +9,14 @@ from Bio.SeqUtils.CheckSum import gcg
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msa_cli.formats.write import WRITERS
+from msa_cli.formats.write import WRITERS, check_sequences
 from msa_cli.formats.writers.nexus import plain_names
 from msa_cli.formats.writers.phylip import strict_names
 from msa_cli.model.alignment import Alignment
-from msa_cli.model.alphabet import PROTEIN
+from msa_cli.model.alphabet import DNA, PROTEIN
 from msa_cli.model.errors import InputError
 from msa_cli.model.job import Monitor
+from msa_cli.model.sequences import Sequences
 from tests.support import BIOPYTHON_NAMES, names_in
 
 
@@ -87,7 +88,7 @@ def test_stockholm_holds_descriptions_and_confidence():
 @pytest.mark.parametrize("name", ["#1", "//"])
 def test_stockholm_refuses_a_name_that_would_read_as_markup(name):
     with pytest.raises(InputError, match=f"rename '{name}'"):
-        WRITERS["stockholm"].check_names(["a#", name], "stockholm", Monitor())
+        check_sequences(Sequences(["a#", name], [b"A", b"A"], DNA), "stockholm", Monitor())
 
 
 @given(

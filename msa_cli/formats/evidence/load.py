@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from msa_cli.formats.evidence.structures import read_structures
 from msa_cli.formats.files.source import STDIN, read_text, source_name, streamed_lines
 from msa_cli.formats.readers.biopython import simple_fasta_parser
 from msa_cli.formats.residues.kinds import detect_kind
@@ -31,24 +32,16 @@ def read_evidence(
     structures: Sequence[str] = (),
 ) -> Evidence:
     """Reads what each flag names. The model comes last, since it may need a download."""
-    evidence = Evidence(
-        embeddings=_Archive(embeddings) if isinstance(embeddings, str) else embeddings,
-        database=_database(homologs) if homologs else None,
-    )
-    if isinstance(secondary_structure, str):
-        evidence = evidence._replace(states=_state_lines(secondary_structure))
-    elif secondary_structure is not None:
-        lines = {name: "".join(text).splitlines() for name, text in secondary_structure.items()}
-        evidence = evidence._replace(states=lines)
-    if structures:
-        from msa_cli.formats.evidence.structures import read_structures
-
-        evidence = evidence._replace(chains=read_structures(structures, monitor))
+    arrays = _Archive(embeddings) if isinstance(embeddings, str) else embeddings
+    database = _database(homologs) if homologs else None
+    states = None if secondary_structure is None else _state_lines(secondary_structure)
+    chains = read_structures(structures, monitor) if structures else None
+    checkpoint = None
     if language_model:
         from msa_cli.formats.evidence.language_model import read_checkpoint
 
-        evidence = evidence._replace(checkpoint=read_checkpoint(language_model, monitor))
-    return evidence
+        checkpoint = read_checkpoint(language_model, monitor)
+    return Evidence(checkpoint, arrays, database, states, chains)
 
 
 class _Archive(Mapping[str, Any]):
@@ -122,17 +115,19 @@ def _blocks_of(path: str) -> Iterator[list[bytes]]:
         raise InputError(f"{path}: has no FASTA records, which start with a '>name' line")
 
 
-def _state_lines(path: str) -> dict[str, list[str]]:
+def _state_lines(given: str | Mapping[str, str]) -> dict[str, list[str]]:
     """Returns the lines under each header, unparsed: what they mean depends on the sequence."""
+    if not isinstance(given, str):
+        return {name: "".join(text).splitlines() for name, text in given.items()}
     found: dict[str, list[str]] = {}
     lines: list[str] = []
-    for number, line in enumerate(map(str.strip, read_text(path).split("\n")), 1):
+    for number, line in enumerate(map(str.strip, read_text(given).split("\n")), 1):
         if line.startswith(">") and not re.fullmatch(r"[][<>(){}.,:_~-]{2,}", line):
             if (header := " ".join(line[1:].split())) in found:
-                raise InputError(f"{source_name(path)}, line {number}: '{header}' comes twice")
+                raise InputError(f"{source_name(given)}, line {number}: '{header}' comes twice")
             lines = found[header] = []
         elif line and not line.startswith((";", "#")):
             lines.append(line)
     if not found:
-        raise InputError(f"{source_name(path)}: has no records, which start with a '>name' line")
+        raise InputError(f"{source_name(given)}: has no records, which start with a '>name' line")
     return found

@@ -29,11 +29,8 @@ def with_folders(files: list[Records]) -> list[Records]:
 
     def renamed(records: Records) -> Records:
         folder = "_".join(os.path.basename(os.path.dirname(records.source)).split())
-        if not (
-            records.chains
-            and folder.strip(".")
-            and max(map(counts.__getitem__, records.headers)) > 1
-        ):
+        is_shared = records.chains and any(counts[name] > 1 for name in records.headers)
+        if not (is_shared and folder.strip(".")):
             return records
         return replace(records, headers=[f"{folder}_{name}" for name in records.headers])
 

@@ -90,20 +90,15 @@ def raw_chunks(path: str, size: int) -> Iterator[bytes]:
 
 def unpacked(chunks: Iterator[bytes], name: str, size: int) -> Iterator[bytes]:
     """Yields the chunks, with one layer of compression removed if they have any."""
-    import lzma
-    import zlib
-
     first = next(chunks, b"")
     chunks = chain([first], chunks)
     if not (module := _archive_of(first)):
         yield from chunks
         return
-    try:
-        with importlib.import_module(module).open(io.BufferedReader(_RawStream(chunks))) as archive:
-            while chunk := archive.read(size):
-                yield chunk
-    except (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError):
-        raise _damaged(name) from None
+    stream = io.BufferedReader(_RawStream(chunks))
+    with _reporting_damage(name), importlib.import_module(module).open(stream) as archive:
+        while chunk := archive.read(size):
+            yield chunk
 
 
 class _RawStream(io.RawIOBase):
@@ -144,29 +139,31 @@ def plain_lines(path: str) -> Iterator[str]:
 
 def streamed_lines(path: str) -> Iterator[str]:
     """Yields the lines of a regular file of any size, compressed or not."""
+    with _reporting_damage(path), open(path, "rb") as file:
+        module = _archive_of(file.peek(_SAMPLE))
+        stream = importlib.import_module(module).open(file) if module else file
+        start = stream.peek(_SAMPLE)[:_SAMPLE]
+        encoding = _wide_encoding(start) or "utf-8-sig"
+        if encoding == "utf-8-sig":
+            _decode(start, path)  # to refuse what is not text
+        for line in io.TextIOWrapper(stream, encoding, "msa-cp1252"):
+            yield line.lstrip("\ufeff")
+
+
+@contextmanager
+def _reporting_damage(name: str) -> Iterator[None]:
+    """Turns the errors of reading an archive into an `InputError`."""
     import lzma
     import zlib
 
     try:
-        with open(path, "rb") as file:
-            module = _archive_of(file.peek(_SAMPLE))
-            stream = importlib.import_module(module).open(file) if module else file
-            start = stream.peek(_SAMPLE)[:_SAMPLE]
-            encoding = _wide_encoding(start) or "utf-8-sig"
-            if encoding == "utf-8-sig":
-                _decode(start, path)  # to refuse what is not text
-            for line in io.TextIOWrapper(stream, encoding, "msa-cp1252"):
-                yield line.lstrip("\ufeff")
+        yield
     except (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError) as error:
         if reason := getattr(error, "strerror", None):
-            raise InputError(f"{path}: cannot read: {reason}") from None
-        raise _damaged(path) from None
-
-
-def _damaged(name: str) -> InputError:
-    return InputError(
-        f"{name}: the compressed data is cut off or damaged; copy or download it again"
-    )
+            raise InputError(f"{name}: cannot read: {reason}") from None
+        raise InputError(
+            f"{name}: the compressed data is cut off or damaged; copy or download it again"
+        ) from None
 
 
 def _read_bytes(path: str) -> bytes:
@@ -223,18 +220,12 @@ def _decompress(data: bytes, name: str) -> bytes:
 
 
 def _unpack(module: str, data: bytes, name: str, original_size: int) -> bytes:
-    import lzma
-    import zlib
-
     packed, whole = io.BytesIO(data), io.BytesIO()
-    try:
-        with importlib.import_module(module).open(packed) as archive:
-            while whole.write(archive.read(_CHUNK)):
-                used = original_size * packed.tell() // len(data)
-                require_modest_expansion(used, whole.tell(), name)
-                require_room(whole.tell(), name)
-    except (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError):
-        raise _damaged(name) from None
+    with _reporting_damage(name), importlib.import_module(module).open(packed) as archive:
+        while whole.write(archive.read(_CHUNK)):
+            used = original_size * packed.tell() // len(data)
+            require_modest_expansion(used, whole.tell(), name)
+            require_room(whole.tell(), name)
     return whole.getvalue()
 
 

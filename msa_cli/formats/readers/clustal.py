@@ -2,13 +2,7 @@
 
 import re
 
-from msa_cli.formats.readers.rows import (
-    SECOND_ALIGNMENT,
-    NamedLine,
-    Rows,
-    filled_lines,
-    require_one_length,
-)
+from msa_cli.formats.readers.rows import NamedLine, Rows, filled_lines
 from msa_cli.formats.records import Records
 
 _MARKS_OR_RULER = re.compile(r"[\s*:.]+|[\s\d]+")
@@ -20,7 +14,7 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
     named = []
     for number, line in lines:
         if line == title or "multiple sequence alignment" in line:
-            raise rows.error(number, SECOND_ALIGNMENT)
+            raise rows.second_alignment(number)
         if line == "//" or (line[0].isspace() and _MARKS_OR_RULER.fullmatch(line)):
             continue
         name, *words = line.split()
@@ -29,4 +23,4 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
         if words or name.strip("*:."):
             named.append(NamedLine(number, name, " ".join(words)))
     rows.add_blocks(named)
-    return require_one_length(rows.records())
+    return rows.records().of_one_length()

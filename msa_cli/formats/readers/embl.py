@@ -2,7 +2,7 @@
 
 import re
 
-from msa_cli.formats.readers.rows import Rows, filled_lines, first_word, require_length
+from msa_cli.formats.readers.rows import Rows, filled_lines, first_word
 from msa_cli.formats.records import Records
 
 _LENGTH = re.compile(r"\s([0-9]{1,18}) (?:BP|AA)\b")
@@ -33,8 +33,4 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
             fields.setdefault(code, []).extend(rest.split())
     if fields:
         raise rows.error(number, "does not end with '//'; is the file cut off?", -1)
-    records = rows.records()
-    for index, length in enumerate(lengths):
-        if length and records.rows[index]:
-            require_length(records, index, int(length[1]))
-    return records
+    return rows.flat_file_records(lengths)

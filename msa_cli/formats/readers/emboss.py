@@ -2,13 +2,7 @@
 
 import re
 
-from msa_cli.formats.readers.rows import (
-    SECOND_ALIGNMENT,
-    Rows,
-    filled_lines,
-    require_length,
-    require_one_length,
-)
+from msa_cli.formats.readers.rows import Rows, filled_lines
 from msa_cli.formats.records import Records
 
 _SETTING = re.compile(r"#\s*(\w+):\s*(.*)")
@@ -23,7 +17,7 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
         line = line.strip()
         if setting := _SETTING.match(line):
             if setting[1] == "Aligned_sequences" and rows:
-                raise rows.error(number, SECOND_ALIGNMENT)
+                raise rows.second_alignment(number)
             if setting[1].isdigit():
                 rows.start(number, setting[2])
             elif setting[1] == "Length":
@@ -34,7 +28,7 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
         elif rows and not line.startswith("#") and not _MARKS.fullmatch(line):
             problem = "is no row of EMBOSS's pair format; if the file is not cut off, "
             raise rows.error(number, problem + "run EMBOSS with -aformat pair")
-    records = require_one_length(rows.records())
+    records = rows.records().of_one_length()
     if re.fullmatch("[0-9]{1,18}", length):
-        require_length(records, 0, int(length))
+        records.require_length(0, int(length))
     return records

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from msa_cli.formats.readers.rows import Rows, filled_lines, first_word, require_length
+from msa_cli.formats.readers.rows import Rows, filled_lines, first_word
 from msa_cli.formats.records import Records
 
 _LENGTH = re.compile(r"\s([0-9]{1,18}) (?:bp|aa)\b")
@@ -21,11 +21,7 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
             _read_entry(rows, lines, number)
         elif keyword == "ORIGIN":
             raise rows.error(number, "a sequence with no LOCUS line above it")
-    records = rows.records()
-    for index, length in enumerate(lengths):
-        if length and records.rows[index]:
-            require_length(records, index, int(length[1]))
-    return records
+    return rows.flat_file_records(lengths)
 
 
 def _read_entry(rows: Rows, lines: Iterator[tuple[int, str]], number: int) -> None:

@@ -5,14 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-from msa_cli.formats.readers.rows import (
-    SECOND_ALIGNMENT,
-    NamedLine,
-    Rows,
-    filled_lines,
-    first_word,
-    require_one_length,
-)
+from msa_cli.formats.readers.rows import NamedLine, Rows, filled_lines, first_word
 from msa_cli.formats.records import Records
 from msa_cli.formats.sniff import SELEX
 from msa_cli.model.names import listed
@@ -37,14 +30,13 @@ def is_in_blocks(text: str) -> bool:
     second = [line, *islice(lines, len(first) - 1)]
     if len(first) == 1:
         return line.number > first[0].number + 1 and all(each.name in block for each in lines)
+    widths = {len(each.letters) for each in first}
     if line.number - first[-1].number > first[1].number - first[0].number:
         # Equal widths or the same names are enough, so that a damaged file gets a precise error.
-        widths = {len(each.letters) for each in first}
         is_even = len(widths) == 1 and 2 * sum(each.name in block for each in second) > len(second)
         return is_even or (max(widths) >= 40 and [each.name for each in second] == list(block))
     # With no blank line between blocks, only a short last one tells them from a list given twice.
     last = [*second, *lines][-len(first) :]
-    widths = {len(each.letters) for each in first}
     is_short = len(widths) == 1 and all(len(each.letters) < min(widths) for each in last)
     return is_short and [each.name for each in last] == list(block)
 
@@ -56,9 +48,9 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
     if lines and lines[-1][1] == "//":
         lines.pop()
     if end := next((number for number, line in lines if line == "//"), None):
-        raise rows.error(end + 1, SECOND_ALIGNMENT)
+        raise rows.second_alignment(end + 1)
     rows.add_blocks(_with_selex_gaps(lines) if is_selex else list(map(_named, lines)))
-    records = require_one_length(rows.records())
+    records = rows.records().of_one_length()
     tags = list(dict.fromkeys(re.findall(r"(?m)^#=\w+", text)))
     warnings = (f"{source}: only the rows are read, not {listed(tags)}",) if tags else ()
     return replace(records, warnings=warnings, dots_are_gaps=is_selex)

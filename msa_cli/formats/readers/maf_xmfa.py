@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from msa_cli.formats.readers.rows import Rows, require_one_length
+from msa_cli.formats.readers.rows import Rows
 from msa_cli.formats.records import GAPS, Records
 from msa_cli.model.blocks import row_name
 from msa_cli.model.errors import InputError
@@ -35,7 +35,7 @@ def parse_block(
     else:
         files = re.findall(r"^##SequenceFile +(\S+)", text[: text.find(">")], re.MULTILINE)
         sizes = list(_xmfa_rows(lines, rows, files))
-    records = require_one_length(rows.records())
+    records = rows.records().of_one_length()
     for index, (row, size) in enumerate(zip(records.rows, sizes, strict=True)):
         # Parsnp's ends are one too far.
         if not 0 <= size - (found := len(row.translate(None, GAPS))) <= (format_name == "xmfa"):

@@ -4,13 +4,7 @@ import re
 from collections.abc import Iterator
 
 from msa_cli.formats.readers.declared import as_declared
-from msa_cli.formats.readers.rows import (
-    SECOND_ALIGNMENT,
-    Rows,
-    filled_lines,
-    first_word,
-    require_length,
-)
+from msa_cli.formats.readers.rows import Rows, filled_lines, first_word
 from msa_cli.formats.records import Records
 from msa_cli.model.errors import InputError
 
@@ -27,7 +21,7 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
         if line.startswith("#"):
             name, line = name_and_rest(line)
             if name.lower() == "mega" and not line:
-                raise rows.error(number, SECOND_ALIGNMENT)
+                raise rows.second_alignment(number)
             index = known.setdefault(name, len(rows))
             if index == len(rows):
                 rows.start(number, name)
@@ -40,7 +34,7 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
         raise rows.error(number, f"ends after {len(rows):,} of {count[:18]} rows; is it cut off?")
     if re.fullmatch("[0-9]{1,18}", settings.get("nsites", "")):
         for index in range(len(rows)):
-            require_length(records, index, int(settings["nsites"]))
+            records.require_length(index, int(settings["nsites"]))
     return as_declared(records, settings.get("datatype", ""), gap, missing, match)
 
 

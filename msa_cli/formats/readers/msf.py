@@ -5,13 +5,7 @@ from collections import defaultdict, deque
 from dataclasses import replace
 
 from msa_cli.formats.files.limits import require_room
-from msa_cli.formats.readers.rows import (
-    SECOND_ALIGNMENT,
-    Rows,
-    filled_lines,
-    first_word,
-    require_length,
-)
+from msa_cli.formats.readers.rows import Rows, filled_lines, first_word
 from msa_cli.formats.records import GAPS, Records
 from msa_cli.model.wording import shorten
 
@@ -41,14 +35,14 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
             rows.extend(number, letters, turns[name][0])
             turns[name].rotate(-1)
         elif _HEADING.match(line):
-            raise rows.error(number, SECOND_ALIGNMENT)
+            raise rows.second_alignment(number)
         else:
             raise rows.error(number, f"'{shorten(name)}' has no 'Name:' line above the '//'")
     records = rows.records()
     for index, (row, length) in enumerate(zip(records.rows, lengths, strict=True)):
         # Programs differ over which gaps a length counts.
         if not len(row.translate(None, GAPS)) <= length <= len(row):
-            require_length(records, index, length)
+            records.require_length(index, length)
     # A row may stop short of its last gaps.
     width = max(rows.lengths)
     require_room(width * len(rows), source)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from msa_cli.formats.readers.declared import KINDS, as_declared
-from msa_cli.formats.readers.rows import SECOND_ALIGNMENT, NamedLine, Rows, require_length
+from msa_cli.formats.readers.rows import NamedLine, Rows
 from msa_cli.formats.records import TEXT_CHARACTERS, Records
 from msa_cli.model.alphabet import DNA, Kind
 from msa_cli.model.errors import InputError
@@ -39,7 +39,7 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
             settings |= {key.lower(): value.strip("'\"") for key, value in found}
         elif command == "matrix" and block in _DATA_BLOCKS:
             if records:
-                raise rows.error(line, SECOND_ALIGNMENT)
+                raise rows.second_alignment(line)
             records = _matrix(rows, line, words, settings)
     if not records:
         advice = "; give a tree with --guide-tree" if block == "trees" else ""
@@ -110,7 +110,7 @@ def _matrix(rows: Rows, line: int, words: list[_Word], settings: dict[str, str])
                 rows.extend(number, word)
     records = rows.records(headers_are_names=True)
     for index in range(len(rows)):
-        require_length(records, index, width)
+        records.require_length(index, width)
     if "ntax" in settings and count("ntax") != len(rows):
         raise rows.error(line, f"NTAX is {count('ntax'):,}, but the MATRIX has {len(rows):,} rows")
     return as_declared(records, data_type, gap, missing, match)

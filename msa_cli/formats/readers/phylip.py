@@ -3,13 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from msa_cli.formats.readers.rows import (
-    SECOND_ALIGNMENT,
-    Rows,
-    filled_lines,
-    first_word,
-    require_length,
-)
+from msa_cli.formats.readers.rows import Rows, filled_lines, first_word
 from msa_cli.formats.records import Records
 from msa_cli.model.errors import InputError
 
@@ -33,7 +27,10 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
     count, width = map(int, counts)
     attempts: list[Rows] = []
     fitting: list[Records] = []
-    for layout in _layouts(lines, count, options):
+    layouts = [_sequential] if options == "S" else [_interleaved, _sequential]
+    if len(lines) == count or options == "I":
+        layouts = [_interleaved]
+    for layout in layouts:
         for split in (_relaxed_name, _strict_name):
             rows = Rows(source, allowed)
             layout(rows, lines, split, count, width)
@@ -52,14 +49,6 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
             "put I or S at the end of this line"
         )
     return fitting[0]
-
-
-def _layouts(
-    lines: _Lines, count: int, options: str
-) -> list[Callable[[Rows, _Lines, _Split, int, int], None]]:
-    if len(lines) == count or options == "I":
-        return [_interleaved]
-    return [_sequential] if options == "S" else [_interleaved, _sequential]
 
 
 def _only_break_is_after(lines: _Lines, count: int) -> bool:
@@ -113,11 +102,11 @@ def _misfit(attempts: list[Rows], lines: _Lines, count: int, width: int) -> Inpu
     rows = max(attempts, key=lambda rows: rows.lengths.count(width))
     for number, line in lines:
         if _COUNTS.fullmatch(line):
-            return rows.error(number, SECOND_ALIGNMENT)
+            return rows.second_alignment(number)
     try:
         records = rows.records()
         for index in range(len(rows)):
-            require_length(records, index, width)
+            records.require_length(index, width)
     except InputError as error:
         return error
     return rows.error(lines[-1][0], f"ends after {len(rows):,} of {count:,} rows; is it cut off?")

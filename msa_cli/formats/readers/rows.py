@@ -1,7 +1,6 @@
 """Records gathered a line at a time, and the checks that several formats share."""
 
 import re
-import statistics
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -10,8 +9,6 @@ from msa_cli.formats.residues.marks import with_marks_as_gaps
 from msa_cli.formats.residues.placeholders import has_phrase, without_messages
 from msa_cli.model.errors import InputError
 from msa_cli.model.wording import shorten
-
-SECOND_ALIGNMENT = "a second alignment starts here; split the file, and give one at a time"
 
 _MAY_BE_CLUTTER = re.compile(r"[\d\u200b\u00ad]")
 
@@ -83,6 +80,10 @@ class Rows:
         record = "" if index is None else f", record '{shorten(self.headers[index])}'"
         return InputError(f"{self.source}, line {line}{record}: {problem}")
 
+    def second_alignment(self, line: int) -> InputError:
+        problem = "a second alignment starts here; split the file, and give one at a time"
+        return self.error(line, problem)
+
     def records(self, *, has_marks: bool = False, headers_are_names: bool = False) -> Records:
         if not self.headers:
             raise InputError(f"{self.source}: has a heading but no sequences; is it cut off?")
@@ -102,6 +103,14 @@ class Rows:
         require_allowed(records, self.allowed)
         return records
 
+    def flat_file_records(self, lengths: Sequence[re.Match[str] | None]) -> Records:
+        """Checks each entry that has residues against the length that its first line gave."""
+        records = self.records()
+        for index, length in enumerate(lengths):
+            if length and records.rows[index]:
+                records.require_length(index, int(length[1]))
+        return records
+
     def _written(self, index: int) -> list[tuple[int, str]]:
         chunks = zip(self._lines[index], self._chunks[index], strict=True)
         return [(line, self._spaced.get(line, chunk)) for line, chunk in chunks if chunk]
@@ -110,25 +119,6 @@ class Rows:
         lines = self._lines[index]
         chunks = zip(lines, self._chunks[index], strict=True)
         return next((line for line, chunk in chunks if (character or "") in chunk), lines[0])
-
-
-def require_length(records: Records, index: int, length: int) -> None:
-    if (found := len(records.rows[index])) != length:
-        raise records.error(
-            index,
-            f"has length {found:,} where the file announces {length:,}; is it cut off or edited?",
-        )
-
-
-def require_one_length(records: Records) -> Records:
-    """Refuses rows of unequal length, which in an alignment format are a sign of damage."""
-    lengths = [len(row) for row in records.rows]
-    usual = statistics.mode(lengths)
-    for index, length in enumerate(lengths):
-        if length != usual:
-            problem = f"has length {length:,} where another row has {usual:,}"
-            raise records.error(index, f"{problem}; is the file cut off or edited?")
-    return records
 
 
 def _block_height(lines: Sequence[NamedLine]) -> int:

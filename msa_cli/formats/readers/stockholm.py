@@ -3,14 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from msa_cli.formats.readers.rows import (
-    SECOND_ALIGNMENT,
-    NamedLine,
-    Rows,
-    filled_lines,
-    first_word,
-    require_one_length,
-)
+from msa_cli.formats.readers.rows import NamedLine, Rows, filled_lines, first_word
 from msa_cli.formats.records import Records
 from msa_cli.model.annotation import COMMENT, Annotation, RowAnnotation
 from msa_cli.model.names import listed
@@ -32,16 +25,16 @@ def parse(text: str, source: str, allowed: bytes) -> Records:
         elif not line.lstrip("# \t").startswith("STOCKHOLM"):
             markup.add(line.lstrip())
         elif named:
-            raise rows.error(number, SECOND_ALIGNMENT)
+            raise rows.second_alignment(number)
     else:
         raise rows.error(number, "the alignment does not end with '//'; is the file cut off?")
     for number, line in lines:
         if not line.lstrip().startswith("#") or "STOCKHOLM" in line:
-            raise rows.error(number, SECOND_ALIGNMENT)
+            raise rows.second_alignment(number)
     rows.add_blocks(named)
     names = rows.headers
     rows.headers = [" ".join([name, *markup.descriptions[name]]) for name in names]
-    records = require_one_length(rows.records())
+    records = rows.records().of_one_length()
     annotation, misfits = markup.of_rows(names, len(records.rows[0]))
     problem = f"{source}: dropped annotation that fits no row, or not its length: {listed(misfits)}"
     warnings = (problem,) if misfits else ()

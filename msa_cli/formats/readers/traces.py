@@ -5,6 +5,8 @@ import os
 import re
 import warnings
 
+from Bio import SeqIO
+
 from msa_cli.model.errors import InputError
 
 _SUFFIXES = r"(?i)(\.(ab1|abi|ab|gz|bz2|xz))+$"
@@ -14,8 +16,6 @@ _MAX_QUALITY = 93
 def trace_as_fastq(data: bytes, source: str, is_named: bool) -> str:
     """Converts a trace to FASTQ text. The record is named after its file if there is one, since the
     two traces of a sample may share a name."""
-    from Bio import SeqIO
-
     damaged = InputError(f"{source}: the trace is cut off or damaged; copy or export it again")
     try:
         with warnings.catch_warnings(action="ignore"):

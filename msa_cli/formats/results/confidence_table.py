@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from msa_cli.model.alignment import Alignment
-from msa_cli.model.arrays import F32, F64, I32, I64, NDArray
+from msa_cli.model.arrays import F32, F64, I32, I64
 from msa_cli.render.text import tsv_cell
 from msa_cli.scores.column_confidence import column_confidence
 
@@ -34,10 +34,10 @@ class _Table:
     def __init__(self, largest: int) -> None:
         self._firsts = 10 ** np.arange(len(str(largest))) - 1
         self._numbers = [
-            _texts([f"{number + 1}\t" for number in range(first, min(largest, 10 * first + 9))])
+            np.array([f"{n + 1}\t" for n in range(first, min(largest, 10 * first + 9))], "S")
             for first in self._firsts.tolist()
         ]
-        self._shares = _texts([f"{thousandths / 1000:.3f}\n" for thousandths in range(1001)])
+        self._shares = np.array([f"{thousandths / 1000:.3f}\n" for thousandths in range(1001)], "S")
 
     def lines(self, start: bytes, places: list[I32 | I64], values: F32 | F64) -> Iterator[bytes]:
         """Yields a line for each value. Each array in `places` must ascend, and count from 0."""
@@ -53,7 +53,3 @@ class _Table:
             for name, field in zip(lines.dtype.names or (), fields, strict=True):
                 lines[name] = field
             yield lines.tobytes()
-
-
-def _texts(texts: list[str]) -> NDArray[np.bytes_]:
-    return np.array(texts, np.bytes_)

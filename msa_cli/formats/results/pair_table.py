@@ -13,10 +13,8 @@ from msa_cli.model.sequences import Sequences
 from msa_cli.render.text import tsv_cell
 
 SCORE_FIELDS = ("query", "target", "score")
-FIELDS = (
-    *SCORE_FIELDS,
-    *("identity", "query_start", "query_end", "target_start", "target_end", "cigar"),
-)
+_SPAN_FIELDS = ("query_start", "query_end", "target_start", "target_end")
+FIELDS = (*SCORE_FIELDS, "identity", *_SPAN_FIELDS, "cigar")
 _OPERATIONS = np.frombuffer(b"MID", np.uint8)
 """The CIGAR operation of each step. As in SAM, I is in the query alone, and D in the target."""
 
@@ -80,10 +78,6 @@ class PairTable:
         return list(
             zip(map(self._scoring.unscale, scores), identities, *spans, cigars, strict=True)
         )
-
-
-def header(fields: Sequence[str]) -> str:
-    return "\t".join(fields) + "\n"
 
 
 def _without_overhangs(alignment: PairAlignment) -> PairAlignment:

@@ -5,7 +5,10 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 
 from msa_cli.model.alignment import Alignment
+from msa_cli.model.job import Monitor
 from msa_cli.model.names import as_words, lined_up
+from msa_cli.model.sequences import Sequences
+from msa_cli.model.wording import shorten
 
 _BLOCK_WIDTH = 60
 _STRICT_WIDTH = 10
@@ -43,6 +46,14 @@ def strict_names(names: Sequence[str]) -> list[str]:
         taken.add(short)
         result.append(short)
     return result
+
+
+def check_strict(sequences: Sequences, monitor: Monitor) -> None:
+    pairs = zip(sequences.names, strict_names(sequences.names), strict=True)
+    if renamed := [(name, short) for name, short in pairs if not name.startswith(short)]:
+        name, short = renamed[0]
+        others = f" (and {len(renamed) - 1:,} more)" if len(renamed) > 1 else ""
+        monitor.warn(f"phylip-strict writes '{shorten(name)}' as '{short}'{others}")
 
 
 def _in_plain_letters(name: str) -> str:

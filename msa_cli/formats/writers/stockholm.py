@@ -7,10 +7,13 @@ import numpy as np
 from msa_cli.model.alignment import Alignment
 from msa_cli.model.annotation import BLANK, COMMENT, Annotation
 from msa_cli.model.arrays import F32, F64, U8
-from msa_cli.model.names import WholeName, as_words, lined_up
+from msa_cli.model.errors import InputError
+from msa_cli.model.job import Monitor
+from msa_cli.model.names import WholeName, as_words, lined_up, listed
+from msa_cli.model.sequences import Sequences
 from msa_cli.scores.column_confidence import column_confidence
 
-RESERVED_STARTS = ("#", "//")
+_RESERVED_STARTS = ("#", "//")
 """A line that starts with one of these is markup, or the end of the alignment."""
 _TENTHS = np.frombuffer(b"0123456789*", np.uint8)
 
@@ -25,6 +28,11 @@ def write_stockholm(alignment: Alignment) -> Iterator[bytes]:
     for label, marks in zip(lined_up(labels, 0), lines, strict=True):
         yield label + marks + b"\n"
     yield b"//\n"
+
+
+def check_names(sequences: Sequences, _: Monitor) -> None:
+    if reserved := [name for name in sequences.names if name.startswith(_RESERVED_STARTS)]:
+        raise InputError(f"a stockholm name cannot start with # or //; rename {listed(reserved)}")
 
 
 def _feature_lines(alignment: Alignment, annotation: Annotation) -> Iterator[str]:

@@ -9,7 +9,7 @@ from msa_cli.model.alignment import GAP, Alignment
 from msa_cli.model.job import Monitor
 from msa_cli.render.drawing import Drawing
 from msa_cli.render.figure import svg
-from msa_cli.render.figure.svg import FONT_SIZE, GREY, LETTER, MARGIN
+from msa_cli.render.figure.svg import FONT_SIZE, GREY, LETTER, MARGIN, SMALL_FONT
 from msa_cli.render.labels import label
 from msa_cli.render.schemes import residue_colors, scale_key
 from msa_cli.render.shading import color_keys, consensus_keys
@@ -20,8 +20,6 @@ _CELL_WIDTH = 5.5
 """With more room between letters, PDF viewers see spaces, and a search finds no motif."""
 _ROW_HEIGHT = 10
 _BASELINE = 7.9
-_SMALL_FONT = 6.5
-"""The font size of numbers and of the key."""
 _RULER_HEIGHT = 11
 _SPACE = 3
 _BARS_HEIGHT = 16
@@ -66,7 +64,7 @@ class _Figure:
         self._structure = (alignment.structure_line() or "")[window.start : window.stop]
         self.labels = [label(name, _MAX_NAME_WIDTH).rstrip() for name in names]
         highest = drawing.residues_before(alignment, window.stop).max()
-        self._number_width = len(str(highest)) * LETTER * _SMALL_FONT + 4
+        self._number_width = len(str(highest)) * LETTER * SMALL_FONT + 4
         name_width = max(map(cell_len, self.labels)) * LETTER * FONT_SIZE + self._number_width
         self._left = MARGIN + 6 + max(name_width, len("conservation") * LETTER * FONT_SIZE)
 
@@ -79,19 +77,16 @@ class _Figure:
             marks += self._block(slice(start, start + wrap), top)
             top += block_height + _BLOCK_GAP
         # The last column's number may reach past the rows' own.
-        overhang = max(self._number_width, len(str(self._window.stop)) * LETTER * _SMALL_FONT / 2)
+        overhang = max(self._number_width, len(str(self._window.stop)) * LETTER * SMALL_FONT / 2)
         right, bottom = self._left + min(wrap, width) * _CELL_WIDTH + overhang, top - _BLOCK_GAP
         if key := scale_key(self._drawing.scheme):
             marks.append(_caption(self._drawing.scheme, top))
             x = self._left
             for words, (ink, ground) in key:
-                room = (len(words) + 2) * LETTER * _SMALL_FONT
+                room = (len(words) + 2) * LETTER * SMALL_FONT
                 marks.append(svg.box(x, top, room, _ROW_HEIGHT, ground))
-                marks.append(
-                    svg.text(
-                        x + room / 2, top + 7.4, words, anchor="middle", ink=ink, size=_SMALL_FONT
-                    )
-                )
+                middle, y = x + room / 2, top + 7.4
+                marks.append(svg.text(middle, y, words, anchor="middle", ink=ink, size=SMALL_FONT))
                 x += room
             right, bottom = max(right, x), top + _ROW_HEIGHT
         return svg.document(right + MARGIN, bottom + MARGIN, marks)
@@ -111,10 +106,10 @@ class _Figure:
             yield words if shown == name else svg.titled(name, words)
             has_residues = after[row] > before[row]
             if has_residues:
-                yield _number(self._left - 3, y, before[row] + 1, "end")
+                yield svg.axis_number(self._left - 3, y, before[row] + 1, "end")
             yield from self._cells(self._rows[row][cut], self._keys[row][cut], top)
             if has_residues:
-                yield _number(right + 3, y, after[row], "start")
+                yield svg.axis_number(right + 3, y, after[row], "start")
             top += _ROW_HEIGHT
         top += _SPACE
         if self._structure:
@@ -129,11 +124,11 @@ class _Figure:
 
     def _ruler(self, columns: range, top: float) -> Iterator[str]:
         """Numbers every tenth column, and the first if there is room."""
-        room = (len(str(columns.stop)) + 0.5) * LETTER * _SMALL_FONT / _CELL_WIDTH
+        room = (len(str(columns.stop)) + 0.5) * LETTER * SMALL_FONT / _CELL_WIDTH
         for index, number in enumerate(range(columns.start + 1, columns.stop + 1)):
             if number % 10 == 0 or (index == 0 and -number % 10 >= min(room, len(columns))):
                 x = self._left + (index + 0.5) * _CELL_WIDTH
-                yield _number(x, top + _RULER_HEIGHT - 5, number, "middle")
+                yield svg.axis_number(x, top + _RULER_HEIGHT - 5, number, "middle")
                 yield svg.line(x, top + _RULER_HEIGHT - 3.5, 0, 2.5)
 
     def _cells(self, letters: str, keys: str, top: float) -> Iterator[str]:
@@ -159,13 +154,9 @@ class _Figure:
                 )
         right = self._left + len(shares) * _CELL_WIDTH
         yield svg.line(self._left, top + _BARS_HEIGHT, right - self._left, 0)
-        yield _number(right + 3, top + 4.7, 1, "start")
-        yield _number(right + 3, top + _BARS_HEIGHT, 0, "start")
+        yield svg.axis_number(right + 3, top + 4.7, 1, "start")
+        yield svg.axis_number(right + 3, top + _BARS_HEIGHT, 0, "start")
 
 
 def _caption(words: str, top: float) -> str:
     return svg.text(MARGIN, top + _BASELINE, words, ink=GREY)
-
-
-def _number(x: float, y: float, number: int, anchor: str) -> str:
-    return svg.text(x, y, str(number), anchor=anchor, ink=GREY, size=_SMALL_FONT)

@@ -10,7 +10,7 @@ from msa_cli.model.motif import FoundMotif
 from msa_cli.render.drawing import Drawing
 from msa_cli.render.figure import svg
 from msa_cli.render.figure.glyphs import GLYPHS
-from msa_cli.render.figure.svg import FONT_SIZE, GREY, LETTER, MARGIN
+from msa_cli.render.figure.svg import FONT_SIZE, GREY, LETTER, MARGIN, SMALL_FONT
 from msa_cli.render.schemes import residue_colors
 from msa_cli.scores.conservation import letter_counts, shown_letters
 from msa_cli.scores.information import information_content
@@ -24,7 +24,6 @@ _TOP = MARGIN + 3
 _RULER_HEIGHT = 12
 _ROW_HEIGHT = 10
 _LINE_GAP = 12
-_SMALL_FONT = 6.5
 _MIN_LETTER_HEIGHT = 0.05
 
 # The classes and hues of WebLogo's "chemistry" and "classic" schemes.
@@ -70,13 +69,7 @@ def _logo(alignment: Alignment, drawing: Drawing, top: float) -> tuple[list[str]
     window, wrap = drawing.window(alignment), drawing.wrap or _WRAP
     alphabet, structure = alignment.sequences.alphabet, alignment.structure_line()
     counts = letter_counts(alignment.between(window.start, window.stop))[: alphabet.standard].T
-    stacks = dict(
-        zip(
-            window,
-            zip(counts.tolist(), information_content(counts).tolist(), strict=True),
-            strict=True,
-        )
-    )
+    stacks = list(zip(counts.tolist(), information_content(counts).tolist(), strict=True))
     letters, inks = shown_letters(alphabet), _inks(drawing.scheme, alphabet)
     per_bit = _STACK_HEIGHT / math.log2(alphabet.standard)
     marks: list[str] = []
@@ -84,7 +77,7 @@ def _logo(alignment: Alignment, drawing: Drawing, top: float) -> tuple[list[str]
         columns, base = window[start : start + wrap], top + _STACK_HEIGHT
         marks += _axes(columns, base, per_bit)
         for index, column in enumerate(columns):
-            column_counts, bits = stacks[column]
+            column_counts, bits = stacks[start + index]
             present = {letters[code]: count for code, count in enumerate(column_counts) if count}
             # Narrower where fewer rows have a residue, as in WebLogo.
             width = (_STACK_WIDTH - 0.8) * sum(column_counts) / len(alignment)
@@ -97,7 +90,7 @@ def _logo(alignment: Alignment, drawing: Drawing, top: float) -> tuple[list[str]
             marks.append(svg.spaced_text(_LEFT, top + FONT_SIZE, _STACK_WIDTH, runs))
             top += _ROW_HEIGHT
         top += _LINE_GAP
-    overhang = max(0, (len(str(window.stop)) * LETTER * _SMALL_FONT - _STACK_WIDTH) / 2)
+    overhang = max(0, (len(str(window.stop)) * LETTER * SMALL_FONT - _STACK_WIDTH) / 2)
     right = _LEFT + min(wrap, len(window)) * _STACK_WIDTH + overhang
     return marks, right, top - _LINE_GAP
 
@@ -139,14 +132,14 @@ def _axes(columns: range, base: float, per_bit: float) -> Iterator[str]:
     for bits in range(int(_STACK_HEIGHT / per_bit) + 1):
         y = base - bits * per_bit
         yield svg.line(x, y, -2.5, 0)
-        yield svg.text(x - 4, y + 2.3, str(bits), anchor="end", ink=GREY, size=_SMALL_FONT)
+        yield svg.axis_number(x - 4, y + 2.3, bits, "end")
     title = svg.text(0, 0, "bits", anchor="middle", ink=GREY)
     yield f'<g transform="translate({MARGIN + FONT_SIZE} {middle:g}) rotate(-90)">{title}</g>\n'
     yield svg.line(x, base, len(columns) * _STACK_WIDTH + 2, 0)
-    room = (len(str(columns.stop)) + 0.5) * LETTER * _SMALL_FONT / _STACK_WIDTH
+    room = (len(str(columns.stop)) + 0.5) * LETTER * SMALL_FONT / _STACK_WIDTH
     for index, number in enumerate(range(columns.start + 1, columns.stop + 1)):
         x = _LEFT + (index + 0.5) * _STACK_WIDTH
         is_named = number % 5 == 0 or (index == 0 and -number % 5 >= min(room, len(columns)))
         yield svg.line(x, base, 0, 3 if is_named else 1.5)
         if is_named:
-            yield svg.text(x, base + 10, str(number), anchor="middle", ink=GREY, size=_SMALL_FONT)
+            yield svg.axis_number(x, base + 10, number, "middle")

@@ -5,6 +5,8 @@ from html import escape
 
 MARGIN = 6
 FONT_SIZE = 8
+SMALL_FONT = 6.5
+"""The font size of numbers and of the key."""
 LETTER = 0.602
 """The width of a letter, as a share of the font size."""
 GREY = "#555555"
@@ -32,6 +34,10 @@ def text(
     style = "" if anchor == "start" else f' text-anchor="{anchor}"'
     style += "" if size == FONT_SIZE else f' font-size="{size}"'
     return f'<text x="{_number(x)}" y="{_number(y)}" fill="{ink}"{style}>{escape(words)}</text>\n'
+
+
+def axis_number(x: float, y: float, number: int, anchor: str) -> str:
+    return text(x, y, str(number), anchor=anchor, ink=GREY, size=SMALL_FONT)
 
 
 def spaced_text(left: float, y: float, step: float, runs: Iterable[tuple[str, str]]) -> str:

@@ -66,10 +66,8 @@ def _tracks(synteny: Synteny, left: float, scale: float) -> list[list[_Box]]:
     coloured by their position in the first genome."""
     genomes, count = synteny.genomes, len(synteny.blocks)
     owners, before = genomes.owners.tolist(), genomes.contig_starts.tolist()
-    by_place, first_size = (
-        count > _HUES and genomes.contigs.alphabet.is_nucleotide,
-        genomes.sizes[0],
-    )
+    by_place = count > _HUES and genomes.contigs.alphabet.is_nucleotide
+    first_size = genomes.sizes[0]
     tracks: list[list[_Box]] = [[] for _ in genomes.names]
     for number, block in enumerate(synteny.blocks, 1):
         places = block.places()
