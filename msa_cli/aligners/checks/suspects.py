@@ -52,8 +52,8 @@ def find_suspects(
     if len(sequences) < 2 or alphabet.kind == "text":
         return Suspects([], [], [])
     test, fits = RelationTest(sequences, alphabet), _fits(sequences, layout, alphabet)
-    is_poor = fits < (_GOOD_FIT if len(sequences) > 4 else _GOOD_FIT_AMONG_FEW)
-    poor = first + np.flatnonzero(is_poor[first:])
+    good_fit = _GOOD_FIT if len(sequences) > 4 else _GOOD_FIT_AMONG_FEW
+    poor = first + np.flatnonzero(fits[first:] < good_fit)
     turned = set(
         rows_on_other_strand(sequences, first, test.fits_reversed) if alphabet.is_nucleotide else ()
     )
@@ -64,13 +64,13 @@ def find_suspects(
             break
         if row in turned or not can_be_judged(lengths[row], alphabet):
             continue
-        # A template is not to blame for primers that fit nothing, but it is beside a short family.
-        partners = [
-            each
-            for each in partners_of(row)
-            if each not in turned
-            and not (is_poor[each] and lengths[each] <= MAX_PRIMER_LENGTH < lengths[row] / 3)
+        partners = [each for each in partners_of(row) if each not in turned]
+        # A template is not to blame for primers that fit nothing, unless they are a family.
+        primers = [
+            each for each in partners if lengths[each] <= MAX_PRIMER_LENGTH < lengths[row] / 3
         ]
+        if len(primers) < 2 or test.relative(primers[0], primers[1:]) is None:
+            partners = [each for each in partners if each not in primers]
         if not partners:
             continue
         if sequences.has_structures and _shares_a_fold(sequences, layout, row):
