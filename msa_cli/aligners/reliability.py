@@ -75,9 +75,9 @@ def _covering_rows(layout: Layout, limit: int) -> I64:
     return np.array(rows, np.int64)
 
 
-def set_apart(layout: Layout, confidence: F32, least: float) -> Layout:
-    """Give each residue below `least` a column of its own, beside its row's sure residues."""
-    loose = confidence < least
+def set_apart(layout: Layout, confidence: F32, cutoff: float) -> Layout:
+    """Give each residue below `cutoff` a column of its own, beside its row's sure residues."""
+    loose = confidence < cutoff
     slots = np.where(loose, -1, 2 * layout.columns.astype(np.int64) + 1)
     # Within a slot, a row's end comes first and a row's start last, the shortest row's most of all.
     turns = np.zeros(len(slots), np.float32)

@@ -16,19 +16,19 @@ from msa_cli.model.job import Job
 from msa_cli.model.sequences import Sequences
 from msa_cli.workflows.progressive import Family, ProgressiveRequest
 
-_JUDGED = 4 << 20
-_FEWEST_JUDGED = 3
+_MIN_PLANNED_BASES = 4 << 20
+"""The plan is made from the first rows: at least three of them, and this many bases."""
 
 
 def stream_or_family(
     request: ProgressiveRequest, inputs: Inputs, output: AlignmentOutput, job: Job
 ) -> Family | None:
-    """Does the whole job and returns None, or returns the input, which may have been a pipe."""
+    """Streams the whole job and returns None; or else returns the input, which may be a pipe."""
     reading, held, size = inputs.reading, deque[Records](), 0
     old = [read_records(request.add_to, reading)] if request.add_to else []
     chunks, judged = record_chunks(inputs.paths, reading), list[Records]()
     for records in chunks:
-        if size < _JUDGED or sum(len(each.rows) for each in judged) < _FEWEST_JUDGED:
+        if size < _MIN_PLANNED_BASES or sum(len(each.rows) for each in judged) < 3:
             judged.append(records)
         held.append(records)
         if (size := size + sum(map(len, records.rows))) > MAX_HELD_BASES:

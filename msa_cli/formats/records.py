@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from msa_cli.model.alphabet import Kind
+from msa_cli.model.arrays import CACHED_CELLS
 from msa_cli.model.errors import InputError
 from msa_cli.model.wording import shorten
 
@@ -19,7 +20,6 @@ SEQUENCE_CHARACTERS = bytes(code for code in range(128) if chr(code).isalpha()) 
 TEXT_CHARACTERS = bytes(range(ord("!"), ord("~") + 1)).translate(None, b">;#")
 """Rows may hold these characters under `--type text`."""
 
-_BYTES_AT_ONCE = 1 << 17
 _POSITION = r"(?<!\S)\d+(?!\S)|^\d+(?=[A-Za-z]{10})"
 _BLANK = r"[\s\u200b\u00ad]+"
 
@@ -92,7 +92,7 @@ def first_disallowed(records: Records, allowed: bytes) -> tuple[int, str] | None
     """Finds the first character that is not allowed, and returns its row's index with it."""
     rows = records.rows
     # Short rows are much quicker to look at many at a time.
-    step = max(1, _BYTES_AT_ONCE // (1 + max(map(len, rows), default=0)))
+    step = max(1, CACHED_CELLS // (1 + max(map(len, rows), default=0)))
     for start in range(0, len(rows), step):
         if others := b"".join(rows[start : start + step]).translate(None, allowed):
             later = range(start, len(rows))

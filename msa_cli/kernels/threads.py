@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
+from msa_cli.model.job import Job
+
 T = TypeVar("T")
 R = TypeVar("R")
 
@@ -38,6 +40,12 @@ def checkpoint() -> None:
         raise _Abandoned
     if time.monotonic() > getattr(_local, "deadline", math.inf):
         raise OutOfTimeError
+
+
+def run_stage(name: str, task: Callable[[T], R], items: Sequence[T], job: Job) -> list[R]:
+    """Runs `parallel_map` on the job's threads, and shows its progress under this name."""
+    with job.monitor.stage(name, len(items)) as advance:
+        return parallel_map(lambda item: (task(item), advance(1))[0], items, job.threads)
 
 
 def parallel_map(task: Callable[[T], R], items: Sequence[T], threads: int) -> list[R]:

@@ -21,42 +21,41 @@ from msa_cli.model.arrays import F32, I32, I64
 
 
 class Posteriors(NamedTuple):
-    """One sequence's, from one source."""
+    """The match posteriors of one sequence, from one source."""
 
     entries: Coo
     """A row for each intermediate, a column for each residue."""
     coverage: F32 | None = None
-    """For each residue, the share of the source that has anything to say there: above 0.
-    None if all of it has."""
+    """For each residue, the share of the source that covers it, which is above 0. None stands for
+    full coverage everywhere."""
 
 
 class Source(Protocol):
     intermediates: int
 
     def posteriors(self, row: int) -> Posteriors:
-        """A new array each time."""
+        """Returns new arrays, which the caller may change."""
 
 
 class Library:
     def __init__(self, posteriors: Callable[[int], Coo], lengths: I64) -> None:
         self.posteriors = posteriors
-        """From a sequence's number, to be read and not changed."""
+        """Gives a row's posteriors, which must not be changed."""
         self.lengths = lengths
 
     @classmethod
-    def of(cls, sources: Sequence[tuple[Source, float]], lengths: I64) -> "Library":
-        """Support is the weighted mean over what covers the two residues: an intermediate sequence
-        that ends before them, or is unrelated there, does not count as disagreeing."""
+    def of(cls, sources: Sequence[Source], lengths: I64) -> "Library":
+        """Support is the mean over the sources that cover the two residues. An intermediate
+        sequence that ends before them, or is unrelated there, does not count against them."""
 
         def posteriors(row: int) -> Coo:
-            found = [source.posteriors(row) for source, _ in sources]
+            found = [source.posteriors(row) for source in sources]
             if len(found) == 1 and found[0].coverage is None:
                 return found[0].entries
             coverage, start = np.zeros(lengths[row], np.float32), 0
-            for (entries, covered), (source, weight) in zip(found, sources, strict=True):
+            for (entries, covered), source in zip(found, sources, strict=True):
                 entries["row"] += start
-                entries["value"] *= np.float32(weight**0.5)
-                coverage += np.float32(weight) * (1 if covered is None else covered)
+                coverage += 1 if covered is None else covered
                 start += source.intermediates
             entries = joined([each.entries for each in found])
             entries["value"] /= np.sqrt(coverage).take(entries["column"])
@@ -64,15 +63,15 @@ class Library:
 
         return cls(posteriors, lengths)
 
-    def pair(self, i: int, j: int, least: float = 0.01) -> Coo:
-        """The support for each residue of sequence i (rows) with each of j, if above `least`."""
+    def pair(self, i: int, j: int, cutoff: float = 0.01) -> Coo:
+        """The support for each residue of sequence i (rows) with each of j, if above `cutoff`."""
         a_width, b_width = self.lengths[[i, j]].tolist()
         return multiply_columns(
             a=self.posteriors(i),
             b=self.posteriors(j),
             a_width=a_width,
             b_width=b_width,
-            least=least,
+            cutoff=cutoff,
         )
 
     def take(self, rows: I64) -> "Library":

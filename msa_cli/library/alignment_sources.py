@@ -24,5 +24,4 @@ class AlignmentColumns:
 
 def library_of(layouts: Sequence[Layout]) -> Library:
     """Make a library from alignments of the same sequences in the same order."""
-    sources = [(AlignmentColumns(each), 1) for each in layouts]
-    return Library.of(sources, np.diff(layouts[0].offsets))
+    return Library.of([AlignmentColumns(each) for each in layouts], np.diff(layouts[0].offsets))

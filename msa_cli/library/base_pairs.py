@@ -4,7 +4,7 @@ import numpy as np
 
 from msa_cli.kernels.library.folding import SHORTEST_SPAN, pairing_probabilities
 from msa_cli.kernels.library.sparse import Coo, coo_matrix
-from msa_cli.library.settings import LONGEST_SPAN
+from msa_cli.library.settings import MAX_PAIR_SPAN
 from msa_cli.model.alphabet import RNA
 from msa_cli.model.arrays import U8
 
@@ -47,7 +47,7 @@ def base_pairs(codes: U8) -> Coo:
     kind_of = np.full((len(RNA), len(RNA)), len(_PAIR_TYPES))
     for kind, pair in enumerate(_PAIR_TYPES):
         kind_of[tuple(RNA.encode(pair.encode()))] = kind
-    spans, firsts = np.ogrid[: min(n, LONGEST_SPAN), :n]
+    spans, firsts = np.ogrid[: min(n, MAX_PAIR_SPAN), :n]
     seconds = np.minimum(firsts + spans, n - 1)
     outer = kind_of[codes[firsts], codes[seconds]]
     inner = kind_of[codes[seconds - 1], codes[(firsts + 1) % n]]

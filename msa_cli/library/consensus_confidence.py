@@ -8,8 +8,8 @@ from functools import cache
 import numpy as np
 
 from msa_cli.kernels.profiles.profile import inside_weights, unweighted_profile
-from msa_cli.kernels.threads import checkpoint, parallel_map
-from msa_cli.library.pair_hmm import PairHmm
+from msa_cli.kernels.threads import checkpoint, run_stage
+from msa_cli.library.pair_hmm import FIRST, PairHmm
 from msa_cli.library.settings import CONSERVED, ENDS, starting_model
 from msa_cli.library.substitution import composition_of, substitution_odds
 from msa_cli.library.support import Calibration
@@ -19,18 +19,19 @@ from msa_cli.model.arrays import F32, I32, U8, Bools
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
-_TILE, _MARGIN = 32, 16
-"""Residues that are judged together, and those on each side that are looked at with them."""
+_MARGIN = 16
+_TILE = 2 * _MARGIN
+"""The residues of a tile are judged together, with a margin on each side for context."""
 _RELATED_WINDOW = 24
-_RELATED_ODDS = 1
-"""Nats that the residues on both sides must give, for an even chance of being related."""
-_BY_GAPS = 0.2
-"""Nats a residue that unrelated rows get from well-placed gaps."""
-_CALIBRATION, _SURE = Calibration(0.7, 1.6), 0.995
-_RESIDUE_BYTES, _LETTER_BYTES = 20, 12
-_LEAST_POSTERIOR, _SKIP = 0.01, 0.05
-"""A skip stands in for the middle of a long gap."""
-_FIRST = np.zeros(1, np.int64)
+_RELATED_NATS = 1
+"""A residue has an even chance of being related if the windows on its sides score this much."""
+_CHANCE_NATS = 0.2
+"""Unrelated rows score this much for each residue, through well-placed gaps."""
+_CALIBRATION = Calibration(0.7, 1.6)
+_CERTAIN = 0.995
+_RESIDUE_BYTES = 20
+_SKIP = 0.05
+"""A skip stands in for the middle of a long gap, so it is far likelier than usual."""
 
 
 class ConsensusConfidence:
@@ -43,26 +44,24 @@ class ConsensusConfidence:
 
     @property
     def identity(self) -> float:
-        """Of two known residues of a column."""
+        """The chance that two unambiguous residues of a column are the same."""
         counts = self.counts[: self._alphabet.standard].astype(np.float64)
         depths = counts.sum(axis=0)
         same = (counts * (counts - 1)).sum(axis=0) / np.maximum(depths - 1, 1)
         return float(same.sum() / max(1, depths[depths > 1].sum()))
 
     def confidence(self, job: Job) -> F32:
-        """As `residue_confidence` defines it."""
+        """Returns each residue's confidence, as `residue_confidence` defines it."""
         layout = self._layout
-        needed = _RESIDUE_BYTES * len(layout.columns) + _LETTER_BYTES * self.counts.size
+        needed = _RESIDUE_BYTES * len(layout.columns) + 3 * self.counts.nbytes
         job.require_memory(needed, "confidence", "raise --max-memory")
         judge = _Judge(self, self._sequences, layout, self._alphabet)
         values = np.empty(len(layout.columns), np.float32)
-        with job.monitor.stage("Confidence", len(layout)) as advance:
 
-            def fill(row: int) -> None:
-                values[layout.offsets[row] : layout.offsets[row + 1]] = judge.placed(row)
-                advance(1)
+        def fill(row: int) -> None:
+            values[layout.offsets[row] : layout.offsets[row + 1]] = judge.placed(row)
 
-            parallel_map(fill, range(len(layout)), job.threads)
+        run_stage("Confidence", fill, range(len(layout)), job)
         unsure = np.flatnonzero(values < 1)
         doubts = np.bincount(layout.columns[unsure], 1 - values[unsure], layout.width)
         # A pair is right if both its residues are where they belong.
@@ -122,16 +121,16 @@ class _Judge:
         return values
 
     def _related(self, codes: U8, columns: I32) -> F32:
-        """By how like the rest of their columns the residues around are."""
+        """Each residue's chance of being related, by how well its neighbours fit their columns."""
         judged = np.flatnonzero((codes < self._standard) & (self._others.take(columns) > 0))
         letters, places, window = codes[judged], columns[judged], _RELATED_WINDOW
         odds = self._summed_odds[letters, places] - self._odds[letters, letters]
         sums = np.cumsum(
-            np.pad(np.log(odds / self._others[places]) - _BY_GAPS, (window + 1, window))
+            np.pad(np.log(odds / self._others[places]) - _CHANCE_NATS, (window + 1, window))
         )
         around = sums[2 * window + 1 :] - sums[: -2 * window - 1]
         chances = np.ones(len(codes), np.float32)
-        chances[judged] = 1 / (1 + np.exp(np.clip(_RELATED_ODDS - around, -20, 20)))
+        chances[judged] = 1 / (1 + np.exp(np.clip(_RELATED_NATS - around, -20, 20)))
         return chances
 
     def _posteriors(self, letters: bytes, places: bytes) -> F32:
@@ -147,9 +146,9 @@ class _Judge:
             self._hmm.panel(Encoded(each, np.array([0, len(each)])))
             for each in (codes, self._main[reached])
         )
-        found = self._hmm.posteriors(own, _FIRST, theirs, _LEAST_POSTERIOR)
+        found = self._hmm.posteriors(own, FIRST, theirs, 1 - _CERTAIN)
         as_placed = 2 * reached[found["column"]] + 1 == slots[found["row"]]
         matched = np.bincount(found["row"], found["value"], len(codes))
-        there = np.bincount(found["row"], found["value"] * as_placed, len(codes))
-        chances = np.where(slots % 2, there, 1 - matched)
-        return np.asarray(np.where(chances > _SURE, 1, _CALIBRATION(chances)), np.float32)
+        as_is = np.bincount(found["row"], found["value"] * as_placed, len(codes))
+        chances = np.where(slots % 2, as_is, 1 - matched)
+        return np.asarray(np.where(chances > _CERTAIN, 1, _CALIBRATION(chances)), np.float32)

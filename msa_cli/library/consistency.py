@@ -19,7 +19,7 @@ from msa_cli.kernels.library.sparse import (
     row_starts,
     transposed,
 )
-from msa_cli.kernels.threads import parallel_map
+from msa_cli.kernels.threads import run_stage
 from msa_cli.library import Posteriors
 from msa_cli.library.family_hmm import FamilyHmm
 from msa_cli.library.settings import GEOMETRY, Settings
@@ -28,9 +28,9 @@ from msa_cli.model.arrays import F32, F64, I64, U8
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
-_LEAST_COUNTED = 0.1
+_MIN_COUNTED = 0.1
 """Less likely pairs are most of the entries, and add little to a weight or a coverage."""
-_LEAST_IDENTITY = 0.02
+_MIN_IDENTITY = 0.02
 
 
 class Representatives(NamedTuple):
@@ -43,11 +43,11 @@ class _Direct(NamedTuple):
     """A sequence against the representatives, before the transformation."""
 
     entries: Coo
-    """Flattened by the temperature."""
+    """The posteriors, flattened by the temperature."""
     weights: F32 | None
-    """Of each representative as its intermediate, relative to their mean; None if equal."""
+    """Each representative's weight as an intermediate, relative to the mean; None if equal."""
     coverage: F32 | None
-    """None if all cover everything."""
+    """As in `Posteriors`."""
 
 
 class ConsistentPosteriors:
@@ -76,23 +76,22 @@ class ConsistentPosteriors:
         by_residue = self._shares.astype(np.float32)[self._owners]
         self._root_shares = np.sqrt(by_residue)
 
-        with job.monitor.stage("Posteriors of the representatives", len(rows)) as advance:
+        def compare(row: int) -> tuple[_Direct, Coo]:
+            direct = self._direct(row)
+            likely = direct.entries["value"] > settings.least_intermediate
+            onward = transposed(direct.entries.compress(likely))
+            onward["row"] += chosen.offsets[self._number_of[row]]
+            onward["value"] *= by_residue[onward["column"]]
+            return direct, onward
 
-            def compare(row: int) -> tuple[_Direct, Coo]:
-                direct = self._direct(row)
-                advance(1)
-                likely = direct.entries["value"] > settings.least_intermediate
-                onward = transposed(direct.entries.compress(likely))
-                onward["row"] += chosen.offsets[self._number_of[row]]
-                onward["value"] *= by_residue[onward["column"]]
-                return direct, onward
-
-            self._known, onward = zip(*parallel_map(compare, rows, job.threads), strict=True)
+        self._known, onward = zip(
+            *run_stage("Posteriors of the representatives", compare, rows, job), strict=True
+        )
         self._onward = joined(onward)
         self._onward_starts = row_starts(self._onward, self.intermediates)
 
     def posteriors(self, row: int) -> Posteriors:
-        """Each becomes the mean, over the representatives, of the paths by way of one."""
+        """Replaces each posterior by the mean of the paths through the representatives."""
         number, length = self._number_of.get(row), int(self._sequences.lengths[row])
         direct, weights, coverage = self._direct(row) if number is None else self._known[number]
         entries = direct
@@ -108,9 +107,9 @@ class ConsistentPosteriors:
             values /= coverage.take(entries["column"])
         if number is not None:
             values[slice(*self._bounds(direct)[number : number + 2])] = 1
-        least = self._settings.least_transformed
+        cutoff = self._settings.least_transformed
         kept = rescaled(
-            entries=direct, values=values, rows=self._root_shares, columns=UNCHANGED, least=least
+            entries=direct, values=values, rows=self._root_shares, columns=UNCHANGED, cutoff=cutoff
         )
         return Posteriors(kept, coverage)
 
@@ -126,7 +125,7 @@ class ConsistentPosteriors:
         )
         if self._hmm.parameters.is_global:
             accuracy = (right + right.T) / 2 / np.sqrt(lengths[:, None] * lengths)
-        else:  # A piece is as near to what holds it as two whole copies would be.
+        else:  # A fragment is as near to what holds it as two whole copies would be.
             accuracy = (right + right.T) / 2 / np.minimum.outer(lengths, lengths)
         return np.asarray(np.maximum(1 - accuracy, 0))
 
@@ -136,16 +135,16 @@ class ConsistentPosteriors:
 
     def _direct(self, row: int) -> _Direct:
         settings, model, number = self._settings, self._hmm.parameters, self._number_of.get(row)
-        own, least = self._hmm.panel(self._sequences.take([row])), settings.least_posterior
+        own, cutoff = self._hmm.panel(self._sequences.take([row])), settings.least_posterior
         others, codes = np.arange(len(self._chosen)), own.sequences.codes
         others = others if number is None else others[others != number]
         if self._tracked:
             entries, superposed = self._tracked.posteriors(others, row)
         else:
-            entries, superposed = self._hmm.posteriors(self._panel, others, own, least), None
+            entries, superposed = self._hmm.posteriors(self._panel, others, own, cutoff), None
         for term in self._terms:
             entries = self._hmm.posteriors(
-                self._panel, others, own, least, term.boosts(row, entries)
+                self._panel, others, own, cutoff, term.boosts(row, entries)
             )
         if number is not None:
             positions, at = np.arange(len(codes)), self._bounds(entries)[number]
@@ -153,7 +152,7 @@ class ConsistentPosteriors:
             entries = joined([entries[:at], itself, entries[at:]])
         weights = coverage = None
         if model.by_pair or not model.is_global:
-            likely = entries.compress(entries["value"] > _LEAST_COUNTED)
+            likely = entries.compress(entries["value"] > _MIN_COUNTED)
             weights = self._weights(likely, codes)
             coverage = (
                 None if model.is_global else self._coverage(likely, weights, len(codes), number)
@@ -170,11 +169,11 @@ class ConsistentPosteriors:
         return _Direct(entries, weights, coverage)
 
     def _weights(self, likely: Coo, codes: U8) -> F32:
-        """A close relative's word counts for more."""
+        """Weighs each representative by its identity with the row, so close ones count more."""
         chosen = self._chosen
         same = likely["value"] * (chosen.codes[likely["row"]] == codes[likely["column"]])
         identical = np.bincount(self._owners[likely["row"]], same, len(chosen))
-        identities = identical / np.minimum(chosen.lengths, len(codes)) + _LEAST_IDENTITY
+        identities = identical / np.minimum(chosen.lengths, len(codes)) + _MIN_IDENTITY
         weights = identities**self._settings.closeness
         return np.asarray(weights / (weights * self._shares).sum(), np.float32)
 

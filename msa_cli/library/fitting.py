@@ -15,6 +15,7 @@ import numpy as np
 
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.family_hmm import FamilyHmm
+from msa_cli.library.pair_hmm import FIRST
 from msa_cli.library.settings import (
     CONSERVED,
     ENDS,
@@ -31,22 +32,20 @@ from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 from msa_cli.trees.diversity import diverse_rows
 
-_FEWEST_PAIRS, _MOST_PAIRS = 3, 32
-_SHARE_OF_CELLS, _CHEAP_CELLS = 0.05, 3e6
-"""The sample's tables, against all the library's."""
+_MAX_PAIRS = 32
+_CHEAP_CELLS = 3e6
+_SHARE_OF_PAIRS = 0.05
+"""The sample has that many cells, and this share of the library's pairs besides."""
 _QUICK_PAIRS = 12
-"""Most questions are put to no more of the sample."""
-
-# In nats.
-_LOUDEST, _LEAST_GAIN = 3, 2
-"""Unheld, a few close pairs would outvote the distant ones, where the model matters."""
-_LEAST_FOR_PIECES = 8
-"""What the median pair must gain by not being aligned end to end."""
-_AGAINST_CORE = (0.7, 20), (1, 3)
-"""What close pairs must gain by gaps that ignore the hydrophobic core: over a model whose gaps are
-as rare as in most real proteins, and over one whose gaps are no rarer."""
-
-_FIRST = np.zeros(1, np.int64)
+"""Most questions are put to only this many pairs of the sample."""
+_MAX_PAIR_GAIN = 3
+"""Caps each pair's vote, in nats, so that a few close pairs cannot outweigh the distant ones."""
+_MIN_GAIN = 2
+"""A change to the model is kept if the sample's capped votes add up to more nats than this."""
+_MIN_LOCAL_GAIN = 8
+"""Rows are not aligned end to end if the median pair gains this many nats by that."""
+_MIN_GAINS_WITHOUT_CORE = {0.7: 20, 1: 3}
+"""Gaps ignore the hydrophobic core if close pairs gain these nats by that, at each gap rate."""
 
 
 def fitted_hmm(
@@ -58,7 +57,7 @@ def fitted_hmm(
     with job.monitor.stage("Fitting the model", 1):
         sample = _Sample(hmm, _pairs_of(sequences, weights, settings), job)
         model = sample.climbed(model, RAGGED_ENDS)
-        if model.is_global and sample.has_pieces(model):
+        if model.is_global and sample.is_local(model):
             model = model._replace(**ENDS[1])
         if not model.is_global:
             model = sample.climbed(sample.climbed(model, ENDS[2:]), [ISLANDS])
@@ -72,25 +71,25 @@ def fitted_hmm(
 class _Sample:
     def __init__(self, hmm: FamilyHmm, pairs: list[list[Encoded]], job: Job) -> None:
         self._hmm, self._pairs, self._threads = hmm, pairs, job.threads
-        self._few = range(min(len(pairs), _QUICK_PAIRS))
-        self._levels = [float(hmm.conserved(a, _FIRST, b)[0]) for a, b in pairs]
+        self._quick = range(min(len(pairs), _QUICK_PAIRS))
+        self._levels = [float(hmm.conserved(a, FIRST, b)[0]) for a, b in pairs]
         self._likelihood = cache(self._log_likelihood)
 
-    def has_pieces(self, model: PairParameters) -> bool:
+    def is_local(self, model: PairParameters) -> bool:
         whole = model._replace(hydrophobic_penalty=min(model.hydrophobic_penalty, 1), by_pair=True)
         loose = whole._replace(**ENDS[1])
-        # What one sequence has over the other must overhang anyway, and is no sign of pieces.
+        # What one sequence has over the other must overhang anyway, and is no sign of fragments.
         excess = np.array([abs(len(a.codes) - len(b.codes)) for a, b in self._pairs[:_QUICK_PAIRS]])
         unavoidable = excess * np.log(loose.end_loop / whole.end_loop)
-        return median(self._gains(loose, whole, self._few) - unavoidable) > _LEAST_FOR_PIECES
+        return median(self._gains(loose, whole, self._quick) - unavoidable) > _MIN_LOCAL_GAIN
 
     def ignores_the_core(self, model: PairParameters) -> bool:
         """Only in close pairs can gaps be placed well enough to tell."""
         close = [pair for pair, level in enumerate(self._levels) if level]
         cored, neutral = (model._replace(hydrophobic_penalty=k, by_pair=True) for k in (1, 0))
         return all(
-            self._gains(neutral, cored._replace(gap_rate=rate), close).sum() >= least
-            for rate, least in _AGAINST_CORE
+            self._gains(neutral, cored._replace(gap_rate=rate), close).sum() >= needed
+            for rate, needed in _MIN_GAINS_WITHOUT_CORE.items()
         )
 
     def sharpened(self, model: PairParameters) -> PairParameters:
@@ -104,10 +103,13 @@ class _Sample:
         return model._replace(by_pair=True)
 
     def climbed(self, model: PairParameters, steps: Sequence[Mapping[str, Any]]) -> PairParameters:
-        """After as many of the steps as each make the sample likelier."""
+        """Takes the steps in turn, for as long as each makes the sample likelier."""
         for step in steps:
             trial = model._replace(**step)
-            if self._gains(trial, model, self._few).clip(-_LOUDEST, _LOUDEST).sum() <= _LEAST_GAIN:
+            if (
+                self._gains(trial, model, self._quick).clip(-_MAX_PAIR_GAIN, _MAX_PAIR_GAIN).sum()
+                <= _MIN_GAIN
+            ):
                 break
             model = trial
         return model
@@ -122,20 +124,18 @@ class _Sample:
         if model.by_pair:
             model = model.closer(max(self._levels[pair], model.conserved))
         hmm, (a, b) = self._hmm.under(model), self._pairs[pair]
-        return float(hmm.log_likelihoods(hmm.panel(a), _FIRST, hmm.panel(b))[0])
+        return float(hmm.log_likelihoods(hmm.panel(a), FIRST, hmm.panel(b))[0])
 
 
 def _pairs_of(sequences: Encoded, weights: F64, settings: Settings) -> list[list[Encoded]]:
-    """Pairs spread over the family, each row in as few as may be."""
+    """Returns pairs that are spread over the family, with each row in as few as possible."""
     count, cells = len(sequences), float(sequences.lengths.mean()) ** 2
     library_pairs = settings.representatives * count / settings.clade
-    wanted = int(
-        np.clip(_CHEAP_CELLS / cells + _SHARE_OF_CELLS * library_pairs, _FEWEST_PAIRS, _MOST_PAIRS)
-    )
+    wanted = min(max(3, int(_CHEAP_CELLS / cells + _SHARE_OF_PAIRS * library_pairs)), _MAX_PAIRS)
     # Shuffled, since neighbours in a file tend to be close relatives.
     rows = diverse_rows(weights, 2 * wanted).tolist()
     rows.sort(key=lambda row: crc32(sequences[row].tobytes()))
-    # Two pieces seldom overlap, and then say nothing of how relatives differ.
+    # Two fragments seldom overlap, and then say nothing of how relatives differ.
     longest = int(sequences.lengths.argmax())
     with_longest = [(longest, row) for row in rows if row != longest]
     rounds = (

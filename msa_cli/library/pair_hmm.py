@@ -18,11 +18,13 @@ from msa_cli.model.alphabet import HYDROPATHY_WINDOW, Alphabet
 from msa_cli.model.arrays import F32, F64, I64, U8
 from msa_cli.model.sequences import Encoded
 
+FIRST = np.zeros(1, np.int64)
+"""Pass this as `firsts` to choose the only row of a panel."""
 _WINDOW = np.array(HYDROPATHY_WINDOW)
 
 
 class Panel(NamedTuple):
-    """Sequences, ready to be compared with many others."""
+    """Sequences with their gap weights, ready to be compared with many others."""
 
     sequences: Encoded
     opening: F32
@@ -30,7 +32,7 @@ class Panel(NamedTuple):
 
 
 class PairHmm:
-    """For a family of this composition, whose sequences have these lengths."""
+    """The model's weights for a family with this composition and these lengths."""
 
     def __init__(
         self, alphabet: Alphabet, composition: F64, lengths: I64, parameters: PairParameters
@@ -61,7 +63,7 @@ class PairHmm:
         self._unrelated = p.unrelated * self._nothing * float(lengths.mean())
 
     def panel(self, sequences: Encoded) -> Panel:
-        """It serves every model with the same hydrophobic penalty."""
+        """The panel can be used with any model that has the same hydrophobic penalty."""
         if not self.parameters.hydrophobic_penalty:
             return Panel(sequences, np.ones(len(sequences.codes), np.float32))
         return Panel(sequences, np.concatenate([self._opening(codes) for codes in sequences]))
@@ -71,25 +73,25 @@ class PairHmm:
         panel: Panel,
         firsts: I64,
         second: Panel,
-        least: float,
+        cutoff: float,
         boosts: Coo = EMPTY,
         extra: F32 = NO_EXTRA,
     ) -> Coo:
-        """Rows are residues of the panel's sequences numbered `firsts`; columns, of `second`. So
-        too for the boosts, and for the `extra` log-odds."""
+        """Returns a matrix whose rows are residues of the panel's sequences numbered `firsts`, and
+        whose columns are residues of `second`. `boosts` and `extra` are indexed the same way."""
         pairs = self._pairs(panel, second, boosts, extra)
         if not (self.parameters.conserved or extra.size):
-            return pair_posteriors(firsts, least, **pairs)[0]
-        entries, sums = quick_posteriors(firsts=firsts, cutoff=least, **pairs)
+            return pair_posteriors(firsts, cutoff, **pairs)[0]
+        entries, sums = quick_posteriors(firsts=firsts, cutoff=cutoff, **pairs)
         if not (beyond := np.isnan(sums)).any():
             return entries
         # Sharp odds on long repeats outrun single precision. Soft ones seldom do, and logarithms
         # would take twelve times the memory.
         pairs["odds"], pairs["extra"] = np.sqrt(self._odds), extra * np.float32(0.5)
-        return in_row_order(joined([entries, pair_posteriors(firsts[beyond], least, **pairs)[0]]))
+        return in_row_order(joined([entries, pair_posteriors(firsts[beyond], cutoff, **pairs)[0]]))
 
     def log_likelihoods(self, panel: Panel, firsts: I64, second: Panel) -> F64:
-        """Of the same pairs, but for a term that no parameter changes."""
+        """Each pair's log-likelihood, up to a term that no parameter changes."""
         related = pair_log_sums(firsts, **self._pairs(panel, second))
         residues = panel.sequences.lengths[firsts] + len(second.opening)
         units = residues * np.log(self.parameters.end_loop) - 2 * np.log(self._all_ends)

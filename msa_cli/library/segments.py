@@ -72,7 +72,7 @@ class Segments:
             segment_pairs, b=self._marked[row], scores=self._scores, drop=_MAX_DROP, margin=_MARGIN
         )
         found = [
-            compare(a=self._marked[other], least=min_score)
+            compare(a=self._marked[other], cutoff=min_score)
             for other, min_score in zip(others.tolist(), min_scores.tolist(), strict=True)
         ]
         pairs, sizes = joined([EMPTY, *found]), np.array(list(map(len, found)), np.int64)

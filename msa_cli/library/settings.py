@@ -7,6 +7,7 @@ import numpy as np
 from msa_cli.kernels.backend import active_backend
 from msa_cli.kernels.library.sparse import ENTRY
 from msa_cli.model.alphabet import Alphabet
+from msa_cli.model.arrays import SMALL_SAMPLE
 from msa_cli.model.errors import UsageError
 from msa_cli.model.sequences import Encoded
 
@@ -30,11 +31,11 @@ class PairParameters(NamedTuple):
 
     # The weights of the ways to begin, and to end.
     flush_end: float = 2
-    """With no overhang, between sequences of equal length."""
+    """The weight of ending together, for sequences of equal length."""
     short_end: float = 0.0165
     overhang: float = 0.6
     flank: float = 0.01
-    """With unrelated residues in both."""
+    """The weight of ending with unrelated residues in both sequences."""
     unrelated: float = 0.01
     """The prior odds that nothing matches at all."""
 
@@ -60,7 +61,7 @@ class PairParameters(NamedTuple):
         return self._replace(**ENDS[1], unrelated=UNRELATED_FRAGMENTS)
 
     def closer(self, conserved: float) -> "PairParameters":
-        """For a pair that is closer than is usual in its family: sharper odds, and rarer gaps."""
+        """The model for a pair that is closer than usual, with sharper odds and rarer gaps."""
         rate = self.gap_rate * ((1 - conserved) / (1 - self.conserved)) ** 0.5
         return self._replace(conserved=conserved, gap_rate=rate)
 
@@ -74,57 +75,58 @@ GAP_RATES = tuple(1.5**step for step in range(-6, 4))
 ENDS: tuple[dict[str, Any], ...] = (
     {"end_loop": 0.95, "skip": 1e-4, "flank": 0.01},  # whole sequences
     {"end_loop": 0.99, "skip": 1e-3, "flank": 0.3},  # with extensions
-    {"end_loop": 0.998, "skip": 5e-4, "flank": 0.3},  # pieces of something longer
+    {"end_loop": 0.998, "skip": 5e-4, "flank": 0.3},  # fragments of something longer
 )
 UNRELATED_FRAGMENTS = 1
-"""The prior odds that two rows share nothing, where some are known to be pieces."""
+"""The prior odds that two rows share nothing, where some are known to be fragments."""
 RAGGED_ENDS = [{"flush_end": 2 / 4**step, "short_end": 0.0165 / 2**step} for step in (1, 2, 3)]
 """The more ragged the rows' ends are, the less reason two rows have to end together."""
 ISLANDS = {"skip": 0.01, "flank": 10}
-"""Motifs among unrelated residues."""
+"""These weights suit motifs that lie among unrelated residues."""
 
 
 class TrackWeights(NamedTuple):
-    """Of the terms that compare tracks, in nats."""
+    """The weights of the terms that compare tracks, in nats."""
 
     cosine: float = 4.5
-    most_gain: float = 1.75
-    """Past this, two residues are surely homologous, and letters best say which copy is meant."""
+    """Multiplies the cosine of two residues' vectors."""
+    max_gain: float = 1.75
+    """Past this gain two residues are surely homologous, and their letters should pick the copy."""
     chance_cosine: float = 0.3
-    """What a pair pays, whatever its vectors."""
+    """Every pair of residues pays this, whatever their vectors."""
     embedded_letters: float = 0.35
     """The share of the letters' own log-odds that vectors replace."""
-    wide: int = 600
-    trust_if_wide: float = 1.4
-    """Vectors this long come from a larger model, and count so much more."""
-    stretch: int = 15
-    stretch_share: float = 0.8
-    """Of the mean vector of so many residues around, this much is taken from each."""
-    lost: float = 0.35
-    sure: float = 0.72
-    least_share: float = 0.3
-    """A term's weight falls to this share as the letters' expected accuracy rises between those."""
+    large_model_width: int = 600
+    large_model_weight: float = 1.4
+    """Vectors of that width come from a larger model, and count this many times more."""
+    window: int = 15
+    window_share: float = 0.8
+    """This share of the mean vector of the window around a residue is taken from its own."""
+    low_accuracy: float = 0.35
+    high_accuracy: float = 0.72
+    min_share: float = 0.3
+    """A term's weight falls to this share as the letters' accuracy goes from low to high."""
     profile: float = 0.5
     states: tuple[tuple[float, ...], ...] = (
         (0.45, -1.1, -0.4),
         (-1.1, 0.75, -0.3),
         (-0.4, -0.3, 0.3),
     )
-    """Between helix, strand and coil."""
+    """The log-odds between helix, strand and coil."""
 
-    # Rows are embedded until each has the first likeness to one that is; and then, while that is
-    # cheap, the second.
+    # Rows are embedded until each is `covered` similar to an embedded one, and then, while that is
+    # cheap, until each is `well_covered` similar.
     covered: float = 0.5
     well_covered: float = 0.9
     cheap_residues: int = 2000
-    most_embedded: int = 24
-    most_searched: int = 100
+    max_embedded: int = 24
+    max_searched: int = 100
     refinements: int = 10
-    """With embeddings, which can join two rows by a domain that the rest lack."""
+    """Embeddings can join two rows by a domain that the rest lack, which refinement undoes."""
 
 
 class GeometryWeights(NamedTuple):
-    """In nats and ångströms."""
+    """The weights of the terms that compare structures, in nats and ångströms."""
 
     letters: float = 0.5
     """The share of the letters' own log-odds that a structure replaces."""
@@ -154,19 +156,19 @@ TRACKS, GEOMETRY = TrackWeights(), GeometryWeights()
 
 class Settings(NamedTuple):
     model: PairParameters
-    representatives: int
-    clade: int
+    representatives: int = 0
+    clade: int = 1
     """Clades up to this size are aligned by profiles, and one member represents each."""
-    temperature: float
+    temperature: float = 1
     """Above 1, it flattens the posteriors of a model that is too sure of itself."""
-    pairing: float
+    pairing: float = 0
     """Two bases are up to this much likelier to align when their partners in the fold do."""
-    strength: float
-    """What a sure pair counts, in the units of the profile score."""
+    strength: float = 100
+    """The score of a pair that surely aligns, in the units of the profile score."""
     closeness: float = 2
     """An intermediate sequence counts as its identity to this power, if the model is `by_pair`."""
     coverage_window: int = 15
-    """Residues on each side, over which an intermediate is seen to cover a position."""
+    """An intermediate covers a position if it matches within this many residues of it."""
 
     # A probability is dropped below these, each at a later step than the one before.
     least_posterior: float = 0.01
@@ -175,20 +177,18 @@ class Settings(NamedTuple):
     least_support: float = 0.001
 
     def local(self) -> "Settings":
-        """No pair is taken to be related end to end. That costs some recall among distant
-        relatives, and is what makes support a probability."""
+        """The settings under which no pair is taken to be related end to end. That costs some
+        recall among distant relatives, but makes support a probability."""
         return self._replace(model=self.model._replace(**ENDS[1]), temperature=1, closeness=0)
 
     def trusting_profiles(self) -> "Settings":
-        """The larger the clades, the more their profiles know that one member does not."""
-        most = _REPRESENTATIVES_IF_LARGE if self.clade >= _LARGE_CLADE else self.representatives
-        return self._replace(
-            representatives=min(self.representatives, most),
-            strength=max(_LEAST_STRENGTH, self.strength / self.clade),
-        )
+        """The larger the clades, the more their profiles count beside the library."""
+        limit = _MIN_REPRESENTATIVES // 2 if self.clade >= _LARGE_CLADE else self.representatives
+        strength = max(_MIN_STRENGTH, self.strength / self.clade)
+        return self._replace(representatives=min(self.representatives, limit), strength=strength)
 
     def reported(self) -> dict[str, Any]:
-        """Under the names that reports were released with."""
+        """Returns the settings under the names that reports were released with."""
         model = {name: value for name, value in _renamed(self.model).items() if value is not None}
         model["long_end"] = round(self.model.overhang * (1 - self.model.end_loop), 6)
         return _renamed(self) | {"model": model, "softening": 1 / self.temperature}
@@ -201,20 +201,22 @@ _REPORT_KEYS = {
     "hydrophobic_penalty": "core_bias",
 }
 
-_FEWEST_REPRESENTATIVES, _MOST_REPRESENTATIVES = 16, 24
+_MIN_REPRESENTATIVES = 16
 _CHEAP_CELLS = 1e8
-_LARGE_CLADE, _REPRESENTATIVES_IF_LARGE, _LEAST_STRENGTH = 5, 8, 5
-_LIBRARY_CELLS, _LIBRARY_ROWS = 1e9, 1600
-"""About the most that get posteriors. Short rows cost more than their cells."""
-_CELLS_A_ROW, _ROWS_A_POSTERIOR = 2000, 100
-"""The library of a huge family grows with it."""
-_CLADE_SHARE = 2
-"""The clades cut from a tree come to about half the largest size allowed."""
-_MOST_FOLDED_STEPS = 5e9
-LONGEST_SPAN = 400
-"""Of a base pair."""
+"""A family gets more representatives, up to SMALL_SAMPLE, while its tables are this small."""
+_LARGE_CLADE = 5
+_MIN_STRENGTH = 5
+_LIBRARY_CELLS = 5e8
+_LIBRARY_ROWS = 800
+"""Clades grow so that about twice as many cells and rows get posteriors, and no more."""
+_CELLS_PER_ROW = 1000
+_MAX_ROWS_PER_POSTERIOR = 200
+"""In a huge family, these let the library grow with the number of rows."""
+_MAX_FOLDING_STEPS = 5e9
+MAX_PAIR_SPAN = 400
+"""Bases that are further apart than this never pair."""
 POSTERIOR_BYTES = 8 * ENTRY.itemsize
-"""For one residue and one representative, on the high side."""
+"""A high estimate of the memory for one residue and one representative."""
 
 
 def starting_model(alphabet: Alphabet) -> PairParameters:
@@ -230,19 +232,17 @@ def settings_for(sequences: Encoded, alphabet: Alphabet) -> Settings:
     lengths = sequences.lengths.astype(np.float64)
     cells = lengths.sum() * lengths.mean()
     cheap = int(_CHEAP_CELLS / cells)
-    count = min(len(sequences), _MOST_REPRESENTATIVES, max(cheap, _FEWEST_REPRESENTATIVES))
-    most_cells = max(_LIBRARY_CELLS, _CELLS_A_ROW * len(sequences))
-    work = max(cells * count / most_cells, min(len(sequences) / _LIBRARY_ROWS, _ROWS_A_POSTERIOR))
-    clade = max(1, round(_CLADE_SHARE * work))
-    if sequences.has_structures:  # Profiles know nothing of them.
+    count = min(len(sequences), SMALL_SAMPLE, max(cheap, _MIN_REPRESENTATIVES))
+    by_cells = cells * count / max(_LIBRARY_CELLS, _CELLS_PER_ROW * len(sequences))
+    by_rows = min(len(sequences) / _LIBRARY_ROWS, _MAX_ROWS_PER_POSTERIOR)
+    clade = max(1, round(max(by_cells, by_rows)))
+    if sequences.has_structures:  # Profiles cannot use structures.
         clade = 1
     if alphabet.kind == "protein":
-        return Settings(_PROTEIN_MODEL, count, clade, temperature=1 / 0.6, pairing=0, strength=100)
-    steps = (lengths * np.minimum(lengths, LONGEST_SPAN) ** 2).sum() / clade
-    pairing = (
-        2 if sequences.tracks or (alphabet.kind == "rna" and steps <= _MOST_FOLDED_STEPS) else 0
-    )
-    return Settings(_NUCLEOTIDE_MODEL, count, clade, temperature=1, pairing=pairing, strength=300)
+        return Settings(_PROTEIN_MODEL, count, clade, temperature=1 / 0.6)
+    steps = (lengths * np.minimum(lengths, MAX_PAIR_SPAN) ** 2).sum() / clade
+    is_folded = sequences.tracks or (alphabet.kind == "rna" and steps <= _MAX_FOLDING_STEPS)
+    return Settings(_NUCLEOTIDE_MODEL, count, clade, pairing=2 if is_folded else 0, strength=300)
 
 
 def memory_needed(sequences: Encoded, settings: Settings) -> tuple[float, float]:
@@ -251,7 +251,7 @@ def memory_needed(sequences: Encoded, settings: Settings) -> tuple[float, float]
     per_residue = settings.representatives * POSTERIOR_BYTES
     shared = 40e6 + 3 * per_residue * longest[: settings.representatives].sum() + 24 * longest.sum()
     cell_bytes = (56 if active_backend() == "numpy" else 4) + (40 if sequences.tracks else 0)
-    folding = 160 * LONGEST_SPAN * bool(settings.pairing)
+    folding = 160 * MAX_PAIR_SPAN * bool(settings.pairing)
     return shared, longest[0] * (cell_bytes * longest[:2][-1] + 8 * per_residue + folding)
 
 

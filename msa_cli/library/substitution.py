@@ -7,7 +7,7 @@ import numpy as np
 from msa_cli.kernels.library.posterior import HIGHEST_ODDS
 from msa_cli.library.settings import CONSERVED, PairParameters, starting_model
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, U8, Bools
+from msa_cli.model.arrays import CACHED_CELLS, F64, U8, Bools
 from msa_cli.model.matrices import named_matrix
 
 _AMINO_ACID_SHARES = np.array([
@@ -16,8 +16,6 @@ _AMINO_ACID_SHARES = np.array([
 ]) / 99.92  # fmt: skip
 _PRIOR_RESIDUES = 200
 """A composition includes this many pseudocounts from the background."""
-_SAMPLE_RESIDUES = 1_000_000
-"""A larger input's composition is estimated from a sample of about this size."""
 
 
 def background(alphabet: Alphabet) -> F64:
@@ -30,7 +28,7 @@ def background(alphabet: Alphabet) -> F64:
 def composition_of(codes: U8, alphabet: Alphabet) -> F64:
     """Estimate the share of each letter in these codes. Ambiguous letters get 0."""
     usual = background(alphabet)
-    counts = np.bincount(codes[:: len(codes) // _SAMPLE_RESIDUES | 1], minlength=len(alphabet))
+    counts = np.bincount(codes[:: len(codes) // CACHED_CELLS | 1], minlength=len(alphabet))
     shares = counts * (usual > 0) + _PRIOR_RESIDUES * usual
     return np.asarray(shares / shares.sum())
 

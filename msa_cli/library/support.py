@@ -31,9 +31,10 @@ class Calibration(NamedTuple):
         return float(odds / (1 + odds))
 
 
-_AT_ISLANDS = Calibration(1.7, -0.3)
-_OF_MANY_PROTEINS, _OF_MANY_NUCLEOTIDES = Calibration(1.05, 2.45), Calibration(1.0, 2.8)
-_SHIFT_OF_TWO = 0
+_FOR_MOTIFS = Calibration(1.7, -0.3)
+_FOR_PROTEINS = Calibration(1.05, 2.45)
+_FOR_NUCLEOTIDES = Calibration(1.0, 2.8)
+"""These two hold for many rows. With fewer, the shift falls to 0 for a single pair."""
 _NEAR = 30
 """A row that ends more columns than this away from a residue says nothing about it."""
 
@@ -43,10 +44,10 @@ def calibration_for(fitted: Settings) -> Calibration:
     where clear motifs lie among unrelated residues, the doubt about their ends is well founded."""
     model = fitted.model
     if model.skip == ISLANDS["skip"] and (model.conserved > CONSERVED[1] or model.gap_rate < 0.5):
-        return _AT_ISLANDS
+        return _FOR_MOTIFS
     crowd = max(0, 1 - 2 / fitted.representatives)
-    many = _OF_MANY_PROTEINS if model.lambda_ else _OF_MANY_NUCLEOTIDES
-    return Calibration(many.slope, _SHIFT_OF_TWO + crowd**2 * (many.shift - _SHIFT_OF_TWO))
+    many = _FOR_PROTEINS if model.lambda_ else _FOR_NUCLEOTIDES
+    return Calibration(many.slope, crowd**2 * many.shift)
 
 
 def residue_confidence(layout: Layout, library: Library, fitted: Settings, job: Job) -> F32:
@@ -65,7 +66,7 @@ def _rows_near(layout: Layout) -> I64:
 
 
 def residue_support(layout: Layout, library: Library, job: Job) -> F64:
-    """`residue_confidence`, before calibration."""
+    """Returns what `residue_confidence` does, but before calibration."""
     rows = range(len(layout))
     with job.monitor.stage("Confidence", 2 * len(rows)) as advance:
         total = pooled(map(library.posteriors, rows), layout)
@@ -76,16 +77,10 @@ def residue_support(layout: Layout, library: Library, job: Job) -> F64:
 
         def support_of(row: int) -> F64:
             posteriors, columns = library.posteriors(row), layout[row]
-            intermediates, positions, own = (
-                posteriors["row"],
-                posteriors["column"],
-                posteriors["value"],
-            )
-            here = total["value"][np.searchsorted(keys, keys_of(intermediates, columns[positions]))]
-            elsewhere = (by_intermediate - np.bincount(intermediates, own, len(by_intermediate)))[
-                intermediates
-            ]
-            shared = np.bincount(positions, own * (here - own), len(columns))
+            through, positions, own = (posteriors[name] for name in ("row", "column", "value"))
+            in_column = total["value"][keys.searchsorted(keys_of(through, columns[positions]))]
+            elsewhere = (by_intermediate - np.bincount(through, own, len(by_intermediate)))[through]
+            shared = np.bincount(positions, own * (in_column - own), len(columns))
             wanted = np.bincount(positions, own * elsewhere, len(columns))
             advance(1)
             others = partners[columns]

@@ -49,10 +49,10 @@ class BasePairing:
             b=self._all_folds,
             a_width=length,
             b_width=width,
-            least=_MIN_PARTIAL_PRODUCT,
+            cutoff=_MIN_PARTIAL_PRODUCT,
         )
         boosts = multiply_columns(
-            a=partial, b=own, a_width=width, b_width=length, least=_MIN_FULL_PRODUCT
+            a=partial, b=own, a_width=width, b_width=length, cutoff=_MIN_FULL_PRODUCT
         )
         boosts["value"] = self._weight * np.sqrt(boosts["value"])
         return boosts

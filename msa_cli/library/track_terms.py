@@ -8,7 +8,8 @@ import numpy as np
 from msa_cli.kernels.library.dense import dot_products
 from msa_cli.kernels.library.sparse import transposed
 from msa_cli.kernels.neural.quantized import BLOCK, Weights
-from msa_cli.library.family_hmm import FamilyHmm, likeness
+from msa_cli.library.family_hmm import FamilyHmm, lcs_similarities
+from msa_cli.library.pair_hmm import FIRST
 from msa_cli.library.settings import TRACKS
 from msa_cli.library.substitution import background
 from msa_cli.model.alphabet import PROTEIN
@@ -16,8 +17,6 @@ from msa_cli.model.arrays import F32, U8
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tracks import Tracks
 
-FIRST = np.zeros(1, np.int64)
-"""Pass this as `firsts` to choose the only row of a panel."""
 _MIN_BORROWING_POSTERIOR = 0.05
 """A residue borrows from the vectors of those that it matches with a posterior above this."""
 _PRIOR_RESIDUES = 20
@@ -41,7 +40,14 @@ class Letters(NamedTuple):
     @property
     def doubt(self) -> float:
         """How much the letters need help, from 0 to 1. Where they suffice, a rough guide harms."""
-        return min(1, max(0, (TRACKS.sure - self.accuracy) / (TRACKS.sure - TRACKS.lost)))
+        return min(
+            1,
+            max(
+                0,
+                (TRACKS.high_accuracy - self.accuracy)
+                / (TRACKS.high_accuracy - TRACKS.low_accuracy),
+            ),
+        )
 
 
 class Directions(NamedTuple):
@@ -61,7 +67,7 @@ class Embeddings:
         self._sequences, self._tracks, self._hmm = sequences, tracks, hmm
         self._rows = [row for row, each in enumerate(tracks) if each.embedding]
         self._embedded = sequences.take(self._rows)
-        self._own = lru_cache(TRACKS.most_embedded)(self._centred)
+        self._own = lru_cache(TRACKS.max_embedded)(self._centred)
 
     def track(self, row: int) -> Directions | None:
         if not self._rows:
@@ -73,35 +79,37 @@ class Embeddings:
     def log_odds(self, first: Directions, second: Directions, letters: Letters) -> F32 | None:
         # Between close relatives, borrowed vectors would only repeat the errors of the alignment
         # that they were borrowed through.
-        share = max(letters.doubt, TRACKS.least_share * (first.is_own and second.is_own))
+        share = max(letters.doubt, TRACKS.min_share * (first.is_own and second.is_own))
         if not share:
             return None
-        if first.vectors.shape[1] >= TRACKS.wide:
-            share *= TRACKS.trust_if_wide
+        if first.vectors.shape[1] >= TRACKS.large_model_width:
+            share *= TRACKS.large_model_weight
         weights = second.weights
         weights = weights._replace(scales=weights.scales * np.float32(share * TRACKS.cosine))
         gains = np.zeros((len(first.vectors), len(second.vectors)), np.float32)
-        np.minimum(weights.apply(first.vectors, gains), share * TRACKS.most_gain, out=gains)
+        np.minimum(weights.apply(first.vectors, gains), share * TRACKS.max_gain, out=gains)
         gains += letters.times(-share * TRACKS.embedded_letters, -share * TRACKS.chance_cosine)
         return gains
 
     def _centred(self, row: int) -> F32:
         """Return a row's unit vectors, less the mean of the whole protein and part of the local
         mean. What residues have in common says little about which of them match."""
-        fetch, side = self._tracks[row].embedding, TRACKS.stretch // 2
+        fetch, side = self._tracks[row].embedding, TRACKS.window // 2
         assert fetch
         vectors = fetch()
         vectors = vectors - vectors.sum(axis=0) / np.float32(len(vectors) + _PRIOR_RESIDUES)
         sums = np.cumsum(np.pad(vectors, ((side + 1, side), (0, 0)), "symmetric"), axis=0)
-        around = sums[TRACKS.stretch :] - sums[: -TRACKS.stretch]
-        vectors -= np.float32(TRACKS.stretch_share / TRACKS.stretch) * around
+        around = sums[TRACKS.window :] - sums[: -TRACKS.window]
+        vectors -= np.float32(TRACKS.window_share / TRACKS.window) * around
         vectors /= np.sqrt((vectors**2).sum(axis=1, keepdims=True)).clip(min=1e-30)
         return np.pad(vectors, ((0, 0), (0, -vectors.shape[1] % BLOCK)))
 
     def _borrowed(self, row: int) -> F32:
         """Give each residue its nearest embedded relative's vectors, weighted by posteriors."""
         hmm, own = self._hmm, self._sequences.take([row])
-        nearest = self._rows[likeness(self._embedded, np.arange(len(self._rows)), own).argmax()]
+        nearest = self._rows[
+            lcs_similarities(self._embedded, np.arange(len(self._rows)), own).argmax()
+        ]
         relative = hmm.panel(self._sequences.take([nearest]))
         posteriors = hmm.posteriors(relative, FIRST, hmm.panel(own), _MIN_BORROWING_POSTERIOR)
         pairs = transposed(posteriors)

@@ -7,9 +7,9 @@ import numpy as np
 from msa_cli.kernels.library.sparse import Coo, joined
 from msa_cli.library.family_hmm import FamilyHmm
 from msa_cli.library.geometry import Fold, Geometry
-from msa_cli.library.pair_hmm import Panel
+from msa_cli.library.pair_hmm import FIRST, Panel
 from msa_cli.library.settings import GEOMETRY
-from msa_cli.library.track_terms import FIRST, Embeddings, Letters, Profiles, States
+from msa_cli.library.track_terms import Embeddings, Letters, Profiles, States
 from msa_cli.model.arrays import F32, I64, Bools
 from msa_cli.model.sequences import Encoded
 
@@ -31,7 +31,7 @@ class _Row(NamedTuple):
 
 class TrackedPairs:
     def __init__(
-        self, sequences: Encoded, representatives: I64, hmm: FamilyHmm, least: float
+        self, sequences: Encoded, representatives: I64, hmm: FamilyHmm, cutoff: float
     ) -> None:
         assert sequences.tracks
         self._sequences, self._tracks, self._hmm = sequences, sequences.tracks, hmm
@@ -40,14 +40,14 @@ class TrackedPairs:
             Profiles(self._tracks),
             States(self._tracks),
         ]
-        self._least, self._panel = least, hmm.panel(sequences.take(representatives))
+        self._cutoff, self._panel = cutoff, hmm.panel(sequences.take(representatives))
         self._firsts = list(map(self._row, representatives.tolist()))
 
     def posteriors(self, firsts: I64, row: int) -> tuple[Coo, Bools]:
         """Return the row's posteriors with the representatives in `firsts`, as `FamilyHmm` does;
         and, for each representative, whether it and the row both have a structure."""
         second, offsets = self._row(row), self._panel.sequences.offsets
-        plain = self._hmm.posteriors(self._panel, firsts, second.panel, self._least)
+        plain = self._hmm.posteriors(self._panel, firsts, second.panel, self._cutoff)
         parts = np.split(plain, np.searchsorted(plain["row"], offsets[1:-1].astype(np.int32)))
         for number in firsts.tolist():
             if (entries := self._pair(self._firsts[number], second, parts[number])) is not None:
@@ -77,7 +77,7 @@ class TrackedPairs:
         parts = [each for each in found if each is not None]
 
         def posteriors(extra: F32, *more: F32) -> Coo:
-            return hmm.posteriors(a, FIRST, b, self._least, extra=sum(more, extra))
+            return hmm.posteriors(a, FIRST, b, self._cutoff, extra=sum(more, extra))
 
         if not (first.fold and second.fold):
             return posteriors(*parts) if parts else None

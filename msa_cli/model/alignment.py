@@ -9,7 +9,7 @@ import numpy as np
 
 from msa_cli.model import arrays
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F32, I32, I64, U8, Bools, Indices, gather_rows, offsets_of
+from msa_cli.model.arrays import F32, I32, I64, U8, Bools, Indices, gather_rows, offsets_of, ranges
 from msa_cli.model.sequences import Sequences
 
 if TYPE_CHECKING:
@@ -191,8 +191,7 @@ class Alignment:
         """Does what `only` does for a range of columns, without visiting the other columns."""
         firsts, lasts = self.layout.residues_before(start), self.layout.residues_before(stop)
         bounds = offsets_of(lasts - firsts)
-        shifts = self.layout.offsets[:-1] + firsts - bounds[:-1]
-        kept = np.arange(bounds[-1]) + shifts.repeat(lasts - firsts)
+        kept = ranges(self.layout.offsets[:-1] + firsts, lasts - firsts)
         spans = zip(self.sequences.residues, firsts.tolist(), lasts.tolist(), strict=True)
         residues = [row[first:last] for row, first, last in spans]
         return Alignment(

@@ -10,6 +10,7 @@ import numpy as np
 from msa_cli.model.arrays import F64, U8
 
 Kind = Literal["protein", "dna", "rna", "text"]
+LOWER_CASE_BIT = 0x20
 NO_CODE = 255
 
 

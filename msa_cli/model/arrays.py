@@ -23,6 +23,11 @@ Indices = Sequence[int] | I32 | I64
 CACHED_CELLS = 1 << 18
 """A long pass over a large array takes about this many cells at a time, which fit in the cache."""
 
+# A question about many rows is put to a sample of them. The costlier the question, the fewer rows.
+TINY_SAMPLE, SMALL_SAMPLE, MEDIUM_SAMPLE, LARGE_SAMPLE = 8, 24, 64, 400
+MAX_TRIES = 3
+"""A search that starts from one row gives up after this many, which are usually the longest."""
+
 
 def offsets_of(lengths: Indices | Bools) -> I64:
     """Returns where each row starts when rows are laid end to end, then where the last ends."""
@@ -46,9 +51,15 @@ def gather_rows(items: NDArray[Item], offsets: I64, rows: Indices) -> tuple[NDAr
     return np.concatenate([items[:0], *parts]), offsets_of(stops - starts)
 
 
-def evenly_spaced(count: int, most: int) -> I64:
-    """Returns up to `most` evenly spaced numbers of `range(count)`, ascending from 0."""
-    size = min(count, most)
+def ranges(firsts: I64, counts: I64) -> I64:
+    """Returns `counts[k]` successive numbers from each `firsts[k]`, end to end."""
+    offsets = offsets_of(counts)
+    return np.asarray(np.arange(offsets[-1]) + (firsts - offsets[:-1]).repeat(counts))
+
+
+def evenly_spaced(count: int, limit: int) -> I64:
+    """Returns up to `limit` evenly spaced numbers of `range(count)`, ascending from 0."""
+    size = min(count, limit)
     return np.arange(size) * count // size
 
 

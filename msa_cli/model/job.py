@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from msa_cli.model.errors import LimitError
 
@@ -47,6 +47,11 @@ class Job:
     monitor: Monitor = field(default_factory=Monitor)
     _held: _HeldMemory = field(default_factory=_HeldMemory, repr=False, compare=False)
     """The memory that threads hold now. Jobs made from this one by `replace` share it."""
+
+    @property
+    def quiet(self) -> "Job":
+        """The same job for an inner step, whose progress and messages are of no interest."""
+        return replace(self, monitor=Monitor())
 
     def require_memory(self, needed: float, what: str, advice: str) -> None:
         """Refuse work before it starts, if its estimate is over the budget."""

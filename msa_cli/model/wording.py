@@ -14,10 +14,10 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     return f"did you mean {spellings[close[0]]}?" if close else ""
 
 
-def first_few(items: Sequence[str], most: int) -> str:
-    """Joins up to `most` items with commas, and counts the rest."""
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
+def first_few(items: Sequence[str], limit: int) -> str:
+    """Joins up to `limit` items with commas, and counts the rest."""
+    more = f" and {len(items) - limit:,} more" if len(items) > limit else ""
+    return ", ".join(items[:limit]) + more
 
 
 def shorten(name: str, limit: int = 60) -> str:

@@ -12,7 +12,7 @@ from rich.text import Text
 
 from msa_cli.model.alignment import GAP, Alignment
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import U8
+from msa_cli.model.arrays import CACHED_CELLS, U8
 from msa_cli.render.drawing import PLAIN, Drawing
 from msa_cli.render.labels import TICK, label, ruler
 from msa_cli.render.schemes import residue_colors, scale_key
@@ -27,7 +27,6 @@ _DIM_BELOW = 0.7
 _LETTERS = 128
 """A cell is encoded as one character, whose code is its colour's key times this, plus its
 letter."""
-_CELLS_AT_ONCE = 1 << 18
 _GAP_CELL = chr(GAP * _LETTERS + GAP)
 _CONSENSUS = "consensus"
 _STRUCTURE = "structure"
@@ -135,7 +134,7 @@ def _blocks(
     alignment: Alignment, columns: range, step: int, consensus: bool, scheme: str
 ) -> Iterator[_Block]:
     """Yields the blocks, computing a few at a time so that the first is drawn at once."""
-    stride = step * max(1, _CELLS_AT_ONCE // (step * len(alignment)))
+    stride = step * max(1, CACHED_CELLS // (step * len(alignment)))
     for first in range(columns.start, columns.stop, stride):
         part = alignment.between(first, min(first + stride, columns.stop))
         rows, marks = _cells_of(part, scheme), conservation_marks(part).decode()

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from msa_cli.model.alignment import GAP_CODE
-from msa_cli.model.arrays import F64, I64, U8
+from msa_cli.model.arrays import CACHED_CELLS, F64, I64, U8
 from msa_cli.trees.linkage import Linkage
 
 _LANDMARKS = 48
 _ORDERING_COLUMNS = 1000
-_BLOCK_CELLS = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +38,7 @@ class Overview:
         equal, aligned = np.zeros((2, len(groups), len(groups)), np.int64)
         commonest, gaps = np.zeros((2, width), np.int64)
         agreeing = np.zeros(rows, np.int64)
-        step = max(1, _BLOCK_CELLS // max(rows, len(groups) * gap))
+        step = max(1, CACHED_CELLS // max(rows, len(groups) * gap))
         for start in range(0, width, step):
             block = slice(start, start + step)
             states = np.minimum(codes[:, block], np.uint8(gap))

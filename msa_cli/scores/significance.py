@@ -14,6 +14,8 @@ MAX_TEST_CELLS = 2e7
 """The largest alignment table that is filled only to answer a question about the input."""
 MAX_EVALUE = 0.05
 """A score is significant if chance would give fewer matches than this that reach it."""
+STRICT_EVALUE = 1e-4
+"""A match must be this rare if it alone decides where a row lies."""
 
 
 def significant_score(

@@ -6,7 +6,7 @@ import numpy as np
 
 from msa_cli.kernels.library.dense import squared_distances
 from msa_cli.kernels.library.superposition import fit_motions, moved
-from msa_cli.kernels.threads import checkpoint, parallel_map
+from msa_cli.kernels.threads import checkpoint, run_stage
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import F32, F64, I64, Bools
 from msa_cli.model.job import Job
@@ -77,18 +77,16 @@ def judge_structures(layout: Layout, positions: dict[int, F32], job: Job) -> Str
     atoms = by_columns(layout, positions)
     has: Bools = ~np.isnan(atoms[:, :, 0])
     fits, lddt = np.zeros((count, count, len(FIT))), np.zeros((count, count))
-    with job.monitor.stage("Comparing structures", count) as advance:
 
-        def compare(first: int) -> F64:
-            lddt[first], by_column = _lddt(atoms, first)
-            for second in range(first + 1, count):
-                a, b = (atoms[each, has[first] & has[second]] for each in (first, second))
-                scores = [tm_score(a, b, int(has[each].sum())) for each in (first, second)]
-                fits[first, second, 1:] = *scores, rmsd(a, b), len(a)
-            advance(1)
-            return by_column
+    def compare(first: int) -> F64:
+        lddt[first], by_column = _lddt(atoms, first)
+        for second in range(first + 1, count):
+            a, b = (atoms[each, has[first] & has[second]] for each in (first, second))
+            scores = [tm_score(a, b, int(has[each].sum())) for each in (first, second)]
+            fits[first, second, 1:] = *scores, rmsd(a, b), len(a)
+        return by_column
 
-        by_row = np.array(parallel_map(compare, range(count), job.threads))
+    by_row = np.array(run_stage("Comparing structures", compare, range(count), job))
     fits[:, :, 0] = (lddt + lddt.T) / 2
     depths = has.sum(axis=0)
     by_column = by_row.sum(axis=0) / np.where(depths, depths, np.nan)

@@ -6,7 +6,7 @@ from random import Random
 
 import numpy as np
 
-from msa_cli.kernels.threads import parallel_map
+from msa_cli.kernels.threads import run_stage
 from msa_cli.model.arrays import U8
 from msa_cli.model.job import Job
 from msa_cli.model.tree import Tree
@@ -28,17 +28,15 @@ def bootstrap_support(
     marks = [bits(128) for _ in range(count)]
     branches = _branches(tree, marks, rooted)
     wanted = set(branches.values())
-    with job.monitor.stage("Bootstrap", replicates) as advance:
 
-        def replicate(number: int) -> set[int]:
-            rng = np.random.default_rng([seed, number])
-            # The rows are shuffled, or ties would always fall the same way and look like support.
-            rows, columns = rng.permutation(count), rng.integers(width, size=width)
-            built = build(np.take(codes[rows], columns, axis=1))
-            advance(1)
-            return wanted.intersection(_branches(built, [marks[r] for r in rows], rooted).values())
+    def replicate(number: int) -> set[int]:
+        rng = np.random.default_rng([seed, number])
+        # The rows are shuffled, or ties would always fall the same way and look like support.
+        rows, columns = rng.permutation(count), rng.integers(width, size=width)
+        built = build(np.take(codes[rows], columns, axis=1))
+        return wanted.intersection(_branches(built, [marks[r] for r in rows], rooted).values())
 
-        found = parallel_map(replicate, range(replicates), job.threads)
+    found = run_stage("Bootstrap", replicate, range(replicates), job)
     times = Counter(branch for each in found for branch in each)
     return {node: round(100 * times[branch] / replicates) for node, branch in branches.items()}
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from msa_cli.kernels.seeds.kmers import MIXER, encode_kmers
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, distinct, median
+from msa_cli.model.arrays import CACHED_CELLS, F64, I64, SMALL_SAMPLE, distinct, median
 from msa_cli.model.sequences import Encoded
 
 _PROTEIN_K = 5
@@ -18,8 +18,6 @@ _KMERS_PER_ROW = 24
 """In a large family, about this many k-mers stand for each row."""
 _ALL_KMERS = 1 << 16
 """Up to this many residues, every k-mer is used."""
-_MIN_SAMPLE = 24
-_BATCH_RESIDUES = 1 << 17
 
 
 def diversity_weights(sequences: Encoded, alphabet: Alphabet, rounds: int = 2) -> F64:
@@ -50,7 +48,7 @@ def sample_by_weight(weights: F64, size: int) -> tuple[I64, I64]:
 
 def diverse_rows(weights: F64, limit: int) -> I64:
     """Up to `limit` rows, with few of any crowd; but all of a small family that has none."""
-    size = min(limit, max(_MIN_SAMPLE, int(2 * weights.sum())))
+    size = min(limit, max(SMALL_SAMPLE, int(2 * weights.sum())))
     return sample_by_weight(weights, size)[0]
 
 
@@ -59,7 +57,7 @@ def _sampled_kmers(sequences: Encoded, alphabet: Alphabet) -> tuple[I64, I64]:
     so that all rows keep the same ones."""
     k, count = _NUCLEOTIDE_K if alphabet.is_nucleotide else _PROTEIN_K, len(sequences)
     share = min(1, max(_ALL_KMERS, _KMERS_PER_ROW * count) / len(sequences.codes))
-    step, keys = max(1, _BATCH_RESIDUES * count // len(sequences.codes)), []
+    step, keys = max(1, CACHED_CELLS * count // len(sequences.codes)), []
     for first in range(0, count, step):
         offsets = sequences.offsets[first : first + step + 1]
         kmers = encode_kmers(sequences.codes[offsets[0] : offsets[-1]], k, alphabet.standard)

@@ -6,7 +6,7 @@ import numpy as np
 
 from msa_cli.kernels.seeds.kmers import encode_kmers
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, U8, offsets_of
+from msa_cli.model.arrays import F64, I64, U8, offsets_of, ranges
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
@@ -37,9 +37,9 @@ def kmer_distances(sequences: Encoded, alphabet: Alphabet, job: Job) -> F64:
     with job.monitor.stage("Distances", count) as advance, np.errstate(invalid="ignore"):
         for row in range(count):
             own = slice(offsets[row], offsets[row + 1])
-            earlier = places[own] - firsts[own]
-            shifts = np.repeat(firsts[own] - offsets_of(earlier)[:-1], earlier)
-            shared = np.bincount(holders[shifts + np.arange(len(shifts))], minlength=row)
+            shared = np.bincount(
+                holders[ranges(firsts[own], places[own] - firsts[own])], minlength=row
+            )
             possible = np.minimum(totals[:row], totals[row])
             distance_matrix[row, :row] = distance_matrix[:row, row] = 1 - shared / possible
             advance(1)

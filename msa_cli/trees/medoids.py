@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model.arrays import F64, I64, evenly_spaced, stable_order
+from msa_cli.model.arrays import F64, I64, LARGE_SAMPLE, evenly_spaced, stable_order
 from msa_cli.model.job import Advance, Job, Monitor
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
@@ -17,9 +17,9 @@ from msa_cli.trees.linkage import Linkage
 if TYPE_CHECKING:
     from msa_cli.trees.sketches import Sketches
 
+MAX_LINKED_ROWS = 1500
+"""A larger set gets a medoid tree, which does not need every distance."""
 _MEDOIDS_PER_SPLIT = 96
-_SAMPLE_SIZE = 400
-"""A cluster's medoids are chosen among this many of its members."""
 _MAX_CLUSTER_SIZE = 500
 """A larger cluster is split, and a smaller one is linked from all its distances."""
 _ASSIGNED_ROWS = 1024
@@ -111,7 +111,7 @@ def _link(
 
 def _split(distances: _Distances, members: I64, job: Job) -> tuple[I64, list[I64]]:
     """Return medoids and the members nearest to each. Members come, and stay, sorted by length."""
-    sample = members[evenly_spaced(len(members), _SAMPLE_SIZE)]
+    sample = members[evenly_spaced(len(members), LARGE_SAMPLE)]
     medoids = sample[greedy_medoids(distances.within(sample, job), _MEDOIDS_PER_SPLIT)]
 
     def assign(start: int) -> I64:

@@ -8,10 +8,7 @@ from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
 from msa_cli.trees.lcs_distances import all_lcs_distances
 from msa_cli.trees.linkage import Linkage
-from msa_cli.trees.medoids import medoid_tree
-
-_MAX_UPGMA_SEQUENCES = 1500
-"""More sequences than this get a medoid tree, which does not need every distance."""
+from msa_cli.trees.medoids import MAX_LINKED_ROWS, medoid_tree
 
 
 def sequence_weights(sequences: Encoded, job: Job) -> I64:
@@ -31,7 +28,7 @@ def _tree_of_sorted(sequences: Encoded, job: Job) -> tuple[Tree, I64]:
     """Return a tree and each sequence's leaf. Sorting keeps the input order from deciding ties."""
     order = sorted(range(len(sequences)), key=lambda row: sequences[row].tobytes())
     ordered = sequences.take(order)
-    if len(sequences) > _MAX_UPGMA_SEQUENCES:
+    if len(sequences) > MAX_LINKED_ROWS:
         return medoid_tree(ordered, Linkage(), job), np.argsort(order)
     return Linkage().tree(all_lcs_distances(ordered, job)), np.argsort(order)
 

@@ -6,7 +6,6 @@ its differences from the reference until the last has come.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -22,9 +21,9 @@ from msa_cli.aligners.progressive.plan import Plan, make_plan, plan_addition
 from msa_cli.aligners.seeds.strand import find_reversed
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.model.alignment import GAP, Alignment
-from msa_cli.model.arrays import U8
+from msa_cli.model.arrays import CACHED_CELLS, U8
 from msa_cli.model.coding import turned_round
-from msa_cli.model.job import Job, Monitor
+from msa_cli.model.job import Job
 from msa_cli.model.names import describe_duplicates
 from msa_cli.model.sequences import Encoded, Sequences
 from msa_cli.scores.running_sum import RunningSum
@@ -35,9 +34,8 @@ from msa_cli.workflows.result import Report, alignment_report
 from msa_cli.workflows.scoring import checked_scoring
 
 Rows = tuple[list[str], U8]
-"""Headers, and their letters and gaps."""
+"""A batch of output: its headers, and a matrix of its letters and gaps."""
 
-_BLOCK_CELLS = 1 << 20
 _MAX_NAMES = 500_000
 """Later names are only compared with these, so that memory does not grow."""
 _MIN_LENGTH_FOR_THREADS = 200_000
@@ -51,7 +49,7 @@ def plan_for_streaming(
     if not first.alphabet.is_nucleotide:
         return None
     rows, alphabet, method = first.encoded, first.alphabet, request.method
-    quiet, overrides = replace(job, monitor=Monitor()), request.overrides(None)
+    quiet, overrides = job.quiet, request.overrides(None)
     if given:
         plan = plan_addition(rows, given, alphabet, method, overrides, quiet)
     else:
@@ -60,7 +58,7 @@ def plan_for_streaming(
 
 
 class Stream:
-    """Its report is ready once its rows have all been taken."""
+    """Aligns batches as they come. The report is ready once all rows have been taken."""
 
     def __init__(
         self,
@@ -160,7 +158,7 @@ class Stream:
         return "reversed" if test.fits_reversed(0, [1]) else "unrelated"
 
     def _adjusted(self, batch: Sequences, keeps_notes: bool = True) -> Sequences:
-        request, quiet = self._request, replace(self._job, monitor=Monitor())
+        request, quiet = self._request, self._job.quiet
         if not (request.adjust_direction or request.adjust_rotation):
             return batch
         rows, turned, shifts = Sequences.joined([self._fixed, batch]), [], list[Shift]()
@@ -215,7 +213,7 @@ class Stream:
             headers += batch.headers
             placements.rows.extend(parallel_map(placed, batch.residues, self._threads))
         columns = anchoring.columns(placements)
-        step = max(1, _BLOCK_CELLS // columns.width)
+        step = max(1, CACHED_CELLS // columns.width)
         for start in range(0, len(headers), step):
             letters = np.full((min(step, len(headers) - start), columns.width), GAP, np.uint8)
             for row, spread in enumerate(letters, start):

@@ -149,7 +149,7 @@ def _profiles(
     sequences: Sequences, database: Database, job: Job
 ) -> tuple[dict[int, F32], dict[str, int]]:
     encoded, letters = sequences.encoded, PROTEIN.letters.replace("*", "X").encode()
-    rows = sorted(covering_rows(encoded, 1, TRACKS.most_searched))
+    rows = sorted(covering_rows(encoded, 1, TRACKS.max_searched))
     queries = [np.frombuffer(letters, np.uint8)[encoded[row]].tobytes() for row in rows]
     found = dict(zip(rows, homolog_profiles(queries, database, job), strict=True))
     if alone := [sequences.names[row] for row, (_, count) in found.items() if not count]:

@@ -137,7 +137,7 @@ def test_a_library_is_the_weighted_mean_of_its_sources_and_a_decoder_follows_it(
     rows = [b"AAAA--", b"--AAAA", b"-AA-AA"]
     given = Alignment.of_rows(["a", "b", "c"], rows, DNA)
     sequences = given.sequences.encoded
-    library = Library.of([(Columns([b"AAAA"] * 3), 1), (Columns(rows), 9)], sequences.lengths)
+    library = Library.of([Columns([b"AAAA"] * 3), *[Columns(rows)] * 9], sequences.lengths)
     support = {(i, j): round(value, 3) for i, j, value in library.pair(0, 1).tolist()}
     assert support == {(2, 0): 0.9, (3, 1): 0.9} | {(k, k): 0.1 for k in range(4)}
 

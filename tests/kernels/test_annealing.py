@@ -20,7 +20,7 @@ def is_an_alignment(columns, rows):
     return True
 
 
-def plainly(rows, matrix, forced, candidates, least):
+def plainly(rows, matrix, forced, candidates, cutoff):
     """Tries each merge on a copy, with nothing kept from one to the next."""
     columns = np.arange(len(rows))
 
@@ -36,7 +36,7 @@ def plainly(rows, matrix, forced, candidates, least):
     for pair in forced:
         merge(pair)
     waiting = dict(enumerate(map(support, candidates)))
-    while waiting and waiting[best := max(waiting, key=waiting.get)] > least:
+    while waiting and waiting[best := max(waiting, key=waiting.get)] > cutoff:
         if (now := support(candidates[best])) < waiting[best]:
             waiting[best] = now
         else:
@@ -46,7 +46,7 @@ def plainly(rows, matrix, forced, candidates, least):
 
 
 @given(st.integers(0, 2**32), st.integers(0, 6), st.sampled_from([0, 0.4]))
-def test_merges_are_those_of_a_plain_search(seed, forced_count, least):
+def test_merges_are_those_of_a_plain_search(seed, forced_count, cutoff):
     rng = np.random.default_rng(seed)
     lengths = rng.integers(1, 7, rng.integers(2, 6))
     rows = np.arange(len(lengths), dtype=np.int32).repeat(lengths)
@@ -62,7 +62,7 @@ def test_merges_are_those_of_a_plain_search(seed, forced_count, least):
             posteriors=coo_matrix(*np.nonzero(matrix), matrix[matrix != 0]),
             forced=forced,
             candidates=candidates,
-            least=least,
+            cutoff=cutoff,
         ).tolist()
     )
-    assert found == dict.fromkeys(found, plainly(rows, matrix, forced, candidates, least).tolist())
+    assert found == dict.fromkeys(found, plainly(rows, matrix, forced, candidates, cutoff).tolist())

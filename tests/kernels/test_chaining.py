@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msa_cli.kernels.seeds.chaining import chain_words
+from msa_cli.kernels.seeds.chaining import chain_seeds
 from tests.support import on_every_backend
 
 
@@ -10,7 +10,7 @@ def chain(pairs, word):
     hits = np.array([hit for pair in pairs for hit in sorted(pair)], np.int32).reshape(-1, 2)
     here, there = np.ascontiguousarray(hits.T)
     offsets = np.cumsum([0, *map(len, pairs)])
-    scores, chained = chain_words(here=here, there=there, offsets=offsets, word=word)
+    scores, chained = chain_seeds(in_target=here, in_query=there, offsets=offsets, k=word)
     return scores.tolist(), hits[chained].tolist()
 
 

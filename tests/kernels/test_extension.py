@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from msa_cli.kernels.seeds.extension import GAP_OPEN, WALL, base_scores, extend_words, index_words
+from msa_cli.kernels.seeds.extension import GAP_OPEN, WALL, base_scores, extend_seeds, index_seeds
 from msa_cli.model.alphabet import DNA
 from tests.genomes import Genomes
 from tests.support import on_every_backend
@@ -14,10 +14,10 @@ def walled(*texts):
     return DNA.encode("|".join(["", *texts, ""]).encode())
 
 
-def search(reference, query, step=1, least=30):
-    table = index_words(codes=reference, mask=MASK, bits=12, step=step)
-    found = extend_words(
-        reference=reference, table=table, query=query, mask=MASK, least_gapless=16, least=least
+def search(reference, query, step=1, cutoff=30):
+    table = index_seeds(codes=reference, mask=MASK, bits=12, step=step)
+    found = extend_seeds(
+        reference=reference, table=table, query=query, mask=MASK, gapless_cutoff=16, cutoff=cutoff
     )
     return table.tolist(), *(each.tolist() for each in found)
 
@@ -25,7 +25,7 @@ def search(reference, query, step=1, least=30):
 def test_a_match_crosses_gaps_and_unknown_bases_but_no_wall(backend):
     a, b, c, d = (Genomes(seed).random(100) for seed in range(4))
     reference = walled(f"{a}A{'G' * 30}C{b}{c}{d}")
-    _, segments, matches = search(reference, walled(f"{a}AC{b}{'N' * 50}{c[50:]}", d), least=60)
+    _, segments, matches = search(reference, walled(f"{a}AC{b}{'N' * 50}{c[50:]}", d), cutoff=60)
     assert segments == [[1, 1, 101], [132, 102, 201], [333, 304, 100]]
     assert matches == [[2, 2 * 252 - GAP_OPEN - 30], [3, 200]]
 

@@ -14,24 +14,24 @@ def pairs_of(a, b, **limits):
 
 
 @given(letters, letters, st.integers(1, 12), st.integers(0, 8), st.integers(0, 5))
-def test_back_ends_agree_and_no_residue_has_two_partners(a, b, least, drop, margin):
-    found = on_every_backend(lambda: pairs_of(a, b, least=least, drop=drop, margin=margin))
+def test_back_ends_agree_and_no_residue_has_two_partners(a, b, cutoff, drop, margin):
+    found = on_every_backend(lambda: pairs_of(a, b, cutoff=cutoff, drop=drop, margin=margin))
     pairs = found["numpy"]
     assert found == dict.fromkeys(found, pairs)
     assert len({i for i, _, _ in pairs}) == len({j for _, j, _ in pairs}) == len(pairs)
-    assert all(score > least for _, _, score in pairs)
+    assert all(score > cutoff for _, _, score in pairs)
 
 
 @given(letters, letters)
 def test_the_best_segment_is_that_of_brute_force(a, b):
     table = SCORES[a][:, b]
     best = max(np.diagonal(table[i:, j:]).cumsum().max() for i, j in np.ndindex(table.shape))
-    pairs = pairs_of(a, b, least=0, drop=1000, margin=0)
+    pairs = pairs_of(a, b, cutoff=0, drop=1000, margin=0)
     assert max((score for _, _, score in pairs), default=0) == max(best, 0)
 
 
 def test_the_weaker_is_cut_and_a_margin_trims_the_ends(backend):
     a, b = (np.array(list(map(int, text)), np.uint8) for text in ("222200", "2222111200"))
     weaker = [(4, 8, 10), (5, 9, 10)]
-    assert pairs_of(a, b, least=9, drop=3, margin=0) == [(k, k, 16) for k in range(4)] + weaker
-    assert pairs_of(a, b, least=12, drop=3, margin=5) == [(1, 1, 16), (2, 2, 16)]
+    assert pairs_of(a, b, cutoff=9, drop=3, margin=0) == [(k, k, 16) for k in range(4)] + weaker
+    assert pairs_of(a, b, cutoff=12, drop=3, margin=5) == [(1, 1, 16), (2, 2, 16)]

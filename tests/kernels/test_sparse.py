@@ -47,7 +47,7 @@ def test_product_of_columns(width, rows):
     rng = np.random.default_rng(width)
     a, b = random_matrix(rng, rows, 40), random_matrix(rng, rows, width)
     for found in assert_compiled_agree(
-        lambda: multiply_columns(a=sparse(a), b=sparse(b), a_width=40, b_width=width, least=0.1)
+        lambda: multiply_columns(a=sparse(a), b=sparse(b), a_width=40, b_width=width, cutoff=0.1)
     ):
         assert_cells_are(found, a.T @ b * (a.T @ b > 0.1))
 
@@ -68,7 +68,7 @@ def test_sum_in_new_columns(backend, width):
 def test_rescaling_keeps_what_is_above_the_cutoff_before_it(backend):
     entries, none = coo_matrix([0, 0, 1], [0, 1, 1], [1, 2, 3]), np.zeros(0, np.float32)
     values, rows, columns = (np.float32(each) for each in ([4, 1, 2], [1, 0.25], [3, 5]))
-    kept = rescaled(entries=entries, values=values, rows=rows, columns=columns, least=1)
+    kept = rescaled(entries=entries, values=values, rows=rows, columns=columns, cutoff=1)
     assert kept.tolist() == [(0, 0, 12), (1, 1, 2.5)]
-    kept = rescaled(entries=entries, values=none, rows=none, columns=none, least=1)
+    kept = rescaled(entries=entries, values=none, rows=none, columns=none, cutoff=1)
     assert kept.tolist() == entries.tolist()[1:]

@@ -40,6 +40,12 @@ def test_mismatches_are_costed_on_the_diagonal_before_them(seed, count):
         site = place + ((there - here)[max(0, stretch - 1)] if count else 0)
         if 0 <= site < len(reference) and code != reference[site]:
             expected[stretch] += costs[code, reference[site]]
-    arguments = {"codes": own, "reference": reference, "here": here, "there": there, "costs": costs}
+    arguments = {
+        "codes": own,
+        "reference": reference,
+        "in_query": here,
+        "in_target": there,
+        "costs": costs,
+    }
     for found in on_every_backend(lambda: mismatch_costs(**arguments)).values():
         assert found.tolist() == expected

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from msa_cli.aligners.progressive.plan import MAX_FRAGMENT_LENGTH
 from msa_cli.aligners.seeds.chains import heaviest_chain
 from msa_cli.aligners.seeds.index import UniqueKmerIndex
 from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.model.alphabet import DNA
-from msa_cli.model.arrays import I64, U8, evenly_spaced
+from msa_cli.model.arrays import I64, MAX_TRIES, TINY_SAMPLE, U8, evenly_spaced
 from msa_cli.model.sequences import Encoded
 
 if TYPE_CHECKING:
@@ -25,10 +26,6 @@ _MIN_SHARE_MOVED = 0.002
 _TARGET, _QUERY, _PAIRS, _TARGET_STOP, _QUERY_STOP = range(5)
 """The columns of a table of matches: the two starts, the bases paired, and the two stops."""
 _LETTERS = np.frombuffer(DNA.letters.encode(), np.uint8)
-_SAMPLE = 7
-_MAX_TRIED = 3
-_WHOLE = 0.7
-"""A row of this share of the full length counts as whole."""
 
 
 def typical_genome(genomes: Encoded, eligible: int) -> tuple[int, "Collinearity"]:
@@ -36,10 +33,12 @@ def typical_genome(genomes: Encoded, eligible: int) -> tuple[int, "Collinearity"
 
     That is the first that is collinear with most of a sample, or else the one that is with most.
     """
-    lengths, sample = genomes.lengths[:eligible], evenly_spaced(len(genomes), _SAMPLE).tolist()
+    lengths, sample = genomes.lengths[:eligible], evenly_spaced(len(genomes), TINY_SAMPLE).tolist()
     # The longest rows may be unrelated, so some of the usual length are tried as well.
     sizes = lengths.max(), np.sort(lengths)[eligible // 2]
-    whole = [np.flatnonzero(lengths >= _WHOLE * size)[:_MAX_TRIED].tolist() for size in sizes]
+    whole = [
+        np.flatnonzero(lengths >= MAX_FRAGMENT_LENGTH * size)[:MAX_TRIES].tolist() for size in sizes
+    ]
     tried: list[tuple[int, int, int, Collinearity]] = []
     for row in dict.fromkeys([*whole[0], *whole[1]]):
         judge, votes = Collinearity(genomes[row]), 0

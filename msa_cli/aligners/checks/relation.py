@@ -6,12 +6,13 @@ from functools import cache, partial
 import numpy as np
 
 from msa_cli.aligners.seeds.strand import other_strand
-from msa_cli.library.pair_hmm import PairHmm
+from msa_cli.library.pair_hmm import FIRST, PairHmm
 from msa_cli.library.settings import CONSERVED, ENDS, starting_model
 from msa_cli.library.substitution import composition_of
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import U8
+from msa_cli.model.arrays import TINY_SAMPLE, U8
 from msa_cli.model.sequences import Encoded
+from msa_cli.scores.significance import MAX_TEST_CELLS
 
 _MIN_NATS = 3
 """The log-odds that show a relation. A few random rows in a hundred reach them."""
@@ -19,12 +20,8 @@ _MIN_NATS_PER_BASE = 0.0075
 _MAX_CHARGED_BASES = 2000
 """Bases need more the longer they are, up to this length, since chance and repeats grow too."""
 _MIN_REVERSED_NATS = 8
-_MAX_CELLS = 1e7
-"""A larger table is replaced by those of `_WINDOWS` windows of `_WINDOW` residues."""
-_WINDOWS = 5
-_WINDOW = 300
-_LONG_ROW = 500
-_FIRST = np.zeros(1, np.int64)
+_WINDOW = 400
+"""A row whose table would be too large is tested by a few windows of this length."""
 
 
 def can_be_judged(length: int, alphabet: Alphabet) -> bool:
@@ -60,16 +57,16 @@ class RelationTest:
     def _nats(self, codes: U8, partner: int, enough: float = math.inf) -> float:
         """The log-odds that the two are related, distantly or closely, as wholes or in part."""
         other, windows, best = self._family.take([partner]), [codes], -math.inf
-        if len(codes) * len(other.codes) > _MAX_CELLS and len(codes) > _WINDOW:
-            starts = np.linspace(0, len(codes) - _WINDOW, _WINDOWS).astype(int).tolist()
+        if len(codes) * len(other.codes) > MAX_TEST_CELLS and len(codes) > _WINDOW:
+            starts = np.linspace(0, len(codes) - _WINDOW, TINY_SAMPLE // 2).astype(int).tolist()
             windows = [codes[start : start + _WINDOW] for start in starts]
         # A model whose overhangs are too short for the rows would reward any stacking of them.
-        soft_ends = ENDS[1] if min(len(windows[0]), len(other.codes)) < _LONG_ROW else ENDS[2]
+        soft_ends = ENDS[1] if min(len(windows[0]), len(other.codes)) <= _WINDOW else ENDS[2]
         for ends, conserved in ((soft_ends, CONSERVED[0]), (ENDS[2], CONSERVED[-1])):
             hmm = self._hmm(self._model._replace(**ends).closer(conserved))
             for window in windows:
                 own = hmm.panel(Encoded.of([window]))
-                best = max(best, hmm.log_odds_of_relation(own, _FIRST, hmm.panel(other))[0])
+                best = max(best, hmm.log_odds_of_relation(own, FIRST, hmm.panel(other))[0])
                 if best > enough:
                     return best
         return best

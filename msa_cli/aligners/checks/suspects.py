@@ -11,11 +11,16 @@ from msa_cli.kernels.profiles.profile import unweighted_profile
 from msa_cli.library.substitution import column_odds
 from msa_cli.model.alignment import GAP_CODE, Layout
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, evenly_spaced, stable_order
+from msa_cli.model.arrays import (
+    CACHED_CELLS,
+    F64,
+    MEDIUM_SAMPLE,
+    TINY_SAMPLE,
+    evenly_spaced,
+    stable_order,
+)
 from msa_cli.model.sequences import Encoded
 
-_MAX_PROBES = 500_000
-"""About this many residues in all are scored against their columns: 16 to 64 of each row."""
 _GOOD_FIT = 0.55
 """A row that scores this many nats a residue fits better than a random row can be made to."""
 _GOOD_FIT_AMONG_FEW = 0.8
@@ -23,9 +28,6 @@ _GOOD_FIT_AMONG_FEW = 0.8
 _MAX_TESTED = 200
 _PATIENCE = 4
 """The worst-fitting rows are tested until this many in succession prove related."""
-_CANDIDATES = 64
-_PARTNERS = 8
-"""A row is tested against this many partners, the best of `_CANDIDATES` rows."""
 _MIN_TM_SCORE = 0.45
 """Two structures with this TM-score share a fold."""
 _MIN_MISSED_SEEDS = 4
@@ -93,7 +95,7 @@ def find_suspects(
 
 def _fits(sequences: Encoded, layout: Layout, alphabet: Alphabet) -> F64:
     """Each row's mean log-odds against the rest of its columns, at a sample of its residues."""
-    letters, probes = len(alphabet), int(np.clip(_MAX_PROBES // len(sequences), 16, 64))
+    letters, probes = len(alphabet), int(np.clip(CACHED_CELLS // len(sequences), 16, 64))
     steps = (2 * np.arange(probes) + 1) * sequences.lengths[:, None] // (2 * probes)
     places = sequences.offsets[:-1, None] + steps
     codes, columns = sequences.codes[places], layout.columns[places]
@@ -127,7 +129,7 @@ class _Partners:
         place = int(facing.searchsorted(row))
         # Relatives are often neighbours in the file.
         rows = [
-            *facing[evenly_spaced(len(facing), _CANDIDATES)],
+            *facing[evenly_spaced(len(facing), MEDIUM_SAMPLE)],
             *facing[max(0, place - 2) : place + 3],
         ]
         letters = np.full(layout.width, GAP_CODE, np.uint8)
@@ -135,7 +137,7 @@ class _Partners:
         same = {
             int(each): np.count_nonzero(letters[layout[each]] == sequences[each]) for each in rows
         }
-        best = sorted(same, key=lambda each: -same[each])[:_PARTNERS]
+        best = sorted(same, key=lambda each: -same[each])[:TINY_SAMPLE]
         return [each for each in dict.fromkeys([*best, *self._longest]) if each != row]
 
 
@@ -153,7 +155,7 @@ def _shares_a_fold(sequences: Encoded, layout: Layout, row: int) -> bool:
 
     traces = {other: each.trace for other, each in enumerate(sequences.tracks or ()) if each.trace}
     others = [other for other in traces if other != row]
-    for other in others[:: len(others) // _CANDIDATES + 1] if row in traces else ():
+    for other in others[:: len(others) // MEDIUM_SAMPLE + 1] if row in traces else ():
         atoms = by_columns(layout, {each: traces[each].positions for each in (row, other)})
         has = ~np.isnan(atoms[:, :, 0])
         a, b = atoms[:, has.all(axis=0)]

@@ -4,13 +4,11 @@ import numpy as np
 
 from msa_cli.aligners.pairwise import all_pair_scores
 from msa_cli.model.alignment import GAP_CODE, Alignment
-from msa_cli.model.arrays import U8
+from msa_cli.model.arrays import TINY_SAMPLE, U8
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 from msa_cli.scores.significance import statistics_for
 
-_TESTED_ROWS = 6
-"""Only the rows that differ most from the first are tested."""
 _WINDOW = 3000
 """A longer row is tested on this many columns, where it differs most."""
 _MIN_GAIN = 40
@@ -35,7 +33,7 @@ def row_out_of_step(alignment: Alignment, job: Job) -> int | None:
     counts = [
         np.count_nonzero((row != codes[0]) & (row < alphabet.standard) & is_known) for row in codes
     ]
-    for row in np.argsort(counts, kind="stable")[::-1][:_TESTED_ROWS].tolist():
+    for row in np.argsort(counts, kind="stable")[::-1][:TINY_SAMPLE].tolist():
         if not counts[row]:
             break
         pair = codes[[0, row]]

@@ -11,7 +11,7 @@ from msa_cli.aligners.graph.partial_order import Fit, Graph
 from msa_cli.aligners.seeds.chains import MatchChain
 from msa_cli.aligners.seeds.overlaps import Overlap, ReadIndex
 from msa_cli.aligners.seeds.strand import other_strand
-from msa_cli.kernels.threads import parallel_map
+from msa_cli.kernels.threads import run_stage
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.arrays import F64, I32, I64, U8, Bools
 from msa_cli.model.job import Job
@@ -140,7 +140,6 @@ def placed_on(draft: Backbone, index: ReadIndex, among: Bools, job: Job) -> list
     def place(overlap: Overlap) -> PlacedRead | None:
         read = index.oriented(overlap)
         fit = graph.align(read, "local", overlap.chain, overlap.slip)
-        advance(1)
         if not _is_real(fit):
             return None
         query = np.flatnonzero(fit.nodes >= 0)
@@ -155,8 +154,7 @@ def placed_on(draft: Backbone, index: ReadIndex, among: Bools, job: Job) -> list
         passed = np.concatenate(parts, dtype=np.int32)
         return PlacedRead(*overlap[:2], int(target[0] - back), passed, int(wrong + gaps), fit.score)
 
-    with job.monitor.stage("Placing reads", len(overlaps)) as advance:
-        placed = [each for each in parallel_map(place, overlaps, job.threads) if each]
+    placed = [each for each in run_stage("Placing reads", place, overlaps, job) if each]
     shares = shares_placed(placed, index.reads)
     return [each for each in placed if shares[each.read] >= _MIN_SHARE_PLACED]
 

@@ -28,7 +28,7 @@ from msa_cli.kernels.threads import OutOfTimeError, deadline
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.errors import LimitError
-from msa_cli.model.job import Job, Monitor
+from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
 from msa_cli.scores.objective import Objective
@@ -109,7 +109,7 @@ def _first_incumbent(
 ) -> Incumbent:
     """The better of two progressive alignments, and the sum of the pairs' own optima."""
     sequences, scoring = problem.sequences, problem.objective.scoring
-    quiet = replace(job, monitor=Monitor())
+    quiet = job.quiet
     layouts = [
         align_progressively(sequences, alphabet, "auto", Overrides(request), quiet).layout
         for request in (flags, ScoringRequest.of(scoring, alphabet))

@@ -29,7 +29,7 @@ from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, GAP_CODE, Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8
 from msa_cli.model.errors import LimitError
-from msa_cli.model.job import Job, Monitor
+from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
 from msa_cli.scores.cell_scores import CellScores
@@ -58,7 +58,7 @@ def merge_exactly(
     attempt = Attempt(limits, job, objective.unscale, alternatives)
     incumbent = None
     with attempt.running():
-        quiet, overrides = replace(job, monitor=Monitor()), Overrides(flags)
+        quiet, overrides = job.quiet, Overrides(flags)
         with job.monitor.stage("Merging progressively", 1):
             layout = merge_alignments(sequences, given, alphabet, "auto", overrides, quiet).layout
         merge = Merge(sequences, given, objective, job)

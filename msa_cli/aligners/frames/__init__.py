@@ -3,13 +3,11 @@
 A few genes are compared with each other, and then serve as references for the rest.
 """
 
-from dataclasses import replace
-
 from msa_cli.aligners.frames.gene import Gene
 from msa_cli.aligners.frames.references import References
-from msa_cli.kernels.threads import parallel_map
+from msa_cli.kernels.threads import parallel_map, run_stage
 from msa_cli.model.coding import Frame, meanings_of
-from msa_cli.model.job import Job, Monitor
+from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
 _MAX_ROUNDS = 4
@@ -30,16 +28,10 @@ def find_frames(sequences: Encoded, known: list[Frame], genetic_code: int, job: 
 
 
 def _read(genes: list[Gene], genetic_code: int, job: Job) -> None:
-    references = References(genes, genetic_code, replace(job, monitor=Monitor()))
+    references = References(genes, genetic_code, job.quiet)
     _read_references(references, job.threads)
     rest = references.suspects([g for g in genes if not g.is_known and g not in references.genes])
-    with job.monitor.stage("Reading frames", len(rest)) as advance:
-
-        def read(gene: Gene) -> None:
-            gene.settle(references.best_reading(gene).frame)
-            advance(1)
-
-        parallel_map(read, rest, job.threads)
+    run_stage("Reading frames", lambda g: g.settle(references.best_reading(g).frame), rest, job)
 
 
 def _read_references(references: References, threads: int) -> None:

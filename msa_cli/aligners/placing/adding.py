@@ -11,7 +11,7 @@ from msa_cli.aligners.placing.scoring import fragment_scoring, genome_scoring
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.profiles import ProfileScoring
 from msa_cli.kernels.profiles.layouts import blank_layout, place_rows
-from msa_cli.kernels.threads import parallel_map
+from msa_cli.kernels.threads import run_stage
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, Bools, distinct, offsets_of
@@ -33,20 +33,15 @@ def with_rows_placed(
     `given` aligns the rows that are not new. Each new row is fitted to it on its own, by a `Placer`
     or else by `slots_of(row)`.
     """
-    if slots_of is None:
+    new = np.flatnonzero(is_new)
+    added = sequences.take(new)
+    if slots_of:
+        slots = run_stage("Adding", slots_of, new.tolist(), job)
+    else:
         core = sequences.take(np.flatnonzero(~is_new))
         placer = Placer(core, given, fragment_scoring(alphabet, overrides), job)
-    new = np.flatnonzero(is_new)
-    with job.monitor.stage("Adding", len(new)) as advance:
-
-        def fit(row: int) -> I64:
-            slots = placer.slots(sequences[row]) if slots_of is None else slots_of(row)
-            advance(1)
-            return slots
-
-        slots = parallel_map(fit, new.tolist(), job.threads)
-
-    added, merging = sequences.take(new), genome_scoring(alphabet, overrides).cores_first()
+        slots = run_stage("Adding", placer.slots, list(added), job)
+    merging = genome_scoring(alphabet, overrides).cores_first()
     widths, shifts = _widen_slots(added, slots, given.width, merging, job)
     starts = offsets_of(widths)
     kept = starts[1:-1:2]

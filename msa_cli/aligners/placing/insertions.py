@@ -1,7 +1,5 @@
 """Aligning with each other what several rows insert at one place."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from msa_cli.aligners.progressive.recipe import Overrides
@@ -9,7 +7,7 @@ from msa_cli.aligners.progressive.stages.guide import guide_for
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, ProfileScoring
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import I64
-from msa_cli.model.job import Job, Monitor
+from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
 from msa_cli.trees.weights import tree_weights
@@ -25,13 +23,12 @@ def align_insertions(
     """
     if len(variants) == 1:
         return Layout.of_one(len(variants.codes))
-    quiet = replace(job, monitor=Monitor())
     if are_alike:
         order = np.argsort(-counts, kind="stable")
         below = np.append(order[0], len(order) + np.arange(len(order) - 2))
         tree = Tree.of_joins(np.stack([below, order[1:]], axis=1), np.zeros(len(below)))
         weights = counts / counts.max()
     else:
-        tree = guide_for(variants, scoring.alphabet, Overrides(), quiet).tree
+        tree = guide_for(variants, scoring.alphabet, Overrides(), job.quiet).tree
         weights = np.sqrt(tree_weights(tree) * counts)
-    return ProfileMerger(variants, weights, scoring, quiet).align(tree)
+    return ProfileMerger(variants, weights, scoring, job.quiet).align(tree)

@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from msa_cli.aligners.placing.reference import choose_reference
-from msa_cli.aligners.placing.stretches import LONG_GAP, cut_at_seeds
+from msa_cli.aligners.placing.stretches import cut_at_seeds
 from msa_cli.aligners.placing.targets import ProfileTarget, SequenceTarget, Stretch
 from msa_cli.aligners.progressive.stages.profiles import ProfileScoring
-from msa_cli.aligners.seeds.index import UniqueKmerIndex
+from msa_cli.aligners.seeds.index import LONG_GAP, UniqueKmerIndex
 from msa_cli.aligners.seeds.strand import MAX_PRIMER_LENGTH
 from msa_cli.kernels.seeds.unique import mismatch_costs
 from msa_cli.model.alignment import GAP_CODE, Layout
@@ -82,7 +82,11 @@ class Placer:
     def _poor_intervals(self, codes: U8, query: I64, target: I64) -> Bools:
         """Return which intervals, before each seed and after the last, might gain by gaps."""
         lost = mismatch_costs(
-            codes=codes, reference=self._reference, here=query, there=target, costs=self._losses
+            codes=codes,
+            reference=self._reference,
+            in_query=query,
+            in_target=target,
+            costs=self._losses,
         )
         # Between seeds on one diagonal, gaps come two at a time.
         is_poor = lost > 2 * self._gap_open

@@ -6,10 +6,9 @@ from msa_cli.aligners.seeds.index import UniqueKmerIndex
 from msa_cli.kernels.seeds.kmers import hash_kmers, is_unambiguous
 from msa_cli.kernels.seeds.unique import SEED_LENGTH
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, U8, distinct, evenly_spaced
+from msa_cli.model.arrays import F64, I64, SMALL_SAMPLE, U8, distinct, evenly_spaced
 from msa_cli.model.sequences import Encoded
 
-_SAMPLED_ROWS = 24
 _SKETCH_SIZE = 20_000
 """A longer sequence is represented by about this many of its k-mers."""
 
@@ -19,7 +18,7 @@ def choose_reference(sequences: Encoded, alphabet: Alphabet) -> int:
 
     That row is typical and complete, since missing, unknown or unique letters earn a row nothing.
     """
-    sample = evenly_spaced(len(sequences), _SAMPLED_ROWS).tolist()
+    sample = evenly_spaced(len(sequences), SMALL_SAMPLE).tolist()
     rows: list[int] = sorted({*sample, int(sequences.lengths.argmax())})
     share = min(1, _SKETCH_SIZE / int(sequences.lengths.max()))
     sketches = [_sketch(sequences[row], alphabet, share) for row in rows]
@@ -32,7 +31,7 @@ def choose_reference(sequences: Encoded, alphabet: Alphabet) -> int:
 def seeded_shares(sequences: Encoded, reference: int, alphabet: Alphabet) -> F64:
     """Return, for a sample of the other rows, the share of k-mers that seed in the reference."""
     index = UniqueKmerIndex(sequences[reference], alphabet)
-    sample = evenly_spaced(len(sequences), _SAMPLED_ROWS).tolist()
+    sample = evenly_spaced(len(sequences), SMALL_SAMPLE).tolist()
     rows = [sequences[row] for row in sample if row != reference]
     seeded = [SEED_LENGTH * len(index.seeds(row)[0]) for row in rows]
     known = [max(1, int(np.count_nonzero(row < alphabet.standard))) for row in rows]

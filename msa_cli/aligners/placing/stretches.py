@@ -2,10 +2,9 @@
 
 import numpy as np
 
+from msa_cli.aligners.seeds.index import LONG_GAP
 from msa_cli.model.arrays import I64, Bools
 
-LONG_GAP = 64
-"""A gap of more letters gets a stretch of its own. An end stretch has room for one this long."""
 STRETCH_LENGTH = 256
 """Where tables are needed all along, the query is cut about this often."""
 

@@ -9,6 +9,7 @@ from msa_cli.aligners.pairwise import align_pairs
 from msa_cli.aligners.pairwise.scheme import scheme_for
 from msa_cli.aligners.placing.stretches import STRETCH_LENGTH
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, ProfileScoring
+from msa_cli.aligners.seeds.index import MAX_UNSEEDED_LENGTH
 from msa_cli.kernels.pairwise.pair import trace_pairs
 from msa_cli.kernels.profiles.profile import inside_weights, unweighted_profile
 from msa_cli.kernels.profiles.profile_table import ADJACENT, OUTSIDE
@@ -19,8 +20,6 @@ from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Encoded
 from msa_cli.trees.diversity import diversity_weights
 
-_MAX_UNSEEDED_WIDTH = 2000
-"""Against a profile of up to this many columns, a whole table is quick and safer than seeds."""
 _MAX_PROFILE_CELLS = 1e8
 """Bases that would need a larger table are aligned to the reference row, in linear memory."""
 _MAX_DIRECT_LENGTH = 1000
@@ -72,7 +71,7 @@ class ProfileTarget:
     def __init__(
         self, core: Encoded, layout: Layout, row: int, scoring: ProfileScoring, job: Job
     ) -> None:
-        self.needs_seeds, weights = layout.width > _MAX_UNSEEDED_WIDTH, np.ones(len(core))
+        self.needs_seeds, weights = layout.width > MAX_UNSEEDED_LENGTH, np.ones(len(core))
         if not self.needs_seeds:
             weights = diversity_weights(core, scoring.alphabet, rounds=1)
             # Whole numbers add up exactly, so the share of a unanimous column is exactly 1.

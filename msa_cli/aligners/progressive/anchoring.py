@@ -34,19 +34,19 @@ from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
 
 _WINDOW = 60
-"""In extending an anchor."""
+"""An anchor is extended by this many residues at a time."""
 _TWO_LEAVES = Tree.of_joins(np.array([[0, 1]]), np.ones(1))
 _UNTOUCHED, _STAYS, _MOVES = range(3)
 
 
 def contradiction(pairs: I64, owners: I64, offsets: I64) -> list[int]:
-    """Anchors that cannot all hold, though they can without any one of them; or none.
-    `owners` is each pair's anchor, rising."""
+    """Returns anchors that cannot all hold, though they can without any one of them; or none.
+    `owners` gives each pair's anchor, in rising order."""
     rows = rows_of(offsets)
     found: list[int] = []
 
     def clash(count: int) -> bool:
-        """Whether those found do, with the first so many."""
+        """Whether those found contradict the first `count` anchors."""
         return not are_consistent(pairs[(owners < count) | np.isin(owners, found)], rows)
 
     count = int(owners[-1]) + 1
@@ -74,7 +74,7 @@ def held_to(
     packs: bool,
     job: Job,
 ) -> Layout:
-    """With every pair in one column. If it `packs`, residues that lose their place get another."""
+    """Puts every pair in one column. If it `packs`, residues that lose their place get another."""
     broken = sorted(set(owners[are_broken(pairs, layout)].tolist()))
     if not broken:
         return layout
@@ -97,7 +97,7 @@ def held_to(
 
 
 def _pairs_in(layout: Layout, roles: I64) -> I64:
-    """Enough to rebuild its columns, even if one row cannot follow; the movers' come last."""
+    """Returns pairs that rebuild the columns even if a row drops out, the moving rows' last."""
     untouched = np.flatnonzero(roles == _UNTOUCHED)
     order = np.lexsort((roles, layout.columns))
     columns = layout.columns[order]
@@ -114,11 +114,11 @@ class _Judge:
         self._counts = unweighted_profile(self._codes, layout, len(scoring.alphabet))[:ADJACENT, 1:]
 
     def extended(self, pairs: I64) -> I64:
-        """As far as the rows stay alike, so that a few residues bring their whole domain along."""
+        """Extends an anchor while the rows stay alike, so that it brings its whole domain along."""
         return np.concatenate([pairs, *self._beyond(pairs[0], -1), *self._beyond(pairs[-1], 1)])
 
     def worse_placed(self, stretch: I64) -> int:
-        """A residue of the side whose columns suit the stretch less, by their other residues."""
+        """Returns a residue of the row whose columns fit the stretch less well."""
         matrix, codes = self._scoring.scheme.matrix, self._codes[stretch]
         scores = matrix[codes[:, 0]] + matrix[codes[:, 1]]
         fits = [
@@ -129,7 +129,7 @@ class _Judge:
         return int(stretch[0, int(fits[1] <= fits[0])])
 
     def _beyond(self, pair: I64, step: int) -> Iterator[I64]:
-        """A window at a time, while the score rises and the pairs are not aligned already."""
+        """Yields pairs beyond this one, while the score rises and they are not aligned already."""
         offsets, scheme = self._layout.offsets, self._scoring.scheme
         rows = np.searchsorted(offsets, pair, "right") - 1
         ends = offsets[rows + 1] if step > 0 else offsets[rows] - 1

@@ -8,7 +8,7 @@ from msa_cli.aligners.progressive.stages.expected_accuracy import following
 from msa_cli.aligners.progressive.stages.guide import guide_for
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.stages.refinement import longest_edges, refine
-from msa_cli.aligners.progressive.time_limit import require_reach
+from msa_cli.aligners.progressive.time_limit import CELL_SECONDS, require_reach
 from msa_cli.aligners.reliability import set_apart
 from msa_cli.library.alignment_sources import library_of
 from msa_cli.library.support import residue_support
@@ -19,20 +19,16 @@ from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 from msa_cli.trees.weights import tree_weights
 
-_CELL_SECONDS = 1e-9
-
 
 def combine_alignments(
     sequences: Encoded, given: list[Layout], alphabet: Alphabet, overrides: Overrides, job: Job
 ) -> Outcome:
     cells = float(max(each.width for each in given) * sequences.lengths.max())
-    seconds, size = cells * len(sequences) * _CELL_SECONDS, len(sequences.codes) * RESIDUE_BYTES
+    seconds, size = cells * len(sequences) * CELL_SECONDS, len(sequences.codes) * RESIDUE_BYTES
     require_reach("--combine", seconds, cells + size, "combine them a region at a time", job)
 
-    guide, scoring = (
-        guide_for(sequences, alphabet, overrides, job),
-        tuned_scoring(alphabet, overrides),
-    )
+    guide = guide_for(sequences, alphabet, overrides, job)
+    scoring = tuned_scoring(alphabet, overrides)
     profiles = ProfileMerger(sequences, np.sqrt(tree_weights(guide.tree)), scoring, job)
     merger = following(given, profiles, alphabet)
     bipartitions = longest_edges(guide.tree, overrides.refinements(0))
@@ -51,8 +47,8 @@ def agreement_with(given: list[Layout], layout: Layout, job: Job) -> F32:
 
 
 def _with_the_undisputed(layout: Layout, given: list[Layout]) -> Layout:
-    """Scores may overrule a majority here and there, which measured better than holding to it; but
-    not a whole alignment that most are, nor a pair or a column that all have."""
+    """Restores an alignment that most of the given ones are, or else the pairs and columns that all
+    have. Elsewhere, letting scores overrule a majority measured better than holding to it."""
     for each in given:
         if 2 * sum(np.array_equal(each.columns, other.columns) for other in given) > len(given):
             return each

@@ -28,16 +28,11 @@ from msa_cli.aligners.progressive.stages.representatives import (
 from msa_cli.library.settings import settings_for
 from msa_cli.model.alignment import Layout, slots_along
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, offsets_of
+from msa_cli.model.arrays import I64, MEDIUM_SAMPLE, TINY_SAMPLE, offsets_of
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 from msa_cli.trees.diversity import diversity_weights
 from msa_cli.trees.weights import merge_weights
-
-_MAX_ROWS_WITH_POSTERIORS = 48
-"""In each given alignment, only this many rows get posteriors, and stand for the rest."""
-_SAMPLE = 8
-"""Two alignments are as distant as this many rows of each are."""
 
 
 def add_rows(
@@ -89,7 +84,7 @@ def merge_alignments(
     plan = plan_merge(sequences, alphabet, method, overrides, job)
     announce(plan, job.monitor)
     merger, outcome, job = _prepare(plan, sequences, blocks, alphabet, overrides, job)
-    samples = [rows[:: -(-len(rows) // _SAMPLE)] for rows in blocks]
+    samples = [rows[:: -(-len(rows) // TINY_SAMPLE)] for rows in blocks]
     distance_matrix, distance = quick_distances(
         sequences.take(np.concatenate(samples)), alphabet, job
     )
@@ -131,7 +126,7 @@ def _prepare(
         parts = [
             part
             for rows in in_order
-            for part in np.array_split(rows, min(len(rows), _MAX_ROWS_WITH_POSTERIORS))
+            for part in np.array_split(rows, min(len(rows), MEDIUM_SAMPLE))
         ]
         weights = representative_weights(parts, sequences, profiles.weights)
         merger = AccuracyMerger(library, profiles, settings, weights)

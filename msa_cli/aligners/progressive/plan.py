@@ -2,7 +2,7 @@
 *core*), by which method, and which are placed afterwards. Every threshold of that choice is here.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +17,17 @@ from msa_cli.aligners.seeds.containment import locate, match_evalues
 from msa_cli.aligners.seeds.contigs import tiled_contig
 from msa_cli.library.settings import memory_needed, settings_for
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, U8, Bools, distinct, evenly_spaced, median, stable_order
-from msa_cli.model.job import Job, Monitor, format_size
+from msa_cli.model.arrays import (
+    I64,
+    TINY_SAMPLE,
+    U8,
+    Bools,
+    distinct,
+    evenly_spaced,
+    median,
+    stable_order,
+)
+from msa_cli.model.job import Job, format_size
 from msa_cli.model.sequences import Encoded
 from msa_cli.scores.significance import MAX_EVALUE, MAX_TEST_CELLS, statistics_for
 
@@ -68,8 +77,6 @@ MIN_READ_SIMILARITY = 0.9
 """Fragments this similar to a longer row are placed as well by a profile as by the library."""
 MIN_ROWS_TO_REFIT = 2000
 """In a family this large, a few rows weigh too little to be aligned well with the rest."""
-_SAMPLE = 16
-"""The number of rows that stand for a larger set."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -241,7 +248,7 @@ def find_fragments(
     """Look for fragments in a sample of the short rows."""
     # One row alone may have matched in the wrong place by chance.
     needed = 2 if scattered_only else 1
-    lengths, job = rows.lengths, replace(job, monitor=Monitor())
+    lengths, job = rows.lengths, job.quiet
     by_length, rank = stable_order(lengths), 1
     # The longest rows may be unrelated, so ever shorter ones are tried until one holds the sample.
     while rank <= len(rows):
@@ -249,8 +256,8 @@ def find_fragments(
         short = by_length[: np.count_nonzero(lengths <= MAX_FRAGMENT_LENGTH * lengths[holder])]
         if len(short) < needed:
             break
-        spread = short[::-1][evenly_spaced(len(short), _SAMPLE)]
-        sample = rows.take(distinct(np.append(short[: _SAMPLE // 2], spread)))
+        spread = short[::-1][evenly_spaced(len(short), 2 * TINY_SAMPLE)]
+        sample = rows.take(distinct(np.append(short[:TINY_SAMPLE], spread)))
         matched = np.flatnonzero(match_evalues(sample, rows[holder], alphabet, job) < MAX_EVALUE)
         if len(matched) < needed:
             continue
@@ -290,7 +297,7 @@ def _scattered_lengths(
 
 def _matching_fragments(rows: Encoded, fragments: Fragments, alphabet: Alphabet, job: Job) -> Bools:
     """The short rows that match a longer one. The other short rows stay in the core."""
-    lengths, job = rows.lengths, replace(job, monitor=Monitor())
+    lengths, job = rows.lengths, job.quiet
     limit = MAX_FRAGMENT_LENGTH * lengths[fragments.holder]
     if fragments.similarity < MIN_READ_SIMILARITY:
         limit = MAX_DISTANT_LENGTH * median(lengths[lengths > limit])
@@ -298,7 +305,7 @@ def _matching_fragments(rows: Encoded, fragments: Fragments, alphabet: Alphabet,
     limit = min(limit, 2 * fragments.max_length)
     short, long = np.flatnonzero(lengths <= limit), np.flatnonzero(lengths > limit)
     evalues = np.full(len(rows), np.inf)
-    holders = [fragments.holder, *long[evenly_spaced(len(long), _SAMPLE // 2)].tolist()]
+    holders = [fragments.holder, *long[evenly_spaced(len(long), TINY_SAMPLE)].tolist()]
     for holder in dict.fromkeys(holders):
         if len(unsure := short[evalues[short] >= MAX_EVALUE]):
             found = match_evalues(rows.take(unsure), rows[holder], alphabet, job)

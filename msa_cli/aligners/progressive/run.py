@@ -95,7 +95,7 @@ def _align_overhangs(
     method: str, alphabet: Alphabet, overrides: Overrides, job: Job, overhangs: Encoded
 ) -> Layout:
     is_quick = method == "fast" or len(overhangs) <= _MAX_QUICK_OVERHANGS
-    quiet = replace(job, monitor=Monitor())
+    quiet = job.quiet
     method = "fast" if is_quick else "auto"
     return align_progressively(overhangs, alphabet, method, overrides, quiet).layout
 

@@ -1,16 +1,19 @@
-"""What a method refuses before it starts."""
+"""Refusing work that would take too long, by an estimate that is the same on every machine."""
 
 from msa_cli.model.errors import LimitError
 from msa_cli.model.job import Job
 
-_MOST_MINUTES = 15
+CELL_SECONDS = 1e-9
+"""The time for one cell of an alignment table."""
+ENTRY_SECONDS = 2e-6
+"""The time to anneal one entry of a library."""
+_MAX_MINUTES = 15
 
 
 def require_reach(what: str, seconds: float, size: float, advice: str, job: Job) -> None:
-    """The `seconds` come from the input's size and not from a clock, so every machine agrees."""
-    if seconds > 60 * _MOST_MINUTES:
+    if seconds > 60 * _MAX_MINUTES:
         raise LimitError(
             f"{what} would take about {seconds / 60:,.0f} CPU minutes, over its limit of "
-            f"{_MOST_MINUTES}; {advice}"
+            f"{_MAX_MINUTES}; {advice}"
         )
     job.require_memory(size, what, f"raise --max-memory, or {advice}")

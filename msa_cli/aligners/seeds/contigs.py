@@ -14,28 +14,29 @@ from msa_cli.aligners.seeds.overlaps import ReadIndex
 from msa_cli.kernels.seeds.kmers import encode_kmers
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, U8, Bools, offsets_of, stable_order
+from msa_cli.model.arrays import (
+    I64,
+    MAX_TRIES,
+    TINY_SAMPLE,
+    U8,
+    Bools,
+    offsets_of,
+    ranges,
+    stable_order,
+)
 from msa_cli.model.job import Job
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
-from msa_cli.scores.significance import MAX_TEST_CELLS, statistics_for
+from msa_cli.scores.significance import MAX_TEST_CELLS, STRICT_EVALUE, statistics_for
 
-_MIN_CONTIG_GROWTH = 1.25
-"""A row starts a contig only if others extend it to this many times its length."""
 _MIN_FIRST_STEP = 0.04
 """A row is extended only if another reaches this share of its length beyond it. Whole relatives
 reach less far, and are costly to check."""
 _MIN_EXPLAINED = 0.85
 """The contigs must match this share of the rows."""
-_FALSE_OVERLAP_RATE = 1e-4
-"""Overlaps are long enough that chance extends a contig at most this often a step."""
 _MAX_OVERLAP = 20_000
 _MAX_INDEXED = 200_000
 """In a large input, less of each row's end is indexed, to come to about this many residues."""
-_MAX_CANDIDATES = 8
-"""A contig ends where this many rows in turn fail to extend it."""
-_MAX_TRIES = 3
-"""The rows do not tile if this many of the longest start no contig."""
 
 
 class _Settings(NamedTuple):
@@ -61,7 +62,7 @@ def tiled_contig(sequences: Encoded, alphabet: Alphabet, min_growth: float, job:
     is_explained, unexplained = np.zeros(len(lengths), bool), 0
     while len(order := order[~(is_explained | tiler.is_used)[order]]):
         contig = tiler.contig_from(row := int(order[0]))
-        if len(contig) > min(min_growth, _MIN_CONTIG_GROWTH) * lengths[row]:
+        if len(contig) > min_growth * lengths[row]:
             if _is_homologous(contig, contigs, alphabet):
                 return None
             contigs.append(contig)
@@ -70,7 +71,7 @@ def tiled_contig(sequences: Encoded, alphabet: Alphabet, min_growth: float, job:
         elif contigs:
             if (unexplained := unexplained + 1) > (1 - _MIN_EXPLAINED) * len(lengths):
                 return None
-        elif (unexplained := unexplained + 1) == _MAX_TRIES or lengths[row] > _MAX_OVERLAP:
+        elif (unexplained := unexplained + 1) == MAX_TRIES or lengths[row] > _MAX_OVERLAP:
             return None
         else:
             # The rows that start within this one would do no better.
@@ -102,7 +103,7 @@ class _Tiler:
         self._letters, self._job = alphabet.standard, Job(memory=job.memory)
         self._settings = settings = _DNA if alphabet.is_nucleotide else _PROTEIN
         self._scoring = settings.scoring.resolve(alphabet)
-        rare = math.log(len(sequences) / _FALSE_OVERLAP_RATE, self._letters)
+        rare = math.log(len(sequences) / STRICT_EVALUE, self._letters)
         self._min_overlap = max(settings.min_overlap, math.ceil(rare))
         self._reach = min(_MAX_OVERLAP, int(sequences.lengths.max()))
         self.is_used = np.zeros(len(sequences), bool)
@@ -165,7 +166,7 @@ class _Tiler:
         rows, overlaps, gains = rows[kept], overlaps[kept], gains[kept]
         # A short overlap may be with a repeat. Of the others, the one that gains most is best.
         is_safe = overlaps >= max(2 * self._min_overlap, overlaps.max(initial=0) / 2)
-        best = np.lexsort((-np.where(is_safe, gains, overlaps), ~is_safe))[:_MAX_CANDIDATES]
+        best = np.lexsort((-np.where(is_safe, gains, overlaps), ~is_safe))[:TINY_SAMPLE]
         return list(zip(rows[best].tolist(), overlaps[best].tolist(), strict=True))
 
     def _overlap_end(self, tail: U8, codes: U8, overlap: int) -> int:
@@ -194,6 +195,5 @@ class _Tiler:
         """An index of each row's start: enough to pass a poor end, if there is room."""
         each = min(_MAX_INDEXED // len(rows), self._settings.max_poor_end + 50) + self._min_overlap
         lengths = np.minimum(rows.lengths, each)
-        offsets = offsets_of(lengths)
-        positions = np.arange(offsets[-1]) + (rows.offsets - offsets)[:-1].repeat(lengths)
-        return self.index_of(Encoded(rows.codes[positions], offsets))
+        codes = rows.codes[ranges(rows.offsets[:-1], lengths)]
+        return self.index_of(Encoded(codes, offsets_of(lengths)))

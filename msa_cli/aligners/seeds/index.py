@@ -4,16 +4,16 @@ import numpy as np
 
 from msa_cli.aligners.pairwise import align_pair
 from msa_cli.kernels.seeds.kmers import hash_kmers, is_unambiguous
-from msa_cli.kernels.seeds.unique import SEED_LENGTH, buckets_of, chain_anchors
+from msa_cli.kernels.seeds.unique import SEED_LENGTH, buckets_of, chain_unique_seeds
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8, Bools
-from msa_cli.scores.significance import MAX_EVALUE, MAX_TEST_CELLS, statistics_for
+from msa_cli.scores.significance import MAX_TEST_CELLS, STRICT_EVALUE, statistics_for
 
-_LONG_GAP = 100
-"""Between seeds whose diagonals differ by more than this, local matches are sought too."""
-_MAX_MATCH_EVALUE = MAX_EVALUE / 1000
-"""Such a match must be far more than significant, since genomes are full of faint repeats."""
+LONG_GAP = 64
+"""A longer gap between seeds may hide a local match, and is aligned in a stretch of its own."""
+MAX_UNSEEDED_LENGTH = 2000
+"""Up to this length, a whole table is quick and safer than seeds."""
 
 
 class UniqueKmerIndex:
@@ -34,8 +34,8 @@ class UniqueKmerIndex:
 
         Only the middle is binding, which leaves a gap near a seed some room to move.
         """
-        return chain_anchors(
-            codes=query, words=self._kmers, places=self._positions, buckets=self._buckets
+        return chain_unique_seeds(
+            codes=query, kmers=self._kmers, positions=self._positions, buckets=self._buckets
         )
 
     def seeds_across_gaps(self, query: U8) -> tuple[I64, I64]:
@@ -49,7 +49,7 @@ class UniqueKmerIndex:
         points[:, 0], points[:, -1] = 0, (len(query), len(self._target))
         points[0, 1:-1], points[1, 1:-1] = in_query, in_target
         sides, points = points[:, 1:] - points[:, :-1], points.T
-        gaps = np.flatnonzero(np.abs(sides[0] - sides[1]) > _LONG_GAP)
+        gaps = np.flatnonzero(np.abs(sides[0] - sides[1]) > LONG_GAP)
         gaps = gaps[_may_hide_a_match(*sides[:, gaps])] if len(gaps) else gaps
         boxes, found = [(points[gap], points[gap + 1]) for gap in gaps], [points[1:-1]]
         if not boxes:
@@ -61,7 +61,7 @@ class UniqueKmerIndex:
             if not _may_hide_a_match(len(a), len(b)):
                 continue
             local = align_pair(a, b, statistics.scoring, "local")
-            if local.score >= statistics.min_score(len(a) * len(b), _MAX_MATCH_EVALUE):
+            if local.score >= statistics.min_score(len(a) * len(b), STRICT_EVALUE):
                 passed = np.cumsum([local.path != B_ONLY, local.path != A_ONLY], axis=1).T - 1
                 paired = passed[local.path == BOTH] + first + (local.a_start, local.b_start)
                 found.append(paired[np.linspace(0, len(paired) - 1, 5).astype(int)[1:-1]])
@@ -73,5 +73,5 @@ class UniqueKmerIndex:
 
 def _may_hide_a_match(a: int | I64, b: int | I64) -> Bools:
     """Whether stretches of these lengths need a long gap, and are worth a local alignment."""
-    uneven = (np.minimum(a, b) > 2 * SEED_LENGTH) & (np.abs(a - b) > _LONG_GAP)
+    uneven = (np.minimum(a, b) > 2 * SEED_LENGTH) & (np.abs(a - b) > LONG_GAP)
     return np.asarray(uneven & (a * b <= MAX_TEST_CELLS))

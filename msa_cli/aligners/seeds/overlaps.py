@@ -7,9 +7,9 @@ import numpy as np
 
 from msa_cli.aligners.seeds.chains import MatchChain
 from msa_cli.aligners.seeds.strand import other_strand
-from msa_cli.kernels.seeds.chaining import chain_words
+from msa_cli.kernels.seeds.chaining import chain_seeds
 from msa_cli.kernels.seeds.kmers import encode_kmers
-from msa_cli.model.arrays import I32, I64, U8, Bools, distinct, median, offsets_of
+from msa_cli.model.arrays import I32, I64, U8, Bools, distinct, median, offsets_of, ranges
 from msa_cli.model.sequences import Encoded
 
 _KMER_BITS = 26
@@ -145,8 +145,11 @@ class _Batch(NamedTuple):
         hits = np.sort(np.concatenate(keys))
         offsets = hits.searchsorted(np.arange(len(strands) * len(self.rows) + 1) << pair_shift)
         target, query = (hits & ((1 << pair_shift) - 1)) >> bits, hits & ((1 << bits) - 1)
-        scores, chained = chain_words(
-            here=target.astype(np.int32), there=query.astype(np.int32), offsets=offsets, word=self.k
+        scores, chained = chain_seeds(
+            in_target=target.astype(np.int32),
+            in_query=query.astype(np.int32),
+            offsets=offsets,
+            k=self.k,
         )
         return scores, chained.searchsorted(offsets), np.array([target[chained], query[chained]])
 
@@ -156,17 +159,17 @@ class _Batch(NamedTuple):
         counts = self.kmers.searchsorted(kmers, "right") - firsts
         common = kmers[_MAX_COPIES:][kmers[_MAX_COPIES:] == kmers[:-_MAX_COPIES]]
         if not len(common):
-            return _ranges(firsts, counts), positions.repeat(counts)
+            return ranges(firsts, counts), positions.repeat(counts)
         common = distinct(common)
         starts, stops = kmers.searchsorted(common), kmers.searchsorted(common, "right")
-        copies = _ranges(firsts[starts], counts[starts])
+        copies = ranges(firsts[starts], counts[starts])
         which = np.arange(len(common)).repeat(counts[starts])
         own = which * len(self.rows) + self.owners[copies]
         partners = starts[which] + np.arange(len(own)) - own.searchsorted(own)
         paired = partners < stops[which]
-        counts[_ranges(starts, stops - starts)] = 0
+        counts[ranges(starts, stops - starts)] = 0
         return (
-            np.concatenate([_ranges(firsts, counts), copies[paired]]),
+            np.concatenate([ranges(firsts, counts), copies[paired]]),
             np.concatenate([positions.repeat(counts), positions[partners[paired]]]),
         )
 
@@ -179,7 +182,3 @@ def _in_tandem_repeats(kmers: I32, positions: I64, length: int) -> Bools:
     # In a repeat, even a k-mer that an error made unique may be met again in another copy.
     nearby = offsets_of(np.pad(is_tandem, _SPACING))
     return is_tandem | (nearby[2 * _SPACING + 1 :] - nearby[: -2 * _SPACING - 1] > _SPACING // 2)
-
-
-def _ranges(firsts: I64, counts: I64) -> I64:
-    return np.asarray(np.arange(counts.sum()) + (firsts - offsets_of(counts)[:-1]).repeat(counts))

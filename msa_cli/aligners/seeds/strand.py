@@ -13,7 +13,7 @@ from msa_cli.aligners.pairwise import cross_scores
 from msa_cli.kernels.seeds.kmers import MIXER, encode_kmers, hash_kmers
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alphabet import DNA
-from msa_cli.model.arrays import I64, U8, Bools, distinct, evenly_spaced
+from msa_cli.model.arrays import I64, SMALL_SAMPLE, TINY_SAMPLE, U8, Bools, distinct, evenly_spaced
 from msa_cli.model.job import Advance, Job
 from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
@@ -26,11 +26,8 @@ _MIN_LINKING_KMERS = 2
 """Two rows are linked if they share this many more k-mers on one strand than on the other."""
 _MAX_LINKING_KMERS = 2_000_000
 """A larger input is sampled down to about this many k-mers."""
-_MAX_VOTERS = 8
-"""The k-mers of this many members stand for a group."""
 _MIN_Z_SCORE = 2.5
 """A group is reversed only if the vote for that leads by this many standard deviations."""
-_CHECKED_ROWS = 16
 _CHECKED_LENGTH = 2000
 """The quick check reads only this many bases, from the middle of a row."""
 _COMPLEMENTS = DNA.encode(b"TGCAYRSWMKVHDBN")
@@ -70,7 +67,7 @@ def rows_on_other_strand(
     confirms it.
     """
     count = len(sequences)
-    sample = sorted({*evenly_spaced(count, _CHECKED_ROWS).tolist(), count - 1})
+    sample = sorted({*evenly_spaced(count, SMALL_SAMPLE).tolist(), count - 1})
     turned = _on_rarer_strand(sequences, sample, first)
     kept = [row for row in sample if row not in turned]
     if not any(fits_reversed(row, [_closest_reversed(sequences, row, kept)]) for row in turned[:3]):
@@ -157,7 +154,7 @@ def _outvoted(sequences: Encoded, groups: I64, turned: Bools) -> Bools:
     # Only decided groups vote. In the second round, early groups see the votes of later ones.
     for rows in members * 2:
         checkpoint()
-        voters = rows[evenly_spaced(len(rows), _MAX_VOTERS)].tolist()
+        voters = rows[evenly_spaced(len(rows), TINY_SAMPLE)].tolist()
         both = [_kmers_on_both_strands(_oriented(sequences, row, turned), k) for row in voters]
         (forward, backward), group = map(distinct, np.hstack(both)), rows[0]
         one_way = backward.searchsorted(forward) == backward.searchsorted(forward, "right")

@@ -6,11 +6,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from msa_cli.formats.records import GAPS, Records
-from msa_cli.model.arrays import U8, evenly_spaced
+from msa_cli.model.arrays import LARGE_SAMPLE, U8, evenly_spaced
 from msa_cli.model.job import Monitor
 
 _DOT = ord(".")
-_MAX_SAMPLED_ROWS = 200
 _MIN_DECISIVE_LETTERS = 20
 """Related rows never differ from the first in this many letters and agree in none."""
 _UNINFORMATIVE = np.frombuffer(GAPS + b"?NX", np.uint8)
@@ -89,7 +88,7 @@ def meaning_in(rows: list[bytes]) -> Literal["gap", "same", "unclear"]:
 
 def _count(first: bytes, rows: list[bytes]) -> _Counts:
     top, totals = _array(first.upper()), np.zeros(4, int)
-    for index in evenly_spaced(len(rows), _MAX_SAMPLED_ROWS) if rows else ():
+    for index in evenly_spaced(len(rows), LARGE_SAMPLE) if rows else ():
         row = _array(rows[index][: len(top)].upper().ljust(len(top), b"-"))
         compared = ~np.isin(top, _UNINFORMATIVE)
         is_dot, is_letter = compared & (row == _DOT), compared & ~np.isin(row, _UNINFORMATIVE)
@@ -102,7 +101,7 @@ def _is_a2m(first: bytes, dotted: list[bytes]) -> bool:
     """Tells whether the dots lie only in insert columns, as in A2M: never under a capital."""
     is_capital = np.char.isupper(np.frombuffer(first, "S1"))
     return bool(is_capital.any()) and not any(
-        is_capital[np.flatnonzero(_array(row) == _DOT)].any() for row in dotted[:_MAX_SAMPLED_ROWS]
+        is_capital[np.flatnonzero(_array(row) == _DOT)].any() for row in dotted[:LARGE_SAMPLE]
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from msa_cli.aligners.pairwise import PairAlignment
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
-from msa_cli.model.arrays import I64, U8, offsets_of
+from msa_cli.model.arrays import I64, U8, offsets_of, ranges
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Sequences
 from msa_cli.render.text import tsv_cell
@@ -70,7 +70,7 @@ class PairTable:
             firsts = used[:-1] + (sequences.offsets[rows] + starts - used[runs[:-1]]).repeat(
                 np.diff(runs)
             )
-            letters.append(sequences.codes[_ranges(firsts[kinds == BOTH], lengths[kinds == BOTH])])
+            letters.append(sequences.codes[ranges(firsts[kinds == BOTH], lengths[kinds == BOTH])])
         paired = offsets_of(lengths * (kinds == BOTH))[runs]
         identical = np.diff(np.flatnonzero(letters[0] == letters[1]).searchsorted(paired))
         identities = (identical / np.maximum(np.diff(offsets), 1)).tolist()
@@ -87,11 +87,6 @@ def _without_overhangs(alignment: PairAlignment) -> PairAlignment:
     skipped = len(path) - len(rest)
     starts = (skipped, 0) if path[0] == A_ONLY else (0, skipped)
     return PairAlignment(alignment.score, np.frombuffer(overlap, np.uint8), *starts)
-
-
-def _ranges(starts: I64, lengths: I64) -> I64:
-    offsets = offsets_of(lengths)
-    return np.asarray((starts - offsets[:-1]).repeat(lengths) + np.arange(offsets[-1]))
 
 
 def _cigars(kinds: U8, lengths: I64, runs: I64) -> list[str]:

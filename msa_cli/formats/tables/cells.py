@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from msa_cli.model.arrays import MEDIUM_SAMPLE
+
 _SEPARATORS = "\t;,|"
 """These are tried in order, since a comma may be a decimal point, and a bar part of a name."""
-_SAMPLE_ROWS = 50
 _NOTE = "# "
 _HINT = r'\s*"?sep=(.)"?[^\S\n]*\n'
 _RULE = r"(:?[-=]{3,}:?|```\w*)?"
@@ -31,12 +32,12 @@ class Table:
         """A `separator` of None stands for runs of spaces."""
         self._lines, self.separator, self._margin = lines, separator, 0
         # A title may stand left of the table, in the columns that are otherwise empty.
-        wide = [cells for _, cells in islice(self, _SAMPLE_ROWS) if sum(map(bool, cells)) > 1]
+        wide = [cells for _, cells in islice(self, MEDIUM_SAMPLE) if sum(map(bool, cells)) > 1]
         self._margin = min(
             (next(i for i, c in enumerate(cells) if c) for cells in wide[len(wide) // 2 :]),
             default=0,
         )
-        self.opening = list(islice(self, _SAMPLE_ROWS))
+        self.opening = list(islice(self, MEDIUM_SAMPLE))
         self._has_decimal_comma = separator == ";" or any(
             "," in cell and re.fullmatch(_DECIMAL_COMMA, cell)
             for _, cells in self.opening
@@ -84,7 +85,7 @@ def tables_in(text: str) -> Iterator[Table]:
     hint = re.match(_HINT, text)  # as Excel writes it
     lines = (text.replace(hint[0].strip(), "", 1) if hint else text).split("\n")
     filled = (line for line in lines if line.strip() and not line.startswith(_NOTE))
-    sample = list(islice(filled, _SAMPLE_ROWS))
+    sample = list(islice(filled, MEDIUM_SAMPLE))
     has_commas_in_numbers = any(re.search(r"\|-?\d+,\d+(\||\s*$)", line) for line in sample)
     for separator in "|" * has_commas_in_numbers + _SEPARATORS:
         if 3 * sum(separator in line for line in sample) >= max(1, len(sample)):

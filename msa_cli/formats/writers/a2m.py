@@ -6,6 +6,7 @@ import numpy as np
 
 from msa_cli.formats.writers.fasta import write_rows
 from msa_cli.model.alignment import GAP, Alignment
+from msa_cli.model.alphabet import LOWER_CASE_BIT
 from msa_cli.model.arrays import Bools
 from msa_cli.model.job import Monitor
 from msa_cli.model.names import listed
@@ -13,14 +14,13 @@ from msa_cli.model.sequences import Sequences
 
 # O asks SAM for a free insertion module, and HMMER skips it.
 _RESIDUES = b"ABCDEFGHIJKLMNPQRSTUVWXYZ"
-_LOWER_CASE_BIT = 0x20
 
 
 def write_a2m(alignment: Alignment) -> Iterator[bytes]:
     unknown = ord(_unknown(alignment.sequences))
     as_match = np.full(256, unknown, np.uint8)
     as_match[list(_RESIDUES + _RESIDUES.lower())] = list(_RESIDUES * 2)
-    as_insert = as_match | _LOWER_CASE_BIT
+    as_insert = as_match | LOWER_CASE_BIT
     as_match[GAP], as_insert[GAP] = GAP, ord(".")
     is_insert = _insert_columns(alignment)
     blocks = (np.where(is_insert, as_insert[rows], as_match[rows]) for rows in alignment.blocks())

@@ -6,10 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from msa_cli.model.alignment import GAP, Alignment
-from msa_cli.model.arrays import Bools, offsets_of
-
-_LOWER_CASE_BIT = 0x20
-_BLOCK_BYTES = 1 << 17
+from msa_cli.model.alphabet import LOWER_CASE_BIT
+from msa_cli.model.arrays import CACHED_CELLS, Bools, offsets_of
 
 
 def write_a3m(alignment: Alignment) -> Iterator[bytes]:
@@ -17,7 +15,7 @@ def write_a3m(alignment: Alignment) -> Iterator[bytes]:
     layout, sequences, is_insert = alignment.layout, alignment.sequences, _insert_columns(alignment)
     matches_before = offsets_of(~is_insert)
     matches = int(matches_before[-1])
-    step = max(1, _BLOCK_BYTES // (1 + matches + len(layout.columns) // len(layout)))
+    step = max(1, CACHED_CELLS // (1 + matches + len(layout.columns) // len(layout)))
     for first in range(0, len(layout), step):
         rows = slice(first, first + step)
         offsets = layout.offsets[first : first + step + 1]
@@ -28,7 +26,7 @@ def write_a3m(alignment: Alignment) -> Iterator[bytes]:
         places = matches_above[:-1].repeat(np.diff(offsets)) + matches_before[columns]
         letters = np.frombuffer(b"".join(sequences.residues[rows]).upper(), np.uint8)
         block = np.full(starts[-1], GAP, np.uint8)
-        block[places + inserted_before[:-1]] = letters | inserted * np.uint8(_LOWER_CASE_BIT)
+        block[places + inserted_before[:-1]] = letters | inserted * np.uint8(LOWER_CASE_BIT)
         text, spans = block.tobytes(), zip(sequences.headers[rows], pairwise(starts), strict=True)
         yield b"".join(b">%s\n%s\n" % (header.encode(), text[a:b]) for header, (a, b) in spans)
 

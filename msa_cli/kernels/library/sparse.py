@@ -69,11 +69,11 @@ def multiply_masked(*, left: Coo, left_starts: I64, entries: Coo, width: int) ->
 
 
 @twinned
-def rescaled(*, entries: Coo, values: F32, rows: F32, columns: F32, least: float) -> Coo:
-    """The entries whose new `values` are above `least`, times the factors of their row and their
+def rescaled(*, entries: Coo, values: F32, rows: F32, columns: F32, cutoff: float) -> Coo:
+    """The entries whose new `values` are above `cutoff`, times the factors of their row and their
     column. An empty array stands for the entries' own values, or for factors of 1."""
     own = values if len(values) else entries["value"]
-    kept = coo_matrix(entries["row"], entries["column"], own).compress(own > np.float32(least))
+    kept = coo_matrix(entries["row"], entries["column"], own).compress(own > np.float32(cutoff))
     for factors, field in (rows, "row"), (columns, "column"):
         if len(factors):
             kept["value"] *= factors.take(kept[field])
@@ -90,8 +90,8 @@ def add_sparse(*, a: Coo, b: Coo, a_places: I32, b_places: I32) -> Coo:
 
 
 @twinned
-def multiply_columns(*, a: Coo, b: Coo, a_width: int, b_width: int, least: float) -> Coo:
-    """The entries above `least` in the product `a.T @ b`."""
+def multiply_columns(*, a: Coo, b: Coo, a_width: int, b_width: int, cutoff: float) -> Coo:
+    """The entries above `cutoff` in the product `a.T @ b`."""
     starts = np.searchsorted(b["row"], a["row"], "left")
     counts = np.searchsorted(b["row"], a["row"], "right") - starts
     height = max(1, BATCH_CELLS // b_width)
@@ -103,6 +103,6 @@ def multiply_columns(*, a: Coo, b: Coo, a_width: int, b_width: int, least: float
         other = starts[own] + np.arange(len(own)) - np.searchsorted(own, own)
         places = (a["column"][own] - top) * b_width + b["column"][other]
         sums = np.bincount(places, a["value"][own] * b["value"][other])
-        kept = np.flatnonzero(sums > least)
+        kept = np.flatnonzero(sums > cutoff)
         found.append(coo_matrix(top + kept // b_width, kept % b_width, sums[kept]))
     return np.concatenate(found)

@@ -12,8 +12,8 @@ _END_SCORE = -1e9
 
 
 @twinned
-def segment_pairs(*, a: U8, b: U8, scores: F32, least: float, drop: float, margin: float) -> Coo:
-    """Return the pairs of positions in segments that score above `least`, with those scores.
+def segment_pairs(*, a: U8, b: U8, scores: F32, cutoff: float, drop: float, margin: float) -> Coo:
+    """Return the pairs of positions in segments that score above `cutoff`, with those scores.
 
     `scores` must be whole numbers. A segment is extended along a diagonal until its sum reaches 0
     or falls more than `drop` below its peak, and it ends at that peak. A pair is trimmed off if the
@@ -35,7 +35,7 @@ def segment_pairs(*, a: U8, b: U8, scores: F32, least: float, drop: float, margi
         stop[total >= peak] = i + 1
         np.maximum(peak, total, out=peak)
         is_over = (total <= 0) | (total < peak - drop)
-        for j in np.flatnonzero(is_over & (peak > least)).tolist():
+        for j in np.flatnonzero(is_over & (peak > cutoff)).tolist():
             in_a = np.arange(start[j], stop[j])
             steps = scores[a[in_a], b[in_a + j - i]]
             in_a = in_a[np.minimum(steps.cumsum(), steps[::-1].cumsum()[::-1]) >= margin]

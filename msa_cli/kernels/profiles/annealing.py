@@ -17,13 +17,13 @@ from msa_cli.model.arrays import I32
 
 @twinned
 def merge_columns(
-    *, rows: I32, ranks: I32, posteriors: Coo, forced: I32, candidates: I32, least: float
+    *, rows: I32, ranks: I32, posteriors: Coo, forced: I32, candidates: I32, cutoff: float
 ) -> I32:
     """Return each residue's column. `rows` gives each residue's row, and `ranks` is any order of
     the residues that keeps each row's own order.
 
     The `forced` pairs of residues are joined first, in turn, where they can be. Then the columns of
-    the `candidates` merge, those of highest mean support first, while that is above `least`.
+    the `candidates` merge, those of highest mean support first, while that is above `cutoff`.
     `posteriors` has a row for each residue and a column for each intermediate.
     """
     columns = _Columns(rows, ranks, posteriors)
@@ -33,7 +33,7 @@ def merge_columns(
             columns.merge(of[a], of[b])
     queue = [(-columns.support(of[a], of[b]), number) for number, (a, b) in enumerate(pairs)]
     heapq.heapify(queue)
-    while queue and -queue[0][0] > least:
+    while queue and -queue[0][0] > cutoff:
         checkpoint()
         was, number = heapq.heappop(queue)
         a, b = (of[residue] for residue in pairs[number])

@@ -15,27 +15,27 @@ JUMP = 4
 
 
 @twinned
-def chain_words(*, here: I32, there: I32, offsets: I64, word: int) -> tuple[I32, I32]:
+def chain_seeds(*, in_target: I32, in_query: I32, offsets: I64, k: int) -> tuple[I32, I32]:
     """Each pair's score in bits, and the indexes of the seeds in its chain, rising.
 
-    A seed is `word` letters long, and starts at `here` in the target and `there` in the query.
-    Those of pair p run from `offsets[p]` to `offsets[p + 1]`, sorted by `here`. A base earns two
-    bits, and a step costs about the bits that it takes to say where it leads.
+    A seed is `k` letters long, and starts at `in_target` and `in_query`. Those of pair p run from
+    `offsets[p]` to `offsets[p + 1]`, sorted by `in_target`. A base earns two bits, and a step costs
+    about the bits that it takes to say where it leads.
     """
-    totals, links = np.full(len(here), 2 * word, np.int32), np.full(len(here), -1)
+    totals, links = np.full(len(in_target), 2 * k, np.int32), np.full(len(in_target), -1)
     scores, chained = np.zeros(len(offsets) - 1, np.int32), []
     for pair, (start, stop) in enumerate(pairwise(offsets.tolist())):
         checkpoint()
         for hit in range(start + 1, stop):
             earlier = np.arange(hit - 1, max(start, hit - LOOKBACK) - 1, -1)
-            across, down = here[hit] - here[earlier], there[hit] - there[earlier]
+            across, down = in_target[hit] - in_target[earlier], in_query[hit] - in_query[earlier]
             if across[0] == down[0] == 1:
                 earlier, across, down = earlier[:1], across[:1], down[:1]
             step, shift = np.minimum(across, down), np.abs(across - down)
-            gap = np.maximum(step - word, 0)
+            gap = np.maximum(step - k, 0)
             cost = np.frexp(gap)[1] + 2 * np.frexp(shift)[1] + (gap + shift) // 32
             cost += JUMP * (gap + shift > 0)
-            reached = np.where(step > 0, totals[earlier] + 2 * np.minimum(step, word) - cost, 0)
+            reached = np.where(step > 0, totals[earlier] + 2 * np.minimum(step, k) - cost, 0)
             if reached.max() > totals[hit]:
                 totals[hit], links[hit] = reached.max(), earlier[reached.argmax()]
         if start < stop:

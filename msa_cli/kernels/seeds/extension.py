@@ -35,7 +35,7 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @twinned
-def index_words(*, codes: U8, mask: int, bits: int, step: int) -> I32:
+def index_seeds(*, codes: U8, mask: int, bits: int, step: int) -> I32:
     """For each of 2 ** bits hashes, the last multiple of `step` whose k-mer has it, or 0."""
     table = np.zeros(1 << bits, np.int32)
     ends, _, hashes = _spaced_kmers(codes, mask, bits)
@@ -45,8 +45,8 @@ def index_words(*, codes: U8, mask: int, bits: int, step: int) -> I32:
 
 
 @twinned
-def extend_words(
-    *, reference: U8, table: I32, query: U8, mask: int, least_gapless: int, least: int
+def extend_seeds(
+    *, reference: U8, table: I32, query: U8, mask: int, gapless_cutoff: int, cutoff: int
 ) -> tuple[I32, I32]:
     """The gapless segments of all matches, each a row: start in the reference, start in the query,
     length. Then a row for each match: the segments up to its end, and its score.
@@ -73,11 +73,11 @@ def extend_words(
             query[in_query::-1][: max(in_query - furthest, 0) + _MAX_BACK],
         )
         ahead = reference[in_target + 1 :], query[in_query + 1 :]
-        if _gapless(*behind)[0] + _gapless(*ahead)[0] < least_gapless:
+        if _gapless(*behind)[0] + _gapless(*ahead)[0] < gapless_cutoff:
             continue
         (back_score, back), (score, path) = _extended(*behind), _extended(*ahead)
         end = in_query + 1 + len(path) - path.count(A_ONLY)
-        if back_score + score < least:
+        if back_score + score < cutoff:
             resume = end
             continue
         segments.append(

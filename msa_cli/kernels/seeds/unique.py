@@ -20,36 +20,36 @@ def buckets_of(hashes: I64) -> I64:
 
 
 @twinned
-def chain_anchors(*, codes: U8, words: I64, places: I64, buckets: I64) -> tuple[I64, I64]:
+def chain_unique_seeds(*, codes: U8, kmers: I64, positions: I64, buckets: I64) -> tuple[I64, I64]:
     """The middles, in the query `codes` and in the target, of a chain of seeds.
 
-    `words` has the sorted hashes of the target's unique k-mers, and `places` their positions.
+    `kmers` has the sorted hashes of the target's unique k-mers, and `positions` their positions.
     `buckets` only speeds the compiled twin.
     """
-    own = hash_kmers(codes if len(words) else codes[:0], SEED_LENGTH, SEED_LENGTH)
-    found = np.searchsorted(words, own).clip(max=len(words) - 1)
-    hits = np.flatnonzero(words[found] == own)
-    query, target = hits * SEED_LENGTH + SEED_LENGTH // 2, places[found[hits]] + SEED_LENGTH // 2
+    own = hash_kmers(codes if len(kmers) else codes[:0], SEED_LENGTH, SEED_LENGTH)
+    found = np.searchsorted(kmers, own).clip(max=len(kmers) - 1)
+    hits = np.flatnonzero(kmers[found] == own)
+    query, target = hits * SEED_LENGTH + SEED_LENGTH // 2, positions[found[hits]] + SEED_LENGTH // 2
     chain = _longest_rise(target)
     chain = chain[_without_detours(target[chain] - query[chain])]
     return query[chain], target[chain]
 
 
 @twinned
-def mismatch_costs(*, codes: U8, reference: U8, here: I64, there: I64, costs: I64) -> I64:
+def mismatch_costs(*, codes: U8, reference: U8, in_query: I64, in_target: I64, costs: I64) -> I64:
     """The sum of `costs[own, facing]` over the mismatches before each seed, and after the last.
 
-    The seeds lie at `here` in `codes` and at `there` in `reference`. Letters are compared along the
-    diagonal of the seed before them, or else of the first.
+    The seeds lie at `in_query` in `codes` and at `in_target` in `reference`. Letters are compared
+    along the diagonal of the seed before them, or else of the first.
     """
-    sizes = np.diff(here, prepend=0, append=len(codes))
-    diagonals = there - here if len(here) else np.zeros(1, np.int64)
+    sizes = np.diff(in_query, prepend=0, append=len(codes))
+    diagonals = in_target - in_query if len(in_query) else np.zeros(1, np.int64)
     sites = np.repeat(diagonals[np.maximum(np.arange(len(sizes)) - 1, 0)], sizes)
     sites += np.arange(len(codes))
     inside = np.flatnonzero((sites >= 0) & (sites < len(reference)))
     wrong = inside[codes[inside] != reference[sites[inside]]]
     each = costs[codes[wrong], reference[sites[wrong]]]
-    return np.bincount(here.searchsorted(wrong, "right"), each, len(sizes)).astype(np.int64)
+    return np.bincount(in_query.searchsorted(wrong, "right"), each, len(sizes)).astype(np.int64)
 
 
 def _longest_rise(values: I64) -> I64:

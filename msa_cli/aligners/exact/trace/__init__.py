@@ -1,7 +1,5 @@
 """The maximum-weight trace (Kececioglu): the alignment that has most of the library's support."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from msa_cli.aligners.exact.limits import (
@@ -23,7 +21,7 @@ from msa_cli.library.settings import POSTERIOR_BYTES, memory_needed, settings_fo
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.errors import LimitError
-from msa_cli.model.job import Job, Monitor
+from msa_cli.model.job import Job
 from msa_cli.model.scoring import quotient
 from msa_cli.model.sequences import Encoded
 
@@ -59,7 +57,7 @@ def align_by_trace(sequences: Encoded, alphabet: Alphabet, limits: Limits, job: 
 
     incumbent = None
     with attempt.running():
-        quiet = replace(job, monitor=Monitor())
+        quiet = job.quiet
         layout = align_progressively(sequences, alphabet, "auto", Overrides(), quiet).layout
         graph = graph_of(sequences, alphabet, job)
         incumbent = Incumbent(layout, graph.score(layout), bound_of_pairs(graph))

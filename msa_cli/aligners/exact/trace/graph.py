@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from msa_cli.kernels.threads import checkpoint, parallel_map
+from msa_cli.kernels.threads import checkpoint, run_stage
 from msa_cli.library import Library
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import I64, Bools
@@ -30,17 +30,14 @@ class AlignmentGraph:
     @classmethod
     def of(cls, library: Library, offsets: I64, job: Job) -> "AlignmentGraph":
         pairs = list(combinations(range(len(offsets) - 1), 2))
-        with job.monitor.stage("Weighing the edges", len(pairs)) as advance:
 
-            def edges(pair: tuple[int, int]) -> I64:
-                checkpoint()
-                (i, j), entries = pair, library.pair(*pair, MIN_SUPPORT)
-                weights = np.rint(FULL_WEIGHT * entries["value"]).astype(np.int64)
-                advance(1)
-                a, b = offsets[i] + entries["row"], offsets[j] + entries["column"]
-                return np.array([a, b, weights])
+        def edges(pair: tuple[int, int]) -> I64:
+            (i, j), entries = pair, library.pair(*pair, MIN_SUPPORT)
+            weights = np.rint(FULL_WEIGHT * entries["value"]).astype(np.int64)
+            a, b = offsets[i] + entries["row"], offsets[j] + entries["column"]
+            return np.array([a, b, weights])
 
-            found = np.hstack(parallel_map(edges, pairs, job.threads))
+        found = np.hstack(run_stage("Weighing the edges", edges, pairs, job))
         a, b, weights = found.take(np.lexsort(found[1::-1]), axis=1)
         return cls(a, b, weights, offsets)
 

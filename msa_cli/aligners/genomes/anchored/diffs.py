@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from msa_cli.model.alphabet import LOWER_CASE_BIT
 from msa_cli.model.arrays import I32, I64, U8, Bools
 
-_OTHER_CASE = 0x20
 _OWN_LETTER = 0x80
 
 
@@ -23,7 +23,7 @@ class DiffRow(NamedTuple):
     edges: I32
     """Where each of `changes` starts, followed by the row's length."""
     changes: U8
-    """Each is 0 for the reference's letter, _OTHER_CASE, or _OWN_LETTER plus a letter."""
+    """Each is 0 for the reference's letter, LOWER_CASE_BIT, or _OWN_LETTER plus a letter."""
 
     @classmethod
     def of(cls, letters: U8, slots: I32 | I64, reference: U8) -> "DiffRow":
@@ -32,7 +32,7 @@ class DiffRow(NamedTuple):
         runs = cls(starts, slots[starts[:-1]].astype(np.int32), starts, letters)
         changes = letters ^ runs._facing(reference, 0, size)
         np.bitwise_or(
-            letters, _OWN_LETTER, out=changes, where=changes & ~np.uint8(_OTHER_CASE) != 0
+            letters, _OWN_LETTER, out=changes, where=changes & ~np.uint8(LOWER_CASE_BIT) != 0
         )
         edges = _starts(changes[1:] != changes[:-1], size)
         return runs._replace(edges=edges, changes=changes[edges[:-1]])

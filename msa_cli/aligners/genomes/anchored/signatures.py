@@ -4,11 +4,10 @@ import numpy as np
 
 from msa_cli.model.alignment import GAP_CODE, Layout
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import evenly_spaced
+from msa_cli.model.arrays import MEDIUM_SAMPLE, evenly_spaced
 from msa_cli.model.sequences import Encoded
 
 _SIGNATURE_COLUMNS = 256
-_SAMPLED_ROWS = 128
 
 
 def signatures(sequences: Encoded, layout: Layout, reference: int, alphabet: Alphabet) -> Encoded:
@@ -17,8 +16,8 @@ def signatures(sequences: Encoded, layout: Layout, reference: int, alphabet: Alp
     A gap or an ambiguous letter counts as the reference's, so missing data sets no row apart.
     """
     usual = layout.take([reference]).spread(sequences[reference], GAP_CODE)[0]
-    differences = np.where(usual == GAP_CODE, -_SAMPLED_ROWS - 1, 0)
-    for row in evenly_spaced(len(sequences), _SAMPLED_ROWS).tolist():
+    differences = np.where(usual == GAP_CODE, -MEDIUM_SAMPLE - 1, 0)
+    for row in evenly_spaced(len(sequences), MEDIUM_SAMPLE).tolist():
         codes, columns = sequences[row], layout[row]
         differences[columns[(codes != usual.take(columns)) & (codes < alphabet.standard)]] += 1
     count = min(_SIGNATURE_COLUMNS, len(sequences[reference]))

@@ -7,14 +7,10 @@ from msa_cli.aligners.placing.placer import Placer
 from msa_cli.aligners.progressive.stages.profiles import ProfileScoring
 from msa_cli.kernels.seeds.unique import SEED_LENGTH
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I32, U8, evenly_spaced
+from msa_cli.model.arrays import I32, MEDIUM_SAMPLE, TINY_SAMPLE, U8, evenly_spaced
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
-_MAX_LETTER_DONORS = 8
-"""This many rows are tried for the letters that the reference lacks."""
-_MAX_GAP_DONORS = 48
-"""This many rows are tried for where the gaps in a run belong."""
 _MAX_DONOR_MISMATCHES = 5
 """A row that gives its gaps may differ in this many of the known letters beside the run."""
 
@@ -22,7 +18,7 @@ _MAX_DONOR_MISMATCHES = 5
 def known_reference(sequences: Encoded, reference: int, scoring: ProfileScoring, job: Job) -> U8:
     """Return the reference with its runs filled in from other rows, so that rows line up there."""
     codes, alphabet = sequences[reference].copy(), scoring.alphabet
-    for row in evenly_spaced(len(sequences), _MAX_LETTER_DONORS).tolist():
+    for row in evenly_spaced(len(sequences), TINY_SAMPLE).tolist():
         if row != reference and np.count_nonzero(codes >= alphabet.standard) >= SEED_LENGTH:
             slots = Placer.on_reference(codes, scoring, job).slots(sequences[row])
             columns, letters = slots[slots % 2 == 1] // 2, sequences[row][slots % 2 == 1]
@@ -34,7 +30,7 @@ def known_reference(sequences: Encoded, reference: int, scoring: ProfileScoring,
 def borrow_gaps(diffs: DiffRows, alphabet: Alphabet) -> None:
     """Give each run that holds a gap the slots of a row that has as many known letters there."""
     rows, standard = diffs.rows, alphabet.standard
-    donors = evenly_spaced(len(rows), _MAX_GAP_DONORS).tolist()
+    donors = evenly_spaced(len(rows), MEDIUM_SAMPLE).tolist()
     for row, diff in enumerate(rows):
         if len(diff.slots) == 1:
             continue

@@ -1,12 +1,13 @@
 """Turning rows' slots into columns. A window where rows insert differently is aligned again."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from msa_cli.aligners.genomes.anchored.diffs import DiffRow, DiffRows
-from msa_cli.kernels.threads import parallel_map
+from msa_cli.kernels.threads import run_stage
 from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import I32, I64, offsets_of
 from msa_cli.model.job import Job
@@ -76,14 +77,7 @@ class Columns(NamedTuple):
 def lay_out(diffs: DiffRows, align: AlignVariants, job: Job) -> Columns:
     length, gaps = len(diffs.reference), _find_gaps(diffs.rows)
     windows = _find_windows(gaps, length)
-    with job.monitor.stage("Aligning insertions", len(windows)) as advance:
-
-        def realign(window: _Window) -> _Patch:
-            patch = _realign(window, diffs, align)
-            advance(1)
-            return patch
-
-        patches = parallel_map(realign, windows, job.threads)
+    patches = run_stage("Aligning insertions", partial(_realign, diffs, align), windows, job)
 
     found = Columns(diffs.rows, _place_reference(gaps, windows, patches, length), {})
     for window, (layout, members) in zip(windows, patches, strict=True):
@@ -136,7 +130,7 @@ def _cluster_size(sites: I64) -> int:
     return half + int(spaces[half:].argmax()) + 1
 
 
-def _realign(window: _Window, diffs: DiffRows, align: AlignVariants) -> _Patch:
+def _realign(diffs: DiffRows, align: AlignVariants, window: _Window) -> _Patch:
     is_last = window.stop == len(diffs.reference)
     numbers = {diffs.table[diffs.reference[window.start : window.stop]].tobytes(): 0}
     members = []

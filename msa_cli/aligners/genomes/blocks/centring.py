@@ -3,10 +3,10 @@
 import numpy as np
 
 from msa_cli.model.alignment import GAP
+from msa_cli.model.alphabet import LOWER_CASE_BIT
 from msa_cli.model.arrays import I64, U8
 
 _MAX_SLIDE = 16
-_LOWER_CASE_BIT = 32
 
 
 def centre_gaps(text: U8, bounds: I64) -> None:
@@ -25,8 +25,8 @@ def centre_gaps(text: U8, bounds: I64) -> None:
     for step in range(_MAX_SLIDE):
         sliding = sliding[step < room[sliding]]
         same = (
-            text[:, starts[sliding] + step] | _LOWER_CASE_BIT
-            == text[:, stops[sliding] + step] | _LOWER_CASE_BIT
+            text[:, starts[sliding] + step] | LOWER_CASE_BIT
+            == text[:, stops[sliding] + step] | LOWER_CASE_BIT
         )
         rows = staying[:, sliding]
         sliding = sliding[2 * (same & rows).sum(axis=0) > rows.sum(axis=0)]

@@ -5,7 +5,6 @@ matches end, and searched again for all its copies.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from msa_cli.kernels.threads import checkpoint
 from msa_cli.model.alignment import GAP
 from msa_cli.model.arrays import I64, U8, evenly_spaced
 from msa_cli.model.blocks import Block
-from msa_cli.model.job import Job, Monitor
+from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded, Sequences
 from msa_cli.scores.significance import statistics_for
 
@@ -49,7 +48,7 @@ class _Hit(NamedTuple):
 
 
 def find_domains(proteins: Sequences, job: Job) -> list[Block]:
-    encoded, quiet, blocks = proteins.encoded, replace(job, monitor=Monitor()), []
+    encoded, quiet, blocks = proteins.encoded, job.quiet, []
     finder, offsets = _Finder(proteins, quiet), encoded.offsets
     letters = np.frombuffer(b"".join(proteins.residues), np.uint8)
     with job.monitor.stage("Finding domains", len(letters)) as advance:

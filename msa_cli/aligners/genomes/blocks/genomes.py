@@ -14,7 +14,7 @@ from msa_cli.aligners.genomes.blocks.cutting import FLANK, Windows, bridged, win
 from msa_cli.aligners.genomes.blocks.matching import Matcher, Matches
 from msa_cli.aligners.genomes.blocks.stretches import Strands, Stretches
 from msa_cli.kernels.profiles.profile import ScoringParameters, merge_windows
-from msa_cli.kernels.threads import parallel_map
+from msa_cli.kernels.threads import parallel_map, run_stage
 from msa_cli.kernels.trees.differences import TRANSITION, count_differences
 from msa_cli.model.alignment import GAP_CODE
 from msa_cli.model.alphabet import DNA
@@ -41,14 +41,9 @@ def find_blocks(genomes: Genomes, job: Job) -> list[Block]:
     taken = np.sort(np.concatenate([[total], *(low[low < high] for low, high in spans)]))
     turns = [bridged(windows, taken, strands) for windows in turns]
     batches = [(turn, batch) for turn, windows in enumerate(turns) for batch in _batches(windows)]
-    with job.monitor.stage("Aligning", len(batches)) as advance:
-
-        def align(item: tuple[int, range]) -> dict[int, U8]:
-            texts = _align(turns[item[0]], item[1], strands, scoring)
-            advance(1)
-            return texts
-
-        aligned = parallel_map(align, batches, job.threads)
+    aligned = run_stage(
+        "Aligning", lambda x: _align(turns[x[0]], x[1], strands, scoring), batches, job
+    )
     by_turn: list[list[list[U8]]] = [[[] for _ in windows.firsts[1:]] for windows in turns]
     for (turn, _), texts in zip(batches, aligned, strict=True):
         for block, text in texts.items():

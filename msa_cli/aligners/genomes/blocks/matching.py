@@ -7,7 +7,7 @@ import numpy as np
 
 from msa_cli.aligners.genomes.blocks.stretches import MIN_LENGTH, Stretches
 from msa_cli.aligners.seeds.strand import other_strand
-from msa_cli.kernels.seeds.extension import MATCH, WALL, extend_words, index_words
+from msa_cli.kernels.seeds.extension import MATCH, WALL, extend_seeds, index_seeds
 from msa_cli.model.alphabet import DNA
 from msa_cli.model.arrays import I64, offsets_of
 from msa_cli.scores.significance import significant_score
@@ -63,7 +63,7 @@ class Matcher:
         # Every third base is skipped: in genes, it changes most.
         self._mask = sum(3 << 2 * (base + base // 2) for base in range(self._weight))
         slots = min(size, _MAX_SLOTS)
-        self._table = index_words(
+        self._table = index_seeds(
             codes=self._codes,
             mask=self._mask,
             bits=(slots - 1).bit_length(),
@@ -88,13 +88,13 @@ class Matcher:
         min_score = max(
             MIN_LENGTH, math.ceil(significant_score(size * len(codes), _LAMBDA, evalue=0.1))
         )
-        segments, ends = extend_words(
+        segments, ends = extend_seeds(
             reference=self._codes,
             table=self._table,
             query=codes,
             mask=self._mask,
-            least_gapless=MATCH * self._weight + 10,
-            least=min_score,
+            gapless_cutoff=MATCH * self._weight + 10,
+            cutoff=min_score,
         )
         chosen = _best_first(segments.astype(np.int64), ends.tolist(), size, len(codes), min_score)
         if not chosen:

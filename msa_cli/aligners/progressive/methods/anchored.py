@@ -13,9 +13,10 @@ from msa_cli.aligners.placing.insertions import align_insertions
 from msa_cli.aligners.placing.placer import Placer
 from msa_cli.aligners.placing.reference import choose_reference
 from msa_cli.aligners.placing.scoring import genome_scoring
+from msa_cli.aligners.placing.stretches import STRETCH_LENGTH
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.stages.profiles import ProfileScoring
-from msa_cli.kernels.threads import parallel_map
+from msa_cli.kernels.threads import run_stage
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8
@@ -31,8 +32,6 @@ _WORKING_BYTES = 64
 """The memory that placing a row takes for each of its letters."""
 _PAIR_BYTES = 600
 """The same for a row that has no seeds, which bounds the number of threads."""
-_MIN_SEEDED_LENGTH = 256
-"""If all rows are shorter than this, they are aligned as one window."""
 _MAX_MERGED_LENGTH = 1000
 """A window with a longer variant is aligned by this method again, with that as its reference."""
 _MAX_RECURSION_DEPTH = 4
@@ -50,7 +49,7 @@ def anchored(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: 
     scoring = genome_scoring(alphabet, overrides)
     reference = choose_reference(sequences, alphabet)
     aligner = ReferenceAligner(scoring, replace(job, threads=threads))
-    if longest < _MIN_SEEDED_LENGTH:
+    if longest < STRETCH_LENGTH:
         layout = aligner.align_window(sequences, np.ones(len(sequences), np.int64), at_end=True)
     else:
         known = known_reference(sequences, reference, scoring, job)
@@ -81,14 +80,9 @@ class ReferenceAligner:
 
     def align(self, sequences: Encoded, reference: U8) -> Layout:
         place = self.placer(reference)
-        with self.job.monitor.stage("Anchoring", len(sequences)) as advance:
-
-            def diff_of(codes: U8) -> DiffRow:
-                found = DiffRow.of(codes, place(codes), reference)
-                advance(1)
-                return found
-
-            rows = parallel_map(diff_of, list(sequences), self.job.threads)
+        rows = run_stage(
+            "Anchoring", lambda x: DiffRow.of(x, place(x), reference), list(sequences), self.job
+        )
         columns = self.columns(DiffRows(reference, np.arange(256, dtype=np.uint8), rows))
         layout = Layout(np.empty(len(sequences.codes), np.int32), sequences.offsets, columns.width)
         for row in range(len(sequences)):

@@ -8,18 +8,17 @@ from msa_cli.aligners.progressive.stages.expected_accuracy import AccuracyMerger
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.stages.refinement import refine
 from msa_cli.aligners.progressive.stages.representatives import build_library, within_budget
-from msa_cli.aligners.progressive.time_limit import require_reach
+from msa_cli.aligners.progressive.time_limit import CELL_SECONDS, ENTRY_SECONDS, require_reach
 from msa_cli.library.settings import memory_needed, settings_for
 from msa_cli.library.support import calibration_for
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
-_CELL_SECONDS = 2e-9
-_ANNEALING_SECONDS, _ENTRIES = 1e-5, 4
-"""For one residue and one representative, in a distant family."""
+_ENTRIES = 4
+"""In a distant family, a residue has about this many posteriors with each representative."""
 _CROWDING_SECONDS = 1e-7
-"""For a residue and each row: deep columns merge slowly."""
+"""Deep columns merge slowly, which costs this much for each residue and each row."""
 _FAINT = 0.15
 _GROUPS = 16
 
@@ -30,7 +29,7 @@ def annealing(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job:
     compared = len(sequences.codes) * settings.representatives
     require_reach(
         "--method annealing",
-        compared * (sequences.lengths.mean() * _CELL_SECONDS + _ANNEALING_SECONDS)
+        compared * (2 * sequences.lengths.mean() * CELL_SECONDS + _ENTRIES * ENTRY_SECONDS)
         + len(sequences.codes) * len(sequences) * _CROWDING_SECONDS,
         compared * _ENTRIES * ENTRY_BYTES + sum(memory_needed(sequences, settings)),
         "use --method auto",
@@ -40,15 +39,15 @@ def annealing(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job:
 
     library, guide, settings, _ = build_library(sequences, alphabet, settings, overrides, job)
     library = library.cached()
-    least = calibration_for(settings).support_for(threshold) if threshold else 0
-    layout = anneal(library, sequences.offsets, job, least, min(_FAINT, least or 1))
+    cutoff = calibration_for(settings).support_for(threshold) if threshold else 0
+    layout = anneal(library, sequences.offsets, job, cutoff, min(_FAINT, cutoff or 1))
 
     # Greedy merges are never undone, so each row, or each of a few groups, is aligned once more.
     groups, rows = min(len(sequences), _GROUPS), np.arange(len(sequences))
     turns = overrides.refinements(0 if threshold else groups) if groups > 1 else 0
     scoring = without_packing(alphabet) if threshold else tuned_scoring(alphabet, overrides)
     profiles = ProfileMerger(sequences, np.ones(len(rows)), scoring, job)
-    merger = AccuracyMerger(library, profiles, settings, profiles.weights, least)
+    merger = AccuracyMerger(library, profiles, settings, profiles.weights, cutoff)
     layout = refine(layout, [rows % groups == turn % groups for turn in range(turns)], merger, job)
     parameters = {**guide.parameters, "refine": turns, "evidence": settings.reported()}
     return Outcome("annealing", layout, guide.tree, parameters)

@@ -55,9 +55,9 @@ def consistency(
     )
     merger = AccuracyMerger(library, profiles, settings, weights)
     if overrides.min_posterior:
-        least = calibration_for(settings).support_for(overrides.min_posterior)
+        cutoff = calibration_for(settings).support_for(overrides.min_posterior)
         unpacked = ProfileMerger(sequences, profiles.weights, without_packing(alphabet), job)
-        merger = AccuracyMerger(library, unpacked, settings, weights, least)
+        merger = AccuracyMerger(library, unpacked, settings, weights, cutoff)
     layout = profiles.align_below(top, clades, merger)
     layout = refine(layout, bipartitions, merger, job)
     parameters = {

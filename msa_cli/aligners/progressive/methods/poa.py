@@ -9,6 +9,7 @@ from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.stages.guide import guide_for
 from msa_cli.aligners.progressive.stages.profiles import tuned_scoring
 from msa_cli.aligners.seeds.chains import MatchChain
+from msa_cli.aligners.seeds.index import MAX_UNSEEDED_LENGTH
 from msa_cli.aligners.seeds.overlaps import ReadIndex
 from msa_cli.kernels.reads.graph import BLOCK, LOWEST
 from msa_cli.model.alphabet import Alphabet
@@ -16,9 +17,8 @@ from msa_cli.model.job import Job
 from msa_cli.model.scoring import Scoring
 from msa_cli.model.sequences import Encoded
 
-_LONGEST_UNBANDED = 2000
-_LEAST_ANCHORED = 0.8
-"""Of a sequence's length, for a band to hold its alignment."""
+_MIN_CHAINED_SHARE = 0.8
+"""A row is aligned within a band only if its chain of seeds spans this share of it."""
 
 
 def poa(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job) -> Outcome:
@@ -44,7 +44,7 @@ def _scoring_for(alphabet: Alphabet, overrides: Overrides) -> tuple[Scoring, Mod
 
 
 def _within_range(scoring: Scoring, longest: int) -> Scoring:
-    """Without the last digits, if sums of them could overflow."""
+    """Drops the scores' last digits, if their sums could overflow."""
     largest = max(int(np.abs(scoring.matrix).max()), scoring.gap_open)
     unit = 1 + 8 * largest * (longest + BLOCK) // -LOWEST
     return replace(
@@ -56,12 +56,12 @@ def _within_range(scoring: Scoring, longest: int) -> Scoring:
 
 
 def _chains(sequences: Encoded, backbone: int, alphabet: Alphabet) -> dict[int, MatchChain]:
-    """For the long nucleotide sequences that share words with the backbone all along."""
-    if not alphabet.is_nucleotide or sequences.lengths.max() <= _LONGEST_UNBANDED:
+    """Returns chains for the long nucleotide rows that share k-mers with the backbone all along."""
+    if not alphabet.is_nucleotide or sequences.lengths.max() <= MAX_UNSEEDED_LENGTH:
         return {}
     return {
         row: chain
         for row, is_reversed, chain, slip in ReadIndex(sequences).overlaps(sequences[backbone])
         if not (is_reversed or slip)
-        and np.ptp(chain.query) >= _LEAST_ANCHORED * sequences.lengths[row]
+        and np.ptp(chain.query) >= _MIN_CHAINED_SHARE * sequences.lengths[row]
     }

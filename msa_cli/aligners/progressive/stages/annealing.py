@@ -16,13 +16,14 @@ from msa_cli.model.alignment import Layout
 from msa_cli.model.arrays import F64, I32, I64, distinct
 from msa_cli.model.job import Job
 
-ENTRY_BYTES, RESIDUE_BYTES = 64, 200
-"""At the peak, for each of the library's entries and for each residue."""
+ENTRY_BYTES = 64
+RESIDUE_BYTES = 200
+"""The peak memory for each entry of the library, and for each residue."""
 _NO_PAIRS: I32 = np.zeros((0, 2), np.int32)
 
 
-def anneal(library: Library, offsets: I64, job: Job, least: float = 0, faint: float = 0) -> Layout:
-    """Columns merge while their mean support is above `least`. A posterior below `faint` times its
+def anneal(library: Library, offsets: I64, job: Job, cutoff: float = 0, faint: float = 0) -> Layout:
+    """Columns merge while their mean support is above `cutoff`. A posterior below `faint` times its
     intermediate's highest adds to support, but proposes no merge."""
     rows, lengths = rows_of(offsets), np.diff(offsets)
     with job.monitor.stage("Annealing", 2 * len(lengths)) as advance:
@@ -40,7 +41,7 @@ def anneal(library: Library, offsets: I64, job: Job, least: float = 0, faint: fl
             posteriors=posteriors,
             forced=_NO_PAIRS,
             candidates=_candidates(posteriors, faint),
-            least=least,
+            cutoff=cutoff,
         )
         advance(len(lengths))
     # Where the order is free, a row's own residues keep together, next to its aligned ones.
@@ -50,14 +51,14 @@ def anneal(library: Library, offsets: I64, job: Job, least: float = 0, faint: fl
 
 
 def joining(pairs: I64, like: Layout) -> Layout:
-    """The alignment of just these pairs of residues, less each that contradicts those before it.
-    Where the order of its columns is free, it is that of `like`."""
+    """Returns the alignment that has just these pairs of residues, less any that contradicts an
+    earlier one. Where the order of its columns is free, it follows `like`."""
     rows = rows_of(like.offsets)
     return _in_order(_forced(pairs, rows, like.columns), rows, like.offsets, like.columns)
 
 
 def chained(columns: list[I32]) -> I64:
-    """Pairs that link up the residues which have the same column in each of these."""
+    """Returns pairs that link the residues which share a column in all these alignments."""
     order = np.lexsort(columns)
     links = np.flatnonzero(np.all([np.diff(each[order]) == 0 for each in columns], axis=0)) + 1
     # A merge costs the size of its columns, so they double, and do not grow one by one.
@@ -66,7 +67,7 @@ def chained(columns: list[I32]) -> I64:
 
 
 def are_consistent(pairs: I64, rows: I32) -> bool:
-    """Whether one alignment can have them all. `rows` is each residue's."""
+    """Whether one alignment can have all these pairs. `rows` gives each residue's row."""
     residues = distinct(pairs.ravel())
     pairs, rows = np.searchsorted(residues, pairs), rows[residues]
     columns = _forced(pairs, rows, np.arange(len(rows)) - np.searchsorted(rows, rows))
@@ -84,7 +85,7 @@ def _forced(pairs: I64, rows: I32, places: I32 | I64) -> I32:
         posteriors=EMPTY,
         forced=np.ascontiguousarray(pairs, np.int32),
         candidates=_NO_PAIRS,
-        least=0,
+        cutoff=0,
     )
 
 
@@ -95,7 +96,7 @@ def _ranks(places: F64 | I32 | I64) -> I32:
 
 
 def _candidates(posteriors: Coo, faint: float) -> I32:
-    """Each residue with the likeliest residue of each of its intermediates."""
+    """Pairs each residue with the likeliest residue of each of its intermediates."""
     residues, intermediates, values = posteriors["row"], posteriors["column"], posteriors["value"]
     highest = np.zeros(intermediates.max() + 1, np.float32)
     np.maximum.at(highest, intermediates, values)
@@ -107,7 +108,7 @@ def _candidates(posteriors: Coo, faint: float) -> I32:
 
 
 def _in_order(columns: I32, rows: I32, offsets: I64, places: I32) -> Layout:
-    """Of the columns that may come next, that whose first residue has the lowest place does."""
+    """Sorts the columns. Where the order is free, it follows their first residues' `places`."""
     is_first = columns == np.arange(len(columns))
     numbers, keys = (np.cumsum(is_first, dtype=np.int32) - 1)[columns], places[is_first].tolist()
     steps = distinct(keys_of(numbers[:-1], numbers[1:])[rows[:-1] == rows[1:]])

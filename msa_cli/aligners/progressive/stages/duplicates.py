@@ -9,15 +9,10 @@ from msa_cli.aligners.progressive.recipe import Outcome
 from msa_cli.kernels.seeds.kmers import encode_kmers
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, stable_order
+from msa_cli.model.arrays import I64, MAX_TRIES, ranges, stable_order
 from msa_cli.model.sequences import Encoded
+from msa_cli.scores.significance import STRICT_EVALUE
 from msa_cli.trees.grafting import with_twigs
-
-_SEARCHED_ROWS = 3
-"""Substrings are sought in this many of the longest rows."""
-_MAX_CHANCE = 0.001
-"""A substring must be too long to be found more often than this by chance."""
-_PREFIX = 32
 
 
 class Hosts(NamedTuple):
@@ -74,7 +69,7 @@ def with_substrings(hosts: Hosts, sequences: Encoded, alphabet: Alphabet) -> Hos
     """Give each row that occurs exactly once within one of the longest that row as its host."""
     lengths, firsts = sequences.lengths[hosts.rows], sequences.offsets[hosts.rows]
     holders, starts = np.arange(len(lengths)), np.zeros(len(lengths), np.int64)
-    k = int(np.ceil(np.log(lengths.max() / _MAX_CHANCE) / np.log(alphabet.standard)))
+    k = int(np.ceil(np.log(lengths.max() / STRICT_EVALUE) / np.log(alphabet.standard)))
     if len(lengths) <= 2:  # The shorter has no family that a chance match could take it from.
         k = 1
     # A substring would take its tracks with it, and the whole row may have none.
@@ -82,7 +77,7 @@ def with_substrings(hosts: Hosts, sequences: Encoded, alphabet: Alphabet) -> Hos
     is_free = (lengths >= k) & ~(has_tracks[hosts.rows] if sequences.tracks else has_tracks)
     first_kmers = np.zeros(len(lengths), np.int64)
     first_kmers[is_free] = encode_kmers(sequences.codes, k, len(alphabet), firsts[is_free])
-    for holder in stable_order(-lengths)[:_SEARCHED_ROWS].tolist():
+    for holder in stable_order(-lengths)[:MAX_TRIES].tolist():
         if holders[holder] != holder:
             continue
         codes, is_candidate = sequences[hosts.rows[holder]], is_free & (lengths < lengths[holder])
@@ -94,7 +89,7 @@ def with_substrings(hosts: Hosts, sequences: Encoded, alphabet: Alphabet) -> Hos
         for row in np.flatnonzero(is_candidate).tolist():
             own = sequences[hosts.rows[row]].tobytes()
             # It cannot start where too little is left, which spares long rows the search.
-            start = whole.find(own[:_PREFIX], 0, len(whole) - len(own) + _PREFIX)
+            start = whole.find(own[:k], 0, len(whole) - len(own) + k)
             if start >= 0 and (start := whole.find(own, start)) >= 0 > whole.find(own, start + 1):
                 holders[row], starts[row], is_free[row] = holder, start, False
     kept, host_of = np.unique(holders, return_inverse=True)
@@ -106,9 +101,9 @@ def with_guests(outcome: Outcome, hosts: Hosts, sequences: Encoded) -> Outcome:
     layout, tree, distinct_of = outcome.layout, outcome.tree, hosts.distinct_of
     if hosts.substrings:
         firsts = (layout.offsets[hosts.host_of] + hosts.starts)[distinct_of]
-        places = (firsts - sequences.offsets[:-1]).repeat(sequences.lengths)
-        places += np.arange(len(places))
-        layout = Layout(layout.columns[places], sequences.offsets, layout.width)
+        layout = Layout(
+            layout.columns[ranges(firsts, sequences.lengths)], sequences.offsets, layout.width
+        )
         tree = with_twigs(tree, hosts.host_of)
     elif hosts.copies:
         layout = layout.take(distinct_of)

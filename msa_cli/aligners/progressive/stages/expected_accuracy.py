@@ -25,18 +25,18 @@ from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.sequences import Encoded
 
 _STRENGTH_OF_ALIGNMENTS = 10
-_LEAST_INSIDE = np.float32(1e-6)
+_MIN_INSIDE = np.float32(1e-6)
 
 
 class Supported(NamedTuple):
     profile: F32
     posteriors: Coo
-    """Summed over the rows, by their weights."""
+    """The weighted sum of the rows' posteriors."""
 
 
 class AccuracyMerger:
-    """A sure pair counts `strength` in the units of the profile score, which so decides only where
-    the library is silent or torn: in an insertion that no intermediate shares, say."""
+    """Merges by the library's support. The profile score is added at a far lower weight, so it
+    decides only what the library leaves open, such as an insertion that no intermediate shares."""
 
     def __init__(
         self,
@@ -44,12 +44,12 @@ class AccuracyMerger:
         profiles: ProfileMerger,
         settings: Settings,
         weights: F32,
-        least: float = 0,
+        cutoff: float = 0,
     ) -> None:
-        """`weights` weighs each row's posteriors; those of a row with none are never asked for.
-        Two columns gain only what their mean support has over `least`."""
+        """The posteriors of a row whose weight is 0 are never computed. Two columns gain only what
+        their mean support has above `cutoff`."""
         self._library, self._profiles, self._settings = library, profiles, settings
-        self._weights, self._least = weights, np.float32(least)
+        self._weights, self._cutoff = weights, np.float32(cutoff)
 
     def group(self, rows: I64, layout: Layout) -> Supported:
         chosen, posteriors = self._weights[rows].nonzero()[0], EMPTY
@@ -70,23 +70,27 @@ class AccuracyMerger:
     def _weighted(self, row: int) -> Coo:
         entries = self._library.posteriors(row)
         weights = np.full(self._library.lengths[row], self._weights[row], np.float32)
-        return rescaled(entries=entries, values=UNCHANGED, rows=UNCHANGED, columns=weights, least=0)
+        return rescaled(
+            entries=entries, values=UNCHANGED, rows=UNCHANGED, columns=weights, cutoff=0
+        )
 
     def _support(self, a: Supported, b: Supported) -> Coo:
-        """The mean over the pairs of rows that reach the two columns."""
+        """Each pair of columns' mean support, over the pairs of rows that reach them."""
         a_inside, b_inside = (self._inside(each.profile) for each in (a, b))
         support = multiply_columns(
             a=a.posteriors,
             b=b.posteriors,
             a_width=len(a_inside),
             b_width=len(b_inside),
-            least=self._settings.least_support * _mean(a_inside) * _mean(b_inside),
+            cutoff=self._settings.least_support * _mean(a_inside) * _mean(b_inside),
         )
-        if self._least:
+        if self._cutoff:
             a_filled, b_filled = (each.profile[:ADJACENT, 1:].sum(axis=0) for each in (a, b))
-            support["value"] -= self._least * a_filled[support["row"]] * b_filled[support["column"]]
+            support["value"] -= (
+                self._cutoff * a_filled[support["row"]] * b_filled[support["column"]]
+            )
         rows, columns = np.float32(self._settings.strength) / a_inside, np.reciprocal(b_inside)
-        return rescaled(entries=support, values=UNCHANGED, rows=rows, columns=columns, least=0)
+        return rescaled(entries=support, values=UNCHANGED, rows=rows, columns=columns, cutoff=0)
 
     def _inside(self, profile: F32) -> F32:
         """For each column, the weight of the rows that have begun and are not over. Among whole
@@ -95,20 +99,13 @@ class AccuracyMerger:
         if self._settings.model.is_global:
             return np.full(len(outside) - 1, outside[0])
         # A given alignment may begin or end with empty columns.
-        return np.maximum(inside_weights(profile), _LEAST_INSIDE)
+        return np.maximum(inside_weights(profile), _MIN_INSIDE)
 
 
 def following(given: list[Layout], profiles: ProfileMerger, alphabet: Alphabet) -> AccuracyMerger:
-    """Its library is finished alignments. They are less sure than posteriors and often tie, so the
-    profile score has more say."""
-    settings = Settings(
-        starting_model(alphabet),
-        representatives=0,
-        clade=1,
-        temperature=1,
-        pairing=0,
-        strength=_STRENGTH_OF_ALIGNMENTS,
-    )
+    """Returns a merger whose library is finished alignments. Those are less sure than posteriors
+    and often tie, so the profile score counts for more."""
+    settings = Settings(starting_model(alphabet), strength=_STRENGTH_OF_ALIGNMENTS)
     return AccuracyMerger(library_of(given), profiles, settings, profiles.weights)
 
 
@@ -119,7 +116,7 @@ def without_packing(alphabet: Alphabet) -> ProfileScoring:
 
 
 def representative_weights(parts: list[I64], sequences: Encoded, weights: F32) -> F32:
-    """One row of each part has the weight of them all: a long one, but not the longest."""
+    """Gives each part's whole weight to one of its rows: a long one, but not the longest."""
     pooled_weights = np.zeros_like(weights)
     for rows in parts:
         by_length = rows[np.argsort(sequences.lengths[rows], kind="stable")]

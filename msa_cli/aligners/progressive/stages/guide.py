@@ -1,6 +1,5 @@
 """The stage that makes a guide tree: rooted, and binary."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,18 +8,18 @@ from msa_cli.aligners.distances import distances_of, pair_cells
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import F64, U8
-from msa_cli.model.job import Job, Monitor
+from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 from msa_cli.model.tree import Tree
 from msa_cli.trees.building import build_tree
 from msa_cli.trees.linkage import Linkage
-from msa_cli.trees.medoids import medoid_tree
+from msa_cli.trees.medoids import MAX_LINKED_ROWS, medoid_tree
 
 _BLENDS = {"half-single": Linkage(nearest=0.5), "mostly-single": Linkage(nearest=0.9)}
 """Mixtures of single and average linkage."""
 MAX_SCORED_CELLS = 1.5e9
-_MOST_LINKED = 1500
-_SHORTEST_SKETCHED = 400
+"""Distances come from local alignments while all pairs' tables have no more cells than this."""
+_MIN_SKETCHED_LENGTH = 400
 
 
 class Guide(NamedTuple):
@@ -43,7 +42,7 @@ def guide_for(
     distance: str | None = None,
     tree_method: str = "half-single",
 ) -> Guide:
-    """What the user chose, or else the recipe. With no distance named, a quick one."""
+    """Builds the tree that the user chose, or else the recipe's, by default on quick distances."""
     if overrides.guide_tree:
         from msa_cli.trees.rooting import binary
 
@@ -51,10 +50,10 @@ def guide_for(
     distance, tree_method = overrides.distance or distance, overrides.tree_method or tree_method
     if distance:
         distance_matrix = distances_of(sequences, alphabet, distance, job)
-    elif len(sequences) > _MOST_LINKED and tree_method in _BLENDS:
+    elif len(sequences) > MAX_LINKED_ROWS and tree_method in _BLENDS:
         from msa_cli.trees.sketches import Sketches
 
-        is_long = alphabet.is_nucleotide and sequences.lengths.mean() >= _SHORTEST_SKETCHED
+        is_long = alphabet.is_nucleotide and sequences.lengths.mean() >= _MIN_SKETCHED_LENGTH
         sketches = Sketches(sequences, job) if is_long else None
         tree = medoid_tree(sequences, _BLENDS[tree_method], job, sketches)
         return Guide(tree, "kmer" if is_long else "lcs", "medoids")
@@ -66,11 +65,10 @@ def guide_for(
 def guide_within(
     codes: U8, alphabet: Alphabet, overrides: Overrides, job: Job, distance: str, tree_method: str
 ) -> Guide:
-    """From an alignment."""
+    """Builds the tree from the rows of an alignment."""
     # A capped distance is worth a warning only if the user asked for that distance.
-    measuring = job if overrides.distance else replace(job, monitor=Monitor())
-    distance = overrides.distance or distance
-    distance_matrix = distances_of(codes, alphabet, distance, measuring)
+    job, distance = job if overrides.distance else job.quiet, overrides.distance or distance
+    distance_matrix = distances_of(codes, alphabet, distance, job)
     return guide_from(distance_matrix, distance, overrides.tree_method or tree_method, job)
 
 
@@ -87,7 +85,7 @@ def guide_from(distance_matrix: F64, distance: str, tree_method: str, job: Job) 
 
 
 def by_containment(guide: Guide, sequences: Encoded, job: Job) -> Guide:
-    """A piece is as near to what holds it as two whole copies would be."""
+    """Rebuilds the tree with each fragment as near to its holder as two whole copies would be."""
     if guide.distance != "score" or guide.distance_matrix is None:
         return guide
     ratios = np.sqrt(sequences.lengths[:, None] / sequences.lengths)

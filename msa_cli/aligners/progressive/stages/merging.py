@@ -20,7 +20,7 @@ class GroupAligner(Protocol[Group]):
     """Aligns groups of aligned sequences, which it may summarise as it likes."""
 
     def group(self, rows: I64, layout: Layout) -> Group:
-        """These rows as `layout` aligns them; it has no other rows."""
+        """Summarises these rows as `layout` aligns them, which has no other rows."""
 
     def path(self, a: Group, b: Group) -> U8: ...
 

@@ -14,12 +14,17 @@ from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.substitution import column_odds
 from msa_cli.model.alignment import Layout
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, evenly_spaced, median, stable_order
+from msa_cli.model.arrays import (
+    CACHED_CELLS,
+    I64,
+    LARGE_SAMPLE,
+    evenly_spaced,
+    median,
+    stable_order,
+)
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 
-_PROFILE_ROWS = 1000
-_BATCH_RESIDUES = 1 << 17
 _MAX_TRIED_SHARE = 0.02
 _POOR_SCORE = 0.25
 """A row is tried again if it scores under this share of what is usual for its length."""
@@ -30,7 +35,7 @@ _MIN_GAIN = 0.4
 def with_misplaced_rows_refitted(
     layout: Layout, sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job
 ) -> Layout:
-    rows, lengths = evenly_spaced(len(layout), _PROFILE_ROWS), sequences.lengths
+    rows, lengths = evenly_spaced(len(layout), LARGE_SAMPLE), sequences.lengths
     sample, (sampled, used) = sequences.take(rows), compact_rows(layout, rows)
     table = _column_scores(sample, sampled, alphabet)
     everywhere = np.zeros((len(table), layout.width), np.int64)
@@ -66,7 +71,7 @@ def _column_scores(sequences: Encoded, layout: Layout, alphabet: Alphabet) -> I6
 
 
 def _row_scores(sequences: Encoded, layout: Layout, table: I64, job: Job) -> I64:
-    step = max(1, _BATCH_RESIDUES * len(layout) // len(layout.columns))
+    step = max(1, CACHED_CELLS * len(layout) // len(layout.columns))
 
     def score(first: int) -> I64:
         offsets = layout.offsets[first : first + step + 1]

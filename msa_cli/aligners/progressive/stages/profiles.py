@@ -33,8 +33,8 @@ _NUCLEOTIDE = Defaults("NUC.TS", 14, 1.3, 5, -4, end_gap_open=10, end_gap_extend
 _HYDROPHOBIC_PENALTY = 0.7
 SPARSE_SHARE = 0.05
 """A column is sparse if less than this share of the rows fill it."""
-_LARGEST_CLADE = 256
-_LONGEST_IN_CLADE = 3000
+_MAX_CLADE_ROWS = 256
+_MAX_LENGTH_IN_CLADE = 3000
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,13 +113,13 @@ class ProfileMerger:
 
     def align(self, tree: Tree) -> Layout:
         """Merge all the sequences along a tree, its small clades a kernel call each."""
-        return self.align_below(*self.clades_of(tree, _LARGEST_CLADE), self)
+        return self.align_below(*self.clades_of(tree, _MAX_CLADE_ROWS), self)
 
     def clades_of(
         self, tree: Tree, largest: int, leaf_sizes: F64 | None = None
     ) -> tuple[Tree, list[Clade]]:
-        """No clade has long sequences, since its merges are not held to the memory budget."""
-        short = self._sequences.lengths.max() <= _LONGEST_IN_CLADE
+        """Long rows get no clades, since merges within one are not held to the memory budget."""
+        short = self._sequences.lengths.max() <= _MAX_LENGTH_IN_CLADE
         return split_off_clades(tree, largest if short else 0, leaf_sizes)
 
     def align_below(self, top: Tree, clades: list[Clade], merger: Merger[Group]) -> Layout:

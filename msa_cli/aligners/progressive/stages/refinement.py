@@ -11,17 +11,17 @@ from msa_cli.model.arrays import U8, Bools
 from msa_cli.model.job import Job
 from msa_cli.model.tree import Tree
 
-_MOST_ROWS = 500
-_MOST_CELLS = 1e9
+_MAX_ROWS = 500
+_MAX_CELLS = 1e9
 
 
 def affordable_bipartitions(layout: Layout, wanted: int) -> int:
-    """Fewer for very wide alignments, and none for many rows, where they gain nothing."""
-    return 0 if len(layout) > _MOST_ROWS else min(wanted, int(_MOST_CELLS / layout.width**2))
+    """Very wide alignments get fewer than `wanted`. Deep ones get none, since they gain nothing."""
+    return 0 if len(layout) > _MAX_ROWS else min(wanted, int(_MAX_CELLS / layout.width**2))
 
 
 def longest_edges(tree: Tree, count: int) -> list[Bools]:
-    """The rows on one side of `count` of the tree's edges: longest first, round and round."""
+    """Returns the rows on one side of each of `count` edges: longest first, and then again."""
     if not count or tree.leaves < 3:
         return []
     edges = np.argsort(-tree.lengths[:-1], kind="stable")
@@ -45,7 +45,7 @@ def refine(
     the merger, and is told the path that the halves now have."""
     search = path_near or (lambda a, b, _: merger.path(a, b))
     best = merit(layout) if merit and bipartitions else 0
-    # These would only give the same again.
+    # These bipartitions have been tried since the alignment last changed.
     settled: set[bytes] = set()
     with job.monitor.stage("Refining", len(bipartitions)) as advance:
         for side in bipartitions:
@@ -66,7 +66,7 @@ def _realign(
     merger: GroupAligner[Group],
     search: Callable[[Group, Group, U8], U8],
 ) -> Layout:
-    """The layout itself, if nothing moves."""
+    """Aligns the two sides again. Returns the same object if nothing moves."""
     side = side if 2 * side.sum() <= len(side) else ~side
     a_rows, b_rows = np.flatnonzero(side), np.flatnonzero(~side)
     (a, in_a), (b, in_b) = compact_rows(layout, a_rows), compact_rows(layout, b_rows)

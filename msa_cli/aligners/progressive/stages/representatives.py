@@ -19,15 +19,13 @@ from msa_cli.library.fitting import fitted_hmm
 from msa_cli.library.settings import POSTERIOR_BYTES, Settings, memory_needed
 from msa_cli.library.terms import BasePairing
 from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, distinct, evenly_spaced
+from msa_cli.model.arrays import F64, I64, LARGE_SAMPLE, distinct, evenly_spaced
 from msa_cli.model.job import Job
 from msa_cli.model.sequences import Encoded
 from msa_cli.trees.diversity import diversity_weights, sample_by_weight
 from msa_cli.trees.medoids import greedy_medoids
 
 _TREE_METHOD = "mostly-single"
-_CANDIDATES = 300
-"""In a family too large for all pairs' distances, representatives are chosen among this many."""
 _NO_ROWS = np.zeros(0, np.int64)
 
 
@@ -83,7 +81,7 @@ def build_library(
     if guide is None:
         tree_method = overrides.tree_method or _TREE_METHOD
         guide = guide_from(source.distances(), "expected-accuracy", tree_method, job)
-    library = Library.of([(source, 1)], sequences.lengths)
+    library = Library.of([source], sequences.lengths)
     return FamilyLibrary(library, guide, settings._replace(model=hmm.parameters), diversity)
 
 
@@ -101,11 +99,11 @@ def _medoids(
     rows, weights, distances = np.arange(len(sequences)), diversity, guide.distance_matrix
     if distances is None:
         order = guide.tree.leaf_order
-        sampled, hits = sample_by_weight(diversity[order], _CANDIDATES)
+        sampled, hits = sample_by_weight(diversity[order], LARGE_SAMPLE)
         weights = np.ones(len(sequences))
         weights[order[sampled]] = hits
         best = order[ranks[order] == ranks.max()] if ranks.any() else _NO_ROWS
-        rows = distinct(np.append(order[sampled], best[evenly_spaced(len(best), _CANDIDATES)]))
+        rows = distinct(np.append(order[sampled], best[evenly_spaced(len(best), LARGE_SAMPLE)]))
         distances, _ = quick_distances(sequences.take(rows), alphabet, job)
     medoids = greedy_medoids(distances, count, ranks[rows], weights[rows])
     nearest = distances[medoids].argmin(axis=0)

@@ -70,7 +70,7 @@ KERNEL(rescaled) {
     Array values = array_argument(call, "values", F32, 1);
     Array rows = array_argument(call, "rows", F32, 1);
     Array columns = array_argument(call, "columns", F32, 1);
-    const float least = (float)float_argument(call, "least");
+    const float cutoff = (float)float_argument(call, "cutoff");
     require(call, !values.size || values.size == entries.size, "the values do not fit");
     begin_work(call);
 
@@ -79,7 +79,7 @@ KERNEL(rescaled) {
     for (int64_t at = 0; at < entries.size; at++) {
         Entry entry = ((const Entry *)entries.data)[at];
         if (values.size) entry.value = ((const float *)values.data)[at];
-        const bool is_kept = entry.value > least;
+        const bool is_kept = entry.value > cutoff;
         if (rows.size) entry.value *= ((const float *)rows.data)[entry.row];
         if (columns.size) entry.value *= ((const float *)columns.data)[entry.column];
         kept[count] = entry, count += is_kept;
@@ -119,7 +119,7 @@ KERNEL(multiply_columns) {
     Array a_entries = array_argument(call, "a", ENTRY, 1),
           b_entries = array_argument(call, "b", ENTRY, 1);
     int64_t n = int_argument(call, "a_width"), m = int_argument(call, "b_width"), *starts;
-    float least = (float)float_argument(call, "least");
+    float cutoff = (float)float_argument(call, "cutoff");
     begin_work(call);
 
     const Entry *a = a_entries.data, *b = b_entries.data;
@@ -152,7 +152,7 @@ KERNEL(multiply_columns) {
             for (; other < stop; other++) sums[other->column] += (vf32)values * other->value;
         }
         for (int32_t j = low; j <= high; j++)
-            columns[found] = j, found += lanes_greater_f32(sums[j], splat_f32(least)) != 0;
+            columns[found] = j, found += lanes_greater_f32(sums[j], splat_f32(cutoff)) != 0;
         if (count + WIDTH * found >= capacity) {
             Entry *more = NEW(Entry, capacity = 2 * count + WIDTH * found + 8 * n);
             memcpy(more, products, (size_t)count * sizeof(Entry));
@@ -163,7 +163,7 @@ KERNEL(multiply_columns) {
             for (int32_t at = 0; at < found; at++) {
                 products[count] =
                     (Entry){block * WIDTH + lane, columns[at], sums[columns[at]][lane]};
-                count += products[count].value > least;
+                count += products[count].value > cutoff;
             }
         if (low <= high) memset(sums + low, 0, (size_t)(high - low + 1) * sizeof *sums);
         poll_interrupt(call, BLOCK * (starts[block + 1] - starts[block]));

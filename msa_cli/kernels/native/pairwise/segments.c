@@ -28,7 +28,7 @@ static void claim(const Segments *segments, int32_t i, int32_t j, float sum, flo
 KERNEL(segment_pairs) {
     Array a = array_argument(call, "a", U8, 1), b = array_argument(call, "b", U8, 1);
     Array scores = array_argument(call, "scores", F32, 2);
-    vf32 least = splat_f32((float)float_argument(call, "least"));
+    vf32 cutoff = splat_f32((float)float_argument(call, "cutoff"));
     float drop = (float)float_argument(call, "drop");
     float margin = (float)float_argument(call, "margin");
     begin_work(call);
@@ -57,7 +57,7 @@ KERNEL(segment_pairs) {
             vf32 sum = load_f32(sum_at + j) + load_f32(row + j), zero = {0};
             vf32 peak = max_f32(load_f32(peak_at + j), sum);
             vi32 is_over = (sum <= zero) | (sum < peak - drop);
-            uint32_t lanes = lanes_greater_f32(SELECT(is_over, peak, zero), least);
+            uint32_t lanes = lanes_greater_f32(SELECT(is_over, peak, zero), cutoff);
             for (; lanes; lanes &= lanes - 1) {
                 int32_t at = j + __builtin_ctz(lanes);
                 claim(&segments, i - 1, at - 1, sum_at[at], peak_at[at]);

@@ -137,7 +137,7 @@ KERNEL(merge_columns) {
     Array posteriors = array_argument(call, "posteriors", ENTRY, 1);
     Array forced = array_argument(call, "forced", I32, 2);
     Array candidates = array_argument(call, "candidates", I32, 2);
-    double least = float_argument(call, "least");
+    double cutoff = float_argument(call, "cutoff");
     begin_work(call);
 
     Node *nodes = NEW(Node, rows.size + 2) + 1;
@@ -163,7 +163,7 @@ KERNEL(merge_columns) {
         sink(heap, size, at, (Candidate){support_of(a, b), (int32_t)at});
         poll_interrupt(call, a->terms + b->terms);
     }
-    while (size && heap[0].support > least) {
+    while (size && heap[0].support > cutoff) {
         Candidate top = heap[0];
         const int32_t *pair = pairs + 2 * (int64_t)top.number;
         int32_t a = nodes[pair[0]].column, b = nodes[pair[1]].column;

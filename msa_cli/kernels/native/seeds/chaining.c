@@ -5,32 +5,33 @@ enum { LOOKBACK = 48, JUMP = 4 };
 
 INLINE int32_t bit_length(int32_t value) { return 31 - __builtin_clz(2 * (uint32_t)value + 1); }
 
-KERNEL(chain_words) {
-    Array heres = array_argument(call, "here", I32, 1);
-    Array theres = array_argument(call, "there", I32, 1);
+KERNEL(chain_seeds) {
+    Array targets = array_argument(call, "in_target", I32, 1);
+    Array queries = array_argument(call, "in_query", I32, 1);
     Array offsets = array_argument(call, "offsets", I64, 1);
-    int32_t word = (int32_t)int_argument(call, "word");
-    require(call, heres.size == theres.size && offsets.size > 0, "the hits differ in length");
+    int32_t k = (int32_t)int_argument(call, "k");
+    require(call, targets.size == queries.size && offsets.size > 0, "the hits differ in length");
     begin_work(call);
 
-    const int32_t *here = heres.data, *there = theres.data;
+    const int32_t *in_target = targets.data, *in_query = queries.data;
     const int64_t *offset = offsets.data;
-    int32_t *totals = NEW(int32_t, heres.size), *links = NEW(int32_t, heres.size);
-    int32_t *scores = NEW_ZEROS(int32_t, offsets.size - 1), *chained = NEW(int32_t, heres.size);
+    int32_t *totals = NEW(int32_t, targets.size), *links = NEW(int32_t, targets.size);
+    int32_t *scores = NEW_ZEROS(int32_t, offsets.size - 1), *chained = NEW(int32_t, targets.size);
     int64_t count = 0;
     for (int64_t pair = 0; pair < offsets.size - 1; pair++) {
         int32_t start = (int32_t)offset[pair], stop = (int32_t)offset[pair + 1], last = -1;
         for (int32_t hit = start; hit < stop; hit++) {
-            int32_t total = 2 * word, link = -1;
+            int32_t total = 2 * k, link = -1;
             for (int32_t earlier = hit - 1; earlier >= MAX(start, hit - LOOKBACK); earlier--) {
-                if (totals[earlier] + 2 * word <= total) continue;
-                int32_t across = here[hit] - here[earlier], down = there[hit] - there[earlier];
+                if (totals[earlier] + 2 * k <= total) continue;
+                int32_t across = in_target[hit] - in_target[earlier];
+                int32_t down = in_query[hit] - in_query[earlier];
                 int32_t step = MIN(across, down), shift = MAX(across, down) - step;
                 if (step <= 0) continue;
-                int32_t gap = MAX(step - word, 0);
+                int32_t gap = MAX(step - k, 0);
                 int32_t cost = bit_length(gap) + 2 * bit_length(shift) + (gap + shift) / 32;
                 cost += JUMP * (gap + shift > 0);
-                int32_t reached = totals[earlier] + 2 * MIN(step, word) - cost;
+                int32_t reached = totals[earlier] + 2 * MIN(step, k) - cost;
                 if (reached > total) total = reached, link = earlier;
                 if (earlier == hit - 1 && across == 1 && down == 1) break;
             }

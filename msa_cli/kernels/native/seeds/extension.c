@@ -11,22 +11,22 @@ enum { WIDTH = LANES(int32_t), STRIDE = TILE + 16, NOTHING = -(1 << 20), BATCH =
 typedef struct {
     uint64_t mask;
     int span, shift;
-} Words;
+} Seed;
 
-static Words words_of(Call *call, int64_t bits) {
+static Seed seed_of(Call *call, int64_t bits) {
     uint64_t mask = (uint64_t)int_argument(call, "mask");
     require(call, mask && mask >> 62 == 0 && 0 < bits && bits < 31, "a bad mask or table size");
-    return (Words){mask, (65 - __builtin_clzll(mask)) / 2, 64 - (int)bits};
+    return (Seed){mask, (65 - __builtin_clzll(mask)) / 2, 64 - (int)bits};
 }
 
-INLINE uint64_t hash_of(uint64_t bases, Words words) {
-    return (bases & words.mask) * 0x9E3779B97F4A7C15u >> words.shift;
+INLINE uint64_t hash_of(uint64_t bases, Seed spaced) {
+    return (bases & spaced.mask) * 0x9E3779B97F4A7C15u >> spaced.shift;
 }
 
-KERNEL(index_words) {
+KERNEL(index_seeds) {
     Array codes = array_argument(call, "codes", U8, 1);
     int64_t bits = int_argument(call, "bits"), step = int_argument(call, "step");
-    Words words = words_of(call, bits);
+    Seed spaced = seed_of(call, bits);
     require(call, step > 0, "the step must be positive");
     begin_work(call);
     const uint8_t *code = codes.data;
@@ -35,7 +35,7 @@ KERNEL(index_words) {
     for (int64_t at = 0, plain = 0, next = 0; at < codes.size; at++) {
         bases = bases << 2 | (code[at] & 3), plain = code[at] < 4 ? plain + 1 : 0;
         if (at < next) continue;
-        if (plain >= words.span) table[hash_of(bases, words)] = (int32_t)at;
+        if (plain >= spaced.span) table[hash_of(bases, spaced)] = (int32_t)at;
         next += step;
         if (at % 65536 == 0) poll_interrupt(call, 65536);
     }
@@ -176,18 +176,19 @@ static void append(Call *call, List *list, int64_t item) {
 }
 
 static void add_segments(Call *call, List *segments, const uint8_t *path, const uint8_t *end,
-                         int64_t there, int64_t here) {
+                         int64_t in_target, int64_t in_query) {
     while (path < end) {
         const uint8_t *first = path;
         while (path < end && *path == *first) path++;
         if (*first == BOTH)
-            append(call, segments, there), append(call, segments, here),
+            append(call, segments, in_target), append(call, segments, in_query),
                 append(call, segments, path - first);
-        there += (*first != B_ONLY) * (path - first), here += (*first != A_ONLY) * (path - first);
+        in_target += (*first != B_ONLY) * (path - first);
+        in_query += (*first != A_ONLY) * (path - first);
     }
 }
 
-INLINE bool same_word(const uint8_t *a, const uint8_t *b, uint64_t mask) {
+INLINE bool same_seed(const uint8_t *a, const uint8_t *b, uint64_t mask) {
     for (; mask; mask >>= 2, a--, b--)
         if (mask & 3 && *a != *b) return false;
     return true;
@@ -199,26 +200,26 @@ typedef struct {
 } Rival;
 
 /* Drops the rivals that are over. Returns whether the hit may start another. */
-static bool is_new(Rival *rivals, int *count, const int32_t *segments, int64_t there,
-                   int64_t here) {
+static bool is_new(Rival *rivals, int *count, const int32_t *segments, int64_t in_target,
+                   int64_t in_query) {
     bool apart = true;
     for (int k = *count - 1; k >= 0; k--) {
         int64_t at = rivals[k].next;
-        while (at < rivals[k].stop && segments[at + 1] + segments[at + 2] <= here) at += 3;
+        while (at < rivals[k].stop && segments[at + 1] + segments[at + 2] <= in_query) at += 3;
         rivals[k].next = at;
         if (at == rivals[k].stop) rivals[k] = rivals[--*count];
-        else apart &= llabs(segments[at] - segments[at + 1] - there + here) > TILE;
+        else apart &= llabs(segments[at] - segments[at + 1] - in_target + in_query) > TILE;
     }
     return apart && *count < MAX_RIVALS;
 }
 
-KERNEL(extend_words) {
+KERNEL(extend_seeds) {
     Array references = array_argument(call, "reference", U8, 1);
     Array queries = array_argument(call, "query", U8, 1);
     Array tables = array_argument(call, "table", I32, 1);
-    Words words = words_of(call, tables.size ? 63 - __builtin_clzll((uint64_t)tables.size) : 0);
-    int64_t least_gapless = int_argument(call, "least_gapless");
-    int64_t least = int_argument(call, "least");
+    Seed spaced = seed_of(call, tables.size ? 63 - __builtin_clzll((uint64_t)tables.size) : 0);
+    int64_t gapless_cutoff = int_argument(call, "gapless_cutoff");
+    int64_t cutoff = int_argument(call, "cutoff");
     const uint8_t *reference = references.data, *query = queries.data;
     require(call,
             references.size && queries.size &&
@@ -237,28 +238,29 @@ KERNEL(extend_words) {
     uint64_t bases = 0;
     for (int64_t at = 0, plain = 0, resume = 0, furthest = 0; at < queries.size;) {
         /* A batch at a time, so that the misses of the cache overlap. */
-        int64_t heres[BATCH], slots[BATCH], count = 0;
+        int64_t positions[BATCH], slots[BATCH], count = 0;
         for (; at < queries.size && count < BATCH; at++) {
             bases = bases << 2 | (query[at] & 3), plain = query[at] < 4 ? plain + 1 : 0;
-            if (plain < words.span || (at < furthest && at % STRIDE_INSIDE)) continue;
-            heres[count] = at, slots[count] = (int64_t)hash_of(bases, words);
+            if (plain < spaced.span || (at < furthest && at % STRIDE_INSIDE)) continue;
+            positions[count] = at, slots[count] = (int64_t)hash_of(bases, spaced);
             __builtin_prefetch(table + slots[count++]);
         }
         for (int64_t k = 0; k < count; k++) __builtin_prefetch(reference + table[slots[k]]);
         poll_interrupt(call, 8 * BATCH);
         for (int64_t k = 0; k < count; k++) {
-            int64_t here = heres[k], there = table[slots[k]], length, score = 0;
-            if (!there || here < resume || (here < furthest && here % STRIDE_INSIDE)) continue;
-            if (!is_new(rivals, &rival_count, segments.items, there, here)) continue;
-            if (!same_word(reference + there, query + here, words.mask)) continue;
-            Way behind = {reference + there, query + here, -1,
-                          MAX(here - furthest, 0) + MAX_BACK};
-            Way ahead = {reference + there + 1, query + here + 1, 1, queries.size};
-            if (gapless(behind, &length) + gapless(ahead, &length) < least_gapless) continue;
+            int64_t in_query = positions[k], in_target = table[slots[k]], length, score = 0;
+            if (!in_target || in_query < resume || (in_query < furthest && in_query % STRIDE_INSIDE))
+                continue;
+            if (!is_new(rivals, &rival_count, segments.items, in_target, in_query)) continue;
+            if (!same_seed(reference + in_target, query + in_query, spaced.mask)) continue;
+            Way behind = {reference + in_target, query + in_query, -1,
+                          MAX(in_query - furthest, 0) + MAX_BACK};
+            Way ahead = {reference + in_target + 1, query + in_query + 1, 1, queries.size};
+            if (gapless(behind, &length) + gapless(ahead, &length) < gapless_cutoff) continue;
             uint8_t *middle = extend(call, tile, &behind, path, &score);
             reverse(path, middle - path);
             uint8_t *end = extend(call, tile, &ahead, middle, &score);
-            if (score < least) {
+            if (score < cutoff) {
                 resume = ahead.b - query;
                 continue;
             }
