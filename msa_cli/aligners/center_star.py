@@ -6,11 +6,9 @@ import numpy as np
 
 from msa_cli.aligners.pairwise import PairAlignment
 from msa_cli.aligners.pairwise.series import Pairing, align_series, score_series
-from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout
-from msa_cli.model.arrays import I64, Bools, offsets_of
-from msa_cli.model.job import Job
-from msa_cli.model.scoring import Scoring
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import I64, Bools, Encoded, Job, Layout, Scoring
+from msa_cli.model.alignment import A_ONLY, B_ONLY
+from msa_cli.model.arrays import offsets_of
 
 _RESIDUE_BYTES = 24
 

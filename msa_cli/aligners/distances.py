@@ -4,13 +4,9 @@ import numpy as np
 
 from msa_cli.aligners.pairwise import PairAlignment, all_pair_scores
 from msa_cli.kernels.trees.differences import TRANSITION
+from msa_cli.model import F64, I64, U8, Alphabet, Encoded, Job, Scoring, ScoringRequest, UsageError
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, GAP_CODE
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, U8, offsets_of
-from msa_cli.model.errors import UsageError
-from msa_cli.model.job import Job
-from msa_cli.model.scoring import Scoring, ScoringRequest
-from msa_cli.model.sequences import Encoded
+from msa_cli.model.arrays import offsets_of
 from msa_cli.trees.column_distances import (
     COLUMN_DISTANCES,
     column_distances,

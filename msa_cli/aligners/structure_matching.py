@@ -7,12 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from msa_cli.aligners.pairwise import align_pair, cross_scores
+from msa_cli.model import I64, U8, Encoded, Job, ScoringRequest, Sequences
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.alphabet import PROTEIN
-from msa_cli.model.arrays import I64, U8
-from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
-from msa_cli.model.sequences import Encoded, Sequences
 from msa_cli.model.structures import Chain, Match
 
 _MIN_IDENTITY = {"name": 0.7, "sequence": 0.9}

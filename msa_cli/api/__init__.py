@@ -8,7 +8,8 @@ from msa_cli.api.motifs import Motif, Motifs, motif
 from msa_cli.api.objects import Aligned, Comparison, Distances, Scorecard, Unaligned
 from msa_cli.api.reads import Consensus, consensus
 from msa_cli.api.synteny import Blocks, blocks
-from msa_cli.model.errors import InputError, LimitError, MsaError, UsageError
+from msa_cli.model import InputError, LimitError, UsageError
+from msa_cli.model.errors import MsaError
 
 __all__ = [
     "Aligned",

@@ -27,9 +27,7 @@ from msa_cli.api.objects import Aligned, Unaligned
 from msa_cli.formats.evidence.anchors import anchors_of
 from msa_cli.formats.evidence.load import read_evidence
 from msa_cli.formats.trees.guide_tree import parse_guide_tree
-from msa_cli.model.arrays import I64
-from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.sequences import Sequences
+from msa_cli.model import I64, InputError, Sequences, UsageError
 from msa_cli.workflows import exact as exactly
 from msa_cli.workflows.center_star import align_to_center
 from msa_cli.workflows.objective import GAP_MODELS, WEIGHTS, GapModel, ObjectiveRequest

@@ -24,9 +24,8 @@ from msa_cli.formats.evidence.structures import read_structures
 from msa_cli.formats.trees.distance_matrix import MATRIX_WRITERS
 from msa_cli.formats.trees.guide_tree import parse_guide_tree
 from msa_cli.formats.trees.newick import write_newick
-from msa_cli.model.alignment import Alignment
+from msa_cli.model import Alignment, UsageError
 from msa_cli.model.distances import Taxa
-from msa_cli.model.errors import UsageError
 from msa_cli.render.drawing import Drawing
 from msa_cli.render.schemes import SCHEMES
 from msa_cli.render.tree_svg import tree_svg

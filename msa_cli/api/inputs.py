@@ -11,11 +11,8 @@ from msa_cli.formats.read import Reading, alignments_and_sequences, checked, row
 from msa_cli.formats.readers.fasta import parse_fasta
 from msa_cli.formats.records import Records
 from msa_cli.formats.trees.taxa import read_taxa
-from msa_cli.model.alignment import Alignment
+from msa_cli.model import Alignment, InputError, Job, Sequences, UsageError
 from msa_cli.model.distances import DistanceMatrix
-from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Sequences
 
 Rows = Mapping[str, Any] | Iterable[Any]
 """Strings, Biopython `Seq`s or `SeqRecord`s; a mapping from names to those; or our own objects."""

@@ -10,10 +10,8 @@ from typing import Any, ParamSpec, TypedDict, TypeVar, get_args
 
 from msa_cli.formats.read import Dots, Names, Reading
 from msa_cli.formats.tables.substitution_matrix import find_matrix
+from msa_cli.model import Job, Monitor, ScoringRequest, UsageError
 from msa_cli.model.alphabet import Kind
-from msa_cli.model.errors import UsageError
-from msa_cli.model.job import Job, Monitor
-from msa_cli.model.scoring import ScoringRequest
 from msa_cli.model.wording import did_you_mean
 from msa_cli.workflows.scoring import scoring_request
 

@@ -10,13 +10,9 @@ from msa_cli.api.keywords import Warnings, one_of
 from msa_cli.formats.results.superposed import write_superposed
 from msa_cli.formats.trees.newick import write_newick
 from msa_cli.formats.write import BINARY_FORMATS, FIGURE_FORMATS, WRITERS, check_sequences, written
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.arrays import F32, F64
+from msa_cli.model import F32, F64, Alignment, Sequences, Tree, UsageError
 from msa_cli.model.distances import DistanceMatrix
-from msa_cli.model.errors import UsageError
 from msa_cli.model.names import require_unique
-from msa_cli.model.sequences import Sequences
-from msa_cli.model.tree import Tree
 from msa_cli.render.drawing import Drawing
 from msa_cli.workflows.result import Result
 from msa_cli.workflows.structures import SuperposedChain

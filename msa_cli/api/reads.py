@@ -8,8 +8,7 @@ from msa_cli.api.keywords import JobKeywords, job_of, one_of, spelled_out
 from msa_cli.api.objects import Aligned, Unaligned
 from msa_cli.formats.results.called_bases import FORMATS, write_called
 from msa_cli.formats.results.gfa import check_path_names, write_gfa
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.arrays import I64, U8, Bools
+from msa_cli.model import I64, U8, Alignment, Bools
 from msa_cli.workflows.consensus import ConsensusRequest, ConsensusResult, find_consensus
 
 

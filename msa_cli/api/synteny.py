@@ -9,8 +9,8 @@ from msa_cli.api.keywords import JobKeywords, job_of, one_of, reading_of, spelle
 from msa_cli.api.objects import Aligned, Unaligned
 from msa_cli.formats.read import read_sequence_sets
 from msa_cli.formats.results.synteny import SYNTENY_WRITERS, genome_names
+from msa_cli.model import UsageError
 from msa_cli.model.blocks import Synteny
-from msa_cli.model.errors import UsageError
 from msa_cli.workflows.blocks import find_synteny, genomes_of
 from msa_cli.workflows.result import Report
 

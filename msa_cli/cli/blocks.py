@@ -9,9 +9,7 @@ from msa_cli.cli.options.output import alignment_format_of, output_options
 from msa_cli.cli.output import Output
 from msa_cli.formats.results.synteny import SYNTENY_WRITERS, genome_names
 from msa_cli.formats.write import check_sequences, written
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Sequences
+from msa_cli.model import InputError, Job, Sequences
 from msa_cli.workflows.blocks import find_synteny, genomes_of
 
 

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 
 import click
 
-from msa_cli.model.errors import LimitError, MsaError, UsageError
+from msa_cli.model import LimitError, UsageError
+from msa_cli.model.errors import MsaError
 from msa_cli.model.wording import did_you_mean
 from msa_cli.render.text import print_message
 

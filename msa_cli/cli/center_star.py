@@ -8,8 +8,7 @@ from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_output_options
 from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.output import AlignmentOutput
-from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
+from msa_cli.model import Job, ScoringRequest
 from msa_cli.workflows.center_star import align_to_center
 
 

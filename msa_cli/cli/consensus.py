@@ -12,8 +12,7 @@ from msa_cli.formats.read import read_as_given
 from msa_cli.formats.results.called_bases import FORMATS, write_called
 from msa_cli.formats.results.gfa import check_path_names, write_gfa
 from msa_cli.formats.write import written
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.job import Job
+from msa_cli.model import Alignment, Job
 from msa_cli.workflows.consensus import ConsensusRequest, find_consensus
 
 

@@ -12,9 +12,7 @@ from msa_cli.cli.options.output import alignment_output_options
 from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.output import AlignmentOutput
 from msa_cli.formats.read import read_alignments_and_sequences
-from msa_cli.model.errors import UsageError
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Sequences
+from msa_cli.model import Job, Sequences, UsageError
 from msa_cli.workflows.exact import (
     METHODS,
     OBJECTIVES,

@@ -8,7 +8,7 @@ from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import output_options
 from msa_cli.cli.output import Output
 from msa_cli.formats.results.motifs import MOTIF_WRITERS
-from msa_cli.model.job import Job
+from msa_cli.model import Job
 from msa_cli.workflows.motif import OCCURRENCES, STRANDS, MotifRequest, find_motifs
 
 

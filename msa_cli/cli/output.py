@@ -13,11 +13,8 @@ import numpy as np
 from msa_cli.cli.options.job import current_job, current_monitor
 from msa_cli.formats.files.destination import Destination, OutputFiles
 from msa_cli.formats.write import BINARY_FORMATS, FIGURE_FORMATS, WRITERS, check_sequences, written
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.errors import UsageError
-from msa_cli.model.job import Monitor
+from msa_cli.model import Alignment, Monitor, Sequences, UsageError
 from msa_cli.model.names import describe_duplicates
-from msa_cli.model.sequences import Sequences
 from msa_cli.render.drawing import PLAIN, Drawing
 from msa_cli.render.schemes import check_scheme
 from msa_cli.workflows.result import Facts, Report, Result

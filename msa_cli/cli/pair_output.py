@@ -7,7 +7,7 @@ import numpy as np
 from msa_cli.cli.options.job import current_monitor
 from msa_cli.cli.output import DRAWN_FORMATS, AlignmentOutput
 from msa_cli.formats.results.pair_table import FIELDS, SCORE_FIELDS, PairTable
-from msa_cli.model.arrays import I64
+from msa_cli.model import I64
 from msa_cli.render.drawing import Drawing
 from msa_cli.workflows.pairwise import DpTable, PairAlignment, Pairs
 from msa_cli.workflows.result import Facts, Report

@@ -13,9 +13,7 @@ from msa_cli.cli.output import AlignmentOutput
 from msa_cli.cli.pair_output import PairOutput
 from msa_cli.formats.files.source import source_name
 from msa_cli.formats.write import FIGURE_FORMATS, WRITERS
-from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Sequences
+from msa_cli.model import InputError, Job, Sequences, UsageError
 from msa_cli.workflows.pairwise import MODES, Pairs, PairwiseRequest
 
 _MAX_DP_TABLE_LENGTH = 60

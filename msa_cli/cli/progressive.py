@@ -13,9 +13,8 @@ from msa_cli.cli.options.scoring import scoring_options
 from msa_cli.cli.output import AlignmentOutput
 from msa_cli.formats.files.limits import MAX_HELD_BASES
 from msa_cli.formats.files.source import may_hold_more_than
-from msa_cli.model.job import Job
+from msa_cli.model import Job, ScoringRequest
 from msa_cli.model.names import require_unique
-from msa_cli.model.scoring import ScoringRequest
 from msa_cli.workflows.progressive import ProgressiveRequest, align_family
 from msa_cli.workflows.progressive_request import Confidence
 

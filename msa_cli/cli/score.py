@@ -16,8 +16,7 @@ from msa_cli.cli.output import Output
 from msa_cli.formats.files.source import STDIN, source_name
 from msa_cli.formats.read import read_alignment
 from msa_cli.formats.results.scorecard import scorecard_json, scorecard_tsv
-from msa_cli.model.errors import UsageError
-from msa_cli.model.job import Job, Monitor
+from msa_cli.model import Job, Monitor, UsageError
 from msa_cli.render.drawing import PLAIN
 from msa_cli.render.text import printable
 from msa_cli.workflows.result import Report

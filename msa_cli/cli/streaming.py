@@ -12,8 +12,7 @@ from msa_cli.formats.read import alignments_and_sequences, read_records, sequenc
 from msa_cli.formats.records import Records
 from msa_cli.formats.write import check_annotation
 from msa_cli.formats.writers.fasta import write_rows
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Sequences
+from msa_cli.model import Job, Sequences
 from msa_cli.workflows.progressive import Family, ProgressiveRequest
 
 _MIN_PLANNED_BASES = 4 << 20

@@ -15,8 +15,7 @@ from msa_cli.cli.output import Output
 from msa_cli.formats.trees.distance_matrix import MATRIX_WRITERS
 from msa_cli.formats.trees.newick import write_newick
 from msa_cli.formats.trees.taxa import read_taxa
-from msa_cli.model.job import Job
-from msa_cli.model.tree import Tree
+from msa_cli.model import Job, Tree
 from msa_cli.workflows.tree import (
     DISTANCES,
     TREE_METHODS,

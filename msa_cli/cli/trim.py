@@ -12,7 +12,7 @@ from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_output_options, side_file_option
 from msa_cli.cli.output import AlignmentOutput
-from msa_cli.model.job import Job
+from msa_cli.model import Job
 from msa_cli.workflows.trim import DEFAULT_MAX_GAPS, TrimRequest, trim_alignment
 
 

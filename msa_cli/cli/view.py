@@ -7,7 +7,7 @@ from msa_cli.cli.options.inputs import Inputs, block_option, input_options, stru
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_output_options
 from msa_cli.cli.output import DRAWN_FORMATS, AlignmentOutput
-from msa_cli.model.job import Job
+from msa_cli.model import Job
 from msa_cli.render.drawing import Drawing
 from msa_cli.workflows.view import ViewRequest, excerpt, parse_columns
 

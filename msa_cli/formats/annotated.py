@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from msa_cli.formats.records import Records
-from msa_cli.model.alignment import Alignment
+from msa_cli.model import Alignment, Monitor
 from msa_cli.model.annotation import Annotation
-from msa_cli.model.job import Monitor
 
 _TENTHS = b"0123456789*"
 

@@ -19,8 +19,7 @@ from msa_cli.formats.read import Reading, checked, parse_records
 from msa_cli.formats.readers.fasta import parse_fasta
 from msa_cli.formats.records import Records
 from msa_cli.formats.sniff import is_surely_fasta
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Monitor
+from msa_cli.model import InputError, Monitor
 
 _CHUNK = 1 << 20
 _GENOME_START = rb"(\xef\xbb\xbf)?\s*>.*\n[ACGTUNRYSWKMBDHVacgtunryswkmbdhv\r\n-]{1000}"

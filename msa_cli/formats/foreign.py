@@ -2,7 +2,7 @@
 
 import re
 
-from msa_cli.model.errors import InputError
+from msa_cli.model import InputError
 
 _AS_FASTA = "convert its sequences to FASTA"
 _SAMTOOLS = "convert it with 'samtools fasta'"

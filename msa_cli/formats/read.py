@@ -22,12 +22,9 @@ from msa_cli.formats.records import (
 from msa_cli.formats.residues.kinds import detect_kind, is_surely_nucleotide, is_surely_protein
 from msa_cli.formats.residues.placeholders import placeholder_of, placeholders_among
 from msa_cli.formats.sniff import guess_format, sniff_format
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.alphabet import DNA, NO_CODE, PROTEIN, RNA, Alphabet, Kind, text_alphabet
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Monitor
+from msa_cli.model import Alignment, Alphabet, InputError, Monitor, Sequences
+from msa_cli.model.alphabet import DNA, NO_CODE, PROTEIN, RNA, Kind, text_alphabet
 from msa_cli.model.names import WholeName
-from msa_cli.model.sequences import Sequences
 
 Names = Literal["first-word", "whole"]
 Dots = Literal["auto", "gap", "same"]

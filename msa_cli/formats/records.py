@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from msa_cli.model import InputError
 from msa_cli.model.alphabet import Kind
 from msa_cli.model.arrays import CACHED_CELLS
-from msa_cli.model.errors import InputError
 from msa_cli.model.wording import shorten
 
 if TYPE_CHECKING:

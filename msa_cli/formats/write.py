@@ -4,10 +4,9 @@ import importlib
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.job import Monitor, format_size
+from msa_cli.model import Alignment, Monitor, Sequences
+from msa_cli.model.job import format_size
 from msa_cli.model.names import as_words, require_unique
-from msa_cli.model.sequences import Sequences
 from msa_cli.model.wording import first_few
 from msa_cli.render.drawing import PLAIN, Drawing
 

@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import ParamSpec, TypeVar, cast
 
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.errors import UsageError
+from msa_cli.model import UsageError
 
 BACKENDS = ("numpy", "baseline", "avx2", "avx512")
 """The back ends are listed from the slowest to the fastest."""

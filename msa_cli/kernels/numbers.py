@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from msa_cli.kernels.backend import twinned
-from msa_cli.model.arrays import F64, U8
+from msa_cli.model import F64, U8
 
 _NUMBERS = re.compile(rb"(?:\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?(?!\S))*\s*")
 

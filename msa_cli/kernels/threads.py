@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
-from msa_cli.model.job import Job
+from msa_cli.model import Job
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -16,8 +16,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from msa_cli.kernels.library.sparse import Coo, add_sparse, coo_matrix, joined, multiply_columns
-from msa_cli.model.alignment import Layout
-from msa_cli.model.arrays import F32, I32, I64
+from msa_cli.model import F32, I32, I64, Layout
 
 
 class Posteriors(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 
 from msa_cli.kernels.library.sparse import coo_matrix
 from msa_cli.library import Library, Posteriors
-from msa_cli.model.alignment import Layout
+from msa_cli.model import Layout
 
 
 class AlignmentColumns:

@@ -5,8 +5,8 @@ import numpy as np
 from msa_cli.kernels.library.folding import SHORTEST_SPAN, pairing_probabilities
 from msa_cli.kernels.library.sparse import Coo, coo_matrix
 from msa_cli.library.settings import MAX_PAIR_SPAN
+from msa_cli.model import U8
 from msa_cli.model.alphabet import RNA
-from msa_cli.model.arrays import U8
 
 _MIN_PROBABILITY = 0.005
 _PAIR_TYPES = ("CG", "GC", "GT", "TG", "AT", "TA")

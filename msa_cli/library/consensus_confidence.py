@@ -13,11 +13,7 @@ from msa_cli.library.pair_hmm import FIRST, PairHmm
 from msa_cli.library.settings import CONSERVED, ENDS, starting_model
 from msa_cli.library.substitution import composition_of, substitution_odds
 from msa_cli.library.support import Calibration
-from msa_cli.model.alignment import Layout
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F32, I32, U8, Bools
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F32, I32, U8, Alphabet, Bools, Encoded, Job, Layout
 
 _MARGIN = 16
 _TILE = 2 * _MARGIN

@@ -24,9 +24,7 @@ from msa_cli.library import Posteriors
 from msa_cli.library.family_hmm import FamilyHmm
 from msa_cli.library.settings import GEOMETRY, Settings
 from msa_cli.library.terms import Term
-from msa_cli.model.arrays import F32, F64, I64, U8
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F32, F64, I64, U8, Encoded, Job
 
 _MIN_COUNTED = 0.1
 """Less likely pairs are most of the entries, and add little to a weight or a coverage."""

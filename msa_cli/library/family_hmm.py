@@ -8,9 +8,8 @@ from msa_cli.kernels.library.sparse import EMPTY, Coo, in_row_order, joined
 from msa_cli.library.pair_hmm import PairHmm, Panel
 from msa_cli.library.settings import CONSERVED, PairParameters
 from msa_cli.library.substitution import composition_of
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, LARGE_SAMPLE
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F64, I64, Alphabet, Encoded
+from msa_cli.model.arrays import LARGE_SAMPLE
 from msa_cli.trees.diversity import diverse_rows
 from msa_cli.trees.lcs_distances import lcs_distances
 

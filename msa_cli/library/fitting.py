@@ -26,10 +26,8 @@ from msa_cli.library.settings import (
     PairParameters,
     Settings,
 )
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, median
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F64, Alphabet, Encoded, Job
+from msa_cli.model.arrays import median
 from msa_cli.trees.diversity import diverse_rows
 
 _MAX_PAIRS = 32

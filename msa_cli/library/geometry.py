@@ -9,7 +9,7 @@ from msa_cli.kernels.library.sparse import Coo
 from msa_cli.kernels.library.superposition import fit_motions
 from msa_cli.library.settings import GEOMETRY
 from msa_cli.library.track_terms import Letters
-from msa_cli.model.arrays import F32, F64
+from msa_cli.model import F32, F64
 from msa_cli.model.tracks import Trace
 
 _SPANS = np.array([(-1, 1), (-2, 1), (-1, 2), (-2, 2), (-3, 3), (-4, 0), (0, 4), (-6, 0), (0, 6)])

@@ -14,9 +14,8 @@ from msa_cli.kernels.library.posterior import (
 from msa_cli.kernels.library.sparse import EMPTY, Coo, in_row_order, joined
 from msa_cli.library.settings import PairParameters
 from msa_cli.library.substitution import background, substitution_odds
-from msa_cli.model.alphabet import HYDROPATHY_WINDOW, Alphabet
-from msa_cli.model.arrays import F32, F64, I64, U8
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F32, F64, I64, U8, Alphabet, Encoded
+from msa_cli.model.alphabet import HYDROPATHY_WINDOW
 
 FIRST = np.zeros(1, np.int64)
 """Pass this as `firsts` to choose the only row of a panel."""

@@ -22,9 +22,7 @@ from msa_cli.kernels.pairwise.segments import segment_pairs
 from msa_cli.library import Posteriors
 from msa_cli.library.settings import starting_model
 from msa_cli.library.substitution import composition_of, substitution_odds
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import I64, Alphabet, Encoded
 from msa_cli.scores.significance import significant_score
 
 _CONSERVED_IN_PROTEINS = 0.2

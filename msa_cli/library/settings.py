@@ -6,10 +6,8 @@ import numpy as np
 
 from msa_cli.kernels.backend import active_backend
 from msa_cli.kernels.library.sparse import ENTRY
-from msa_cli.model.alphabet import Alphabet
+from msa_cli.model import Alphabet, Encoded, UsageError
 from msa_cli.model.arrays import SMALL_SAMPLE
-from msa_cli.model.errors import UsageError
-from msa_cli.model.sequences import Encoded
 
 
 class PairParameters(NamedTuple):

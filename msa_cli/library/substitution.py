@@ -6,8 +6,8 @@ import numpy as np
 
 from msa_cli.kernels.library.posterior import HIGHEST_ODDS
 from msa_cli.library.settings import CONSERVED, PairParameters, starting_model
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import CACHED_CELLS, F64, U8, Bools
+from msa_cli.model import F64, U8, Alphabet, Bools
+from msa_cli.model.arrays import CACHED_CELLS
 from msa_cli.model.matrices import named_matrix
 
 _AMINO_ACID_SHARES = np.array([

@@ -8,9 +8,7 @@ from msa_cli.kernels.library.sparse import keys_of
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library import Library, pooled
 from msa_cli.library.settings import CONSERVED, ISLANDS, Settings
-from msa_cli.model.alignment import Layout
-from msa_cli.model.arrays import F32, F64, I64
-from msa_cli.model.job import Job
+from msa_cli.model import F32, F64, I64, Job, Layout
 
 
 class Calibration(NamedTuple):

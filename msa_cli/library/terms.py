@@ -7,9 +7,8 @@ import numpy as np
 from msa_cli.kernels.library.sparse import Coo, coo_matrix, multiply_columns
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.base_pairs import base_pairs
-from msa_cli.model.arrays import I64, offsets_of
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import I64, Encoded, Job
+from msa_cli.model.arrays import offsets_of
 from msa_cli.model.tracks import UNPAIRED
 
 _MIN_PARTIAL_PRODUCT = 0.003

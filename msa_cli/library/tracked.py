@@ -10,8 +10,7 @@ from msa_cli.library.geometry import Fold, Geometry
 from msa_cli.library.pair_hmm import FIRST, Panel
 from msa_cli.library.settings import GEOMETRY
 from msa_cli.library.track_terms import Embeddings, Letters, Profiles, States
-from msa_cli.model.arrays import F32, I64, Bools
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F32, I64, Bools, Encoded
 
 
 class TrackTerm(Protocol):

@@ -3,10 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64
-from msa_cli.model.errors import UsageError
+from msa_cli.model import I64, Alignment, Alphabet, UsageError
 from msa_cli.render.schemes import SCALES, check_scheme, schemes_for
 
 

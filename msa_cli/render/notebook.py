@@ -4,8 +4,7 @@ from base64 import b64encode
 from html import escape
 from itertools import groupby
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.job import Monitor
+from msa_cli.model import Alignment, Monitor
 from msa_cli.model.wording import shorten
 from msa_cli.render.drawing import Drawing
 from msa_cli.render.figure import draw_figure

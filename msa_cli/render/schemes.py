@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.errors import UsageError
+from msa_cli.model import Alphabet, UsageError
 
 _BLACK = "#000000"
 _WHITE = "#ffffff"

@@ -8,8 +8,7 @@ from rich.console import Console
 from rich.style import Style
 from rich.text import Text
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.arrays import F64
+from msa_cli.model import F64, Alignment
 from msa_cli.render.labels import label, share_bar
 from msa_cli.render.score_overview import Overview
 from msa_cli.render.text import printable

@@ -2,7 +2,7 @@
 
 import math
 
-from msa_cli.model.tree import Tree
+from msa_cli.model import Tree
 
 
 def node_depths(tree: Tree) -> list[float]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 from unicodedata import east_asian_width
 
-from msa_cli.model.tree import Tree
+from msa_cli.model import Tree
 from msa_cli.render.text import printable
 from msa_cli.render.tree_layout import node_depths, scale_bar
 

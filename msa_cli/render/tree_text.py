@@ -8,8 +8,7 @@ from rich.console import Console
 from rich.segment import Segment, Segments
 from rich.style import Style
 
-from msa_cli.model.arrays import U8
-from msa_cli.model.tree import Tree
+from msa_cli.model import U8, Tree
 from msa_cli.render.text import printable
 from msa_cli.render.tree_layout import node_depths, scale_bar
 

@@ -5,10 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from msa_cli.model.alignment import Alignment, Layout
-from msa_cli.model.arrays import I64, Bools
-from msa_cli.model.errors import InputError
-from msa_cli.model.sequences import Sequences
+from msa_cli.model import I64, Alignment, Bools, InputError, Layout, Sequences
 from msa_cli.model.wording import first_few
 
 _MAX_NAMES_LISTED = 5

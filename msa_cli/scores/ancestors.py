@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from msa_cli.model.arrays import U8, NDArray
+from msa_cli.model import U8, Scoring, Tree
+from msa_cli.model.arrays import NDArray
 from msa_cli.model.job import Advance
-from msa_cli.model.scoring import Scoring
-from msa_cli.model.tree import Tree
 from msa_cli.scores.cell_scores import CellScores
 
 _BLOCK_COLUMNS = 1024

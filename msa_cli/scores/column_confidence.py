@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.arrays import F64
+from msa_cli.model import F64, Alignment
 
 ROUNDING = 1e-6
 """A confidence may miss a threshold by this much, as 0.7 is a little less in single precision."""

@@ -5,9 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from msa_cli.model.alignment import GAP, Alignment
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64
+from msa_cli.model import F64, I64, Alignment, Alphabet
+from msa_cli.model.alignment import GAP
 
 # Clustal's groups of amino acids that are strongly and weakly alike.
 _STRONG_GROUPS = ("STA", "NEQK", "NHQK", "NDEQ", "QHRK", "MILV", "MILF", "HY", "FYW")

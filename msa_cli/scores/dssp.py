@@ -6,7 +6,7 @@ Its three helices are one state here, and so are its ladders and lone bridges.
 import numpy as np
 
 from msa_cli.kernels.library.dense import squared_distances
-from msa_cli.model.arrays import F32, I64, U8, Bools
+from msa_cli.model import F32, I64, U8, Bools
 from msa_cli.model.structures import C_ALPHA, Chain
 from msa_cli.model.tracks import STATES
 

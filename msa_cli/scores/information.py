@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from msa_cli.model.arrays import F64, I64
+from msa_cli.model import F64, I64
 
 
 def information_content(counts: I64) -> F64:

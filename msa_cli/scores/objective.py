@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from msa_cli.model.arrays import I64, U8
+from msa_cli.model import I64, U8, Scoring
 from msa_cli.model.job import Advance
-from msa_cli.model.scoring import Scoring, quotient
+from msa_cli.model.scoring import quotient
 from msa_cli.scores.cell_scores import GapModel as GapModel
 from msa_cli.scores.pair_scores import pair_scores
 from msa_cli.scores.sum_of_pairs import column_scores

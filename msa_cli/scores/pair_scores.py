@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from msa_cli.model import I64, U8, Bools, Scoring
 from msa_cli.model.alignment import GAP_CODE
-from msa_cli.model.arrays import CACHED_CELLS, I64, U8, Bools, NDArray, offsets_of
-from msa_cli.model.scoring import Scoring
+from msa_cli.model.arrays import CACHED_CELLS, NDArray, offsets_of
 from msa_cli.scores.cell_scores import CellScores, GapModel
 
 _BAND_ROWS = 256

@@ -4,8 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from msa_cli.model.arrays import U8
-from msa_cli.model.scoring import Scoring
+from msa_cli.model import U8, Scoring
 from msa_cli.scores.cell_scores import CellScores
 
 

@@ -6,8 +6,7 @@ from functools import lru_cache
 from operator import add
 from typing import TYPE_CHECKING
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.arrays import I64
+from msa_cli.model import I64, Alignment
 from msa_cli.scores.agreement import Agreement
 from msa_cli.scores.objective import Objective
 

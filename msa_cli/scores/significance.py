@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, ArrayLike
-from msa_cli.model.scoring import Scoring, ScoringRequest
+from msa_cli.model import F64, Alphabet, Scoring, ScoringRequest
+from msa_cli.model.arrays import ArrayLike
 
 MAX_TEST_CELLS = 2e7
 """The largest alignment table that is filled only to answer a question about the input."""

@@ -7,9 +7,7 @@ import numpy as np
 from msa_cli.kernels.library.dense import squared_distances
 from msa_cli.kernels.library.superposition import fit_motions, moved
 from msa_cli.kernels.threads import checkpoint, run_stage
-from msa_cli.model.alignment import Layout
-from msa_cli.model.arrays import F32, F64, I64, Bools
-from msa_cli.model.job import Job
+from msa_cli.model import F32, F64, I64, Bools, Job, Layout
 
 _INCLUSION_RADIUS = 15
 """lDDT (Mariani and others, 2013) checks the distances that are shorter than this, in ångströms."""

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from msa_cli.model.arrays import CACHED_CELLS, I32, I64, U8, Bools, NDArray
+from msa_cli.model import I32, I64, U8, Bools, Scoring
+from msa_cli.model.arrays import CACHED_CELLS, NDArray
 from msa_cli.model.job import Advance
-from msa_cli.model.scoring import Scoring
 from msa_cli.scores.cell_scores import CellScores, GapModel
 
 _RESIDUE = 0

@@ -7,9 +7,7 @@ from random import Random
 import numpy as np
 
 from msa_cli.kernels.threads import run_stage
-from msa_cli.model.arrays import U8
-from msa_cli.model.job import Job
-from msa_cli.model.tree import Tree
+from msa_cli.model import U8, Job, Tree
 
 
 def bootstrap_support(

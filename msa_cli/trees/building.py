@@ -1,8 +1,6 @@
 """A tree from distances, by the method's name."""
 
-from msa_cli.model.arrays import F64
-from msa_cli.model.job import Job
-from msa_cli.model.tree import Tree
+from msa_cli.model import F64, Job, Tree
 from msa_cli.trees.lcs_distances import condensed
 from msa_cli.trees.linkage import Linkage
 

@@ -4,9 +4,7 @@ import numpy as np
 
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.kernels.trees.differences import count_differences
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, U8
-from msa_cli.model.job import Job
+from msa_cli.model import F64, I64, U8, Alphabet, Job
 
 COLUMN_DISTANCES = ("identity", "kimura", "jc69", "k2p")
 

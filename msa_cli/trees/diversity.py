@@ -8,9 +8,8 @@ need no tree and no distances, and they see isoforms and fragments as well as ne
 import numpy as np
 
 from msa_cli.kernels.seeds.kmers import MIXER, encode_kmers
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import CACHED_CELLS, F64, I64, SMALL_SAMPLE, distinct, median
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F64, I64, Alphabet, Encoded
+from msa_cli.model.arrays import CACHED_CELLS, SMALL_SAMPLE, distinct, median
 
 _PROTEIN_K = 5
 _NUCLEOTIDE_K = 10

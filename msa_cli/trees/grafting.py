@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from msa_cli.model.arrays import I64
-from msa_cli.model.tree import Tree
+from msa_cli.model import I64, Tree
 
 
 def with_ladder(tree: Tree, leaves: I64, rungs: I64) -> Tree:

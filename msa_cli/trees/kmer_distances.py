@@ -5,10 +5,8 @@ import math
 import numpy as np
 
 from msa_cli.kernels.seeds.kmers import encode_kmers
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, U8, offsets_of, ranges
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F64, I64, U8, Alphabet, Encoded, Job
+from msa_cli.model.arrays import offsets_of, ranges
 
 _DAYHOFF_GROUPS = ("AGPST", "C", "DENQ", "FWY", "HKR", "ILMV")
 _USUAL_K = 6

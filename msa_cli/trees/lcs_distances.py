@@ -4,9 +4,7 @@ import numpy as np
 
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.kernels.trees.lcs import lcs_lengths
-from msa_cli.model.arrays import F64, I64
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F64, I64, Encoded, Job
 
 BLOCK_ROWS = 64
 

@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from msa_cli.kernels.trees.linkage import link_clusters
-from msa_cli.model.arrays import F64, I64
-from msa_cli.model.tree import Tree
+from msa_cli.model import F64, I64, Tree
 from msa_cli.trees.lcs_distances import condensed
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from msa_cli.model.tree import Tree
+from msa_cli.model import Tree
 
 
 def midpoint_rooted(tree: Tree) -> Tree:

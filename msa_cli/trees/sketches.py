@@ -5,9 +5,8 @@ import numpy as np
 from msa_cli.kernels.seeds.kmers import hash_kmers
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.kernels.trees.lcs import shared_bits
-from msa_cli.model.arrays import CACHED_CELLS, F64, I64
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F64, I64, Encoded, Job
+from msa_cli.model.arrays import CACHED_CELLS
 
 _K = 8
 _BITS_PER_KMER = 3

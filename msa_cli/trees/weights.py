@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from msa_cli.model.arrays import F64, I64
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
-from msa_cli.model.tree import Tree
+from msa_cli.model import F64, I64, Encoded, Job, Tree
 from msa_cli.trees.lcs_distances import all_lcs_distances
 from msa_cli.trees.linkage import Linkage
 from msa_cli.trees.medoids import MAX_LINKED_ROWS, medoid_tree

@@ -5,12 +5,8 @@ from typing import NamedTuple
 
 from msa_cli.aligners.progressive.anchoring import are_broken, contradiction, held_to, require_room
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
-from msa_cli.model.alignment import Layout
+from msa_cli.model import I64, InputError, Job, Layout, Sequences
 from msa_cli.model.anchors import Anchors
-from msa_cli.model.arrays import I64
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Sequences
 
 
 class Constraints(NamedTuple):

@@ -5,14 +5,11 @@ from itertools import product
 
 import numpy as np
 
-from msa_cli.model.alignment import Alignment, Layout
-from msa_cli.model.alphabet import DNA, PROTEIN, Alphabet
-from msa_cli.model.arrays import I64, U8, Bools, offsets_of
+from msa_cli.model import I64, U8, Alignment, Alphabet, Bools, InputError, Job, Layout, Sequences
+from msa_cli.model.alphabet import DNA, PROTEIN
+from msa_cli.model.arrays import offsets_of
 from msa_cli.model.coding import codon_tables, meanings_of, turned_round
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Job
 from msa_cli.model.names import listed, require_unique
-from msa_cli.model.sequences import Sequences
 from msa_cli.model.wording import shorten
 
 _ANY_BASE = DNA.letters.index("N")

@@ -2,11 +2,9 @@
 
 import numpy as np
 
+from msa_cli.model import InputError, Job, Sequences
 from msa_cli.model.blocks import Genomes, Synteny
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Job
 from msa_cli.model.names import as_words, describe_duplicates, listed
-from msa_cli.model.sequences import Sequences
 from msa_cli.workflows.result import Report
 
 _BYTES_PER_BASE = 7

@@ -3,11 +3,7 @@
 from functools import partial
 
 from msa_cli.aligners.center_star import Star, align_center_star, why_no_guarantee
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Job
-from msa_cli.model.scoring import Scoring, ScoringRequest
-from msa_cli.model.sequences import Sequences
+from msa_cli.model import Alignment, InputError, Job, Scoring, ScoringRequest, Sequences
 from msa_cli.model.wording import shorten
 from msa_cli.scores.sum_of_pairs import sum_of_pairs
 from msa_cli.workflows.result import Facts, Result

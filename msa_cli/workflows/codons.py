@@ -5,9 +5,9 @@ from itertools import combinations
 import numpy as np
 
 from msa_cli.aligners.frames import find_frames
-from msa_cli.model.alignment import Layout
+from msa_cli.model import F32, I64, U8, Bools, Encoded, InputError, Job, Layout, Sequences
 from msa_cli.model.alphabet import PROTEIN
-from msa_cli.model.arrays import F32, I64, U8, Bools, evenly_spaced, offsets_of
+from msa_cli.model.arrays import evenly_spaced, offsets_of
 from msa_cli.model.coding import (
     STOP,
     Frame,
@@ -17,10 +17,7 @@ from msa_cli.model.coding import (
     words_between,
     words_of,
 )
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Job
 from msa_cli.model.names import listed
-from msa_cli.model.sequences import Encoded, Sequences
 from msa_cli.model.wording import first_few, shorten
 
 _MAX_GENES_NAMED = 10

@@ -3,11 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from msa_cli.model.alignment import Alignment, Layout
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Monitor
+from msa_cli.model import Alignment, InputError, Layout, Monitor, Sequences
 from msa_cli.model.names import listed
-from msa_cli.model.sequences import Sequences
 
 _ADVICE = "--combine needs alignments of the same sequences"
 

@@ -4,10 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.arrays import F32
-from msa_cli.model.errors import LimitError, UsageError
-from msa_cli.model.job import Job
+from msa_cli.model import F32, Alignment, Job, LimitError, UsageError
 
 _PP_VALUES = {mark: tenths / 10 for tenths, mark in enumerate(b"0123456789*")}
 """The probability that each character of a Stockholm `PP` line stands for."""

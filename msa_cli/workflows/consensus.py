@@ -11,13 +11,9 @@ from msa_cli.aligners.consensus.columns import Votes, blocks_of
 from msa_cli.aligners.consensus.groups import BYTES_PER_BASE, Group, groups_of
 from msa_cli.aligners.consensus.laying_out import layout_of
 from msa_cli.aligners.consensus.qualities import good_part, phred_scores, with_classes
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.arrays import I64, Bools
+from msa_cli.model import I64, Alignment, Bools, InputError, Job, Monitor, Sequences, UsageError
 from msa_cli.model.coding import turned_round
-from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.job import Job, Monitor
 from msa_cli.model.names import listed
-from msa_cli.model.sequences import Sequences
 from msa_cli.scores.conservation import shown_letters
 from msa_cli.workflows.result import Facts, Report
 

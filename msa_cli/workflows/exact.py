@@ -8,11 +8,7 @@ from dataclasses import dataclass, field
 from msa_cli.aligners.exact import Method, Request, align_exactly
 from msa_cli.aligners.exact.limits import Limits, Solution, Unscale
 from msa_cli.aligners.exact.merge import merge_exactly
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Job
-from msa_cli.model.scoring import Scoring, ScoringRequest
-from msa_cli.model.sequences import Sequences
+from msa_cli.model import Alignment, InputError, Job, Scoring, ScoringRequest, Sequences
 from msa_cli.workflows import flags
 from msa_cli.workflows.objective import ObjectiveRequest
 from msa_cli.workflows.result import Facts, Result

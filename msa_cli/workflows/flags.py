@@ -7,7 +7,7 @@ A check of one flag's own value is not here, but beside the code that uses the v
 
 from typing import NamedTuple
 
-from msa_cli.model.errors import UsageError
+from msa_cli.model import UsageError
 
 
 class Rule(NamedTuple):

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from msa_cli.model.arrays import Bools
-from msa_cli.model.job import Monitor
+from msa_cli.model import Bools, Monitor
 from msa_cli.model.names import listed
 
 

@@ -9,13 +9,10 @@ import numpy as np
 
 from msa_cli.aligners.motifs import Found, MotifFinder, MotifSearch
 from msa_cli.aligners.motifs.sampling import Occurrence
-from msa_cli.model.alignment import Alignment
+from msa_cli.model import Alignment, InputError, Job, Sequences, UsageError
 from msa_cli.model.coding import turned_round
-from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.job import Job
 from msa_cli.model.motif import Discovery, FoundMotif, Site
 from msa_cli.model.names import describe_duplicates, listed
-from msa_cli.model.sequences import Sequences
 from msa_cli.scores.conservation import letter_counts, shown_letters
 from msa_cli.workflows.result import Report
 

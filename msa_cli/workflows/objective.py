@@ -2,9 +2,7 @@
 
 from typing import NamedTuple, get_args
 
-from msa_cli.model.job import Job
-from msa_cli.model.scoring import Scoring
-from msa_cli.model.sequences import Sequences
+from msa_cli.model import Job, Scoring, Sequences
 from msa_cli.scores.objective import GapModel, Objective
 from msa_cli.trees.weights import sequence_weights
 

@@ -11,11 +11,7 @@ from msa_cli.aligners.pairwise import MODES, Mode, PairAlignment
 from msa_cli.aligners.pairwise.optima import DpTable, Optima
 from msa_cli.aligners.pairwise.scheme import scoring_in_mode
 from msa_cli.aligners.pairwise.series import Pairing, align_series, score_series
-from msa_cli.model.alignment import Alignment, Layout
-from msa_cli.model.arrays import I64
-from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
-from msa_cli.model.sequences import Sequences
+from msa_cli.model import I64, Alignment, Job, Layout, ScoringRequest, Sequences
 from msa_cli.workflows import flags
 from msa_cli.workflows.result import Facts
 from msa_cli.workflows.scoring import checked_scoring, scoring_flags

@@ -10,13 +10,9 @@ from msa_cli.aligners.checks.suspects import Suspects, find_suspects
 from msa_cli.aligners.progressive.recipe import Outcome
 from msa_cli.aligners.progressive.run import align_progressively
 from msa_cli.aligners.seeds.strand import find_reversed
-from msa_cli.model.alignment import Alignment, Layout
+from msa_cli.model import Alignment, Encoded, InputError, Job, Layout, Monitor, Sequences, Tree
 from msa_cli.model.arrays import F32, I64, U8
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Job, Monitor
 from msa_cli.model.names import listed
-from msa_cli.model.sequences import Encoded, Sequences
-from msa_cli.model.tree import Tree
 from msa_cli.workflows.flags import flag_of
 from msa_cli.workflows.orientation import (
     rotated,

@@ -7,11 +7,7 @@ from msa_cli.aligners.distances import DISTANCES
 from msa_cli.aligners.progressive.plan import METHODS
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.profiles import PROFILE_SCORES, tuned_scoring
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.scoring import ScoringRequest
-from msa_cli.model.sequences import Sequences
-from msa_cli.model.tree import Tree
+from msa_cli.model import Alphabet, InputError, ScoringRequest, Sequences, Tree, UsageError
 from msa_cli.trees.building import TREE_METHODS
 from msa_cli.workflows import flags
 from msa_cli.workflows.result import Facts

@@ -3,9 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.scoring import Scoring
+from msa_cli.model import Alignment, Alphabet, Scoring
 from msa_cli.version import __version__
 
 Facts = Mapping[str, object]

@@ -5,16 +5,22 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.alphabet import Alphabet
+from msa_cli.model import (
+    Alignment,
+    Alphabet,
+    InputError,
+    Job,
+    Monitor,
+    Scoring,
+    ScoringRequest,
+    Sequences,
+    Tree,
+    UsageError,
+)
 from msa_cli.model.arrays import I64
-from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.job import Job, Monitor
 from msa_cli.model.names import require_unique
-from msa_cli.model.scoring import Scoring, ScoringRequest, standard_defaults
-from msa_cli.model.sequences import Sequences
+from msa_cli.model.scoring import standard_defaults
 from msa_cli.model.structures import Chain
-from msa_cli.model.tree import Tree
 from msa_cli.scores.agreement import Agreement, compare_alignments
 from msa_cli.scores.ancestors import star_tree, tree_column_scores
 from msa_cli.scores.objective import Objective

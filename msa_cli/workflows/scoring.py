@@ -2,11 +2,9 @@
 
 import math
 
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.errors import UsageError
-from msa_cli.model.job import Monitor
+from msa_cli.model import Alphabet, Monitor, Scoring, ScoringRequest, UsageError
 from msa_cli.model.matrices import Matrix
-from msa_cli.model.scoring import Defaults, Scoring, ScoringRequest
+from msa_cli.model.scoring import Defaults
 from msa_cli.workflows import flags
 
 _ONLY_AMINO_ACIDS = frozenset("EFLPQ")

@@ -20,12 +20,11 @@ from msa_cli.aligners.progressive.methods.anchored import ReferenceAligner
 from msa_cli.aligners.progressive.plan import Plan, make_plan, plan_addition
 from msa_cli.aligners.seeds.strand import find_reversed
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model.alignment import GAP, Alignment
-from msa_cli.model.arrays import CACHED_CELLS, U8
+from msa_cli.model import U8, Alignment, Encoded, Job, Sequences
+from msa_cli.model.alignment import GAP
+from msa_cli.model.arrays import CACHED_CELLS
 from msa_cli.model.coding import turned_round
-from msa_cli.model.job import Job
 from msa_cli.model.names import describe_duplicates
-from msa_cli.model.sequences import Encoded, Sequences
 from msa_cli.scores.running_sum import RunningSum
 from msa_cli.workflows.insertions import Dropped
 from msa_cli.workflows.orientation import Shift, rotated, warn_of_changes, warn_of_verdicts

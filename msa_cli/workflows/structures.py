@@ -5,12 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from msa_cli.aligners.structure_matching import match_structures
-from msa_cli.model.alignment import Alignment, Layout
-from msa_cli.model.arrays import F32, U8
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Job
+from msa_cli.model import F32, U8, Alignment, InputError, Job, Layout, Sequences
 from msa_cli.model.names import listed
-from msa_cli.model.sequences import Sequences
 from msa_cli.model.structures import Chain, Match
 from msa_cli.model.tracks import STATES
 from msa_cli.model.wording import first_few, shorten

@@ -14,14 +14,11 @@ from msa_cli.library.tracks.covering import covering_rows, rows_to_embed
 from msa_cli.library.tracks.esm import Esm, memory_needed
 from msa_cli.library.tracks.homologs import homolog_profiles, require_pyhmmer
 from msa_cli.library.tracks.secondary_structure import partners_in, states_in
+from msa_cli.model import F32, U8, Encoded, InputError, Job, Sequences
 from msa_cli.model.alphabet import PROTEIN
-from msa_cli.model.arrays import F32, U8
-from msa_cli.model.errors import InputError
 from msa_cli.model.evidence import Database, Evidence
-from msa_cli.model.job import Job
 from msa_cli.model.language_model import Checkpoint
 from msa_cli.model.names import listed, require_unique
-from msa_cli.model.sequences import Encoded, Sequences
 from msa_cli.model.tracks import Tracks
 from msa_cli.model.wording import did_you_mean
 from msa_cli.workflows.structures import Matches, structure_facts, structures_of

@@ -12,15 +12,10 @@ from msa_cli.aligners.distances import (
     distances_of,
     usual_distance,
 )
-from msa_cli.model.alignment import Alignment
+from msa_cli.model import Alignment, InputError, Job, ScoringRequest, Sequences, Tree, UsageError
 from msa_cli.model.arrays import U8
 from msa_cli.model.distances import DistanceMatrix, Taxa
-from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.job import Job
 from msa_cli.model.names import require_unique
-from msa_cli.model.scoring import ScoringRequest
-from msa_cli.model.sequences import Sequences
-from msa_cli.model.tree import Tree
 from msa_cli.model.wording import shorten
 from msa_cli.trees.bootstrap import bootstrap_support
 from msa_cli.trees.building import TREE_METHODS, build_from_condensed, build_tree

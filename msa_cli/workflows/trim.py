@@ -4,12 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.model.alignment import Alignment
+from msa_cli.model import Alignment, InputError, Job, Monitor, ScoringRequest, UsageError
 from msa_cli.model.arrays import I64, Bools
-from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.job import Job, Monitor
 from msa_cli.model.names import listed
-from msa_cli.model.scoring import ScoringRequest
 from msa_cli.scores.column_confidence import ROUNDING, column_confidence
 from msa_cli.workflows.confidence import with_confidence
 from msa_cli.workflows.flags import flag_of

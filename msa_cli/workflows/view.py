@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from fnmatch import translate
 from typing import NamedTuple
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.errors import UsageError
-from msa_cli.model.job import Monitor
+from msa_cli.model import Alignment, Monitor, UsageError
 from msa_cli.model.names import listed
 from msa_cli.scores.conservation import consensus_row
 

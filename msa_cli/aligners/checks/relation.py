@@ -9,9 +9,8 @@ from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.library.pair_hmm import FIRST, PairHmm
 from msa_cli.library.settings import CONSERVED, ENDS, starting_model
 from msa_cli.library.substitution import composition_of
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import TINY_SAMPLE, U8
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import U8, Alphabet, Encoded
+from msa_cli.model.arrays import TINY_SAMPLE
 from msa_cli.scores.significance import MAX_TEST_CELLS
 
 _MIN_NATS = 3

@@ -9,17 +9,15 @@ from msa_cli.aligners.seeds.index import UniqueKmerIndex
 from msa_cli.aligners.seeds.strand import MAX_PRIMER_LENGTH, rows_on_other_strand
 from msa_cli.kernels.profiles.profile import unweighted_profile
 from msa_cli.library.substitution import column_odds
-from msa_cli.model.alignment import GAP_CODE, Layout
-from msa_cli.model.alphabet import Alphabet
+from msa_cli.model import F64, Alphabet, Encoded, Layout
+from msa_cli.model.alignment import GAP_CODE
 from msa_cli.model.arrays import (
     CACHED_CELLS,
-    F64,
     MEDIUM_SAMPLE,
     TINY_SAMPLE,
     evenly_spaced,
     stable_order,
 )
-from msa_cli.model.sequences import Encoded
 
 _GOOD_FIT = 0.55
 """A row that scores this many nats a residue fits better than a random row can be made to."""

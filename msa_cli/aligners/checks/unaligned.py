@@ -3,10 +3,9 @@
 import numpy as np
 
 from msa_cli.aligners.pairwise import all_pair_scores
-from msa_cli.model.alignment import GAP_CODE, Alignment
-from msa_cli.model.arrays import TINY_SAMPLE, U8
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import U8, Alignment, Encoded, Job
+from msa_cli.model.alignment import GAP_CODE
+from msa_cli.model.arrays import TINY_SAMPLE
 from msa_cli.scores.significance import statistics_for
 
 _WINDOW = 3000

@@ -9,8 +9,7 @@ from msa_cli.aligners.seeds.chains import MatchChain
 from msa_cli.aligners.seeds.overlaps import Overlap, ReadIndex
 from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import I64, U8, Bools
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import I64, U8, Bools, Encoded
 
 END_RATIO = 5
 """The molecule is taken to end where this many reads end for each that goes on."""

@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.model.alignment import Layout
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I32, I64, U8, Bools
+from msa_cli.model import F64, I32, I64, U8, Alphabet, Bools, Layout
 
 
 class Votes(NamedTuple):

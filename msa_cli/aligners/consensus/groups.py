@@ -22,9 +22,7 @@ from msa_cli.aligners.consensus.pileup import Pileup, Reads
 from msa_cli.aligners.consensus.polishing import Polished, polished
 from msa_cli.aligners.consensus.repeats import with_copies_counted
 from msa_cli.aligners.seeds.overlaps import ReadIndex
-from msa_cli.model.arrays import F64, I64, Bools
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F64, I64, Bools, Encoded, Job
 
 BYTES_PER_BASE = 45
 """Each base of the reads takes about this much memory."""

@@ -8,10 +8,7 @@ from msa_cli.aligners.consensus.drafts import SCORING
 from msa_cli.aligners.consensus.groups import Group
 from msa_cli.aligners.graph.partial_order import Graph
 from msa_cli.aligners.seeds.overlaps import ReadIndex
-from msa_cli.model.alignment import Layout
-from msa_cli.model.arrays import Bools
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import Bools, Encoded, Job, Layout
 
 
 def layout_of(groups: Sequence[Group], reads: Encoded, job: Job) -> tuple[Layout, Bools]:

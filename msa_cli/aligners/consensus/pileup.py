@@ -11,10 +11,9 @@ from msa_cli.aligners.consensus.error_model import ErrorModel, Runs
 from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.kernels.reads.edits import DELETION, LETTERS, LONGEST_STEP, weigh_edits
 from msa_cli.kernels.threads import parallel_map
+from msa_cli.model import F32, I32, I64, U8, Bools, Encoded, Job
 from msa_cli.model.alphabet import DNA
-from msa_cli.model.arrays import F32, I32, I64, U8, Bools, NDArray
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model.arrays import NDArray
 
 MAX_SHORT_GAP = 6
 """The model's band can follow a gap of this many bases. A read is cut at a longer one."""

@@ -10,8 +10,7 @@ from msa_cli.aligners.consensus.error_model import Runs
 from msa_cli.aligners.consensus.pileup import MAX_SHORT_GAP, Pileup, stretches
 from msa_cli.aligners.consensus.polishing import Polished, polished
 from msa_cli.kernels.reads.edits import DELETION, LETTERS
-from msa_cli.model.arrays import U8
-from msa_cli.model.job import Job
+from msa_cli.model import U8, Job
 
 _MIN_POLISHED_LENGTH = 20
 """A repeat of this many bases is tried with a copy more and a copy fewer."""

@@ -25,12 +25,7 @@ from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.run import align_progressively
 from msa_cli.kernels.exact.search import MAX_ROWS, PLACE_BITS
 from msa_cli.kernels.threads import OutOfTimeError, deadline
-from msa_cli.model.alignment import Layout
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.errors import LimitError
-from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import Alphabet, Encoded, Job, Layout, LimitError, ScoringRequest
 from msa_cli.scores.objective import Objective
 
 Method = Literal["auto", "dp", "astar", "divide"]

@@ -13,8 +13,7 @@ from msa_cli.aligners.exact.problem import Problem
 from msa_cli.aligners.exact.shifting import Shifts, cube_cells, shifting_bytes
 from msa_cli.kernels.exact.estimates import LANES
 from msa_cli.kernels.exact.search import NO_LOSS_KNOWN, Space, search_layers
-from msa_cli.model.arrays import I32
-from msa_cli.model.job import Job
+from msa_cli.model import I32, Job
 
 _UNLIMITED_WIDTH = 1 << 40
 _FIRST_BEAM = 20

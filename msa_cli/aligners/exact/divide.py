@@ -6,9 +6,7 @@ from msa_cli.aligners.exact.astar import Search
 from msa_cli.aligners.exact.estimate import Estimate
 from msa_cli.aligners.exact.problem import Problem
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.alignment import Layout
-from msa_cli.model.arrays import I32, I64
-from msa_cli.model.job import Job
+from msa_cli.model import I32, I64, Job, Layout
 
 _MAX_SUBPROBLEM_LENGTH = 64
 _MAX_WORK = 2e6

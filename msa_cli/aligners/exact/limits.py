@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from msa_cli.kernels.threads import OutOfTimeError, deadline
-from msa_cli.model.alignment import Layout
-from msa_cli.model.errors import LimitError
-from msa_cli.model.job import Job, format_size
+from msa_cli.model import Job, Layout, LimitError
+from msa_cli.model.job import format_size
 
 PROCESS_BYTES = 45 << 20
 """The process itself takes about this much of the memory budget."""

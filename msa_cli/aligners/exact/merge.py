@@ -25,13 +25,8 @@ from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.kernels.exact.lattice import UNREACHABLE
 from msa_cli.kernels.exact.merge_search import STEPS, search_shapes
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, GAP_CODE, Layout
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, U8
-from msa_cli.model.errors import LimitError
-from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import I64, U8, Alphabet, Encoded, Job, Layout, LimitError, ScoringRequest
+from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, GAP_CODE
 from msa_cli.scores.cell_scores import CellScores
 from msa_cli.scores.objective import Objective
 

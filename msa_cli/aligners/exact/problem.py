@@ -6,9 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from msa_cli.model.alignment import GAP_CODE, Layout
-from msa_cli.model.arrays import I32, I64
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import I32, I64, Encoded, Layout
+from msa_cli.model.alignment import GAP_CODE
 from msa_cli.scores.objective import Objective
 
 

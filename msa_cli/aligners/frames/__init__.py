@@ -6,9 +6,8 @@ A few genes are compared with each other, and then serve as references for the r
 from msa_cli.aligners.frames.gene import Gene
 from msa_cli.aligners.frames.references import References
 from msa_cli.kernels.threads import parallel_map, run_stage
+from msa_cli.model import Encoded, Job
 from msa_cli.model.coding import Frame, meanings_of
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
 
 _MAX_ROUNDS = 4
 

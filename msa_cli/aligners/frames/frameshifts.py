@@ -10,9 +10,8 @@ from msa_cli.aligners.frames.reading_scores import (
     word_scoring,
 )
 from msa_cli.kernels.pairwise.frameshift import fill_frames
-from msa_cli.model.arrays import I32, U8
+from msa_cli.model import I32, U8, Job
 from msa_cli.model.coding import Frame, Shift, leads_of, meanings_of
-from msa_cli.model.job import Job
 
 
 def frame_by(reference: U8, words: U8, genetic_code: int, job: Job) -> Frame:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from msa_cli.aligners.frames.reading_scores import SHIFT, ends_score, plausibility
-from msa_cli.model.arrays import U8
+from msa_cli.model import U8
 from msa_cli.model.coding import ATG, STOP, Frame, leads_of, words_between, words_of
 
 _MAX_START_CODONS = 75

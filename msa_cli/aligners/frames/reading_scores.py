@@ -9,11 +9,10 @@ from itertools import product
 
 import numpy as np
 
+from msa_cli.model import I32, U8, Scoring
 from msa_cli.model.alphabet import PROTEIN
-from msa_cli.model.arrays import I32, U8
 from msa_cli.model.coding import ATG, FIRST_PAIR, FIRST_SINGLE, STOP, WORDS, meanings_of
 from msa_cli.model.matrices import named_matrix
-from msa_cli.model.scoring import Scoring
 
 GAP_OPEN = 26
 GAP_EXTEND = 2

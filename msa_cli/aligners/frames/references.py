@@ -9,12 +9,10 @@ from msa_cli.aligners.frames.frameshifts import frame_by
 from msa_cli.aligners.frames.gene import Gene
 from msa_cli.aligners.frames.reading_scores import word_scoring
 from msa_cli.aligners.pairwise import cross_scores
+from msa_cli.model import F64, I64, U8, Encoded, Job, ScoringRequest
 from msa_cli.model.alphabet import PROTEIN
-from msa_cli.model.arrays import F64, I64, U8, evenly_spaced
+from msa_cli.model.arrays import evenly_spaced
 from msa_cli.model.coding import Frame, meanings_of
-from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
-from msa_cli.model.sequences import Encoded
 from msa_cli.scores.significance import statistics_for
 
 _MAX_REFERENCES = 16

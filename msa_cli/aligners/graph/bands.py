@@ -4,7 +4,7 @@ import numpy as np
 
 from msa_cli.aligners.seeds.chains import MatchChain
 from msa_cli.kernels.reads.graph import BLOCK
-from msa_cli.model.arrays import I32, I64
+from msa_cli.model import I32, I64
 
 _MIN_MARGIN = 8
 

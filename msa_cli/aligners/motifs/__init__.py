@@ -11,10 +11,7 @@ from msa_cli.aligners.motifs.sampling import Candidate, Occurrence, Sampler
 from msa_cli.aligners.motifs.sites import FLANK, Text
 from msa_cli.aligners.motifs.starting_points import starting_points
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, Bools
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F64, I64, Alphabet, Bools, Encoded, Job
 
 _WIDTH_GROWTH = 1.5
 """Starting points are sought at widths that grow by this factor."""

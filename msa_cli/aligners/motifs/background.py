@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from msa_cli.aligners.motifs.prior import log_rising
-from msa_cli.model.arrays import F64, I64, U8
+from msa_cli.model import F64, I64, U8
 
 _MAX_ORDER = 2
 _CONCENTRATIONS = (10, 30, 100, 300, 1e3, 1e4, 1e6)

@@ -4,8 +4,7 @@ import numpy as np
 
 from msa_cli.library.settings import starting_model
 from msa_cli.library.substitution import substitution_odds
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64
+from msa_cli.model import F64, I64, Alphabet
 
 _BACKGROUND_COMPONENT = 0.2, 30
 """This is the weight and the concentration of the component for columns like the background."""

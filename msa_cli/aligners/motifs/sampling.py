@@ -13,7 +13,7 @@ import numpy as np
 from msa_cli.aligners.motifs.prior import ColumnPrior
 from msa_cli.aligners.motifs.sites import FLANK, Sites, Text
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import F64, I64
+from msa_cli.model import F64, I64
 
 Occurrence = Literal["one", "zero-or-one", "any"]
 _MAX_CLIMBING_STEPS = 30

@@ -9,7 +9,8 @@ from msa_cli.aligners.motifs.prior import ColumnPrior
 from msa_cli.aligners.motifs.sampling import Sampler, log_choose
 from msa_cli.aligners.motifs.sites import Sites, Text
 from msa_cli.kernels.seeds.weight_matrices import I16, LANES, best_windows
-from msa_cli.model.arrays import F64, I64, gather_rows, offsets_of
+from msa_cli.model import F64, I64
+from msa_cli.model.arrays import gather_rows, offsets_of
 
 _MAX_KMERS = 2048
 _BATCH_LETTERS = 4096

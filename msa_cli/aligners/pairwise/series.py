@@ -10,10 +10,9 @@ import numpy as np
 from msa_cli.aligners.pairwise.paths import align_pairs
 from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment
 from msa_cli.aligners.pairwise.scores import all_pair_scores, cross_scores
-from msa_cli.model.arrays import I64, offsets_of
-from msa_cli.model.job import Advance, Job, Monitor
-from msa_cli.model.scoring import Scoring
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import I64, Encoded, Job, Monitor, Scoring
+from msa_cli.model.arrays import offsets_of
+from msa_cli.model.job import Advance
 
 _BATCH_BYTES = 1 << 26
 _SCORE_BYTES = 32

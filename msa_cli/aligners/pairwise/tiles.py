@@ -17,11 +17,9 @@ from msa_cli.kernels.backend import active_backend
 from msa_cli.kernels.pairwise.pair import from_origin, sweep_tile, trace_tile
 from msa_cli.kernels.pairwise.pair_sweep import START, Edge
 from msa_cli.kernels.threads import parallel_map
+from msa_cli.model import I64, U8, Encoded, Job, Scoring
 from msa_cli.model.alignment import BOTH
-from msa_cli.model.arrays import I64, U8
-from msa_cli.model.job import Advance, Job
-from msa_cli.model.scoring import Scoring
-from msa_cli.model.sequences import Encoded
+from msa_cli.model.job import Advance
 
 R = TypeVar("R")
 

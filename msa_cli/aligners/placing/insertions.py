@@ -5,11 +5,7 @@ import numpy as np
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.guide import guide_for
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, ProfileScoring
-from msa_cli.model.alignment import Layout
-from msa_cli.model.arrays import I64
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
-from msa_cli.model.tree import Tree
+from msa_cli.model import I64, Encoded, Job, Layout, Tree
 from msa_cli.trees.weights import tree_weights
 
 

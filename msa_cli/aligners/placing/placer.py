@@ -13,10 +13,8 @@ from msa_cli.aligners.progressive.stages.profiles import ProfileScoring
 from msa_cli.aligners.seeds.index import LONG_GAP, UniqueKmerIndex
 from msa_cli.aligners.seeds.strand import MAX_PRIMER_LENGTH
 from msa_cli.kernels.seeds.unique import mismatch_costs
-from msa_cli.model.alignment import GAP_CODE, Layout
-from msa_cli.model.arrays import I64, U8, Bools
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import I64, U8, Bools, Encoded, Job, Layout
+from msa_cli.model.alignment import GAP_CODE
 
 
 class Placer:

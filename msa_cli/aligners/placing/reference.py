@@ -5,9 +5,8 @@ import numpy as np
 from msa_cli.aligners.seeds.index import UniqueKmerIndex
 from msa_cli.kernels.seeds.kmers import hash_kmers, is_unambiguous
 from msa_cli.kernels.seeds.unique import SEED_LENGTH
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, SMALL_SAMPLE, U8, distinct, evenly_spaced
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F64, I64, U8, Alphabet, Encoded
+from msa_cli.model.arrays import SMALL_SAMPLE, distinct, evenly_spaced
 
 _SKETCH_SIZE = 20_000
 """A longer sequence is represented by about this many of its k-mers."""

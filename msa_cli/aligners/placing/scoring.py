@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.profiles import ProfileScoring, tuned_scoring
-from msa_cli.model.alphabet import Alphabet
+from msa_cli.model import Alphabet
 
 
 def genome_scoring(alphabet: Alphabet, overrides: Overrides) -> ProfileScoring:

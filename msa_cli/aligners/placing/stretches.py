@@ -3,7 +3,7 @@
 import numpy as np
 
 from msa_cli.aligners.seeds.index import LONG_GAP
-from msa_cli.model.arrays import I64, Bools
+from msa_cli.model import I64, Bools
 
 STRETCH_LENGTH = 256
 """Where tables are needed all along, the query is cut about this often."""

@@ -13,11 +13,8 @@ from msa_cli.aligners.seeds.index import MAX_UNSEEDED_LENGTH
 from msa_cli.kernels.pairwise.pair import trace_pairs
 from msa_cli.kernels.profiles.profile import inside_weights, unweighted_profile
 from msa_cli.kernels.profiles.profile_table import ADJACENT, OUTSIDE
-from msa_cli.model.alignment import GAP_CODE, Layout, slots_along
-from msa_cli.model.arrays import F32, I64, U8
-from msa_cli.model.job import Job, Monitor
-from msa_cli.model.scoring import Scoring
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F32, I64, U8, Encoded, Job, Layout, Monitor, Scoring
+from msa_cli.model.alignment import GAP_CODE, slots_along
 from msa_cli.trees.diversity import diversity_weights
 
 _MAX_PROFILE_CELLS = 1e8

@@ -26,12 +26,7 @@ from msa_cli.aligners.progressive.stages.profiles import (
 from msa_cli.aligners.progressive.stages.refinement import affordable_bipartitions, refine
 from msa_cli.kernels.profiles.profile import unweighted_profile
 from msa_cli.kernels.profiles.profile_table import ADJACENT
-from msa_cli.model.alignment import Layout
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, Bools
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
-from msa_cli.model.tree import Tree
+from msa_cli.model import I64, Alphabet, Bools, Encoded, Job, Layout, Tree
 
 _WINDOW = 60
 """An anchor is extended by this many residues at a time."""

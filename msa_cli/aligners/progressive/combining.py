@@ -12,11 +12,7 @@ from msa_cli.aligners.progressive.time_limit import CELL_SECONDS, require_reach
 from msa_cli.aligners.reliability import set_apart
 from msa_cli.library.alignment_sources import library_of
 from msa_cli.library.support import residue_support
-from msa_cli.model.alignment import Layout
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F32
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F32, Alphabet, Encoded, Job, Layout
 from msa_cli.trees.weights import tree_weights
 
 

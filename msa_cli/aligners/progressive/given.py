@@ -26,11 +26,9 @@ from msa_cli.aligners.progressive.stages.representatives import (
     within_budget,
 )
 from msa_cli.library.settings import settings_for
-from msa_cli.model.alignment import Layout, slots_along
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, MEDIUM_SAMPLE, TINY_SAMPLE, offsets_of
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import I64, Alphabet, Encoded, Job, Layout
+from msa_cli.model.alignment import slots_along
+from msa_cli.model.arrays import MEDIUM_SAMPLE, TINY_SAMPLE, offsets_of
 from msa_cli.trees.diversity import diversity_weights
 from msa_cli.trees.weights import merge_weights
 

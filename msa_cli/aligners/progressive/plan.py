@@ -16,19 +16,9 @@ from msa_cli.aligners.progressive.stages.guide import MAX_SCORED_CELLS
 from msa_cli.aligners.seeds.containment import locate, match_evalues
 from msa_cli.aligners.seeds.contigs import tiled_contig
 from msa_cli.library.settings import memory_needed, settings_for
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import (
-    I64,
-    TINY_SAMPLE,
-    U8,
-    Bools,
-    distinct,
-    evenly_spaced,
-    median,
-    stable_order,
-)
-from msa_cli.model.job import Job, format_size
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import I64, U8, Alphabet, Bools, Encoded, Job
+from msa_cli.model.arrays import TINY_SAMPLE, distinct, evenly_spaced, median, stable_order
+from msa_cli.model.job import format_size
 from msa_cli.scores.significance import MAX_EVALUE, MAX_TEST_CELLS, statistics_for
 
 METHODS = (

@@ -11,12 +11,7 @@ from msa_cli.aligners.progressive.recipe import Outcome, Overrides, Recipe
 from msa_cli.aligners.progressive.stages.duplicates import with_guests
 from msa_cli.kernels.profiles.layouts import compact_rows
 from msa_cli.library.settings import settings_for
-from msa_cli.model.alignment import Layout
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import Bools
-from msa_cli.model.job import Job, Monitor
-from msa_cli.model.sequences import Encoded
-from msa_cli.model.tree import Tree
+from msa_cli.model import Alphabet, Bools, Encoded, Job, Layout, Monitor, Tree
 from msa_cli.trees.grafting import with_ladder, without_last_leaf
 
 _THRESHOLDED_METHODS = ("consistency", "annealing")

@@ -1,7 +1,6 @@
 """Refusing work that would take too long, by an estimate that is the same on every machine."""
 
-from msa_cli.model.errors import LimitError
-from msa_cli.model.job import Job
+from msa_cli.model import Job, LimitError
 
 CELL_SECONDS = 1e-9
 """The time for one cell of an alignment table."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import I64
+from msa_cli.model import I64
 
 
 class MatchChain(NamedTuple):

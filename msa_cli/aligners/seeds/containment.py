@@ -7,10 +7,7 @@ import numpy as np
 from msa_cli.aligners.pairwise import align_pairs, cross_scores
 from msa_cli.aligners.seeds.index import UniqueKmerIndex
 from msa_cli.kernels.seeds.unique import SEED_LENGTH
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, U8
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F64, I64, U8, Alphabet, Encoded, Job
 from msa_cli.scores.significance import MAX_TEST_CELLS, statistics_for
 
 

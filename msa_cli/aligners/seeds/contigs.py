@@ -13,20 +13,8 @@ from msa_cli.aligners.pairwise import align_pair
 from msa_cli.aligners.seeds.overlaps import ReadIndex
 from msa_cli.kernels.seeds.kmers import encode_kmers
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import (
-    I64,
-    MAX_TRIES,
-    TINY_SAMPLE,
-    U8,
-    Bools,
-    offsets_of,
-    ranges,
-    stable_order,
-)
-from msa_cli.model.job import Job
-from msa_cli.model.scoring import ScoringRequest
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import I64, U8, Alphabet, Bools, Encoded, Job, ScoringRequest
+from msa_cli.model.arrays import MAX_TRIES, TINY_SAMPLE, offsets_of, ranges, stable_order
 from msa_cli.scores.significance import MAX_TEST_CELLS, STRICT_EVALUE, statistics_for
 
 _MIN_FIRST_STEP = 0.04

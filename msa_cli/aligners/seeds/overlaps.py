@@ -9,8 +9,8 @@ from msa_cli.aligners.seeds.chains import MatchChain
 from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.kernels.seeds.chaining import chain_seeds
 from msa_cli.kernels.seeds.kmers import encode_kmers
-from msa_cli.model.arrays import I32, I64, U8, Bools, distinct, median, offsets_of, ranges
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import I32, I64, U8, Bools, Encoded
+from msa_cli.model.arrays import distinct, median, offsets_of, ranges
 
 _KMER_BITS = 26
 """A k-mer is sorted with its position as one number, and may take this many of the bits."""

@@ -8,8 +8,8 @@ from typing import Any, Generic, TypeVar
 from msa_cli.cli.boundary import DONE, OVER_LIMIT, status_of
 from msa_cli.cli.options.batch import Batch
 from msa_cli.formats.read import Reading
+from msa_cli.model import Job, Monitor
 from msa_cli.model.errors import MsaError
-from msa_cli.model.job import Job, Monitor
 from msa_cli.workflows.result import Facts, Report
 
 Request = TypeVar("Request")

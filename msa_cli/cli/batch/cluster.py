@@ -15,7 +15,7 @@ from msa_cli.cli.batch.answer import Answer, Deliver, Task, answer_for
 from msa_cli.cli.boundary import BAD_INPUT
 from msa_cli.formats.files.source import loaded
 from msa_cli.kernels.backend import active_backend
-from msa_cli.model.errors import InputError
+from msa_cli.model import InputError
 from msa_cli.model.extras import missing_extra
 from msa_cli.version import __version__
 

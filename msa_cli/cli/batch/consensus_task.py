@@ -5,7 +5,7 @@ from collections.abc import Callable
 from msa_cli.cli.batch.answer import Task
 from msa_cli.formats.read import Reading, read_as_given
 from msa_cli.formats.results.called_bases import write_called
-from msa_cli.model.job import Job
+from msa_cli.model import Job
 from msa_cli.workflows.consensus import ConsensusRequest, find_consensus
 from msa_cli.workflows.result import Report
 

@@ -7,7 +7,7 @@ from typing import Any
 from msa_cli.cli.batch.answer import Deliver, Task, answer_for
 from msa_cli.cli.boundary import OVER_LIMIT
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model.job import Job
+from msa_cli.model import Job
 
 _MIN_LARGE_INPUT_BYTES = 1 << 18
 """An input of this many bytes keeps all the threads busy by itself."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from msa_cli.cli.options.batch import Batch
 from msa_cli.formats.files.destination import COMPRESSED_SUFFIXES, identity_of
-from msa_cli.model.errors import UsageError
+from msa_cli.model import UsageError
 
 _EXTENSION = re.compile(r"(?<=.)\.[A-Za-z][A-Za-z0-9]*$")
 """An extension starts with a letter, since the number in PF00042.27 is part of the name."""

@@ -11,9 +11,8 @@ from msa_cli.cli.output import check_names
 from msa_cli.formats.files.source import loaded
 from msa_cli.formats.read import Reading
 from msa_cli.formats.write import written
+from msa_cli.model import Job, UsageError
 from msa_cli.model.alphabet import Kind
-from msa_cli.model.errors import UsageError
-from msa_cli.model.job import Job
 from msa_cli.workflows.progressive import align_family
 from msa_cli.workflows.progressive_request import EVIDENCE, ProgressiveRequest
 from msa_cli.workflows.result import Report

@@ -15,8 +15,7 @@ from msa_cli.cli.boundary import BAD_INPUT, DONE, OVER_LIMIT
 from msa_cli.cli.options.job import current_monitor
 from msa_cli.cli.output import report_json
 from msa_cli.formats.files.destination import OutputFiles
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Job
+from msa_cli.model import InputError, Job
 from msa_cli.render.text import print_message
 from msa_cli.workflows.result import Facts, Report
 

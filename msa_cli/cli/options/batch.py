@@ -6,7 +6,7 @@ import click
 
 from msa_cli.cli.options.group import option, option_group, switch
 from msa_cli.formats.files.source import STDIN
-from msa_cli.model.errors import UsageError
+from msa_cli.model import UsageError
 
 
 class Batch(NamedTuple):

@@ -18,9 +18,8 @@ from msa_cli.cli.options.group import (
 from msa_cli.cli.options.job import current_monitor
 from msa_cli.formats.files.source import STDIN
 from msa_cli.formats.read import Dots, Names, Reading, read_alignment, read_sequence_sets
-from msa_cli.model.alignment import Alignment
+from msa_cli.model import Alignment, Sequences
 from msa_cli.model.alphabet import Kind
-from msa_cli.model.sequences import Sequences
 
 if TYPE_CHECKING:
     from msa_cli.model.structures import Chain

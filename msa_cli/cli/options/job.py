@@ -5,7 +5,7 @@ import re
 import click
 
 from msa_cli.cli.options.group import option_group
-from msa_cli.model.job import Job
+from msa_cli.model import Job
 from msa_cli.model.machine import default_memory_budget, usable_cores
 from msa_cli.render.monitor import TerminalMonitor
 

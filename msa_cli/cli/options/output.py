@@ -16,7 +16,7 @@ from msa_cli.cli.options.group import (
 from msa_cli.cli.output import ALIGNMENT_FORMATS, AlignmentOutput, Output
 from msa_cli.formats.files.destination import COMPRESSED_SUFFIXES, STDOUT, OutputFiles
 from msa_cli.formats.write import WRITERS
-from msa_cli.model.errors import UsageError
+from msa_cli.model import UsageError
 from msa_cli.render.schemes import SCHEMES
 from msa_cli.workflows.flags import OUTPUT, check
 

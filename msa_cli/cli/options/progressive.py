@@ -17,7 +17,7 @@ from msa_cli.cli.options.group import (
 from msa_cli.cli.options.inputs import structures_option
 from msa_cli.formats.files.source import source_name
 from msa_cli.formats.read import Reading, read_alignment, read_alignments_and_sequences
-from msa_cli.model.errors import UsageError
+from msa_cli.model import UsageError
 from msa_cli.workflows.flags import flag_of
 from msa_cli.workflows.progressive import Family, ProgressiveRequest
 from msa_cli.workflows.progressive_request import CHOICES, EVIDENCE

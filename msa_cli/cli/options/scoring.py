@@ -8,8 +8,8 @@ from msa_cli.cli.options.group import (
     option_group,
 )
 from msa_cli.cli.options.job import current_monitor
+from msa_cli.model import ScoringRequest
 from msa_cli.model.matrices import matrix_names
-from msa_cli.model.scoring import ScoringRequest
 from msa_cli.workflows.scoring import scoring_request
 
 

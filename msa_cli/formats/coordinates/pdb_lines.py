@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 
-from msa_cli.model.errors import InputError
+from msa_cli.model import InputError
 
 _ATOMS = ("ATOM", "HETATM")
 _POSITION = re.compile(r"((?! {8})[ \d.+-]{8}){3}")

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from msa_cli.kernels.library.dense import squared_distances
-from msa_cli.model.arrays import F32, F64
+from msa_cli.model import F32, F64
 from msa_cli.model.structures import C_ALPHA
 
 _PREDICTED = r"(?i)pLDDT|_ma_qa_metric|AlphaFold\S* (\S+ )*?prediction|ESMFold|ColabFold"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from msa_cli.formats.coordinates.pdb_lines import first_model
 from msa_cli.formats.sniff import MMCIF
-from msa_cli.model.errors import InputError
+from msa_cli.model import InputError
 from msa_cli.model.extras import missing_extra
 from msa_cli.model.tracks import MAX_CA_DISTANCE
 from msa_cli.model.wording import shorten

@@ -9,9 +9,8 @@ import numpy as np
 
 from msa_cli.formats.files.source import read_text, source_name
 from msa_cli.formats.tables.cells import Row, is_number, tables_in
+from msa_cli.model import InputError, Sequences
 from msa_cli.model.anchors import Anchors
-from msa_cli.model.errors import InputError
-from msa_cli.model.sequences import Sequences
 from msa_cli.model.wording import did_you_mean, shorten
 
 _FIELDS = "name, position, name, position and length"

@@ -12,10 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from msa_cli.model.arrays import F32
-from msa_cli.model.errors import InputError
+from msa_cli.model import F32, InputError, Monitor
 from msa_cli.model.extras import missing_extra
-from msa_cli.model.job import Monitor
 from msa_cli.model.language_model import Checkpoint
 from msa_cli.model.wording import did_you_mean, shorten
 

@@ -14,9 +14,8 @@ from msa_cli.formats.evidence.structures import read_structures
 from msa_cli.formats.files.source import STDIN, read_text, source_name, streamed_lines
 from msa_cli.formats.readers.biopython import simple_fasta_parser
 from msa_cli.formats.residues.kinds import detect_kind
-from msa_cli.model.errors import InputError
+from msa_cli.model import InputError, Monitor
 from msa_cli.model.evidence import Evidence
-from msa_cli.model.job import Monitor
 
 _BLOCK = 1 << 21
 """A database of homologues is read in blocks of about this many residues."""

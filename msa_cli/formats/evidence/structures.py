@@ -11,8 +11,7 @@ from msa_cli.formats.files.source import read_text, source_name
 from msa_cli.formats.readers.structure import SUFFIXES, chains_in
 from msa_cli.formats.records import Records
 from msa_cli.formats.sniff import sniff_format
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Monitor
+from msa_cli.model import InputError, Monitor
 from msa_cli.model.structures import Chain
 
 _ENDINGS = tuple(suffix + packed for suffix in SUFFIXES for packed in ("", *COMPRESSED_SUFFIXES))

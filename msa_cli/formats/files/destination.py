@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import BinaryIO, Self, TextIO, cast
 
-from msa_cli.model.errors import UsageError
+from msa_cli.model import UsageError
 
 STDOUT = "-"
 _COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}

@@ -2,7 +2,7 @@
 
 import functools
 
-from msa_cli.model.errors import LimitError
+from msa_cli.model import LimitError
 from msa_cli.model.job import format_size
 from msa_cli.model.machine import default_memory_budget
 

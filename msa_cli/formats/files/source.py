@@ -11,7 +11,7 @@ from itertools import chain
 from typing import IO, Any
 
 from msa_cli.formats.files.limits import MAX_ARCHIVE_DEPTH, require_modest_expansion, require_room
-from msa_cli.model.errors import InputError, LimitError
+from msa_cli.model import InputError, LimitError
 
 STDIN = "-"
 

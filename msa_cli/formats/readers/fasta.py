@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from msa_cli.formats.readers.biopython import simple_fasta_parser
 from msa_cli.formats.records import Records, clutter_pattern, first_disallowed, require_allowed
 from msa_cli.formats.residues.placeholders import message_free, without_messages
-from msa_cli.model.errors import InputError
+from msa_cli.model import InputError
 
 _BARE_SEQUENCE = r"[A-Za-z*.-]{30,}|[A-Z*-]{15,}|[ACGTUN-]{8,}"
 _DOT_BRACKET = r"(?=.*\()[][(){}<>.,|&+]{3,}([({\[]-?[\d.]*[^()]{0,30}[)}\]])?"

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 
 from msa_cli.formats.readers.rows import Rows
 from msa_cli.formats.records import GAPS, Records
+from msa_cli.model import InputError, Monitor
 from msa_cli.model.blocks import row_name
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Monitor
 
 _NUMBER = r"(\d{1,18})"
 _MAF_ROW = re.compile(rf"s\s+(\S+)\s+{_NUMBER}\s+{_NUMBER}\s+([-+])\s+{_NUMBER}\s+(\S+)")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from msa_cli.formats.readers.declared import as_declared
 from msa_cli.formats.readers.rows import Rows, filled_lines, first_word
 from msa_cli.formats.records import Records
-from msa_cli.model.errors import InputError
+from msa_cli.model import InputError
 
 
 def parse(text: str, source: str, allowed: bytes) -> Records:

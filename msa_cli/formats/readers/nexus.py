@@ -10,8 +10,8 @@ from urllib.parse import unquote
 from msa_cli.formats.readers.declared import KINDS, as_declared
 from msa_cli.formats.readers.rows import NamedLine, Rows
 from msa_cli.formats.records import TEXT_CHARACTERS, Records
+from msa_cli.model import InputError
 from msa_cli.model.alphabet import DNA, Kind
-from msa_cli.model.errors import InputError
 
 _TOKEN = re.compile(r"[\n\[;]|'[^'\n]*(?:''[^'\n]*)*'|[^\s\[;]+")
 _BRACKET = re.compile(r"[][]")

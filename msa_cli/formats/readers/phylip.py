@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from msa_cli.formats.readers.rows import Rows, filled_lines, first_word
 from msa_cli.formats.records import Records
-from msa_cli.model.errors import InputError
+from msa_cli.model import InputError
 
 _NAME_WIDTH = 10
 _COUNTS = re.compile(r"\s*[0-9]+\s+[0-9]+")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from msa_cli.formats.records import Records, clutter_pattern, require_allowed
 from msa_cli.formats.residues.marks import with_marks_as_gaps
 from msa_cli.formats.residues.placeholders import has_phrase, without_messages
-from msa_cli.model.errors import InputError
+from msa_cli.model import InputError
 from msa_cli.model.wording import shorten
 
 _MAY_BE_CLUTTER = re.compile(r"[\d\u200b\u00ad]")

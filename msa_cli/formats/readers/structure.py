@@ -10,8 +10,7 @@ from msa_cli.formats.coordinates.plddt import is_predicted, trust_in
 from msa_cli.formats.coordinates.protein_chains import AminoAcid, protein_chains, structure_in
 from msa_cli.formats.files.destination import COMPRESSED_SUFFIXES
 from msa_cli.formats.records import Records
-from msa_cli.model.arrays import F32, F64
-from msa_cli.model.errors import InputError
+from msa_cli.model import F32, F64, InputError
 from msa_cli.model.structures import BACKBONE, C_ALPHA, Chain
 from msa_cli.model.tracks import MAX_CA_DISTANCE
 

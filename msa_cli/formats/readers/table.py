@@ -7,7 +7,7 @@ from msa_cli.formats.readers.rows import Rows
 from msa_cli.formats.records import Records
 from msa_cli.formats.residues.placeholders import is_placeholder
 from msa_cli.formats.tables.cells import Row, Table, tables_in
-from msa_cli.model.errors import InputError
+from msa_cli.model import InputError
 from msa_cli.model.names import listed
 
 _SEQUENCE = r"(?i)#?\s*(seq|sequences?|sequenz|s[eé]quence|secuencia)\W*(\(.*|5.*)?$"

@@ -7,7 +7,7 @@ import warnings
 
 from Bio import SeqIO
 
-from msa_cli.model.errors import InputError
+from msa_cli.model import InputError
 
 _SUFFIXES = r"(?i)(\.(ab1|abi|ab|gz|bz2|xz))+$"
 _MAX_QUALITY = 93

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from msa_cli.formats.records import GAPS, Records
-from msa_cli.model.arrays import LARGE_SAMPLE, U8, evenly_spaced
-from msa_cli.model.job import Monitor
+from msa_cli.model import U8, Monitor
+from msa_cli.model.arrays import LARGE_SAMPLE, evenly_spaced
 
 _DOT = ord(".")
 _MIN_DECISIVE_LETTERS = 20

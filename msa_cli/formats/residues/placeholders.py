@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from msa_cli.formats.records import GAPS, Records
-from msa_cli.model.errors import InputError
+from msa_cli.model import InputError
 
 _MAX_LENGTH = 80
 # Each has letters that together occur in no nucleotides, and in no protein either.

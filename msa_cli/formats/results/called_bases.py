@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from msa_cli.formats.writers.fasta import write_rows
-from msa_cli.model.sequences import Sequences
+from msa_cli.model import Sequences
 
 FORMATS = ("fasta", "fastq")
 

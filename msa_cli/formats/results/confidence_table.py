@@ -5,8 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.arrays import F32, F64, I32, I64
+from msa_cli.model import F32, F64, I32, I64, Alignment
 from msa_cli.render.text import tsv_cell
 from msa_cli.scores.column_confidence import column_confidence
 

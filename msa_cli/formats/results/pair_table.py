@@ -6,10 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from msa_cli.aligners.pairwise import PairAlignment
+from msa_cli.model import I64, U8, Scoring, Sequences
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
-from msa_cli.model.arrays import I64, U8, offsets_of, ranges
-from msa_cli.model.scoring import Scoring
-from msa_cli.model.sequences import Sequences
+from msa_cli.model.arrays import offsets_of, ranges
 from msa_cli.render.text import tsv_cell
 
 SCORE_FIELDS = ("query", "target", "score")

@@ -6,8 +6,7 @@ import zlib
 from collections.abc import Sequence
 
 from msa_cli.formats.coordinates.protein_chains import protein_chains, structure_in
-from msa_cli.model.arrays import F32
-from msa_cli.model.errors import UsageError
+from msa_cli.model import F32, UsageError
 from msa_cli.model.structures import Chain
 
 _PDB_CHAINS = string.ascii_uppercase + string.ascii_lowercase + string.digits

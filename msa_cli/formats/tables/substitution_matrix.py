@@ -8,7 +8,7 @@ from itertools import dropwhile
 import numpy as np
 
 from msa_cli.formats.files.source import read_text, source_name
-from msa_cli.model.errors import InputError
+from msa_cli.model import InputError
 from msa_cli.model.matrices import DECIMALS, Matrix, named_matrix
 
 

@@ -8,10 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.kernels.numbers import parse_numbers
-from msa_cli.model.arrays import F64
+from msa_cli.model import F64, InputError, Job
 from msa_cli.model.distances import DistanceMatrix, row_starts
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Job
 from msa_cli.model.names import as_words, lined_up
 from msa_cli.model.wording import shorten
 from msa_cli.render.text import tsv_cell

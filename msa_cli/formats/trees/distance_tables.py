@@ -16,10 +16,9 @@ from msa_cli.formats.trees.distance_matrix import (
     starts_like_matrix,
     warn_of_similarities,
 )
-from msa_cli.model.arrays import F64
+from msa_cli.model import F64, InputError, Job
 from msa_cli.model.distances import DistanceMatrix, row_starts
-from msa_cli.model.errors import InputError, MsaError
-from msa_cli.model.job import Job
+from msa_cli.model.errors import MsaError
 from msa_cli.model.wording import shorten
 
 _BLANKS = ("", "-", "*", "NA", "nan", "NaN", "\N{EN DASH}", "\N{EM DASH}")

@@ -11,11 +11,8 @@ from msa_cli.formats.files.limits import MAX_TREE_DEPTH
 from msa_cli.formats.files.source import read_text, source_name
 from msa_cli.formats.trees.leaves import MARK, NO_ROW, rows_of, without_marks
 from msa_cli.formats.trees.tree_files import TreeText, find_tree
-from msa_cli.model.errors import InputError, LimitError
-from msa_cli.model.job import Monitor
+from msa_cli.model import InputError, LimitError, Monitor, Sequences, Tree
 from msa_cli.model.names import describe_duplicates, listed, require_unique
-from msa_cli.model.sequences import Sequences
-from msa_cli.model.tree import Tree
 from msa_cli.model.wording import shorten
 
 _PLAIN = r"[^][(),:;'\s]"

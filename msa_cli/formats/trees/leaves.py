@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Container, Iterable
 from functools import partial
 
-from msa_cli.model.sequences import Sequences
+from msa_cli.model import Sequences
 
 MARK = r"(?:\{[^{}]*\}|'?[#$@] ?[-+.\d]+(?:[Ee][-+]?\d+)?'?)"
 """Matches a branch mark: HyPhy's `{Foreground}`, or PAML's `#1`, `$1` and `@0.5`."""

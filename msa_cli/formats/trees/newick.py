@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from msa_cli.model.tree import Tree
+from msa_cli.model import Tree
 
 _NEEDS_NO_QUOTES = re.compile(r"[A-Za-z0-9_.|/+#@-]+")
 

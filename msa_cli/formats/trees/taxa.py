@@ -7,9 +7,8 @@ from msa_cli.formats.files.source import plain_lines, plain_start, read_text, so
 from msa_cli.formats.read import Reading, parse_records, refuse_foreign, rows_as_given
 from msa_cli.formats.sniff import guess_format, sniff_format
 from msa_cli.formats.trees.distance_matrix import read_distances, starts_like_matrix
+from msa_cli.model import InputError, Job, UsageError
 from msa_cli.model.distances import DistanceMatrix, Taxa
-from msa_cli.model.errors import InputError, UsageError
-from msa_cli.model.job import Job
 
 
 def read_taxa(paths: Sequence[str], reading: Reading, job: Job) -> Taxa:

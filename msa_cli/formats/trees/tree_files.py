@@ -3,8 +3,7 @@
 import re
 from typing import NamedTuple
 
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Monitor
+from msa_cli.model import InputError, Monitor
 
 _QUOTED = r"'[^'\n]*(?:''[^'\n]*)*'"
 _COMMENT = r"\[(?>(?:[^][]++|\[[^][]*\])*)\]"

@@ -5,12 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from msa_cli.formats.writers.fasta import write_rows
-from msa_cli.model.alignment import GAP, Alignment
+from msa_cli.model import Alignment, Bools, Monitor, Sequences
+from msa_cli.model.alignment import GAP
 from msa_cli.model.alphabet import LOWER_CASE_BIT
-from msa_cli.model.arrays import Bools
-from msa_cli.model.job import Monitor
 from msa_cli.model.names import listed
-from msa_cli.model.sequences import Sequences
 
 # O asks SAM for a free insertion module, and HMMER skips it.
 _RESIDUES = b"ABCDEFGHIJKLMNPQRSTUVWXYZ"

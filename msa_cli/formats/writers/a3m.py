@@ -5,9 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from msa_cli.model.alignment import GAP, Alignment
+from msa_cli.model import Alignment, Bools
+from msa_cli.model.alignment import GAP
 from msa_cli.model.alphabet import LOWER_CASE_BIT
-from msa_cli.model.arrays import CACHED_CELLS, Bools, offsets_of
+from msa_cli.model.arrays import CACHED_CELLS, offsets_of
 
 
 def write_a3m(alignment: Alignment) -> Iterator[bytes]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from msa_cli.model.alignment import Alignment
+from msa_cli.model import Alignment
 from msa_cli.model.names import as_words, lined_up
 from msa_cli.scores.conservation import conservation_marks
 from msa_cli.version import __version__

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.arrays import U8
+from msa_cli.model import U8, Alignment
 
 _LINE_WIDTH = 60
 _LETTERS = np.dtype((np.void, _LINE_WIDTH))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from msa_cli.model.alignment import Alignment
+from msa_cli.model import Alignment
 from msa_cli.model.names import as_words, lined_up
 
 _BLOCK_WIDTH = 50

@@ -5,10 +5,8 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from urllib.parse import quote
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.job import Monitor
+from msa_cli.model import Alignment, Monitor, Sequences
 from msa_cli.model.names import lined_up
-from msa_cli.model.sequences import Sequences
 from msa_cli.model.wording import shorten
 
 _NEEDS_NO_QUOTES = re.compile(r"[A-Za-z][A-Za-z0-9_.]*")

@@ -4,10 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.job import Monitor
+from msa_cli.model import Alignment, Monitor, Sequences
 from msa_cli.model.names import as_words, lined_up
-from msa_cli.model.sequences import Sequences
 from msa_cli.model.wording import shorten
 
 _BLOCK_WIDTH = 60

@@ -4,13 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from msa_cli.model.alignment import Alignment
+from msa_cli.model import F32, F64, U8, Alignment, InputError, Monitor, Sequences
 from msa_cli.model.annotation import BLANK, COMMENT, Annotation
-from msa_cli.model.arrays import F32, F64, U8
-from msa_cli.model.errors import InputError
-from msa_cli.model.job import Monitor
 from msa_cli.model.names import WholeName, as_words, lined_up, listed
-from msa_cli.model.sequences import Sequences
 from msa_cli.scores.column_confidence import column_confidence
 
 _RESERVED_STARTS = ("#", "//")

@@ -12,7 +12,8 @@ import numpy as np
 
 from msa_cli.kernels.backend import BATCH_CELLS, twinned
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import I32, I64, U8, NDArray
+from msa_cli.model import I32, I64, U8
+from msa_cli.model.arrays import NDArray
 
 UNREACHABLE = -(1 << 61)
 

@@ -6,7 +6,7 @@ BLAS is avoided, since the order of its sums, and so their rounding, varies betw
 import numpy as np
 
 from msa_cli.kernels.backend import twinned
-from msa_cli.model.arrays import F32
+from msa_cli.model import F32
 
 
 @twinned

@@ -15,7 +15,7 @@ import numpy as np
 
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import F64
+from msa_cli.model import F64
 
 SHORTEST_SPAN = 4
 """Two bases can pair only if their positions differ by at least this much."""

@@ -18,7 +18,7 @@ import numpy as np
 from msa_cli.kernels.backend import BATCH_CELLS, twinned
 from msa_cli.kernels.library.sparse import EMPTY, Coo, coo_matrix, in_row_order
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import F32, F64, I64, U8
+from msa_cli.model import F32, F64, I64, U8
 
 HIGHEST_ODDS = 40
 """A run of much higher odds would overflow the C twin's single precision."""

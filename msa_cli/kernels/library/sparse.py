@@ -7,7 +7,8 @@ import numpy as np
 
 from msa_cli.kernels.backend import BATCH_CELLS, twinned
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import F32, I32, I64, ArrayLike, NDArray
+from msa_cli.model import F32, I32, I64
+from msa_cli.model.arrays import ArrayLike, NDArray
 
 ENTRY = np.dtype([("row", np.int32), ("column", np.int32), ("value", np.float32)])
 Coo = NDArray[Any]

@@ -7,7 +7,7 @@ import numpy as np
 
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.library.dense import dot_products
-from msa_cli.model.arrays import F32, I64
+from msa_cli.model import F32, I64
 
 
 def moved(points: F32, motion: F32) -> F32:

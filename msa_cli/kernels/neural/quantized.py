@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.kernels.backend import twinned
-from msa_cli.model.arrays import F32, U8
+from msa_cli.model import F32, U8
 
 BLOCK = 32
 """The Hadamard matrix has this size, so a row's length must be a multiple of it."""

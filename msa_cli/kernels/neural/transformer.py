@@ -4,7 +4,7 @@ import numpy as np
 
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import F32
+from msa_cli.model import F32
 
 
 @twinned

@@ -24,9 +24,9 @@ from msa_cli.kernels.pairwise.pair_sweep import (
     sweep,
     walk,
 )
+from msa_cli.model import I32, I64, U8, Encoded
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
-from msa_cli.model.arrays import CACHED_CELLS, I32, I64, U8
-from msa_cli.model.sequences import Encoded
+from msa_cli.model.arrays import CACHED_CELLS
 
 TRACED_CELLS = 1 << 25
 """A batch of pairs has about this many cells, each with a byte of trace."""

@@ -5,7 +5,7 @@ import numpy as np
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.library.sparse import Coo, coo_matrix
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import F32, U8
+from msa_cli.model import F32, U8
 
 _END_SCORE = -1e9
 """The position after each sequence scores this, which ends every segment there."""

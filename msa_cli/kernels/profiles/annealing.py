@@ -12,7 +12,7 @@ import numpy as np
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.library.sparse import Coo, row_starts
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import I32
+from msa_cli.model import I32
 
 
 @twinned

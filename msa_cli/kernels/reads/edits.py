@@ -8,7 +8,8 @@ import numpy as np
 
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import F32, F64, I32, U8, NDArray
+from msa_cli.model import F32, F64, I32, U8
+from msa_cli.model.arrays import NDArray
 
 BAND = 16
 """The band has this many cells at each position of the template."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import I32, I64, U8
+from msa_cli.model import I32, I64, U8
 
 BLOCK = 16
 """Bands are whole blocks of this many cells, so that no vector needs a mask."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import I32, I64
+from msa_cli.model import I32, I64
 
 LOOKBACK = 48
 """A seed may follow any of this many seeds before it."""

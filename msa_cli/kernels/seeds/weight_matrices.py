@@ -4,7 +4,8 @@ import numpy as np
 
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import I64, U8, NDArray
+from msa_cli.model import I64, U8
+from msa_cli.model.arrays import NDArray
 
 LANES = 64
 I16 = NDArray[np.int16]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from msa_cli.kernels.backend import twinned
-from msa_cli.model.arrays import I64, U8
+from msa_cli.model import I64, U8
 
 TRANSITION = 2
 """The exclusive or of the codes of A and G, and of C and T."""

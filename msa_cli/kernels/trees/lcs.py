@@ -9,7 +9,8 @@ import numpy as np
 
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import I32, I64, U8, NDArray
+from msa_cli.model import I32, I64, U8
+from msa_cli.model.arrays import NDArray
 
 _WORD_BITS = 64
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import F64, I64
+from msa_cli.model import F64, I64
 from msa_cli.model.distances import row_starts
 
 

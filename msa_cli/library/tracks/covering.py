@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from msa_cli.library.settings import TRACKS
+from msa_cli.model import Encoded
 from msa_cli.model.arrays import LARGE_SAMPLE, evenly_spaced
-from msa_cli.model.sequences import Encoded
 from msa_cli.trees.lcs_distances import lcs_distances
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from msa_cli.kernels.neural.quantized import Weights
 from msa_cli.kernels.neural.transformer import attend, layer_norm
-from msa_cli.model.arrays import F32, U8
+from msa_cli.model import F32, U8
 from msa_cli.model.language_model import Checkpoint
 
 WINDOW = 1022

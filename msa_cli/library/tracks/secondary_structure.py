@@ -8,8 +8,8 @@ from collections import defaultdict
 
 import numpy as np
 
+from msa_cli.model import I32, U8
 from msa_cli.model.annotation import OPENERS
-from msa_cli.model.arrays import I32, U8
 from msa_cli.model.tracks import STATES, UNPAIRED
 
 _SPELLINGS = ("HGI", "EB", "CLTSP-.~_", "X?")

@@ -1,8 +1,6 @@
 """Figures for print. Each is drawn as SVG, from which PDF and PNG are made."""
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.errors import LimitError
-from msa_cli.model.job import Monitor
+from msa_cli.model import Alignment, LimitError, Monitor
 from msa_cli.render.drawing import Drawing
 from msa_cli.render.figure.alignment import alignment_height, alignment_svg
 from msa_cli.render.figure.converting import PIXELS_PER_POINT, converted, in_known_letters

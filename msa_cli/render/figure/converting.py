@@ -7,8 +7,8 @@ from functools import cache
 from types import ModuleType
 from typing import Any
 
+from msa_cli.model import Monitor
 from msa_cli.model.extras import missing_extra
-from msa_cli.model.job import Monitor
 from msa_cli.model.names import listed
 from msa_cli.render.figure import svg
 

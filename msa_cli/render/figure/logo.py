@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 
-from msa_cli.model.alignment import Alignment
-from msa_cli.model.alphabet import Alphabet
+from msa_cli.model import Alignment, Alphabet
 from msa_cli.model.motif import FoundMotif
 from msa_cli.render.drawing import Drawing
 from msa_cli.render.figure import svg

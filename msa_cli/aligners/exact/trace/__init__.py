@@ -18,12 +18,8 @@ from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.run import align_progressively
 from msa_cli.aligners.progressive.stages.representatives import build_library, within_budget
 from msa_cli.library.settings import POSTERIOR_BYTES, memory_needed, settings_for
-from msa_cli.model.alignment import Layout
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.errors import LimitError
-from msa_cli.model.job import Job
+from msa_cli.model import Alphabet, Encoded, Job, Layout, LimitError
 from msa_cli.model.scoring import quotient
-from msa_cli.model.sequences import Encoded
 
 _METHOD = "branch-and-cut"
 _MAX_RESIDUE_PAIRS = 100_000

@@ -6,7 +6,7 @@ import numpy as np
 
 from msa_cli.aligners.exact.trace.graph import AlignmentGraph
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import F64
+from msa_cli.model import F64
 
 Cycle = tuple[int, ...]
 _MAX_CYCLE_COST = 0.98

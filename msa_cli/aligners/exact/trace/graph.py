@@ -8,9 +8,7 @@ import numpy as np
 
 from msa_cli.kernels.threads import checkpoint, run_stage
 from msa_cli.library import Library
-from msa_cli.model.alignment import Layout
-from msa_cli.model.arrays import I64, Bools
-from msa_cli.model.job import Job
+from msa_cli.model import I64, Bools, Job, Layout
 
 FULL_WEIGHT = 1000
 """An edge with a support of 1 has this weight. Weights are integers, so that proofs are exact."""

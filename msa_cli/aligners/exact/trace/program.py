@@ -20,8 +20,7 @@ from msa_cli.aligners.exact.trace.cycles import Cycle, violated_cycles
 from msa_cli.aligners.exact.trace.graph import FULL_WEIGHT, AlignmentGraph
 from msa_cli.aligners.exact.trace.pairs import refined
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model.arrays import F64, I64
-from msa_cli.model.errors import LimitError
+from msa_cli.model import F64, I64, LimitError
 from msa_cli.model.extras import missing_extra
 
 try:

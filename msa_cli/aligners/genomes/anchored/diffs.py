@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from msa_cli.model import I32, I64, U8, Bools
 from msa_cli.model.alphabet import LOWER_CASE_BIT
-from msa_cli.model.arrays import I32, I64, U8, Bools
 
 _OWN_LETTER = 0x80
 

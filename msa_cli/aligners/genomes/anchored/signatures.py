@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from msa_cli.model.alignment import GAP_CODE, Layout
-from msa_cli.model.alphabet import Alphabet
+from msa_cli.model import Alphabet, Encoded, Layout
+from msa_cli.model.alignment import GAP_CODE
 from msa_cli.model.arrays import MEDIUM_SAMPLE, evenly_spaced
-from msa_cli.model.sequences import Encoded
 
 _SIGNATURE_COLUMNS = 256
 

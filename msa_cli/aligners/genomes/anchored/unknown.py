@@ -6,10 +6,8 @@ from msa_cli.aligners.genomes.anchored.diffs import DiffRow, DiffRows
 from msa_cli.aligners.placing.placer import Placer
 from msa_cli.aligners.progressive.stages.profiles import ProfileScoring
 from msa_cli.kernels.seeds.unique import SEED_LENGTH
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I32, MEDIUM_SAMPLE, TINY_SAMPLE, U8, evenly_spaced
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import I32, U8, Alphabet, Encoded, Job
+from msa_cli.model.arrays import MEDIUM_SAMPLE, TINY_SAMPLE, evenly_spaced
 
 _MAX_DONOR_MISMATCHES = 5
 """A row that gives its gaps may differ in this many of the known letters beside the run."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from msa_cli.model import I64, U8
 from msa_cli.model.alignment import GAP
 from msa_cli.model.alphabet import LOWER_CASE_BIT
-from msa_cli.model.arrays import I64, U8
 
 _MAX_SLIDE = 16
 

@@ -17,12 +17,7 @@ from msa_cli.aligners.placing.stretches import STRETCH_LENGTH
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.stages.profiles import ProfileScoring
 from msa_cli.kernels.threads import run_stage
-from msa_cli.model.alignment import Layout
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, U8
-from msa_cli.model.job import Job, Monitor
-from msa_cli.model.sequences import Encoded
-from msa_cli.model.tree import Tree
+from msa_cli.model import I64, U8, Alphabet, Encoded, Job, Layout, Monitor, Tree
 from msa_cli.trees.linkage import Linkage
 from msa_cli.trees.medoids import medoid_tree
 

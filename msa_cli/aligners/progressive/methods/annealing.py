@@ -11,9 +11,7 @@ from msa_cli.aligners.progressive.stages.representatives import build_library, w
 from msa_cli.aligners.progressive.time_limit import CELL_SECONDS, ENTRY_SECONDS, require_reach
 from msa_cli.library.settings import memory_needed, settings_for
 from msa_cli.library.support import calibration_for
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import Alphabet, Encoded, Job
 
 _ENTRIES = 4
 """In a distant family, a residue has about this many posteriors with each representative."""

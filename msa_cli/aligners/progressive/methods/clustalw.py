@@ -4,9 +4,7 @@ from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.stages.guide import guide_for
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.stages.refinement import longest_edges, refine
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import Alphabet, Encoded, Job
 from msa_cli.trees.weights import tree_weights
 
 

@@ -15,9 +15,7 @@ from msa_cli.aligners.progressive.stages.representatives import (
 )
 from msa_cli.library.settings import TRACKS, Settings, settings_for
 from msa_cli.library.support import calibration_for
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import Alphabet, Encoded, Job
 from msa_cli.trees.weights import merge_weights
 
 

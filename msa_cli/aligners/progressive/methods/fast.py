@@ -12,9 +12,7 @@ from msa_cli.aligners.progressive.stages.refinement import (
     longest_edges,
     refine,
 )
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import Alphabet, Encoded, Job
 from msa_cli.trees.diversity import diversity_weights
 from msa_cli.trees.weights import merge_weights
 

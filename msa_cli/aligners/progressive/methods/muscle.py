@@ -8,10 +8,8 @@ from msa_cli.aligners.progressive.stages.refinement import (
     longest_edges,
     refine,
 )
-from msa_cli.model.alignment import GAP_CODE, Layout
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import Alphabet, Encoded, Job, Layout
+from msa_cli.model.alignment import GAP_CODE
 from msa_cli.scores.sum_of_pairs import sum_of_pairs
 from msa_cli.trees.weights import tree_weights
 

@@ -12,10 +12,7 @@ from msa_cli.aligners.seeds.chains import MatchChain
 from msa_cli.aligners.seeds.index import MAX_UNSEEDED_LENGTH
 from msa_cli.aligners.seeds.overlaps import ReadIndex
 from msa_cli.kernels.reads.graph import BLOCK, LOWEST
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.job import Job
-from msa_cli.model.scoring import Scoring
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import Alphabet, Encoded, Job, Scoring
 
 _MIN_CHAINED_SHARE = 0.8
 """A row is aligned within a band only if its chain of seeds spans this share of it."""

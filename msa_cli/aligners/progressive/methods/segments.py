@@ -7,9 +7,7 @@ from msa_cli.aligners.progressive.stages.guide import guide_for
 from msa_cli.aligners.progressive.time_limit import CELL_SECONDS, ENTRY_SECONDS, require_reach
 from msa_cli.library import Library
 from msa_cli.library.segments import MAX_MATCHES, Segments
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import Alphabet, Encoded, Job
 
 _CROWDING_SECONDS = 4e-7
 """Deep columns merge slowly, which costs this much for each residue and each row."""

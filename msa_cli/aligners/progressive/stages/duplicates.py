@@ -7,10 +7,8 @@ import numpy as np
 
 from msa_cli.aligners.progressive.recipe import Outcome
 from msa_cli.kernels.seeds.kmers import encode_kmers
-from msa_cli.model.alignment import Layout
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import I64, MAX_TRIES, ranges, stable_order
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import I64, Alphabet, Encoded, Layout
+from msa_cli.model.arrays import MAX_TRIES, ranges, stable_order
 from msa_cli.scores.significance import STRICT_EVALUE
 from msa_cli.trees.grafting import with_twigs
 

@@ -18,11 +18,8 @@ from msa_cli.kernels.profiles.profile_table import ADJACENT, OUTSIDE
 from msa_cli.library import Library, pooled
 from msa_cli.library.alignment_sources import library_of
 from msa_cli.library.settings import Settings, starting_model
-from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F32, I32, I64, U8
-from msa_cli.model.scoring import ScoringRequest
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F32, I32, I64, U8, Alphabet, Encoded, Layout, ScoringRequest
+from msa_cli.model.alignment import A_ONLY, B_ONLY
 
 _STRENGTH_OF_ALIGNMENTS = 10
 _MIN_INSIDE = np.float32(1e-6)

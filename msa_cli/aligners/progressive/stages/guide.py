@@ -6,11 +6,7 @@ import numpy as np
 
 from msa_cli.aligners.distances import distances_of, pair_cells
 from msa_cli.aligners.progressive.recipe import Overrides
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, U8
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
-from msa_cli.model.tree import Tree
+from msa_cli.model import F64, U8, Alphabet, Encoded, Job, Tree
 from msa_cli.trees.building import build_tree
 from msa_cli.trees.linkage import Linkage
 from msa_cli.trees.medoids import MAX_LINKED_ROWS, medoid_tree

@@ -12,18 +12,8 @@ from msa_cli.kernels.profiles.layouts import compact_rows
 from msa_cli.kernels.profiles.profile import unweighted_profile
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.substitution import column_odds
-from msa_cli.model.alignment import Layout
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import (
-    CACHED_CELLS,
-    I64,
-    LARGE_SAMPLE,
-    evenly_spaced,
-    median,
-    stable_order,
-)
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import I64, Alphabet, Encoded, Job, Layout
+from msa_cli.model.arrays import CACHED_CELLS, LARGE_SAMPLE, evenly_spaced, median, stable_order
 
 _MAX_TRIED_SHARE = 0.02
 _POOR_SCORE = 0.25

@@ -8,9 +8,8 @@ from collections.abc import Callable
 import numpy as np
 
 from msa_cli.kernels.profiles.layouts import compact_rows
-from msa_cli.model.alignment import Layout
+from msa_cli.model import Encoded, Layout
 from msa_cli.model.arrays import offsets_of
-from msa_cli.model.sequences import Encoded
 
 _FEW, _SHORTEST = 0.05, 20
 _RAGGED = 20

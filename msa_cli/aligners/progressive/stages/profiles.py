@@ -17,14 +17,10 @@ from msa_cli.kernels.profiles.profile import (
     merge_profiles,
 )
 from msa_cli.kernels.profiles.profile_table import ANYWHERE
-from msa_cli.model.alignment import Layout
-from msa_cli.model.alphabet import HYDROPATHY_WINDOW, Alphabet
+from msa_cli.model import Alphabet, Encoded, Job, Layout, Scoring, Tree, UsageError
+from msa_cli.model.alphabet import HYDROPATHY_WINDOW
 from msa_cli.model.arrays import F32, F64, I64, U8
-from msa_cli.model.errors import UsageError
-from msa_cli.model.job import Job
-from msa_cli.model.scoring import Defaults, Scoring
-from msa_cli.model.sequences import Encoded
-from msa_cli.model.tree import Tree
+from msa_cli.model.scoring import Defaults
 from msa_cli.trees.clades import Clade, split_off_clades
 
 PROFILE_SCORES = ("psp", "le")

@@ -6,10 +6,8 @@ import numpy as np
 
 from msa_cli.aligners.progressive.stages.merging import Group, GroupAligner
 from msa_cli.kernels.profiles.layouts import blank_layout, compact_rows, place_rows
-from msa_cli.model.alignment import A_ONLY, B_ONLY, Layout, path_of
-from msa_cli.model.arrays import U8, Bools
-from msa_cli.model.job import Job
-from msa_cli.model.tree import Tree
+from msa_cli.model import U8, Bools, Job, Layout, Tree
+from msa_cli.model.alignment import A_ONLY, B_ONLY, path_of
 
 _MAX_ROWS = 500
 _MAX_CELLS = 1e9

@@ -18,10 +18,8 @@ from msa_cli.library.consistency import ConsistentPosteriors, Representatives
 from msa_cli.library.fitting import fitted_hmm
 from msa_cli.library.settings import POSTERIOR_BYTES, Settings, memory_needed
 from msa_cli.library.terms import BasePairing
-from msa_cli.model.alphabet import Alphabet
-from msa_cli.model.arrays import F64, I64, LARGE_SAMPLE, distinct, evenly_spaced
-from msa_cli.model.job import Job
-from msa_cli.model.sequences import Encoded
+from msa_cli.model import F64, I64, Alphabet, Encoded, Job
+from msa_cli.model.arrays import LARGE_SAMPLE, distinct, evenly_spaced
 from msa_cli.trees.diversity import diversity_weights, sample_by_weight
 from msa_cli.trees.medoids import greedy_medoids
 
