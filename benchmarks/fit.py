@@ -38,7 +38,7 @@ class Method(NamedTuple):
 def _consistency_defaults(family: Family) -> Values:
     settings = settings_for(family.sequences.encoded, family.sequences.alphabet)
     values = settings.model._asdict() | settings._asdict()
-    sizes = ("model", "representatives", "clade", "coverage_window")
+    sizes = ("model", "representatives", "clade", "coverage_window", "max_pair_span")
     return {name: value for name, value in values.items() if name not in sizes}
 
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from msa_cli.kernels.library.folding import SHORTEST_SPAN, pairing_probabilities
 from msa_cli.kernels.library.sparse import Coo, coo_matrix
-from msa_cli.library.settings import MAX_PAIR_SPAN
 from msa_cli.model import U8
 from msa_cli.model.alphabet import RNA
 
@@ -41,13 +40,13 @@ _SCALE_PER_BASE = np.exp(-0.5)
 """Every base weighs this. It changes no probability, and keeps the weights from overflowing."""
 
 
-def base_pairs(codes: U8) -> Coo:
+def base_pairs(codes: U8, max_span: int) -> Coo:
     """Return the probabilities that two bases pair, as a sparse symmetric matrix."""
     n = len(codes)
     kind_of = np.full((len(RNA), len(RNA)), len(_PAIR_TYPES))
     for kind, pair in enumerate(_PAIR_TYPES):
         kind_of[tuple(RNA.encode(pair.encode()))] = kind
-    spans, firsts = np.ogrid[: min(n, MAX_PAIR_SPAN), :n]
+    spans, firsts = np.ogrid[: min(n, max_span), :n]
     seconds = np.minimum(firsts + spans, n - 1)
     outer = kind_of[codes[firsts], codes[seconds]]
     inner = kind_of[codes[seconds - 1], codes[(firsts + 1) % n]]

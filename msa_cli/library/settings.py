@@ -163,6 +163,8 @@ class Settings(NamedTuple):
     """Two bases are up to this much likelier to align when their partners in the fold do."""
     strength: float = 100
     """The score of a pair that surely aligns, in the units of the profile score."""
+    max_pair_span: int = 400
+    """Bases that are further apart than this never pair."""
     closeness: float = 2
     """An intermediate sequence counts as its identity to this power, if the model is `by_pair`."""
     coverage_window: int = 15
@@ -211,8 +213,8 @@ _CELLS_PER_ROW = 1000
 _MAX_ROWS_PER_POSTERIOR = 200
 """In a huge family, these let the library grow with the number of rows."""
 _MAX_FOLDING_STEPS = 5e9
-MAX_PAIR_SPAN = 400
-"""Bases that are further apart than this never pair."""
+DRAFT_PAIR_SPAN = 100
+"""This span is enough to find an RNA among its flanks, and folds long rows far more quickly."""
 POSTERIOR_BYTES = 8 * ENTRY.itemsize
 """A high estimate of the memory for one residue and one representative."""
 
@@ -238,9 +240,10 @@ def settings_for(sequences: Encoded, alphabet: Alphabet) -> Settings:
         clade = 1
     if alphabet.kind == "protein":
         return Settings(_PROTEIN_MODEL, count, clade, temperature=1 / 0.6)
-    steps = (lengths * np.minimum(lengths, MAX_PAIR_SPAN) ** 2).sum() / clade
+    settings = Settings(_NUCLEOTIDE_MODEL, count, clade, strength=300)
+    steps = (lengths * np.minimum(lengths, settings.max_pair_span) ** 2).sum() / clade
     is_folded = sequences.tracks or (alphabet.kind == "rna" and steps <= _MAX_FOLDING_STEPS)
-    return Settings(_NUCLEOTIDE_MODEL, count, clade, pairing=2 if is_folded else 0, strength=300)
+    return settings._replace(pairing=2) if is_folded else settings
 
 
 def memory_needed(sequences: Encoded, settings: Settings) -> tuple[float, float]:
@@ -249,7 +252,7 @@ def memory_needed(sequences: Encoded, settings: Settings) -> tuple[float, float]
     per_residue = settings.representatives * POSTERIOR_BYTES
     shared = 40e6 + 3 * per_residue * longest[: settings.representatives].sum() + 24 * longest.sum()
     cell_bytes = (56 if active_backend() == "numpy" else 4) + (40 if sequences.tracks else 0)
-    folding = 160 * MAX_PAIR_SPAN * bool(settings.pairing)
+    folding = 160 * settings.max_pair_span * bool(settings.pairing)
     return shared, longest[0] * (cell_bytes * longest[:2][-1] + 8 * per_residue + folding)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from msa_cli.kernels.library.sparse import Coo, coo_matrix, multiply_columns
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.base_pairs import base_pairs
+from msa_cli.library.settings import Settings
 from msa_cli.model import I64, Encoded, Job
 from msa_cli.model.arrays import offsets_of
 from msa_cli.model.tracks import UNPAIRED
@@ -28,8 +29,10 @@ class BasePairing:
     """Two bases are likelier to align if their partners in the folded RNA do. A row is
     folded here unless its partners were given."""
 
-    def __init__(self, sequences: Encoded, representatives: I64, weight: float, job: Job) -> None:
-        self._sequences, self._weight = sequences, weight
+    def __init__(
+        self, sequences: Encoded, representatives: I64, settings: Settings, job: Job
+    ) -> None:
+        self._sequences, self._settings = sequences, settings
         rows, offsets = representatives.tolist(), offsets_of(sequences.lengths[representatives])
         folds = parallel_map(self._partners, rows, job.threads)
         self._folded, self._intermediates = dict(zip(rows, folds, strict=True)), int(offsets[-1])
@@ -53,7 +56,7 @@ class BasePairing:
         boosts = multiply_columns(
             a=partial, b=own, a_width=width, b_width=length, cutoff=_MIN_FULL_PRODUCT
         )
-        boosts["value"] = self._weight * np.sqrt(boosts["value"])
+        boosts["value"] = self._settings.pairing * np.sqrt(boosts["value"])
         return boosts
 
     def _partners(self, row: int) -> Coo:
@@ -61,6 +64,6 @@ class BasePairing:
         if tracks and (given := tracks[row].partners) is not None:
             paired = np.flatnonzero(given != UNPAIRED)
             return coo_matrix(paired, given[paired], 1)
-        pairs = base_pairs(self._sequences[row])
+        pairs = base_pairs(self._sequences[row], self._settings.max_pair_span)
         pairs["value"] = np.sqrt(pairs["value"])
         return pairs

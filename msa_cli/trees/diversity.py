@@ -51,6 +51,11 @@ def diverse_rows(weights: F64, limit: int) -> I64:
     return sample_by_weight(weights, size)[0]
 
 
+def weighted_median(values: I64, weights: F64) -> int:
+    order = np.argsort(values, kind="stable")
+    return int(values[order[sample_by_weight(weights[order], 1)[0][0]]])
+
+
 def _sampled_kmers(sequences: Encoded, alphabet: Alphabet) -> tuple[I64, I64]:
     """Each row's distinct k-mers, numbered from 0, and that row. They are sampled by their hashes,
     so that all rows keep the same ones."""

@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -114,6 +115,33 @@ def test_late_strays_are_named_or_mended(streamed):
         assert any(f"'{name}'" in line and advice in line for line in lines)
     out, _ = streamed("new.fa", *ADDING, "--adjust-direction", "--adjust-rotation")
     assert rows_of(out)[-3:-1] == [REFERENCE] * 2
+
+
+@pytest.mark.parametrize("first", ["fragment", "unrelated", "reversed", "rotated"])
+def test_an_odd_first_row_is_the_only_one_that_may_be_blamed(first, streamed):
+    odd = {
+        "fragment": REFERENCE[5000:6500],
+        "unrelated": MAKER.random(12_000),
+        "reversed": turned(REFERENCE),
+        "rotated": REFERENCE[4000:] + REFERENCE[:4000],
+    }
+    Path("new.fa").write_text(records([odd[first], *GENOMES]))
+    warnings = [line for line in streamed("new.fa")[1].splitlines() if "warning" in line]
+    assert len(warnings) == (first != "fragment")
+    assert all(re.search(r"'g0' (would fit|to the rest)", line) for line in warnings)
+    assert not any("', '" in line or "more" in line for line in warnings)
+
+
+def test_a_distant_relative_is_not_called_unrelated(streamed):
+    Path("new.fa").write_text(records([*GENOMES, MAKER.mutant(REFERENCE, 0.4, 0.002)]))
+    assert "warning" not in streamed("new.fa")[1]
+
+
+def test_the_report_has_the_plan_that_was_announced(streamed):
+    _, messages = streamed("new.fa", *ADDING, "--report", "report.json")
+    plan = json.loads(Path("report.json").read_text())["plan"]
+    assert (plan["core"], plan["placed"]) == (1, len(GENOMES))
+    assert all(f"plan: {reason}" in messages for reason in plan["reasons"])
 
 
 @given(st.lists(st.sampled_from([0, 0, 0, 0, 1, 2]), max_size=60), st.integers(0, 99))

@@ -74,7 +74,7 @@ def test_equal_to_the_sum_over_all_structures(n, spans):
 
 
 def test_a_hairpin_folds(backend):
-    cells = base_pairs(RNA.encode(b"AAGGCGCAGCAAAAGCUGCGCCAA"))
+    cells = base_pairs(RNA.encode(b"AAGGCGCAGCAAAAGCUGCGCCAA"), 400)
     likely = cells[cells["value"] > 0.5]
     assert likely["row"].tolist() == [*range(2, 10), *range(14, 22)]
     assert (likely["row"] + likely["column"] == 23).all()

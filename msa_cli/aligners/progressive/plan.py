@@ -20,6 +20,7 @@ from msa_cli.model import I64, U8, Alphabet, Bools, Encoded, Job
 from msa_cli.model.arrays import TINY_SAMPLE, distinct, evenly_spaced, median, stable_order
 from msa_cli.model.job import format_size
 from msa_cli.scores.significance import MAX_EVALUE, MAX_TEST_CELLS, statistics_for
+from msa_cli.trees.diversity import diversity_weights, weighted_median
 
 METHODS = (
     "auto",
@@ -53,7 +54,7 @@ MIN_CONTIG_GROWTH = 1.25
 """Rows tile if their contig is this many times as long as the longest of them."""
 MAX_FRAGMENT_LENGTH = 0.7
 """As a share of the row that holds them. Longer rows always overlap each other well."""
-MIN_FRAGMENT_SPAN = 0.6
+MIN_FRAGMENT_SPAN = 0.35
 """A row lies within a longer one if their match spans this share of it."""
 MIN_OVERLAP = 0.5
 """Two fragments lie apart if they overlap by less than this share of the shorter."""
@@ -65,6 +66,10 @@ MAX_DISTANT_LENGTH = 0.5
 """As a share of the usual full length. A distant row that is longer may be whole, and stays."""
 MIN_READ_SIMILARITY = 0.9
 """Fragments this similar to a longer row are placed as well by a profile as by the library."""
+MIN_FLANKED_LENGTH = 2
+"""An RNA may have flanks if it is this many times as long as usual. Less may only be whole."""
+MIN_FLANKED_SHARE = 0.075
+"""A family is aligned a second time only if such rows are this share of it."""
 MIN_ROWS_TO_REFIT = 2000
 """In a family this large, a few rows weigh too little to be aligned well with the rest."""
 
@@ -83,7 +88,9 @@ class Plan:
     has_fragments: bool = False
     """Whether the core has rows that lie scattered along longer ones."""
     refits: bool = False
-    """Whether misplaced rows and long overhangs are aligned again."""
+    """Whether misplaced rows and long flanks are aligned again."""
+    refolds: bool = False
+    """Whether RNAs are aligned again, without the flanks that a draft shows."""
 
     def reported(self) -> dict[str, object]:
         deferred = int(np.count_nonzero(self.is_deferred))
@@ -158,11 +165,13 @@ def make_plan(
     is_bound = bool(core.tracks or overrides.guide_tree or overrides.min_posterior)
     is_large = len(core) >= MIN_ROWS_TO_REFIT and choice.method in ("consistency", "fast")
     if refits := is_large and not is_bound:
-        reasons.append("in so large a family, misplaced rows and long overhangs are aligned again")
+        reasons.append("in so large a family, misplaced rows and long flanks are aligned again")
+    is_plain = choice.method == "consistency" and not (is_bound or is_large or fragments)
+    if refolds := is_plain and _may_be_flanked_rnas(core, alphabet):
+        reasons.append("some RNAs are much longer than most, so they are folded without flanks")
     reasons.append(choice.reason)
-    return Plan(
-        choice.method, hosts, is_deferred[:count], tuple(reasons), contig, bool(fragments), refits
-    )
+    steps = contig, bool(fragments), refits, refolds
+    return Plan(choice.method, hosts, is_deferred[:count], tuple(reasons), *steps)
 
 
 def plan_addition(
@@ -317,6 +326,14 @@ def _suits_one_library(
     if method == "auto" and not (overrides.scoring or overrides.profile_score):
         method = "consistency" if rows.tracks or suits_a_library(rows, alphabet) else "fast"
     return method == "consistency" and settings_for(rows, alphabet).clade == 1
+
+
+def _may_be_flanked_rnas(rows: Encoded, alphabet: Alphabet) -> bool:
+    if not settings_for(rows, alphabet).pairing:
+        return False
+    weights = diversity_weights(rows, alphabet)
+    is_long = rows.lengths > MIN_FLANKED_LENGTH * weighted_median(rows.lengths, weights)
+    return bool(weights[is_long].sum() >= MIN_FLANKED_SHARE * weights.sum())
 
 
 def are_genomes(rows: Encoded, alphabet: Alphabet) -> bool:

@@ -9,15 +9,19 @@ import numpy as np
 from msa_cli.aligners.progressive.plan import OVERLAPS, Plan, make_plan
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides, Recipe
 from msa_cli.aligners.progressive.stages.duplicates import with_guests
+from msa_cli.aligners.progressive.stages.flanks import (
+    realigned_without_flanks,
+    with_flanks_realigned,
+)
 from msa_cli.kernels.profiles.layouts import compact_rows
-from msa_cli.library.settings import settings_for
+from msa_cli.library.settings import DRAFT_PAIR_SPAN, settings_for
 from msa_cli.model import Alphabet, Bools, Encoded, Job, Layout, Monitor, Tree
+from msa_cli.model.arrays import LARGE_SAMPLE
+from msa_cli.trees.diversity import diversity_weights
 from msa_cli.trees.grafting import with_ladder, without_last_leaf
 
 _THRESHOLDED_METHODS = ("consistency", "annealing")
 """These apply --min-posterior as they merge."""
-_MAX_QUICK_OVERHANGS = 500
-"""Up to this many overhangs are aligned by `fast`, whatever aligned their rows."""
 
 
 def align_progressively(
@@ -75,24 +79,31 @@ def _align_core(
         return _contig_alone(core, alphabet, overrides)
     module = import_module(f"{__package__}.methods.{plan.method}")
     recipe: Recipe = getattr(module, plan.method)
+    if plan.refolds:
+        return _folded_without_flanks(core, alphabet, overrides, job)
     outcome = recipe(core, alphabet, replace(overrides, has_fragments=plan.has_fragments), job)
     if not plan.refits:
         return outcome
     from msa_cli.aligners.progressive.stages.misplaced import with_misplaced_rows_refitted
-    from msa_cli.aligners.progressive.stages.overhangs import with_overhangs_realigned
+
+    def align_flanks(flanks: Encoded) -> Outcome:
+        is_quick = plan.method == "fast" or len(flanks) <= LARGE_SAMPLE
+        method = "fast" if is_quick else "auto"
+        return align_progressively(flanks, alphabet, method, overrides, job.quiet)
 
     layout = with_misplaced_rows_refitted(outcome.layout, core, alphabet, overrides, job)
-    align = partial(_align_overhangs, plan.method, alphabet, overrides, job)
-    return replace(outcome, layout=with_overhangs_realigned(layout, core, align, job.threads))
+    return replace(outcome, layout=with_flanks_realigned(layout, core, align_flanks))
 
 
-def _align_overhangs(
-    method: str, alphabet: Alphabet, overrides: Overrides, job: Job, overhangs: Encoded
-) -> Layout:
-    is_quick = method == "fast" or len(overhangs) <= _MAX_QUICK_OVERHANGS
-    quiet = job.quiet
-    method = "fast" if is_quick else "auto"
-    return align_progressively(overhangs, alphabet, method, overrides, quiet).layout
+def _folded_without_flanks(
+    core: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job
+) -> Outcome:
+    from msa_cli.aligners.progressive.methods.consistency import consistency
+
+    quick = settings_for(core, alphabet)._replace(max_pair_span=DRAFT_PAIR_SPAN)
+    draft = consistency(core, alphabet, overrides, job, quick).layout
+    align = partial(consistency, alphabet=alphabet, overrides=overrides, job=job)
+    return realigned_without_flanks(draft, core, diversity_weights(core, alphabet), align)
 
 
 def _contig_alone(contig: Encoded, alphabet: Alphabet, overrides: Overrides) -> Outcome:

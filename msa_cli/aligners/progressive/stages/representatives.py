@@ -74,7 +74,7 @@ def build_library(
         )
         if not (hmm.parameters.is_global or overrides.shape_the_tree):
             guide = by_containment(guide, sequences, job)
-    terms = [BasePairing(sequences, chosen.rows, settings.pairing, job)] if settings.pairing else []
+    terms = [BasePairing(sequences, chosen.rows, settings, job)] if settings.pairing else []
     source = ConsistentPosteriors(sequences, chosen, hmm, terms, settings, job)
     if guide is None:
         tree_method = overrides.tree_method or _TREE_METHOD

@@ -24,18 +24,31 @@ def assert_in_place(shapes, whole, spans, method):
     return found
 
 
-@given(KINDS, SEEDS, METHODS, st.integers(1, 30), st.sampled_from([60, 400, 2500]))
+@given(KINDS, SEEDS, METHODS, st.integers(2, 30), st.sampled_from([200, 400, 2500]))
 @example("dna", 1, "auto", 2000, 3000)
 @example("protein", 1, "fast", 2000, 500)
-def test_exact_pieces_come_back_in_their_places(kind, seed, method, count, length):
-    shapes = Shapes(kind, seed)
-    whole, spans = shapes.text(length), [(0, length)]
-    shortest = 18 if kind == "dna" else 7
-    for size in shapes.rng.integers(shortest, min(length, shortest * (1 + seed % 8)) + 1, count):
+def test_fragments_with_a_changed_letter_come_back_in_their_places(
+    kind, seed, method, count, length
+):
+    shapes, shortest = Shapes(kind, seed), 30 if kind == "dna" else 14
+    whole, rows = shapes.text(length), []
+    for size in shapes.rng.integers(shortest, shortest * (1 + seed % 4) + 1, count):
         start = shapes.rng.integers(length - size + 1)
-        if whole.count(whole[start : start + size]) == 1:
-            spans.append((start, start + size))
-    assert_in_place(shapes, whole, spans, method)
+        fragment, middle = whole[start : start + size], size // 2
+        other = "C" if fragment[middle] == "A" else "A"
+        rows.append(
+            ("-" * start + fragment[:middle] + other + fragment[middle + 1 :]).ljust(length, "-")
+        )
+    assert not any(row.strip("-") in whole for row in rows)
+    assert msa_cli.progressive([*rows, whole], method=method, type=kind).rows == [*rows, whole]
+
+
+def test_an_exact_substring_follows_its_row_through_that_row_s_gaps():
+    whole = Shapes("protein", 0).text(200)
+    longer = whole[:100] + "WWWWWW" + whole[100:180]
+    found = msa_cli.progressive([whole, longer, whole[90:110]])
+    assert found.rows[2] == ("-" * 90 + whole[90:100] + "-" * 6 + whole[100:110]).ljust(206, "-")
+    assert found.report["plan"]["substrings"] == 1
 
 
 @given(KINDS, SEEDS, METHODS, st.integers(2, 40), st.sampled_from([1, 2, 8]))
@@ -48,7 +61,7 @@ def test_exact_tiles_come_back_in_their_places(kind, seed, method, count, spread
     assert_in_place(shapes, shapes.text(spans[-1][1]), spans, method)
 
 
-def test_the_tree_has_every_row_and_orders_pieces_by_their_starts():
+def test_the_tree_has_every_row_and_orders_fragments_by_their_starts():
     shapes = Shapes("dna", 0)
     whole = shapes.text(300)
     rows = {"late": whole[200:250] + "N", "whole": whole, "early": whole[5:45] + "N"}
@@ -59,7 +72,7 @@ def test_the_tree_has_every_row_and_orders_pieces_by_their_starts():
 
 
 @pytest.mark.parametrize("method", ["auto", "fast"])
-def test_added_pieces_land_where_few_rows_reach(method):
+def test_added_fragments_land_where_few_rows_reach(method):
     whole = Shapes("dna", 3).text(300)
     given = [whole] + ["-" * (150 + k) + whole[150 + k :] for k in range(30)]
     spans = [(3, 25), (40, 62), (90, 112)]
@@ -151,7 +164,7 @@ def test_a_gap_within_a_run_of_n_goes_where_other_rows_have_it(masked):
 
 
 @given(KINDS, SEEDS, st.sampled_from([1, 2, 5, 300]), st.sampled_from([1, 5]))
-def test_inexact_pieces_are_not_stacked_on_each_other(kind, seed, count, scale):
+def test_inexact_fragments_are_not_stacked_on_each_other(kind, seed, count, scale):
     shapes, shortest = Shapes(kind, seed), scale * (24 if kind == "dna" else 14)
     whole = shapes.random(1000)
     pieces = [shapes.piece(whole, shortest, shortest + 5) for _ in range(count)]
