@@ -9,7 +9,7 @@ import numpy as np
 
 from msa_cli.kernels.seeds.kmers import MIXER, encode_kmers
 from msa_cli.model import F64, I64, Alphabet, Encoded
-from msa_cli.model.arrays import CACHED_CELLS, SMALL_SAMPLE, distinct, median
+from msa_cli.model.arrays import CACHED_CELLS, MEDIUM_SAMPLE, SMALL_SAMPLE, distinct, median
 
 _PROTEIN_K = 5
 _NUCLEOTIDE_K = 10
@@ -22,8 +22,8 @@ _ALL_KMERS = 1 << 16
 def diversity_weights(sequences: Encoded, alphabet: Alphabet, rounds: int = 2) -> F64:
     """Each row's weight: 1 if no other is like it, and about 1 / n for each of n near copies.
 
-    The second round restores the weight of a row that only resembles a crowd. Each round also gives
-    more to the oddest rows of a deep family, which harms profiles that have no library to follow.
+    A second round restores the weight of a row that only resembles a crowd. It also gives more to
+    the oddest rows, which harms a deep family, and profiles that have no library to follow.
     """
     kmers, rows = _sampled_kmers(sequences, alphabet)
     counts = np.bincount(rows, minlength=len(sequences))
@@ -34,6 +34,8 @@ def diversity_weights(sequences: Encoded, alphabet: Alphabet, rounds: int = 2) -
         abundance = np.bincount(kmers, weights.take(rows))
         similarity = np.bincount(rows, abundance.take(kmers), len(weights))
         weights[is_sampled] *= counts[is_sampled] / similarity[is_sampled]
+        if weights.sum() > MEDIUM_SAMPLE:
+            break
     weights[~is_sampled] = median(weights[is_sampled])
     return weights
 

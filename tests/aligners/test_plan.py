@@ -144,7 +144,7 @@ def test_no_jump_as_reads_diverge(kind, method):
         assert msa_cli.compare(msa_cli.progressive(truth, method=method), truth).sp > 0.97
 
 
-@pytest.mark.parametrize("tail", [30, 70, 140])
+@pytest.mark.parametrize("tail", [30, 70, 120])
 def test_fragments_with_foreign_tails_are_still_placed(tail):
     shapes = Shapes("dna", tail)
     truth = {

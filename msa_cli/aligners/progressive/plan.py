@@ -54,7 +54,7 @@ MIN_CONTIG_GROWTH = 1.25
 """Rows tile if their contig is this many times as long as the longest of them."""
 MAX_FRAGMENT_LENGTH = 0.7
 """As a share of the row that holds them. Longer rows always overlap each other well."""
-MIN_FRAGMENT_SPAN = 0.35
+MIN_FRAGMENT_SPAN = 0.4
 """A row lies within a longer one if their match spans this share of it."""
 MIN_OVERLAP = 0.5
 """Two fragments lie apart if they overlap by less than this share of the shorter."""
