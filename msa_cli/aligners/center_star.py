@@ -6,9 +6,7 @@ import numpy as np
 
 from msa_cli.aligners.pairwise import PairAlignment
 from msa_cli.aligners.pairwise.series import Pairing, align_series, score_series
-from msa_cli.model import I64, Bools, Encoded, Job, Layout, Scoring
-from msa_cli.model.alignment import A_ONLY, B_ONLY
-from msa_cli.model.arrays import offsets_of
+from msa_cli.model import A_ONLY, B_ONLY, I64, Bools, Encoded, Job, Layout, Scoring, offsets_of
 
 _RESIDUE_BYTES = 24
 

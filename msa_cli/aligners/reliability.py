@@ -15,8 +15,7 @@ from msa_cli.library import Library
 from msa_cli.library.consensus_confidence import ConsensusConfidence
 from msa_cli.library.settings import Settings, settings_for
 from msa_cli.library.support import residue_confidence
-from msa_cli.model import F32, I64, Alphabet, Encoded, Job, Layout
-from msa_cli.model.arrays import offsets_of
+from msa_cli.model import F32, I64, Alphabet, Encoded, Job, Layout, offsets_of
 
 _SIMILAR = 0.9
 """Long rows of this identity are in doubt only near gaps, and need no library."""

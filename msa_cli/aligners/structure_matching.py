@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from msa_cli.aligners.pairwise import align_pair, cross_scores
-from msa_cli.model import I64, U8, Encoded, Job, ScoringRequest, Sequences
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model import A_ONLY, B_ONLY, BOTH, I64, U8, Encoded, Job, ScoringRequest, Sequences
 from msa_cli.model.alphabet import PROTEIN
 from msa_cli.model.structures import Chain, Match
 

@@ -2,12 +2,7 @@
 
 import click
 
-from msa_cli.cli.options.group import (
-    Decorator,
-    option,
-    option_group,
-    switch,
-)
+from msa_cli.cli.options.group import Decorator, option, option_group, switch
 from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_output_options, side_file_option

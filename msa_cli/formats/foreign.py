@@ -27,10 +27,7 @@ _BINARY = {
 _COMMENTS = r"(?>(?:#.*\n\s*)*)"
 _FIELD = r"[^\t\n]*\t"
 _TEXT = {
-    rf"@(HD|SQ|RG|PG)\t|({_FIELD}\d+\t){{2}}\d+\t(\*|(\d+[MIDNSHP=X])+)\t": (
-        "SAM",
-        _SAMTOOLS,
-    ),
+    rf"@(HD|SQ|RG|PG)\t|({_FIELD}\d+\t){{2}}\d+\t(\*|(\d+[MIDNSHP=X])+)\t": ("SAM", _SAMTOOLS),
     r"##fileformat=VCF|#CHROM\tPOS": ("VCF", _BCFTOOLS),
     rf"##gff-version|{_COMMENTS}({_FIELD}){{3}}\d+\t\d+\t{_FIELD}[-+.?]\t[012.]\t": (
         "GFF or GTF annotation",

@@ -4,8 +4,7 @@ import numpy as np
 
 from msa_cli.kernels.library.folding import SHORTEST_SPAN, pairing_probabilities
 from msa_cli.kernels.library.sparse import Coo, coo_matrix
-from msa_cli.model import U8
-from msa_cli.model.alphabet import RNA
+from msa_cli.model import RNA, U8
 
 _MIN_PROBABILITY = 0.005
 _PAIR_TYPES = ("CG", "GC", "GT", "TG", "AT", "TA")

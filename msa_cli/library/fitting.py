@@ -26,8 +26,7 @@ from msa_cli.library.settings import (
     PairParameters,
     Settings,
 )
-from msa_cli.model import F64, Alphabet, Encoded, Job
-from msa_cli.model.arrays import median
+from msa_cli.model import F64, Alphabet, Encoded, Job, median
 from msa_cli.trees.diversity import diverse_rows
 
 _MAX_PAIRS = 32

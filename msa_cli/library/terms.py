@@ -8,8 +8,7 @@ from msa_cli.kernels.library.sparse import Coo, coo_matrix, multiply_columns
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.base_pairs import base_pairs
 from msa_cli.library.settings import Settings
-from msa_cli.model import I64, Encoded, Job
-from msa_cli.model.arrays import offsets_of
+from msa_cli.model import I64, Encoded, Job, offsets_of
 from msa_cli.model.tracks import UNPAIRED
 
 _MIN_PARTIAL_PRODUCT = 0.003

@@ -12,8 +12,7 @@ from msa_cli.library.family_hmm import FamilyHmm, lcs_similarities
 from msa_cli.library.pair_hmm import FIRST
 from msa_cli.library.settings import TRACKS
 from msa_cli.library.substitution import background
-from msa_cli.model import F32, U8, Encoded
-from msa_cli.model.alphabet import PROTEIN
+from msa_cli.model import F32, PROTEIN, U8, Encoded
 from msa_cli.model.tracks import Tracks
 
 _MIN_BORROWING_POSTERIOR = 0.05

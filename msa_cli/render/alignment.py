@@ -10,8 +10,7 @@ from rich.console import Console
 from rich.style import Style
 from rich.text import Text
 
-from msa_cli.model import U8, Alignment, Alphabet
-from msa_cli.model.alignment import GAP
+from msa_cli.model import GAP, U8, Alignment, Alphabet
 from msa_cli.model.arrays import CACHED_CELLS
 from msa_cli.render.drawing import PLAIN, Drawing
 from msa_cli.render.labels import TICK, label, ruler

@@ -5,8 +5,7 @@ from rich.text import Text
 
 from msa_cli.aligners.pairwise import PairAlignment
 from msa_cli.aligners.pairwise.optima import DpTable
-from msa_cli.model import Scoring
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model import A_ONLY, B_ONLY, BOTH, Scoring
 
 _ON_PATH = "bold green"
 _OFF_PATH = "dim"

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from msa_cli.kernels.backend import active_backend, available_backends
-from msa_cli.model import Monitor
-from msa_cli.model.job import Advance
+from msa_cli.model import Advance, Monitor
 from msa_cli.render.text import print_message
 
 if TYPE_CHECKING:

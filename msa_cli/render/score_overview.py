@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from msa_cli.model import F64, I64, U8
-from msa_cli.model.alignment import GAP_CODE
+from msa_cli.model import F64, GAP_CODE, I64, U8
 from msa_cli.model.arrays import CACHED_CELLS
 from msa_cli.trees.linkage import Linkage
 

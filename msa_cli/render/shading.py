@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from msa_cli.model import U8, Alignment
-from msa_cli.model.alignment import GAP
+from msa_cli.model import GAP, U8, Alignment
 from msa_cli.render.schemes import SCALES
 from msa_cli.scores.column_confidence import ROUNDING
 from msa_cli.scores.conservation import column_conservation, residue_identity

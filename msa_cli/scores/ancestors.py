@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from msa_cli.model import U8, Scoring, Tree
+from msa_cli.model import U8, Advance, Scoring, Tree
 from msa_cli.model.arrays import NDArray
-from msa_cli.model.job import Advance
 from msa_cli.scores.cell_scores import CellScores
 
 _BLOCK_COLUMNS = 1024

@@ -9,8 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from msa_cli.model import I64, U8, Scoring
-from msa_cli.model.alignment import GAP_CODE
+from msa_cli.model import GAP_CODE, I64, U8, Scoring
 
 GapModel = Literal["natural", "quasi-natural"]
 """A natural gap in a pair of rows continues across columns where both rows have a gap. A

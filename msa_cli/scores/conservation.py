@@ -5,8 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from msa_cli.model import F64, I64, Alignment, Alphabet
-from msa_cli.model.alignment import GAP
+from msa_cli.model import F64, GAP, I64, Alignment, Alphabet
 
 # Clustal's groups of amino acids that are strongly and weakly alike.
 _STRONG_GROUPS = ("STA", "NEQK", "NHQK", "NDEQ", "QHRK", "MILV", "MILF", "HY", "FYW")

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from msa_cli.model import I64, U8, Scoring
-from msa_cli.model.job import Advance
+from msa_cli.model import I64, U8, Advance, Scoring
 from msa_cli.model.scoring import quotient
 from msa_cli.scores.cell_scores import GapModel as GapModel
 from msa_cli.scores.pair_scores import pair_scores

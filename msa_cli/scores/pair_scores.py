@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from msa_cli.model import I64, U8, Bools, Scoring
-from msa_cli.model.alignment import GAP_CODE
+from msa_cli.model import GAP_CODE, I64, U8, Bools, Scoring
 from msa_cli.model.arrays import CACHED_CELLS, NDArray, offsets_of
 from msa_cli.scores.cell_scores import CellScores, GapModel
 

@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from msa_cli.model import I32, I64, U8, Bools, Scoring
+from msa_cli.model import I32, I64, U8, Advance, Bools, Scoring
 from msa_cli.model.arrays import CACHED_CELLS, NDArray
-from msa_cli.model.job import Advance
 from msa_cli.scores.cell_scores import CellScores, GapModel
 
 _RESIDUE = 0

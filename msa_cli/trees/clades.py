@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.model import F64, I64, Tree
-from msa_cli.model.arrays import stable_order
+from msa_cli.model import F64, I64, Tree, stable_order
 
 
 class Clade(NamedTuple):

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model import F64, I64, Encoded, Job, Monitor, Tree
+from msa_cli.model import F64, I64, Advance, Encoded, Job, Monitor, Tree
 from msa_cli.model.arrays import LARGE_SAMPLE, evenly_spaced, stable_order
-from msa_cli.model.job import Advance
 from msa_cli.trees.lcs_distances import BLOCK_ROWS, all_lcs_distances, lcs_distances
 from msa_cli.trees.linkage import Linkage
 

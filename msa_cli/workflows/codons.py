@@ -5,8 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from msa_cli.aligners.frames import find_frames
-from msa_cli.model import F32, I64, U8, Bools, Encoded, InputError, Job, Layout, Sequences
-from msa_cli.model.alphabet import PROTEIN
+from msa_cli.model import F32, I64, PROTEIN, U8, Bools, Encoded, InputError, Job, Layout, Sequences
 from msa_cli.model.arrays import evenly_spaced, offsets_of
 from msa_cli.model.coding import (
     STOP,

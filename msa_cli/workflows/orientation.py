@@ -8,8 +8,7 @@ import numpy as np
 
 from msa_cli.aligners.progressive.plan import MIN_GENOME_LENGTH
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model import Job, Sequences
-from msa_cli.model.arrays import evenly_spaced
+from msa_cli.model import Job, Sequences, evenly_spaced
 from msa_cli.model.names import listed
 from msa_cli.model.wording import first_few, shorten
 from msa_cli.workflows.progressive_request import ProgressiveRequest

@@ -6,6 +6,7 @@ its differences from the reference until the last has come.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,10 +19,10 @@ from msa_cli.aligners.placing.reference import choose_reference
 from msa_cli.aligners.placing.scoring import fragment_scoring, genome_scoring
 from msa_cli.aligners.progressive.methods.anchored import ReferenceAligner
 from msa_cli.aligners.progressive.plan import Plan, make_plan, plan_addition
+from msa_cli.aligners.progressive.stages.duplicates import Hosts
 from msa_cli.aligners.seeds.strand import find_reversed
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model import U8, Alignment, Encoded, Job, Sequences
-from msa_cli.model.alignment import GAP
+from msa_cli.model import GAP, U8, Alignment, Encoded, Job, Sequences
 from msa_cli.model.arrays import CACHED_CELLS
 from msa_cli.model.coding import turned_round
 from msa_cli.model.names import describe_duplicates
@@ -83,8 +84,9 @@ class Stream:
         self._fixed = Sequences.joined([self._fixed, self._typical])
         is_long = len(self._typical.residues[0]) >= _MIN_LENGTH_FOR_THREADS
         self._threads = job.threads if is_long else 1
-        self._reasons = [plan.reasons[-1], "the input is large, so it is read a batch at a time"]
-        for reason in self._reasons:
+        reasons = plan.reasons[-1], "the input is large, so it is read a batch at a time"
+        self._plan = replace(plan, hosts=Hosts.own(0), reasons=reasons)
+        for reason in reasons:
             job.monitor.note(f"plan: {reason}")
         job.monitor.note("method: anchored, a batch at a time")
 
@@ -106,13 +108,7 @@ class Stream:
             "reversed": self._turned if request.adjust_direction else None,
             "rotated": self._shifts if request.adjust_rotation else None,
             "pieces": 0,
-            "plan": {
-                "core": core,
-                "placed": self._count - core,
-                "copies": 0,
-                "substrings": 0,
-                "reasons": self._reasons,
-            },
+            "plan": self._plan.reported() | {"core": core, "placed": self._count - core},
             "dropped": self._dropped.runs if request.keep_length else None,
         }
         return alignment_report(

@@ -14,8 +14,7 @@ from msa_cli.library.tracks.covering import covering_rows, rows_to_embed
 from msa_cli.library.tracks.esm import Esm, memory_needed
 from msa_cli.library.tracks.homologs import homolog_profiles, require_pyhmmer
 from msa_cli.library.tracks.secondary_structure import partners_in, states_in
-from msa_cli.model import F32, U8, Encoded, InputError, Job, Sequences
-from msa_cli.model.alphabet import PROTEIN
+from msa_cli.model import F32, PROTEIN, U8, Encoded, InputError, Job, Sequences
 from msa_cli.model.evidence import Database, Evidence
 from msa_cli.model.language_model import Checkpoint
 from msa_cli.model.names import listed, require_unique

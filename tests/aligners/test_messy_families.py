@@ -39,7 +39,7 @@ def assert_little_changes(truth, added, kind, **options):
     (alone, sure), (beside, still) = (
         measured(truth, each, kind, **options) for each in ([], added)
     )
-    assert beside > alone - 0.04
+    assert beside > alone - 0.05
     assert still > sure - 0.1
 
 

@@ -9,8 +9,7 @@ from msa_cli.aligners.progressive.plan import MAX_FRAGMENT_LENGTH
 from msa_cli.aligners.seeds.chains import heaviest_chain
 from msa_cli.aligners.seeds.index import UniqueKmerIndex
 from msa_cli.aligners.seeds.strand import other_strand
-from msa_cli.model import I64, U8, Encoded
-from msa_cli.model.alphabet import DNA
+from msa_cli.model import DNA, I64, U8, Encoded
 from msa_cli.model.arrays import MAX_TRIES, TINY_SAMPLE, evenly_spaced
 
 if TYPE_CHECKING:

@@ -9,8 +9,7 @@ from msa_cli.aligners.seeds.index import UniqueKmerIndex
 from msa_cli.aligners.seeds.strand import MAX_PRIMER_LENGTH, rows_on_other_strand
 from msa_cli.kernels.profiles.profile import unweighted_profile
 from msa_cli.library.substitution import column_odds
-from msa_cli.model import F64, Alphabet, Encoded, Layout
-from msa_cli.model.alignment import GAP_CODE
+from msa_cli.model import F64, GAP_CODE, Alphabet, Encoded, Layout
 from msa_cli.model.arrays import (
     CACHED_CELLS,
     MEDIUM_SAMPLE,

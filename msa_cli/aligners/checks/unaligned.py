@@ -3,8 +3,7 @@
 import numpy as np
 
 from msa_cli.aligners.pairwise import all_pair_scores
-from msa_cli.model import U8, Alignment, Encoded, Job
-from msa_cli.model.alignment import GAP_CODE
+from msa_cli.model import GAP_CODE, U8, Alignment, Encoded, Job
 from msa_cli.model.arrays import TINY_SAMPLE
 from msa_cli.scores.significance import statistics_for
 

@@ -14,8 +14,7 @@ from msa_cli.aligners.consensus.pileup import MAX_SHORT_GAP, long_gaps, stretche
 from msa_cli.aligners.consensus.polishing import Polished, best_edits
 from msa_cli.aligners.consensus.repeats import other_counts, other_spellings
 from msa_cli.kernels.reads.edits import DELETION, INSERTIONS
-from msa_cli.model import F32, F64, I64, Bools, Job
-from msa_cli.model.arrays import median
+from msa_cli.model import F32, F64, I64, Bools, Job, median
 
 _MIN_ALLELE_SHARE = 0.15
 _MIN_ALLELE_READS = 2

@@ -9,8 +9,7 @@ from msa_cli.aligners.consensus.columns import Votes, meanings
 from msa_cli.aligners.consensus.pileup import Pileup
 from msa_cli.aligners.consensus.polishing import Polished
 from msa_cli.kernels.reads.edits import DELETION, INSERTIONS, LETTERS
-from msa_cli.model import F32, F64, I64, U8, Alphabet
-from msa_cli.model.alphabet import DNA
+from msa_cli.model import DNA, F32, F64, I64, U8, Alphabet
 
 _BITS = 1 << np.arange(4)
 _MAX_QUALITY = 60

@@ -12,8 +12,7 @@ from msa_cli.aligners.seeds.chains import MatchChain
 from msa_cli.aligners.seeds.overlaps import Overlap, ReadIndex
 from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.kernels.threads import run_stage
-from msa_cli.model import F64, I32, I64, U8, Bools, Encoded, Job, Scoring
-from msa_cli.model.alphabet import DNA
+from msa_cli.model import DNA, F64, I32, I64, U8, Bools, Encoded, Job, Scoring
 
 _DRAFT_DEPTH = 7
 _LAP = 200

@@ -6,8 +6,7 @@ import numpy as np
 
 from msa_cli.aligners.consensus.columns import meanings
 from msa_cli.kernels.reads.edits import INSERTED, LETTERS, SKIPPED
-from msa_cli.model import F32, F64, I64, U8
-from msa_cli.model.alphabet import DNA
+from msa_cli.model import DNA, F32, F64, I64, U8
 
 RUN_POSITIONS = 4
 """This many positions in a run of one base have rates of their own; later ones share the last."""

@@ -11,8 +11,7 @@ from msa_cli.aligners.consensus.error_model import ErrorModel, Runs
 from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.kernels.reads.edits import DELETION, LETTERS, LONGEST_STEP, weigh_edits
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model import F32, I32, I64, U8, Bools, Encoded, Job
-from msa_cli.model.alphabet import DNA
+from msa_cli.model import DNA, F32, I32, I64, U8, Bools, Encoded, Job
 from msa_cli.model.arrays import NDArray
 
 MAX_SHORT_GAP = 6

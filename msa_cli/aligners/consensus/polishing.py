@@ -9,8 +9,7 @@ from msa_cli.aligners.consensus.drafts import sample_to_depth
 from msa_cli.aligners.consensus.error_model import RUN_POSITIONS, ErrorModel, Events, Runs
 from msa_cli.aligners.consensus.pileup import Pileup, stretches
 from msa_cli.kernels.reads.edits import DELETION, EDITS, INSERTIONS
-from msa_cli.model import F32, F64, I64, U8, Bools, Job
-from msa_cli.model.arrays import offsets_of
+from msa_cli.model import F32, F64, I64, U8, Bools, Job, offsets_of
 
 _MAX_ROUNDS = 10
 _LEARNING_ROUNDS = 5

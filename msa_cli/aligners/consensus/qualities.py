@@ -6,8 +6,7 @@ import numpy as np
 
 from msa_cli.aligners.consensus.error_model import NO_QUALITY
 from msa_cli.aligners.consensus.pileup import Reads
-from msa_cli.model import U8, Encoded
-from msa_cli.model.alphabet import DNA
+from msa_cli.model import DNA, U8, Encoded
 
 _GOOD_QUALITY = 20.0
 _BELOW_BEST = 2.5

@@ -104,9 +104,8 @@ def _first_incumbent(
 ) -> Incumbent:
     """The better of two progressive alignments, and the sum of the pairs' own optima."""
     sequences, scoring = problem.sequences, problem.objective.scoring
-    quiet = job.quiet
     layouts = [
-        align_progressively(sequences, alphabet, "auto", Overrides(request), quiet).layout
+        align_progressively(sequences, alphabet, "auto", Overrides(request), job.quiet).layout
         for request in (flags, ScoringRequest.of(scoring, alphabet))
     ]
     layout = max(layouts, key=problem.score)

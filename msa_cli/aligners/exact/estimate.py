@@ -9,9 +9,7 @@ from msa_cli.aligners.exact.problem import Problem
 from msa_cli.kernels.exact.estimates import LANES, MAX_REGRET, suffix_scores, triple_regrets
 from msa_cli.kernels.exact.search import Space
 from msa_cli.kernels.threads import checkpoint, parallel_map
-from msa_cli.model import I32, I64, U8, Job
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
-from msa_cli.model.arrays import offsets_of
+from msa_cli.model import A_ONLY, B_ONLY, BOTH, I32, I64, U8, Job, offsets_of
 
 _MAX_DETOUR = 10_000
 """Detours are capped at this many quanta, so that their sums fit 16 bits."""

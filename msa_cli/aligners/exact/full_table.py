@@ -7,8 +7,7 @@ import numpy as np
 from msa_cli.aligners.exact.problem import Problem
 from msa_cli.kernels.exact.estimates import NEITHER, STEP_OF
 from msa_cli.kernels.exact.lattice import best_moves
-from msa_cli.model import Layout
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model import A_ONLY, B_ONLY, BOTH, Layout
 
 
 def table_size(problem: Problem) -> tuple[float, float]:

@@ -6,8 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from msa_cli.model import I32, I64, Encoded, Layout
-from msa_cli.model.alignment import GAP_CODE
+from msa_cli.model import GAP_CODE, I32, I64, Encoded, Layout
 from msa_cli.scores.objective import Objective
 
 

@@ -24,8 +24,7 @@ from msa_cli.kernels.exact.triples import (
     triple_suffixes,
 )
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model import F32, I32, I64, Job
-from msa_cli.model.arrays import offsets_of
+from msa_cli.model import F32, I32, I64, Job, offsets_of
 
 T = TypeVar("T")
 

@@ -9,8 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from msa_cli.model import I32, U8, Scoring
-from msa_cli.model.alphabet import PROTEIN
+from msa_cli.model import I32, PROTEIN, U8, Scoring
 from msa_cli.model.coding import ATG, FIRST_PAIR, FIRST_SINGLE, STOP, WORDS, meanings_of
 from msa_cli.model.matrices import named_matrix
 

@@ -9,9 +9,7 @@ from msa_cli.aligners.frames.frameshifts import frame_by
 from msa_cli.aligners.frames.gene import Gene
 from msa_cli.aligners.frames.reading_scores import word_scoring
 from msa_cli.aligners.pairwise import cross_scores
-from msa_cli.model import F64, I64, U8, Encoded, Job, ScoringRequest
-from msa_cli.model.alphabet import PROTEIN
-from msa_cli.model.arrays import evenly_spaced
+from msa_cli.model import F64, I64, PROTEIN, U8, Encoded, Job, ScoringRequest, evenly_spaced
 from msa_cli.model.coding import Frame, meanings_of
 from msa_cli.scores.significance import statistics_for
 

@@ -7,8 +7,7 @@ import numpy as np
 from msa_cli.aligners.graph.bands import band_along
 from msa_cli.aligners.seeds.chains import MatchChain
 from msa_cli.kernels.reads.graph import BLOCK, CELL_BYTES, align_to_graph
-from msa_cli.model import I32, U8, Job, Layout, Scoring
-from msa_cli.model.arrays import distinct, offsets_of
+from msa_cli.model import I32, U8, Job, Layout, Scoring, distinct, offsets_of
 
 Mode = Literal["global", "overlap", "local"]
 

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.aligners.motifs.background import log_background
-from msa_cli.model import F64, I64, Alphabet, Bools, Encoded
-from msa_cli.model.arrays import offsets_of
+from msa_cli.model import F64, I64, Alphabet, Bools, Encoded, offsets_of
 
 FLANK = 4
 """Each sequence is padded with this many unknown letters, so a site can be widened by as many."""

@@ -7,8 +7,7 @@ import numpy as np
 from msa_cli.aligners.pairwise.scheme import Mode, Node, PairAlignment, scheme_for
 from msa_cli.kernels.pairwise.pair import from_origin
 from msa_cli.kernels.pairwise.pair_sweep import Edge, paired_letters, sweep
-from msa_cli.model import U8, Bools, Job, Scoring
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model import A_ONLY, B_ONLY, BOTH, U8, Bools, Job, Scoring
 
 _NODE_BYTES = 400
 _ADVICE = "align without listing every optimum, or raise --max-memory"

@@ -7,8 +7,7 @@ import numpy as np
 from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment, scheme_for
 from msa_cli.kernels.pairwise.pair import TRACED_CELLS, trace_pairs
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model import I64, U8, Encoded, Job, Scoring
-from msa_cli.model.arrays import offsets_of
+from msa_cli.model import I64, U8, Encoded, Job, Scoring, offsets_of
 
 _MAX_WHOLE_TABLE_CELLS = 1 << 23
 """A larger table is aligned by tiles."""

@@ -6,8 +6,7 @@ from typing import Literal, NamedTuple, TypedDict, get_args
 import numpy as np
 
 from msa_cli.kernels.pairwise.pair_sweep import score_bits
-from msa_cli.model import I32, I64, U8, Scoring
-from msa_cli.model.alignment import A_ONLY, B_ONLY
+from msa_cli.model import A_ONLY, B_ONLY, I32, I64, U8, Scoring
 
 Mode = Literal["global", "local", "semiglobal"]
 MODES: tuple[Mode, ...] = get_args(Mode)

@@ -8,8 +8,7 @@ from msa_cli.aligners.pairwise.scheme import Mode, scheme_for
 from msa_cli.kernels.backend import active_backend
 from msa_cli.kernels.pairwise.pair import score_grid
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model import I64, Bools, Encoded, Job, Scoring
-from msa_cli.model.arrays import stable_order
+from msa_cli.model import I64, Bools, Encoded, Job, Scoring, stable_order
 
 _MAX_LANE_LENGTH = 4096
 """A pair with a longer sequence is scored by tiles."""

@@ -10,9 +10,7 @@ import numpy as np
 from msa_cli.aligners.pairwise.paths import align_pairs
 from msa_cli.aligners.pairwise.scheme import Mode, PairAlignment
 from msa_cli.aligners.pairwise.scores import all_pair_scores, cross_scores
-from msa_cli.model import I64, Encoded, Job, Monitor, Scoring
-from msa_cli.model.arrays import offsets_of
-from msa_cli.model.job import Advance
+from msa_cli.model import I64, Advance, Encoded, Job, Monitor, Scoring, offsets_of
 
 _BATCH_BYTES = 1 << 26
 _SCORE_BYTES = 32

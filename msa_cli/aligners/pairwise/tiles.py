@@ -17,9 +17,7 @@ from msa_cli.kernels.backend import active_backend
 from msa_cli.kernels.pairwise.pair import from_origin, sweep_tile, trace_tile
 from msa_cli.kernels.pairwise.pair_sweep import START, Edge
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model import I64, U8, Encoded, Job, Scoring
-from msa_cli.model.alignment import BOTH
-from msa_cli.model.job import Advance
+from msa_cli.model import BOTH, I64, U8, Advance, Encoded, Job, Scoring
 
 R = TypeVar("R")
 

@@ -12,8 +12,7 @@ from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.profiles import ProfileScoring
 from msa_cli.kernels.profiles.layouts import blank_layout, place_rows
 from msa_cli.kernels.threads import run_stage
-from msa_cli.model import I64, Alphabet, Bools, Encoded, Job, Layout
-from msa_cli.model.arrays import distinct, offsets_of
+from msa_cli.model import I64, Alphabet, Bools, Encoded, Job, Layout, distinct, offsets_of
 
 
 def with_rows_placed(

@@ -13,8 +13,7 @@ from msa_cli.aligners.progressive.stages.profiles import ProfileScoring
 from msa_cli.aligners.seeds.index import LONG_GAP, UniqueKmerIndex
 from msa_cli.aligners.seeds.strand import MAX_PRIMER_LENGTH
 from msa_cli.kernels.seeds.unique import mismatch_costs
-from msa_cli.model import I64, U8, Bools, Encoded, Job, Layout
-from msa_cli.model.alignment import GAP_CODE
+from msa_cli.model import GAP_CODE, I64, U8, Bools, Encoded, Job, Layout
 
 
 class Placer:

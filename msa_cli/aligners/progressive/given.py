@@ -21,10 +21,7 @@ from msa_cli.aligners.progressive.stages.expected_accuracy import (
 from msa_cli.aligners.progressive.stages.guide import guide_for, guide_from, quick_distances
 from msa_cli.aligners.progressive.stages.merging import Group, Merger, merge_along
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
-from msa_cli.aligners.progressive.stages.representatives import (
-    build_library,
-    within_budget,
-)
+from msa_cli.aligners.progressive.stages.representatives import build_library, within_budget
 from msa_cli.library.settings import settings_for
 from msa_cli.model import I64, Alphabet, Encoded, Job, Layout
 from msa_cli.model.alignment import slots_along

@@ -93,19 +93,9 @@ class Plan:
     """Whether RNAs are aligned again, without the flanks that a draft shows."""
 
     def reported(self) -> dict[str, object]:
-        deferred = int(np.count_nonzero(self.is_deferred))
-        return {
-            "core": len(self.is_deferred) - deferred,
-            "placed": deferred,
-            "copies": self.hosts.copies,
-            "substrings": self.hosts.substrings,
-            "reasons": list(self.reasons),
-        }
-
-
-class Choice(NamedTuple):
-    method: str
-    reason: str
+        hosts, placed = self.hosts, int(np.count_nonzero(self.is_deferred))
+        counts = {"core": len(self.is_deferred) - placed, "placed": placed, "copies": hosts.copies}
+        return {**counts, "substrings": hosts.substrings, "reasons": list(self.reasons)}
 
 
 class Fragments(NamedTuple):
@@ -159,19 +149,19 @@ def make_plan(
 
     core = rows.take(np.flatnonzero(~is_deferred)) if is_deferred.any() else rows
     if contig is not None and len(core) == 1:
-        choice = Choice(OVERLAPS, "every row is placed on the contig")
+        method, reason = OVERLAPS, "every row is placed on the contig"
     else:
-        choice = choose_method(core, alphabet, method, overrides, job)
+        method, reason = choose_method(core, alphabet, method, overrides, job)
     is_bound = bool(core.tracks or overrides.guide_tree or overrides.min_posterior)
-    is_large = len(core) >= MIN_ROWS_TO_REFIT and choice.method in ("consistency", "fast")
+    is_large = len(core) >= MIN_ROWS_TO_REFIT and method in ("consistency", "fast")
     if refits := is_large and not is_bound:
         reasons.append("in so large a family, misplaced rows and long flanks are aligned again")
-    is_plain = choice.method == "consistency" and not (is_bound or is_large or fragments)
+    is_plain = method == "consistency" and not (is_bound or is_large or fragments)
     if refolds := is_plain and _may_be_flanked_rnas(core, alphabet):
         reasons.append("some RNAs are much longer than most, so they are folded without flanks")
-    reasons.append(choice.reason)
+    reasons.append(reason)
     steps = contig, bool(fragments), refits, refolds
-    return Plan(choice.method, hosts, is_deferred[:count], tuple(reasons), *steps)
+    return Plan(method, hosts, is_deferred[:count], tuple(reasons), *steps)
 
 
 def plan_addition(
@@ -203,18 +193,18 @@ def choose_method(
     overrides: Overrides,
     job: Job,
     by_seeds: bool = True,
-) -> Choice:
-    """What `auto` means. It depends on the input alone, unless the memory budget is too small."""
+) -> tuple[str, str]:
+    """Returns the method and the reason. `auto` depends on the input alone, if memory allows."""
     if method != "auto":
-        return Choice(method, f"{method} was asked for")
+        return method, f"{method} was asked for"
     if rows.tracks:
-        return Choice("consistency", "only consistency uses structures and other evidence")
+        return "consistency", "only consistency uses structures and other evidence"
     if by_seeds and not overrides.steer_the_merges and _are_similar_genomes(rows, alphabet):
-        return Choice("anchored", "the rows are long, and similar to one reference")
+        return "anchored", "the rows are long, and similar to one reference"
     if overrides.scoring or overrides.profile_score or alphabet.kind == "text":
-        return Choice("fast", "consistency takes no scores, and no text")
+        return "fast", "consistency takes no scores, and no text"
     if not suits_a_library(rows, alphabet):
-        return Choice("fast", "the rows are too long for consistency")
+        return "fast", "the rows are too long for consistency"
     needed = sum(memory_needed(rows, settings_for(rows, alphabet)))
     if needed > job.memory:
         reason = (
@@ -222,8 +212,8 @@ def choose_method(
             f"over the memory budget of {format_size(job.memory)}"
         )
         job.monitor.warn_of_leaner_method(f"using --method fast, since {reason}")
-        return Choice("fast", reason)
-    return Choice("consistency", "consistency is the most accurate method for rows of this length")
+        return "fast", reason
+    return "consistency", "consistency is the most accurate method for rows of this length"
 
 
 def suits_a_library(rows: Encoded, alphabet: Alphabet) -> bool:

@@ -34,12 +34,6 @@ def align_progressively(
             "the rows tile a longer sequence, so they were placed by their overlaps; "
             "--method and the flags that steer it had no effect"
         )
-    return run_plan(plan, sequences, alphabet, overrides, job)
-
-
-def run_plan(
-    plan: Plan, sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job
-) -> Outcome:
     announce(plan, job.monitor)
     hosts = rows = plan.hosts.taken_from(sequences)
     is_deferred = plan.is_deferred

@@ -5,8 +5,7 @@ import numpy as np
 from msa_cli.aligners.pairwise import align_pair
 from msa_cli.kernels.seeds.kmers import hash_kmers, is_unambiguous
 from msa_cli.kernels.seeds.unique import SEED_LENGTH, buckets_of, chain_unique_seeds
-from msa_cli.model import I64, U8, Alphabet, Bools
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model import A_ONLY, B_ONLY, BOTH, I64, U8, Alphabet, Bools
 from msa_cli.scores.significance import MAX_TEST_CELLS, STRICT_EVALUE, statistics_for
 
 LONG_GAP = 64

@@ -12,10 +12,8 @@ import numpy as np
 from msa_cli.aligners.pairwise import cross_scores
 from msa_cli.kernels.seeds.kmers import MIXER, encode_kmers, hash_kmers
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model import I64, U8, Bools, Encoded, Job, ScoringRequest
-from msa_cli.model.alphabet import DNA
+from msa_cli.model import DNA, I64, U8, Advance, Bools, Encoded, Job, ScoringRequest
 from msa_cli.model.arrays import SMALL_SAMPLE, TINY_SAMPLE, distinct, evenly_spaced
-from msa_cli.model.job import Advance
 
 MAX_PRIMER_LENGTH = 64
 _MIN_PRIMER_LEAD = 15

@@ -6,15 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple, get_args
 
 import click
 
-from msa_cli.cli.options.group import (
-    FILE,
-    Decorator,
-    choice,
-    integer,
-    option,
-    option_group,
-    switch,
-)
+from msa_cli.cli.options.group import FILE, Decorator, choice, integer, option, option_group, switch
 from msa_cli.cli.options.job import current_monitor
 from msa_cli.formats.files.source import STDIN
 from msa_cli.formats.read import Dots, Names, Reading, read_alignment, read_sequence_sets

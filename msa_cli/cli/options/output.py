@@ -5,14 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import click
 
-from msa_cli.cli.options.group import (
-    FILE,
-    Decorator,
-    choice,
-    file_option,
-    option_group,
-    switch,
-)
+from msa_cli.cli.options.group import FILE, Decorator, choice, file_option, option_group, switch
 from msa_cli.cli.output import ALIGNMENT_FORMATS, AlignmentOutput, Output
 from msa_cli.formats.files.destination import COMPRESSED_SUFFIXES, STDOUT, OutputFiles
 from msa_cli.formats.write import WRITERS

@@ -2,11 +2,7 @@
 
 import click
 
-from msa_cli.cli.options.group import (
-    Decorator,
-    option,
-    option_group,
-)
+from msa_cli.cli.options.group import Decorator, option, option_group
 from msa_cli.cli.options.job import current_monitor
 from msa_cli.model import ScoringRequest
 from msa_cli.model.matrices import matrix_names

@@ -6,8 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from msa_cli.model import Alignment, Bools, InputError
-from msa_cli.model.arrays import distinct, offsets_of
+from msa_cli.model import Alignment, Bools, InputError, distinct, offsets_of
 from msa_cli.model.names import as_words, listed, require_unique
 
 _PATH_NAME = r"[!-)+-<>-~][!-~]*"

@@ -6,8 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from msa_cli.aligners.pairwise import PairAlignment
-from msa_cli.model import I64, U8, Scoring, Sequences
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model import A_ONLY, B_ONLY, BOTH, I64, U8, Scoring, Sequences
 from msa_cli.model.arrays import offsets_of, ranges
 from msa_cli.render.text import tsv_cell
 

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from msa_cli.formats.writers.fasta import write_rows
-from msa_cli.model import Alignment, Bools, Monitor, Sequences
-from msa_cli.model.alignment import GAP
+from msa_cli.model import GAP, Alignment, Bools, Monitor, Sequences
 from msa_cli.model.alphabet import LOWER_CASE_BIT
 from msa_cli.model.names import listed
 

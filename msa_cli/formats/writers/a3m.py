@@ -5,8 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from msa_cli.model import Alignment, Bools
-from msa_cli.model.alignment import GAP
+from msa_cli.model import GAP, Alignment, Bools
 from msa_cli.model.alphabet import LOWER_CASE_BIT
 from msa_cli.model.arrays import CACHED_CELLS, offsets_of
 

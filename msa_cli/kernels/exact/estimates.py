@@ -11,8 +11,7 @@ import numpy as np
 
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model import I32, I64, U8
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model import A_ONLY, B_ONLY, BOTH, I32, I64, U8
 
 NEITHER = 3
 """The step of a pair in a column where neither has a residue."""

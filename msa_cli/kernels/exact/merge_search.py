@@ -11,8 +11,7 @@ import numpy as np
 
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model import I64, U8
-from msa_cli.model.alignment import B_ONLY
+from msa_cli.model import B_ONLY, I64, U8
 
 STEPS = ((1, 1), (1, 0), (0, 1))
 """The steps BOTH, A_ONLY and B_ONLY consume this many columns of A and of B."""

@@ -15,8 +15,7 @@ from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.exact.estimates import NEITHER, STEP_OF, TRIPLE_STATES
 from msa_cli.kernels.exact.triples import best_of
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model import I32, I64, U8
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model import A_ONLY, B_ONLY, BOTH, I32, I64, U8
 
 MAX_ROWS = 11
 PLACE_BITS = 128

@@ -20,8 +20,7 @@ from msa_cli.kernels.exact.estimates import (
     transitions,
 )
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model import I32, I64, U8
-from msa_cli.model.alignment import A_ONLY, BOTH
+from msa_cli.model import A_ONLY, BOTH, I32, I64, U8
 
 BLOCK = 16
 FARTHEST = 1 << 22

@@ -24,8 +24,7 @@ from msa_cli.kernels.pairwise.pair_sweep import (
     sweep,
     walk,
 )
-from msa_cli.model import I32, I64, U8, Encoded
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model import A_ONLY, B_ONLY, BOTH, I32, I64, U8, Encoded
 from msa_cli.model.arrays import CACHED_CELLS
 
 TRACED_CELLS = 1 << 25

@@ -17,8 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model import I32, I64, U8
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model import A_ONLY, B_ONLY, BOTH, I32, I64, U8
 from msa_cli.model.arrays import NDArray
 
 Scores = NDArray[np.signedinteger[Any]]

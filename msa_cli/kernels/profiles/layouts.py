@@ -4,8 +4,7 @@ import numpy as np
 
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model import I32, I64, U8, Bools, Layout
-from msa_cli.model.arrays import offsets_of
+from msa_cli.model import I32, I64, U8, Bools, Layout, offsets_of
 
 _MIN_ROWS_PER_THREAD = 2000
 

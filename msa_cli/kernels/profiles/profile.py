@@ -24,9 +24,8 @@ from msa_cli.kernels.profiles.profile_table import (
     best_path,
     describe,
 )
-from msa_cli.model import F32, I32, I64, U8, Bools, Layout
+from msa_cli.model import F32, I32, I64, U8, Bools, Layout, offsets_of
 from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH, GAP, path_of
-from msa_cli.model.arrays import offsets_of
 
 STACKED = 0
 """The rows of such a window are left-justified, without aligning them."""

@@ -9,8 +9,7 @@ import numpy as np
 
 from msa_cli.kernels.library.sparse import Coo
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model import F32, I64, U8
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model import A_ONLY, B_ONLY, BOTH, F32, I64, U8
 
 ADJACENT = -2
 """This row of a profile has the weight of the sequences with residues on both sides of a site."""

@@ -9,8 +9,7 @@ import numpy as np
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.seeds.kmers import encode_kmers
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model import I32, I64, U8
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model import A_ONLY, B_ONLY, BOTH, I32, I64, U8
 
 WALL = 255
 MATCH = 2

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from msa_cli.model import I64, U8, Bools
-from msa_cli.model.arrays import offsets_of
+from msa_cli.model import I64, U8, Bools, offsets_of
 
 MIXER = np.int64(0x2545F4914F6CDD1D)
 """Multiplying by this odd number spreads a k-mer over the leading bits of the product."""

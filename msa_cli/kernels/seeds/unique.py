@@ -6,8 +6,7 @@ import numpy as np
 
 from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.seeds.kmers import hash_kmers
-from msa_cli.model import I64, U8, Bools
-from msa_cli.model.arrays import offsets_of
+from msa_cli.model import I64, U8, Bools, offsets_of
 
 SEED_LENGTH = 16
 _MAX_DOUBTFUL = 2

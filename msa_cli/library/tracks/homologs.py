@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from msa_cli.kernels.threads import checkpoint, parallel_map
-from msa_cli.model import F32, Job
-from msa_cli.model.alphabet import PROTEIN
+from msa_cli.model import F32, PROTEIN, Job
 from msa_cli.model.evidence import Database
 from msa_cli.model.extras import missing_extra
 

@@ -5,8 +5,7 @@ from itertools import groupby
 
 from rich.cells import cell_len
 
-from msa_cli.model import Alignment, Monitor
-from msa_cli.model.alignment import GAP
+from msa_cli.model import GAP, Alignment, Monitor
 from msa_cli.render.drawing import Drawing
 from msa_cli.render.figure import svg
 from msa_cli.render.figure.svg import FONT_SIZE, GREY, LETTER, MARGIN, SMALL_FONT

@@ -10,8 +10,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from msa_cli.model import Alignment, Alphabet
-from msa_cli.model.alignment import GAP
+from msa_cli.model import GAP, Alignment, Alphabet
 from msa_cli.render.drawing import PLAIN, Drawing
 from msa_cli.render.schemes import SCALES, residue_colors, scale_key, schemes_for
 from msa_cli.render.shading import color_keys

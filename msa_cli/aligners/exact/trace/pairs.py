@@ -5,8 +5,7 @@ import numpy as np
 from msa_cli.aligners.exact.trace.graph import AlignmentGraph
 from msa_cli.aligners.progressive.stages.refinement import refine
 from msa_cli.aligners.seeds.chains import heaviest_chain
-from msa_cli.model import I64, U8, Job, Layout
-from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
+from msa_cli.model import A_ONLY, B_ONLY, BOTH, I64, U8, Job, Layout
 from msa_cli.model.arrays import gather_rows
 
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from msa_cli.model import Alphabet, Encoded, Layout
-from msa_cli.model.alignment import GAP_CODE
+from msa_cli.model import GAP_CODE, Alphabet, Encoded, Layout
 from msa_cli.model.arrays import MEDIUM_SAMPLE, evenly_spaced
 
 _SIGNATURE_COLUMNS = 256

@@ -8,8 +8,7 @@ import numpy as np
 
 from msa_cli.aligners.genomes.anchored.diffs import DiffRow, DiffRows
 from msa_cli.kernels.threads import run_stage
-from msa_cli.model import I32, I64, Encoded, Job, Layout
-from msa_cli.model.arrays import offsets_of
+from msa_cli.model import I32, I64, Encoded, Job, Layout, offsets_of
 
 AlignVariants = Callable[[Encoded, I64, bool], Layout]
 """Aligns a window's variants, given how many rows have each and whether it lies at an end."""

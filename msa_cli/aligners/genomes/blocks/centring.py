@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from msa_cli.model import I64, U8
-from msa_cli.model.alignment import GAP
+from msa_cli.model import GAP, I64, U8
 from msa_cli.model.alphabet import LOWER_CASE_BIT
 
 _MAX_SLIDE = 16

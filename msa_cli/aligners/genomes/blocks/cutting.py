@@ -12,8 +12,7 @@ from msa_cli.aligners.genomes.blocks.matching import Matches
 from msa_cli.aligners.genomes.blocks.stretches import Strands
 from msa_cli.kernels.profiles.profile import APART, MERGED, STACKED
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model import I64, U8, Bools
-from msa_cli.model.arrays import distinct
+from msa_cli.model import I64, U8, Bools, distinct
 
 _BREAKPOINT_WIDTH = 30
 """Matches that end within this many bases of each other share one breakpoint."""

@@ -13,9 +13,7 @@ from msa_cli.aligners.pairwise import align_pairs, cross_scores
 from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.run import align_progressively
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model import I64, U8, Encoded, Job, Sequences
-from msa_cli.model.alignment import GAP
-from msa_cli.model.arrays import evenly_spaced
+from msa_cli.model import GAP, I64, U8, Encoded, Job, Sequences, evenly_spaced
 from msa_cli.model.blocks import Block
 from msa_cli.scores.significance import statistics_for
 

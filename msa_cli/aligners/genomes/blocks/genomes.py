@@ -16,11 +16,8 @@ from msa_cli.aligners.genomes.blocks.stretches import Strands, Stretches
 from msa_cli.kernels.profiles.profile import ScoringParameters, merge_windows
 from msa_cli.kernels.threads import parallel_map, run_stage
 from msa_cli.kernels.trees.differences import TRANSITION, count_differences
-from msa_cli.model import F64, I64, U8, Job, Tree
-from msa_cli.model.alignment import GAP_CODE
-from msa_cli.model.alphabet import DNA
+from msa_cli.model import DNA, F64, GAP_CODE, I64, U8, Advance, Job, Tree
 from msa_cli.model.blocks import Block, Genomes
-from msa_cli.model.job import Advance
 from msa_cli.trees.linkage import Linkage
 from msa_cli.trees.weights import tree_weights
 

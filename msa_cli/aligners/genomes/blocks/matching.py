@@ -8,9 +8,7 @@ import numpy as np
 from msa_cli.aligners.genomes.blocks.stretches import MIN_LENGTH, Stretches
 from msa_cli.aligners.seeds.strand import other_strand
 from msa_cli.kernels.seeds.extension import MATCH, WALL, extend_seeds, index_seeds
-from msa_cli.model import I64
-from msa_cli.model.alphabet import DNA
-from msa_cli.model.arrays import offsets_of
+from msa_cli.model import DNA, I64, offsets_of
 from msa_cli.scores.significance import significant_score
 
 _MIN_SHRINKAGE = 4

@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from msa_cli.kernels.seeds.extension import WALL
-from msa_cli.model import I64, U8
-from msa_cli.model.alphabet import DNA
-from msa_cli.model.arrays import offsets_of
+from msa_cli.model import DNA, I64, U8, offsets_of
 from msa_cli.model.blocks import Genomes
 from msa_cli.model.coding import complement
 

@@ -8,8 +8,7 @@ from msa_cli.aligners.progressive.stages.refinement import (
     longest_edges,
     refine,
 )
-from msa_cli.model import Alphabet, Encoded, Job, Layout
-from msa_cli.model.alignment import GAP_CODE
+from msa_cli.model import GAP_CODE, Alphabet, Encoded, Job, Layout
 from msa_cli.scores.sum_of_pairs import sum_of_pairs
 from msa_cli.trees.weights import tree_weights
 

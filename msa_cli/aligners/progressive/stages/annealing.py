@@ -12,8 +12,7 @@ from msa_cli.kernels.library.sparse import EMPTY, Coo, joined, keys_of, transpos
 from msa_cli.kernels.profiles.annealing import merge_columns
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library import Library
-from msa_cli.model import F64, I32, I64, Job, Layout
-from msa_cli.model.arrays import distinct
+from msa_cli.model import F64, I32, I64, Job, Layout, distinct
 
 ENTRY_BYTES = 64
 RESIDUE_BYTES = 200

@@ -8,9 +8,7 @@ import numpy as np
 
 from msa_cli.kernels.profiles.layouts import blank_layout, place_rows
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.model import I32, I64, U8, Job, Layout, Tree
-from msa_cli.model.alignment import A_ONLY, B_ONLY
-from msa_cli.model.arrays import offsets_of
+from msa_cli.model import A_ONLY, B_ONLY, I32, I64, U8, Job, Layout, Tree, offsets_of
 
 Group = TypeVar("Group")
 
