@@ -17,12 +17,13 @@ class Shapes:
         return list(zip(sites.tolist(), self.text(length), strict=True))
 
     def text(self, length):
-        return "".join(self.rng.choice(list(LETTERS[self.kind]), length))
+        letters = LETTERS[self.kind]
+        return "".join([letters[k] for k in self.rng.integers(len(letters), size=length).tolist()])
 
     def mutant(self, sequence, changes, indels=0.0):
         kept, skip = [], 0
         for (site, letter), (after, _) in zip(sequence, [*sequence[1:], sequence[-1]], strict=True):
-            change, event = self.rng.random(2)
+            change, event = self.rng.random(2).tolist()
             skip = skip or (event < indels / 2) * int(self.rng.geometric(0.5))
             if skip:
                 skip -= 1

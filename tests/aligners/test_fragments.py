@@ -163,7 +163,11 @@ def test_a_gap_within_a_run_of_n_goes_where_other_rows_have_it(masked):
     assert found[1].index("-") == found[2].index("-")
 
 
-@given(KINDS, SEEDS, st.sampled_from([1, 2, 5, 300]), st.sampled_from([1, 5]))
+@given(KINDS, SEEDS, st.sampled_from([1, 2, 5, 40]), st.sampled_from([1, 5]))
+@example("dna", 1, 300, 1)
+@example("dna", 1, 300, 5)
+@example("protein", 1, 300, 1)
+@example("protein", 1, 300, 5)
 def test_inexact_fragments_are_not_stacked_on_each_other(kind, seed, count, scale):
     shapes, shortest = Shapes(kind, seed), scale * (24 if kind == "dna" else 14)
     whole = shapes.random(1000)
