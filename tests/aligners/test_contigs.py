@@ -38,10 +38,10 @@ def test_the_shortest_overlap(kind, overlap):
 
 
 @KINDS
-def test_groups_that_do_not_overlap_lie_end_to_end_and_grow_together(kind):
+def test_groups_that_do_not_overlap_lie_end_to_end(kind):
     shapes = Shapes(kind, 2)
     one, other = shapes.text(160), shapes.text(160)
-    assert contig_of(tiles_of(one) + tiles_of(other), kind, 3) == one + other
+    assert contig_of(tiles_of(one) + tiles_of(other), kind) == one + other
 
 
 @KINDS

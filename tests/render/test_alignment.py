@@ -105,7 +105,7 @@ def test_the_first_block_is_drawn_before_the_last_is_worked_out(monkeypatch):
         written.append(console.file.tell())
         return between(self, start, stop)
 
-    monkeypatch.setattr("msa_cli.render.alignment._CELLS_AT_ONCE", 1)
+    monkeypatch.setattr("msa_cli.render.alignment.CACHED_CELLS", 1)
     monkeypatch.setattr(Alignment, "between", watched)
     draw_alignment(console, alignment, Drawing(consensus=True))
     assert console.file.getvalue() == whole

@@ -24,7 +24,7 @@ def charts(rows, names=None, color="never", width=80):
 
 @pytest.mark.parametrize("most_groups", [3, 11])
 def test_the_numbers_match_a_count_of_every_pair(most_groups, monkeypatch):
-    monkeypatch.setattr(overview, "_BLOCK_CELLS", 200)
+    monkeypatch.setattr(overview, "CACHED_CELLS", 200)
     codes = np.random.default_rng(0).choice([0, 1, 3, GAP_CODE], (11, 30)).astype(np.uint8)
     found, filled = Overview.of(codes, most_groups), codes != GAP_CODE
     assert sorted(np.concatenate(found.groups)) == list(range(11))

@@ -311,6 +311,9 @@ def _suits_one_library(
     `consistency`, if it can give every row posteriors and every pair a score."""
     if rows.has_structures:
         return True
+    # The representatives could not cover the holder, so most fragments would meet none of them.
+    if 2 * TINY_SAMPLE * fragments.max_length < rows.lengths[fragments.holder]:
+        return False
     if fragments.similarity >= MIN_READ_SIMILARITY or pair_cells(rows) > MAX_SCORED_CELLS:
         return False
     if method == "auto" and not (overrides.scoring or overrides.profile_score):
