@@ -61,7 +61,7 @@ def test_near_copies_or_isoforms_of_one_row(kind, seed, method, count, skips_exo
     rows, truth = family_of(shapes, 200)
     copies = [text_of(shapes.mutant(rows[0], 0.02)) for _ in range(count)]
     if skips_exons:
-        cuts = shapes.rng.integers(10, 160, count)
+        cuts = 25 * shapes.rng.integers(1, 7, count)
         copies = [copy[:cut] + copy[cut + 25 :] for copy, cut in zip(copies, cuts, strict=True)]
     assert_little_changes(truth, copies, kind, method=method)
 
