@@ -5,6 +5,10 @@ import numpy as np
 LETTERS = {"dna": "ACGT", "protein": "ACDEFGHIKLMNPQRSTVWY"}
 
 
+def text_of(row):
+    return "".join(letter for _, letter in row)
+
+
 class Shapes:
     """A sequence is a list of (site, letter). Sites are numbers that rise, and an alignment has a
     column for each."""

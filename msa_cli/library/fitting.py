@@ -103,10 +103,8 @@ class _Sample:
         """Takes the steps in turn, for as long as each makes the sample likelier."""
         for step in steps:
             trial = model._replace(**step)
-            if (
-                self._gains(trial, model, self._quick).clip(-_MAX_PAIR_GAIN, _MAX_PAIR_GAIN).sum()
-                <= _MIN_GAIN
-            ):
+            votes = self._gains(trial, model, self._quick).clip(-_MAX_PAIR_GAIN, _MAX_PAIR_GAIN)
+            if votes.sum() <= _MIN_GAIN:
                 break
             model = trial
         return model

@@ -38,14 +38,8 @@ class Letters(NamedTuple):
     @property
     def doubt(self) -> float:
         """How much the letters need help, from 0 to 1. Where they suffice, a rough guide harms."""
-        return min(
-            1,
-            max(
-                0,
-                (TRACKS.high_accuracy - self.accuracy)
-                / (TRACKS.high_accuracy - TRACKS.low_accuracy),
-            ),
-        )
+        low, high = TRACKS.low_accuracy, TRACKS.high_accuracy
+        return min(1, max(0, (high - self.accuracy) / (high - low)))
 
 
 class Directions(NamedTuple):

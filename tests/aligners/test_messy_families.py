@@ -8,16 +8,12 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import msa_cli
-from tests.shapes import Shapes
+from tests.shapes import Shapes, text_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:nothing relates")
 KINDS, SEEDS = st.sampled_from(["dna", "protein"]), st.integers(0, 10**6)
 METHODS = st.sampled_from(["auto", "fast"])
 few = settings(max_examples=10)
-
-
-def text_of(row):
-    return "".join(letter for _, letter in row)
 
 
 def family_of(shapes, length):

@@ -12,7 +12,7 @@ from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.cli.main import run
 from msa_cli.model import Encoded, Job
 from msa_cli.model.alphabet import DNA, PROTEIN, RNA
-from tests.shapes import Shapes
+from tests.shapes import Shapes, text_of
 from tests.support import fasta
 
 pytestmark = pytest.mark.filterwarnings("ignore:nothing relates")
@@ -27,10 +27,6 @@ def plan_of(rows, kind, method="auto"):
 def decisions(plan):
     placed = int(plan.is_deferred.sum())
     return plan.method, placed, plan.contig is None, plan.has_fragments, plan.refits, plan.refolds
-
-
-def text_of(row):
-    return "".join(letter for _, letter in row)
 
 
 def test_copies_substrings_and_fragments_leave_the_core_and_short_strangers_stay():
@@ -142,6 +138,10 @@ def test_no_jump_as_reads_diverge(kind, method):
     assert len({decisions(plan_of(each.values(), kind)) for each in cases}) > 1
     for truth in cases:
         assert msa_cli.compare(msa_cli.progressive(truth, method=method), truth).sp > 0.97
+
+
+def test_no_jump_as_fragments_grow_long_enough_for_the_library():
+    assert_no_jump((fragments("dna", 2, length, 0.04) for length in (28, 36)), "dna")
 
 
 @pytest.mark.parametrize("tail", [30, 70, 120])

@@ -66,6 +66,8 @@ MAX_DISTANT_LENGTH = 0.5
 """As a share of the usual full length. A distant row that is longer may be whole, and stays."""
 MIN_READ_SIMILARITY = 0.9
 """Fragments this similar to a longer row are placed as well by a profile as by the library."""
+MIN_COVERED_LENGTH = 1 / 16
+"""As a share of their holder. Most shorter fragments would overlap no representative."""
 MIN_FLANKED_LENGTH = 2
 """An RNA may have flanks if it is this many times as long as usual. Less may only be whole."""
 MIN_FLANKED_SHARE = 0.075
@@ -160,8 +162,8 @@ def make_plan(
     if refolds := is_plain and _may_be_flanked_rnas(core, alphabet):
         reasons.append("some RNAs are much longer than most, so they are folded without flanks")
     reasons.append(reason)
-    steps = contig, bool(fragments), refits, refolds
-    return Plan(method, hosts, is_deferred[:count], tuple(reasons), *steps)
+    is_deferred, has_fragments = is_deferred[:count], bool(fragments)
+    return Plan(method, hosts, is_deferred, tuple(reasons), contig, has_fragments, refits, refolds)
 
 
 def plan_addition(
@@ -311,8 +313,7 @@ def _suits_one_library(
     `consistency`, if it can give every row posteriors and every pair a score."""
     if rows.has_structures:
         return True
-    # The representatives could not cover the holder, so most fragments would meet none of them.
-    if 2 * TINY_SAMPLE * fragments.max_length < rows.lengths[fragments.holder]:
+    if fragments.max_length < MIN_COVERED_LENGTH * rows.lengths[fragments.holder]:
         return False
     if fragments.similarity >= MIN_READ_SIMILARITY or pair_cells(rows) > MAX_SCORED_CELLS:
         return False

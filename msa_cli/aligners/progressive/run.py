@@ -9,10 +9,6 @@ import numpy as np
 from msa_cli.aligners.progressive.plan import OVERLAPS, Plan, make_plan
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides, Recipe
 from msa_cli.aligners.progressive.stages.duplicates import with_guests
-from msa_cli.aligners.progressive.stages.flanks import (
-    realigned_without_flanks,
-    with_flanks_realigned,
-)
 from msa_cli.kernels.profiles.layouts import compact_rows
 from msa_cli.library.settings import DRAFT_PAIR_SPAN, settings_for
 from msa_cli.model import Alphabet, Bools, Encoded, Job, Layout, Monitor, Tree
@@ -71,13 +67,14 @@ def _align_core(
 ) -> Outcome:
     if plan.method == OVERLAPS:
         return _contig_alone(core, alphabet, overrides)
-    module = import_module(f"{__package__}.methods.{plan.method}")
-    recipe: Recipe = getattr(module, plan.method)
     if plan.refolds:
         return _folded_without_flanks(core, alphabet, overrides, job)
+    module = import_module(f"{__package__}.methods.{plan.method}")
+    recipe: Recipe = getattr(module, plan.method)
     outcome = recipe(core, alphabet, replace(overrides, has_fragments=plan.has_fragments), job)
     if not plan.refits:
         return outcome
+    from msa_cli.aligners.progressive.stages.flanks import with_flanks_realigned
     from msa_cli.aligners.progressive.stages.misplaced import with_misplaced_rows_refitted
 
     def align_flanks(flanks: Encoded) -> Outcome:
@@ -93,6 +90,7 @@ def _folded_without_flanks(
     core: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job
 ) -> Outcome:
     from msa_cli.aligners.progressive.methods.consistency import consistency
+    from msa_cli.aligners.progressive.stages.flanks import realigned_without_flanks
 
     quick = settings_for(core, alphabet)._replace(max_pair_span=DRAFT_PAIR_SPAN)
     draft = consistency(core, alphabet, overrides, job, quick).layout

@@ -13,7 +13,7 @@ from msa_cli.model import F64, I64, Encoded, Layout
 from msa_cli.model.arrays import offsets_of, ranges
 
 _MIN_FLANK = 20
-"""Fewer residues than this beyond the other rows' ends are only a ragged end."""
+"""Fewer residues than this beyond the rest are a ragged end; in an RNA, half as many."""
 
 Align = Callable[[Encoded], Outcome]
 
