@@ -1,64 +1,77 @@
 """Compares confidence with real accuracy, and refits its calibration on the tuning halves.
 
-    python -m benchmarks.calibration SUITE_FOLDER...
+    python -m benchmarks.calibration SUITE_FOLDER... [--evidence structures]
 
 A residue's accuracy is the share of the others in its column that the reference also aligns it to.
-Every family counts equally. The references must be the whole truth, as simulated ones are.
+Every family counts equally. The references must judge all residues, which BAliBASE's do not.
 """
 
 import argparse
+import warnings
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
 
+import msa_cli
 from benchmarks.families import HALVES, Family, read_suite
-from msa_cli.aligners.progressive.recipe import Overrides
-from msa_cli.aligners.progressive.run import align_progressively
-from msa_cli.aligners.reliability import confidence_in
-from msa_cli.library.support import Calibration
-from msa_cli.model.arrays import F64, gather_rows
-from msa_cli.model.job import Job
+from msa_cli.library.support import Calibration, Lines, crowding
+from msa_cli.model.arrays import F64, SMALL_SAMPLE, gather_rows
 from msa_cli.scores.agreement import judged_residues, matching_rows
 
 BIN_EDGES = (0, 0.2, 0.4, 0.6, 0.8, 0.9, 1.001)
+EVIDENCE = ("small", "medium", "structures", "half")
+"""These are two language models, every row's structure, and every other row's."""
 
 
-def observe(family: Family) -> F64:
-    """Returns the confidence, accuracy and weight of each residue that shares its column."""
-    sequences, reference, job = family.sequences, family.reference, Job(threads=2)
-    encoded, alphabet = sequences.encoded, sequences.alphabet
-    layout = align_progressively(encoded, alphabet, "auto", Overrides(), job).layout
-    rows = matching_rows(sequences, reference.sequences)
-    stated, _ = gather_rows(confidence_in(layout, encoded, alphabet, job), layout.offsets, rows)
+def observe(family: Family, evidence: str | None) -> F64:
+    """Returns, for each residue that shares its column, its confidence, its accuracy, its weight,
+    and the `crowding` of its family."""
+    sequences, reference, options = family.sequences, family.reference, dict[str, Any]()
+    if evidence in ("structures", "half"):
+        folder = family.path.parent.parent / "pdb" / family.name
+        names = sequences.names[:: 2 if evidence == "half" else 1]
+        options["structures"] = [folder / f"{name}.pdb.gz" for name in names]
+    else:
+        options["language_model"] = evidence
+    aligned = msa_cli.progressive(msa_cli.read(family.path), confidence=True, **options)
+    layout, rows = aligned._alignment.layout, matching_rows(sequences, reference.sequences)
+    stated, _ = gather_rows(np.concatenate(aligned.confidence or []), layout.offsets, rows)
     columns = layout.take(rows).columns
     both = columns.astype(np.int64) * reference.width + reference.layout.columns
     _, group, sizes = np.unique(both, return_inverse=True, return_counts=True)
     others = (np.bincount(columns)[columns] - 1) * judged_residues(reference.sequences)
     right, counted = (sizes[group] - 1) / np.maximum(others, 1), others > 0
-    return np.asarray(np.stack([stated, right, counted / counted.sum()])[:, counted])
+    crowd = np.full(len(right), crowding(min(len(sequences), SMALL_SAMPLE)))
+    return np.asarray(np.stack([stated, right, counted / counted.sum(), crowd])[:, counted])
 
 
-def refit(observed: F64) -> Calibration:
-    stated, right, weight = observed
+def refit(observed: F64) -> Lines:
+    stated, right, weight, crowd = observed
 
-    def loss(line: F64) -> float:
-        better = Calibration(*line)(stated)
+    def loss(lines: F64) -> float:
+        slope, for_two, for_many = lines
+        better = Calibration(slope, for_two + crowd * (for_many - for_two))(stated)
         return -float(weight @ (right * np.log(better) + (1 - right) * np.log1p(-better)))
 
-    return Calibration(*minimize(loss, [1, 0], method="Nelder-Mead").x.round(2).tolist())
+    return Lines(*minimize(loss, [1, 0.1, 0.1], method="Nelder-Mead").x.round(2).tolist())
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", type=Path, nargs="+")
-    families = [family for suite in parser.parse_args().suites for family in read_suite(suite)]
+    parser.add_argument("--evidence", choices=EVIDENCE)
+    arguments = parser.parse_args()
+    families = [family for suite in arguments.suites for family in read_suite(suite)]
+    warnings.simplefilter("ignore", UserWarning)
     for half in HALVES:
-        observed = np.hstack([observe(family) for family in families if family.half == half])
+        chosen = (family for family in families if family.half == half)
+        observed = np.hstack([observe(family, arguments.evidence) for family in chosen])
         if half == "tuning":
-            print(f"A further line would be {refit(observed)}; slope 1 and shift 0 is none")
-        stated, right, weight = observed
+            print(f"A further step would be {refit(observed)}; slope 1 and shifts of 0 are none")
+        stated, right, weight, _ = observed
         print(f"{half:<14}stated   right   share of residues")
         for low, high in pairwise(BIN_EDGES):
             inside = weight * ((low <= stated) & (stated < high))

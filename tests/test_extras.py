@@ -19,7 +19,7 @@ def test_all_and_test_hold_every_extra_for_users():
     groups = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"][
         "optional-dependencies"
     ]
-    for_users = groups.keys() - {"all", "test", "lint", "bench"}
+    for_users = groups.keys() - {"all", "test", "lint", "bench", "train"}
     assert set(groups["all"]) == {each for name in for_users for each in groups[name]}
     assert set(groups["all"]) <= set(groups["test"])
 

@@ -14,7 +14,7 @@ from msa_cli.aligners.progressive.stages.representatives import (
 from msa_cli.library import Library
 from msa_cli.library.consensus_confidence import ConsensusConfidence
 from msa_cli.library.settings import Settings, settings_for
-from msa_cli.library.support import residue_confidence
+from msa_cli.library.support import calibration_for, residue_confidence
 from msa_cli.model import F32, I64, Alphabet, Encoded, Job, Layout, offsets_of
 
 _SIMILAR = 0.9
@@ -23,12 +23,16 @@ _UNRELATED_FACTOR = 0.15
 """The library takes most rows for relatives, so an unrelated row's confidence is cut to this."""
 
 
-def confidence_in(layout: Layout, sequences: Encoded, alphabet: Alphabet, job: Job) -> F32:
+def confidence_in(
+    layout: Layout, sequences: Encoded, alphabet: Alphabet, job: Job, context: str = "auto"
+) -> F32:
     """Each residue's confidence, from 0 to 1. No row is empty."""
     consensus, lengths = ConsensusConfidence(sequences, layout, alphabet), sequences.lengths
     if (is_overlong := overlong_rows(lengths, lengths)).any():
         rows, confidence = np.flatnonzero(~is_overlong), consensus.confidence(job)
-        rest = confidence_in(layout.take(rows).compact(), sequences.take(rows), alphabet, job)
+        rest = confidence_in(
+            layout.take(rows).compact(), sequences.take(rows), alphabet, job, context
+        )
         confidence[~is_overlong.repeat(lengths)] = rest
         return confidence
     settings = settings_for(sequences, alphabet)
@@ -37,8 +41,8 @@ def confidence_in(layout: Layout, sequences: Encoded, alphabet: Alphabet, job: J
     if not suits_a_library(sequences, alphabet) or (is_large and consensus.identity >= _SIMILAR):
         return consensus.confidence(job)
     job = within_budget(sequences, settings, job)
-    library, fitted = local_library(sequences, covering, alphabet, job)
-    confidence = residue_confidence(layout, library, fitted, job)
+    library, fitted = local_library(sequences, covering, alphabet, job, context)
+    confidence = residue_confidence(layout, library, calibration_for(fitted, sequences), job)
     shares_a_column = consensus.depths[layout.columns] > 1
     for row in find_suspects(sequences, layout, alphabet).unrelated:
         own = np.s_[layout.offsets[row] : layout.offsets[row + 1]]
@@ -47,14 +51,14 @@ def confidence_in(layout: Layout, sequences: Encoded, alphabet: Alphabet, job: J
 
 
 def local_library(
-    sequences: Encoded, required: I64, alphabet: Alphabet, job: Job
+    sequences: Encoded, required: I64, alphabet: Alphabet, job: Job, context: str = "auto"
 ) -> tuple[Library, Settings]:
     """A library whose support is a probability, with the `required` rows as representatives."""
     hosts = find_copies(sequences)
     sequences = hosts.taken_from(sequences)
     settings = settings_for(sequences, alphabet).local()
     built = build_library(
-        sequences, alphabet, settings, Overrides(), job, hosts.distinct_of[required]
+        sequences, alphabet, settings, Overrides(context=context), job, hosts.distinct_of[required]
     )
     library = cached_if_room(built.library, sequences, settings, job)
     return library.take(hosts.distinct_of), built.settings

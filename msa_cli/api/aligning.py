@@ -58,6 +58,8 @@ def progressive(
     refine: int | None = None,
     min_posterior: float | None = None,
     guide_tree: str | None = None,
+    context: str = "auto",
+    fold: bool = False,
     language_model: Path | None = None,
     embeddings: Path | Mapping[str, Any] | None = None,
     homologs: Path | None = None,

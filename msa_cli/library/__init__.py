@@ -2,8 +2,8 @@
 
     residues --terms--> match log-odds --pair HMM--> Library --decoder--> Layout
 
-A *term* (`terms.py`) adds to the log-odds that two residues match. A *source* gives each residue's
-match posteriors with *intermediate* residues. Two residues are supported by the sum, over the
+A *term* adds to the log-odds that two residues match. A *source* gives each residue's match
+posteriors with *intermediate* residues. Two residues are supported by the sum, over the
 intermediates, of the product of their posteriors: about 1 when they surely align. A group's
 posteriors are the sum of its members', so two groups cost no more than two sequences. A *decoder*
 turns support into columns; decoders live with the aligners, since the library builds no tree.

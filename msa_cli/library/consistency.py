@@ -3,7 +3,6 @@
 The intermediates are the residues of K representatives, so N sequences need N * K runs of the HMM.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,8 +21,9 @@ from msa_cli.kernels.library.sparse import (
 from msa_cli.kernels.threads import run_stage
 from msa_cli.library import Posteriors
 from msa_cli.library.family_hmm import FamilyHmm
+from msa_cli.library.panels import Panels
+from msa_cli.library.rna.pairing import pairing_boosts
 from msa_cli.library.settings import GEOMETRY, Settings
-from msa_cli.library.terms import Term
 from msa_cli.model import F32, F64, I64, U8, Encoded, Job
 
 _MIN_COUNTED = 0.1
@@ -54,21 +54,21 @@ class ConsistentPosteriors:
         sequences: Encoded,
         representatives: Representatives,
         hmm: FamilyHmm,
-        terms: Sequence[Term],
+        panels: Panels,
         settings: Settings,
         job: Job,
     ) -> None:
-        self._sequences, self._hmm, self._terms, self._settings = sequences, hmm, terms, settings
+        self._sequences, self._hmm, self._panels, self._settings = sequences, hmm, panels, settings
         rows, self._shares = representatives.rows.tolist(), representatives.shares
         self._number_of = {row: number for number, row in enumerate(rows)}
         self._chosen = chosen = sequences.take(rows)
-        self._panel, self.intermediates = hmm.panel(chosen), len(chosen.codes)
+        self._panel, self.intermediates = panels.representatives, len(chosen.codes)
         self._tracked = None
         if sequences.tracks and not hmm.is_nucleotide:
             from msa_cli.library.tracked import TrackedPairs
 
             self._tracked = TrackedPairs(
-                sequences, representatives.rows, hmm, settings.least_posterior
+                sequences, representatives.rows, hmm, panels, settings.least_posterior
             )
         self._owners = np.repeat(np.arange(len(rows)), chosen.lengths)
         by_residue = self._shares.astype(np.float32)[self._owners]
@@ -133,17 +133,16 @@ class ConsistentPosteriors:
 
     def _direct(self, row: int) -> _Direct:
         settings, model, number = self._settings, self._hmm.parameters, self._number_of.get(row)
-        own, cutoff = self._hmm.panel(self._sequences.take([row])), settings.least_posterior
+        own, cutoff = self._panels.of(row), settings.least_posterior
         others, codes = np.arange(len(self._chosen)), own.sequences.codes
         others = others if number is None else others[others != number]
         if self._tracked:
-            entries, superposed = self._tracked.posteriors(others, row)
+            entries, superposed = self._tracked.posteriors(others, row, own)
         else:
             entries, superposed = self._hmm.posteriors(self._panel, others, own, cutoff), None
-        for term in self._terms:
-            entries = self._hmm.posteriors(
-                self._panel, others, own, cutoff, term.boosts(row, entries)
-            )
+        if settings.pairing:
+            boosts = pairing_boosts(self._panel, own, entries, settings.pairing)
+            entries = self._hmm.posteriors(self._panel, others, own, cutoff, boosts)
         if number is not None:
             positions, at = np.arange(len(codes)), self._bounds(entries)[number]
             itself = coo_matrix(self._chosen.offsets[number] + positions, positions, 1)

@@ -43,6 +43,8 @@ class PairParameters(NamedTuple):
     """Whether a close pair gets a higher share of its own."""
     composition: float = 0.7
     """How far the odds are corrected for the family's own mix of residues."""
+    context: float = 0
+    """The weight of the context net's term, from 0 to 1."""
     lambda_: float | None = None
     """Turns PFASUM60 scores into log odds."""
     same: float | None = None
@@ -53,6 +55,11 @@ class PairParameters(NamedTuple):
     def is_global(self) -> bool:
         """Whether every sequence is taken to cover about all of every other."""
         return bool(self.end_loop <= ENDS[0]["end_loop"])
+
+    @property
+    def has_flush_ends(self) -> bool:
+        """Whether most rows are taken to begin and end together."""
+        return self.is_global and self.flush_end > RAGGED_ENDS[0]["flush_end"]
 
     def for_fragments(self) -> "PairParameters":
         """The model for rows that are known to lie scattered along longer ones."""
@@ -149,7 +156,24 @@ class GeometryWeights(NamedTuple):
     """For a structure, another one counts this many times more than a mere sequence."""
 
 
-TRACKS, GEOMETRY = TrackWeights(), GeometryWeights()
+class ContextWeights(NamedTuple):
+    """How the context net's term is used for proteins. That for RNA is used as it was trained."""
+
+    weight: float = 0.85
+    """The net's weight in a family of natural proteins. At 1 it is too sure of close relatives."""
+    flattening: float = 0.5
+    """At full weight, this share of the flattening that letters need is left."""
+    letters: float = 0.5
+    """The share that is used of the net's changes to the letters' log-odds. It learned them from
+    distant pairs alone, where an unchanged letter says less than in most families."""
+    unlike_lengths: float = 0.2
+    """Each match pays up to this many nats as two rows' lengths differ. The longer row then has
+    more places whose context fits by chance."""
+
+
+TRACKS, GEOMETRY, CONTEXT = TrackWeights(), GeometryWeights(), ContextWeights()
+MAX_PAIR_SPAN = 400
+"""Bases that are further apart than this never pair."""
 
 
 class Settings(NamedTuple):
@@ -163,8 +187,7 @@ class Settings(NamedTuple):
     """Two bases are up to this much likelier to align when their partners in the fold do."""
     strength: float = 100
     """The score of a pair that surely aligns, in the units of the profile score."""
-    max_pair_span: int = 400
-    """Bases that are further apart than this never pair."""
+    max_pair_span: int = MAX_PAIR_SPAN
     closeness: float = 2
     """An intermediate sequence counts as its identity to this power, if the model is `by_pair`."""
     coverage_window: int = 15
@@ -180,6 +203,11 @@ class Settings(NamedTuple):
         """The settings under which no pair is taken to be related end to end. That costs some
         recall among distant relatives, but makes support a probability."""
         return self._replace(model=self.model._replace(**ENDS[1]), temperature=1, closeness=0)
+
+    def under(self, model: PairParameters) -> "Settings":
+        """The settings for a fitted model."""
+        eased = model.context * (1 - CONTEXT.flattening) * (self.temperature - 1)
+        return self._replace(model=model, temperature=self.temperature - eased)
 
     def trusting_profiles(self) -> "Settings":
         """The larger the clades, the more their profiles count beside the library."""
@@ -223,8 +251,9 @@ def starting_model(alphabet: Alphabet) -> PairParameters:
     return _NUCLEOTIDE_MODEL if alphabet.is_nucleotide else _PROTEIN_MODEL
 
 
-def settings_for(sequences: Encoded, alphabet: Alphabet) -> Settings:
-    """Small families get more representatives, large ones larger clades. RNA is folded if cheap."""
+def settings_for(sequences: Encoded, alphabet: Alphabet, fold: bool = False) -> Settings:
+    """Small families get more representatives, large ones larger clades. RNA is folded if that is
+    cheap, or asked for."""
     if alphabet.kind == "text":
         raise UsageError(
             "--method consistency and --confidence need protein or nucleotides, not --type text"
@@ -242,7 +271,7 @@ def settings_for(sequences: Encoded, alphabet: Alphabet) -> Settings:
         return Settings(_PROTEIN_MODEL, count, clade, temperature=1 / 0.6)
     settings = Settings(_NUCLEOTIDE_MODEL, count, clade, strength=300)
     steps = (lengths * np.minimum(lengths, settings.max_pair_span) ** 2).sum() / clade
-    is_folded = sequences.tracks or (alphabet.kind == "rna" and steps <= _MAX_FOLDING_STEPS)
+    is_folded = fold or sequences.tracks or (alphabet.kind == "rna" and steps <= _MAX_FOLDING_STEPS)
     return settings._replace(pairing=2) if is_folded else settings
 
 

@@ -8,7 +8,7 @@ from msa_cli.kernels.library.sparse import keys_of
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library import Library, pooled
 from msa_cli.library.settings import CONSERVED, ISLANDS, Settings
-from msa_cli.model import F32, F64, I64, Job, Layout
+from msa_cli.model import F32, F64, I64, Encoded, Job, Layout
 
 
 class Calibration(NamedTuple):
@@ -29,31 +29,57 @@ class Calibration(NamedTuple):
         return float(odds / (1 + odds))
 
 
+class Lines(NamedTuple):
+    """Support is a product over several pairs, so it understates more the more rows agree. A
+    family's shift lies between these two, by its `crowding`."""
+
+    slope: float
+    for_two: float
+    for_many: float
+
+
 _FOR_MOTIFS = Calibration(1.7, -0.3)
-_FOR_PROTEINS = Calibration(1.05, 2.45)
-_FOR_NUCLEOTIDES = Calibration(1.0, 2.8)
-"""These two hold for many rows. With fewer, the shift falls to 0 for a single pair."""
+_FOR_PROTEINS = Lines(1.05, 0, 2.45)
+_FOR_NUCLEOTIDES = Lines(1.0, 0, 2.8)
+"""These hold for letters alone, and were fitted to simulated families. The rest were fitted to
+real ones."""
+_FOR_PROTEINS_IN_CONTEXT = Lines(1, 0, 2.45)
+_FOR_RNA_IN_CONTEXT = Lines(1, 0, 2.8)
+_FOR_EMBEDDINGS = Lines(1, 0, 2.45)
+_FOR_STRUCTURES = Lines(1, 0, 2.45)
 _NEAR = 30
 """A row that ends more columns than this away from a residue says nothing about it."""
 
 
-def calibration_for(fitted: Settings) -> Calibration:
-    """Support is a product over several pairs, so it understates more the more rows agree. But
+def crowding(representatives: int) -> float:
+    """This is 0 for a pair of rows, and nears 1 for many."""
+    return max(0, 1 - 2 / representatives) ** 2
+
+
+def calibration_for(fitted: Settings, sequences: Encoded) -> Calibration:
+    """Each kind of evidence has its own lines, which count as far as the family has that kind. But
     where clear motifs lie among unrelated residues, the doubt about their ends is well founded."""
-    model = fitted.model
+    model, tracks = fitted.model, sequences.tracks or []
     if model.skip == ISLANDS["skip"] and (model.conserved > CONSERVED[1] or model.gap_rate < 0.5):
         return _FOR_MOTIFS
-    crowd = max(0, 1 - 2 / fitted.representatives)
-    many = _FOR_PROTEINS if model.lambda_ else _FOR_NUCLEOTIDES
-    return Calibration(many.slope, crowd**2 * many.shift)
+    lines = np.array(_FOR_PROTEINS if model.lambda_ else _FOR_NUCLEOTIDES)
+    solved = sum(each.trace is not None for each in tracks)
+    for own, share in (
+        (_FOR_PROTEINS_IN_CONTEXT if model.lambda_ else _FOR_RNA_IN_CONTEXT, model.context),
+        (_FOR_EMBEDDINGS, any(each.embedding for each in tracks)),
+        (_FOR_STRUCTURES, max(solved - 1, 0) / max(len(sequences) - 1, 1)),
+    ):
+        lines += share * (np.array(own) - lines)
+    slope, for_two, for_many = lines.tolist()
+    return Calibration(slope, for_two + crowding(fitted.representatives) * (for_many - for_two))
 
 
-def residue_confidence(layout: Layout, library: Library, fitted: Settings, job: Job) -> F32:
+def residue_confidence(layout: Layout, library: Library, calibration: Calibration, job: Job) -> F32:
     """For each residue, the share of the others in its column that it is expected to belong with;
     for one that is alone there, the share of the rows nearby that have no place for it."""
     support = residue_support(layout, library, job)
     alone = np.bincount(layout.columns)[layout.columns] == 1
-    return np.where(alone, support, calibration_for(fitted)(support)).astype(np.float32)
+    return np.where(alone, support, calibration(support)).astype(np.float32)
 
 
 def _rows_near(layout: Layout) -> I64:

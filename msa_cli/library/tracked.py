@@ -8,6 +8,7 @@ from msa_cli.kernels.library.sparse import Coo, joined
 from msa_cli.library.family_hmm import FamilyHmm
 from msa_cli.library.geometry import Fold, Geometry
 from msa_cli.library.pair_hmm import FIRST, Panel
+from msa_cli.library.panels import Panels
 from msa_cli.library.settings import GEOMETRY
 from msa_cli.library.track_terms import Embeddings, Letters, Profiles, States
 from msa_cli.model import F32, I64, Bools, Encoded
@@ -30,22 +31,27 @@ class _Row(NamedTuple):
 
 class TrackedPairs:
     def __init__(
-        self, sequences: Encoded, representatives: I64, hmm: FamilyHmm, cutoff: float
+        self,
+        sequences: Encoded,
+        representatives: I64,
+        hmm: FamilyHmm,
+        panels: Panels,
+        cutoff: float,
     ) -> None:
         assert sequences.tracks
-        self._sequences, self._tracks, self._hmm = sequences, sequences.tracks, hmm
+        self._tracks, self._hmm = sequences.tracks, hmm
         self._terms: list[TrackTerm] = [
             Embeddings(sequences, self._tracks, hmm),
             Profiles(self._tracks),
             States(self._tracks),
         ]
-        self._cutoff, self._panel = cutoff, hmm.panel(sequences.take(representatives))
-        self._firsts = list(map(self._row, representatives.tolist()))
+        self._cutoff, self._panel = cutoff, panels.representatives
+        self._firsts = [self._row(row, panels.of(row)) for row in representatives.tolist()]
 
-    def posteriors(self, firsts: I64, row: int) -> tuple[Coo, Bools]:
+    def posteriors(self, firsts: I64, row: int, panel: Panel) -> tuple[Coo, Bools]:
         """Return the row's posteriors with the representatives in `firsts`, as `FamilyHmm` does;
         and, for each representative, whether it and the row both have a structure."""
-        second, offsets = self._row(row), self._panel.sequences.offsets
+        second, offsets = self._row(row, panel), self._panel.sequences.offsets
         plain = self._hmm.posteriors(self._panel, firsts, second.panel, self._cutoff)
         parts = np.split(plain, np.searchsorted(plain["row"], offsets[1:-1].astype(np.int32)))
         for number in firsts.tolist():
@@ -54,8 +60,8 @@ class TrackedPairs:
                 parts[number] = entries
         return joined(parts), np.array([bool(each.fold and second.fold) for each in self._firsts])
 
-    def _row(self, row: int) -> _Row:
-        trace, panel = self._tracks[row].trace, self._hmm.panel(self._sequences.take([row]))
+    def _row(self, row: int, panel: Panel) -> _Row:
+        trace = self._tracks[row].trace
         return _Row(panel, [term.track(row) for term in self._terms], trace and Fold.of(trace))
 
     def _pair(self, first: _Row, second: _Row, plain: Coo) -> Coo | None:
@@ -64,7 +70,8 @@ class TrackedPairs:
         model = self._hmm.parameters_for(a.sequences, b.sequences)
         if first.fold and second.fold:
             model = model._replace(short_open=GEOMETRY.short_open, hydrophobic_penalty=0)
-            a, b = (each._replace(opening=np.ones_like(each.opening)) for each in (a, b))
+            # Coordinates show what the hydrophobic core and the context net only guess at.
+            a, b = (Panel(each.sequences, np.ones_like(each.opening)) for each in (a, b))
         hmm, shorter = self._hmm.under(model), min(len(a.opening), len(b.opening))
         accuracy = float((plain["value"] ** 2).sum(dtype=np.float64)) / shorter
         letters = Letters(a.sequences.codes, hmm.letter_log_odds[:, b.sequences.codes], accuracy)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msa_cli.model.arrays import I64, Indices
+from msa_cli.model.arrays import I32, I64, Indices
+from msa_cli.model.tracks import UNPAIRED
 
 Features = tuple[tuple[str, str], ...]
 """A list of tags with their free text, in file order. A tag may repeat."""
@@ -94,16 +95,29 @@ class Annotation(NamedTuple):
         return Annotation(self.features, changed(self.marks), rows)
 
 
-def _with_pairs_among(structure: bytes, columns: I64) -> bytes:
-    """Blanks the marks of every base pair that does not lie wholly in these columns."""
-    kept = set(columns.tolist())
-    mended = bytearray(re.sub(rb"[][<>(){}A-Za-z]", BLANK, structure))
+def partners_in(structure: bytes, with_pseudoknots: bool = True) -> I32:
+    """For each column of a line in WUSS, the column that it pairs with, or UNPAIRED."""
+    partners = np.full(len(structure), UNPAIRED, np.int32)
     unclosed: defaultdict[int, list[int]] = defaultdict(list)
     for column, mark in enumerate(structure):
         if mark not in OPENERS:
             unclosed[mark].append(column)
-        elif waiting := unclosed[OPENERS[mark]]:
-            partner = waiting.pop()
-            if partner in kept and column in kept:
-                mended[partner], mended[column] = structure[partner], mark
-    return bytes(mended)
+        elif (waiting := unclosed[OPENERS[mark]]) and (with_pseudoknots or mark in b">)]}"):
+            partners[column] = waiting.pop()
+            partners[partners[column]] = column
+    return partners
+
+
+def brackets_of(partners: I32) -> bytes:
+    """The line in WUSS of nested pairs."""
+    is_closing = partners < np.arange(len(partners))
+    return np.frombuffer(b"<>.", np.uint8)[np.where(partners == UNPAIRED, 2, is_closing)].tobytes()
+
+
+def _with_pairs_among(structure: bytes, columns: I64) -> bytes:
+    """Blanks the marks of every base pair that does not lie wholly in these columns."""
+    is_kept = np.zeros(len(structure) + 1, bool)  # The last is for UNPAIRED.
+    is_kept[columns] = True
+    blanked = re.sub(rb"[][<>(){}A-Za-z]", BLANK, structure)
+    marks = (np.frombuffer(line, np.uint8) for line in (structure, blanked))
+    return np.where(is_kept[:-1] & is_kept[partners_in(structure)], *marks).tobytes()

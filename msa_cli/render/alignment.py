@@ -16,6 +16,7 @@ from msa_cli.render.drawing import PLAIN, Drawing
 from msa_cli.render.labels import TICK, label, ruler
 from msa_cli.render.schemes import residue_colors, scale_key
 from msa_cli.render.shading import consensus_keys, residue_keys
+from msa_cli.render.structure import structure_lines
 from msa_cli.render.text import printable
 from msa_cli.scores.column_confidence import ROUNDING
 from msa_cli.scores.conservation import consensus_row, conservation_marks
@@ -28,7 +29,6 @@ _LETTERS = 128
 letter."""
 _GAP_CELL = chr(GAP * _LETTERS + GAP)
 _CONSENSUS = "consensus"
-_STRUCTURE = "structure"
 _DIM = Style(dim=True)
 _BOLD = Style(bold=True)
 
@@ -39,8 +39,8 @@ def draw_alignment(console: Console, alignment: Alignment, drawing: Drawing = PL
     painter = _Painter(console, alignment.sequences.alphabet, scheme)
     counts = drawing.residues_before(alignment, columns.start).tolist()
     names = [printable(name) for name in alignment.sequences.names]
-    structure = alignment.structure_line()
-    longest = max(map(cell_len, [*names, _CONSENSUS * consensus, _STRUCTURE * bool(structure)]))
+    structure = structure_lines(alignment)
+    longest = max(map(cell_len, [*names, _CONSENSUS * consensus, *structure]))
     name_width = min(longest, max(TICK, console.width // 3))
     labels = [label(name, name_width) for name in names]
     margin = label("", name_width)
@@ -53,9 +53,9 @@ def draw_alignment(console: Console, alignment: Alignment, drawing: Drawing = PL
             counts[index] += len(cells) - cells.count(_GAP_CELL)
             count = painter.styled(str(counts[index]), _DIM)
             lines.append(f"{labels[index]}{painter.cells(cells)} {count}")
-        if structure:
-            part = structure[block.start : block.start + len(block.marks)]
-            lines.append(painter.styled(label(_STRUCTURE, name_width), _BOLD) + printable(part))
+        for name, line in structure.items():
+            part = line[block.start : block.start + len(block.marks)]
+            lines.append(painter.styled(label(name, name_width), _BOLD) + printable(part))
         if consensus:
             title = painter.styled(label(_CONSENSUS, name_width), _BOLD)
             lines.append(title + painter.cells(block.consensus))

@@ -11,6 +11,7 @@ from msa_cli.render.figure import draw_figure
 from msa_cli.render.labels import ruler
 from msa_cli.render.schemes import residue_colors, scale_key
 from msa_cli.render.shading import color_keys, consensus_keys
+from msa_cli.render.structure import structure_lines
 from msa_cli.render.text import printable
 from msa_cli.scores.conservation import consensus_row
 
@@ -41,8 +42,8 @@ def _rows(alignment: Alignment, drawing: Drawing) -> str:
     colors = residue_colors(scheme, part.sequences.alphabet)
     names = [shorten(printable(name), 30) for name in part.sequences.names[:_MAX_ROWS]]
     rows = list(zip(names, map(bytes.decode, part.rows()), color_keys(part, scheme), strict=False))
-    if structure := (alignment.structure_line() or "")[window.start : window.stop]:
-        rows.append(("structure", printable(structure), " " * len(structure)))
+    for name, line in structure_lines(alignment, window).items():
+        rows.append((name, printable(line), " " * len(line)))
     if drawing.consensus:
         consensus = consensus_row(part).decode()
         rows.append(("consensus", consensus, consensus_keys(consensus, scheme)))

@@ -30,11 +30,12 @@ def _methods(names: str) -> str:
     return ", ".join(f"--method {name}" for name in names.split())
 
 
-_DEFAULTS = ("--method auto", "--distance auto", "--order input", "--scheme auto")
+_DEFAULTS = ("--method auto", "--context auto", "--distance auto", "--order input", "--scheme auto")
 """Like 0, these values ask for nothing, so they match only a term that spells the value out."""
 
 # Facts that a workflow adds once it has the input.
 TEXT = "--type text"
+DNA = "DNA"
 STRUCTURES = "structures as input"
 NO_STRUCTURES = "input without structures"
 DISTANCE_MATRIX = "a distance matrix"
@@ -56,14 +57,15 @@ PROGRESSIVE = (
     Rule("--protein-alignment",
          "--method, --add-to, --profiles, --combine, --anchors, --adjust-direction, "
          f"--adjust-rotation, {_TREE}, --profile-score, --refine, --min-posterior, {_EVIDENCE}, "
-         "--superposed, --order, --confidence, --tree-out, --distance auto, --refine 0, "
+         "--context, --superposed, --order, --confidence, --tree-out, --distance auto, --refine 0, "
          "--min-posterior 0",
          "{0} leaves nothing to align, so drop {1}"),
 
     # Modes that start from alignments.
     _needs("--keep-length", "--add-to"),
     Rule("--add-to", "--profiles", _NOT_BOTH),
-    Rule("--combine", f"--add-to, --profiles, --codon, --adjust-direction, --method, {_EVIDENCE}",
+    Rule("--combine",
+         f"--add-to, --profiles, --codon, --adjust-direction, --method, --context on, {_EVIDENCE}",
          "{0} follows the given alignments; drop {1}"),
     Rule("--add-to, --profiles", f"--min-posterior, --anchors, --refine, {_TREE}",
          "{0} keeps the given alignments; drop {1}"),
@@ -80,9 +82,13 @@ PROGRESSIVE = (
          "{0} would move what {1} counts on; drop one of them"),
 
     # Evidence.
-    Rule("--method", f"{_EVIDENCE}, {STRUCTURES}", "{0} {method} cannot use {1}; drop {0}",
-         unless=_methods("consistency annealing")),
-    Rule(f"{_EVIDENCE}, {STRUCTURES}", f"{_SCORES}, --profile-score",
+    Rule("--fold", "--codon", "{0} is for RNA that codes for no protein; drop it, or {1}"),
+    Rule("--context on", TEXT, "{0} is for proteins and RNA, not {1}"),
+    Rule("--context on", DNA, "{0} is for proteins and RNA, not {1}; add --codon or --fold",
+         unless="--fold, --secondary-structure"),
+    Rule("--method", f"--context on, {_EVIDENCE}, {STRUCTURES}",
+         "{0} {method} cannot use {1}; drop {0}", unless=_methods("consistency annealing")),
+    Rule(f"--context on, {_EVIDENCE}, {STRUCTURES}", f"{_SCORES}, --profile-score",
          "{1} cannot be mixed with {0}; drop the scoring flags"),
     Rule("--language-model", "--embeddings", _NOT_BOTH),
     Rule("--superposed", NO_STRUCTURES, "{0} needs structures, as the input or by --structures",

@@ -10,7 +10,7 @@ from msa_cli.aligners.checks.suspects import Suspects, find_suspects
 from msa_cli.aligners.progressive.recipe import Outcome
 from msa_cli.aligners.progressive.run import align_progressively
 from msa_cli.aligners.seeds.strand import find_reversed
-from msa_cli.model import Alignment, Encoded, InputError, Job, Layout, Monitor, Sequences, Tree
+from msa_cli.model import RNA, Alignment, Encoded, InputError, Job, Layout, Monitor, Sequences, Tree
 from msa_cli.model.arrays import F32, I64, U8
 from msa_cli.model.names import listed
 from msa_cli.workflows.flags import flag_of
@@ -81,6 +81,8 @@ class _Findings(NamedTuple):
     facts: Facts
     states: U8 | None = None
     superposed: "Sequence[SuperposedChain]" = ()
+    structure: bytes | None = None
+    """With --fold, the consensus structure."""
 
 
 class AlignedFamily(NamedTuple):
@@ -92,7 +94,7 @@ class AlignedFamily(NamedTuple):
 
 def align_family(request: ProgressiveRequest, family: Family, job: Job) -> AlignedFamily:
     sequences, alphabet = family.sequences, family.sequences.alphabet
-    for name in ("codon", "adjust_direction", "adjust_rotation"):
+    for name in ("codon", "fold", "adjust_direction", "adjust_rotation"):
         if getattr(request, name) and not alphabet.is_nucleotide:
             raise InputError(f"{flag_of(name)} is for DNA or RNA, and this is {alphabet.kind}")
     # The reported score is the one `msa score` gives, whatever scoring the method prefers.
@@ -108,6 +110,10 @@ def align_family(request: ProgressiveRequest, family: Family, job: Job) -> Align
         result = Result(alignment, reported, "protein-alignment", parameters, left_out.copy)
         return AlignedFamily(result, None)
     facts: dict[str, object] = {}
+    if request.fold:
+        from msa_cli.workflows.folding import require_foldable
+
+        require_foldable(sequences, job)
     if request.adjust_direction:
         family, facts["reversed"] = _adjust_direction(request, family, job)
     if request.adjust_rotation:
@@ -120,11 +126,15 @@ def align_family(request: ProgressiveRequest, family: Family, job: Job) -> Align
 
         constraints = Constraints.of(family.anchors, sequences, job)
     align = _align_codons if request.codon else _align
-    outcome, confidence, old_columns, found, states, superposed = align(
+    outcome, confidence, old_columns, found, states, superposed, structure = align(
         request, family, constraints, job
     )
     facts |= {**found, "pieces": outcome.pieces, "plan": outcome.plan}
     annotation = _kept_annotation(request, family, old_columns, outcome.layout.width, job)
+    if structure:
+        from msa_cli.workflows.folding import with_structure
+
+        annotation = with_structure(annotation, structure, len(sequences), job)
     alignment = Alignment(sequences, outcome.layout, confidence, annotation, states)
     if request.keep_length:
         facts["dropped"] = _dropped_insertions(alignment, old_columns, job)
@@ -174,7 +184,7 @@ def _align_encoded(
     constraints: "Constraints | None",
     job: Job,
 ) -> _Findings:
-    alphabet = family.sequences.alphabet
+    alphabet = RNA if request.fold else family.sequences.alphabet
     overrides, old_columns = request.overrides(family.guide_tree), np.zeros(0, np.int64)
     already_warned = warn_of_rearranged(request, family.sequences, family.first_new, job)
     if family.given:
@@ -201,11 +211,28 @@ def _align_encoded(
     elif wanted:
         from msa_cli.aligners.reliability import confidence_in
 
-        confidence = confidence_in(outcome.layout, encoded, alphabet, job)
+        confidence = confidence_in(outcome.layout, encoded, alphabet, job, request.context)
     if not request.profiles:
         suspects = find_suspects(encoded, outcome.layout, alphabet, family.first_new)
         _warn_of_suspects(request, family, suspects.without(already_warned), job)
-    return _Findings(outcome, confidence, old_columns, {})
+    _warn_if_unused(request, outcome, job)
+    if not request.fold:
+        return _Findings(outcome, confidence, old_columns, {})
+    from msa_cli.workflows.folding import consensus_structure
+
+    structure = consensus_structure(encoded, outcome.layout, job)
+    return _Findings(outcome, confidence, old_columns, {}, structure=structure)
+
+
+def _warn_if_unused(request: ProgressiveRequest, outcome: Outcome, job: Job) -> None:
+    """The plan may choose a method that cannot do what a flag asks for."""
+    if request.method != "auto" or request.combine or outcome.method == "consistency":
+        return
+    chosen = f"these rows were aligned by {outcome.method}, which reads only their letters"
+    if request.context == "on":
+        job.monitor.warn(f"{chosen}, so --context on had no effect")
+    elif request.fold:
+        job.monitor.warn(f"{chosen}, so --fold only predicted their structure")
 
 
 def _warn_of_suspects(
@@ -236,7 +263,7 @@ def _align_codons(
     genes = Genes(family.sequences, family.given, request.code, job)
     proteins = family._replace(sequences=genes.proteins, given=genes.given)
     translated = constraints and constraints.translated(genes.residue_of_each_base)
-    outcome, confidence, old_columns, facts, _, superposed = _align(
+    outcome, confidence, old_columns, facts, _, superposed, _ = _align(
         request, proteins, translated, job
     )
     layout, old_columns = genes.by_bases(outcome.layout, old_columns)

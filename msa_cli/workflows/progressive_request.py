@@ -19,6 +19,7 @@ CHOICES = {
     "distance": ("auto", *DISTANCES),
     "tree_method": TREE_METHODS,
     "profile_score": PROFILE_SCORES,
+    "context": ("auto", "on", "off"),
     "order": ("input", "tree"),
 }
 _STREAMABLE = ("method", "add_to", "keep_length", "adjust_direction", "adjust_rotation", "scoring")
@@ -47,6 +48,8 @@ class ProgressiveRequest:
     refine: int | None = None
     min_posterior: float | None = None
     guide_tree: str | None = None
+    context: str = "auto"
+    fold: bool = False
     language_model: str | None = None
     embeddings: str | None = None
     homologs: str | None = None
@@ -75,6 +78,8 @@ class ProgressiveRequest:
         facts = [flags.STRUCTURES if sequences.chains else flags.NO_STRUCTURES]
         if sequences.alphabet.kind == "text":
             facts.append(flags.TEXT)
+        if sequences.alphabet.kind == "dna":
+            facts.append(flags.DNA)
         if self.method == "poa":
             scheme = tuned_scoring(sequences.alphabet, self.overrides(None)).scheme
             if scheme.gap_open < scheme.gap_extend:
@@ -123,6 +128,8 @@ class ProgressiveRequest:
             self.profile_score,
             guide_tree,
             self.min_posterior,
+            self.context,
+            self.fold,
         )
 
     def parameters(self) -> Facts:
@@ -137,6 +144,8 @@ class ProgressiveRequest:
             "codon",
             "genetic_code",
             "min_posterior",
+            "context",
+            "fold",
             "language_model",
             "embeddings",
             "homologs",

@@ -30,6 +30,7 @@ ROWS = [
 FACTS = {
     flags.STRUCTURES: "a.pdb",
     flags.NO_STRUCTURES: "",
+    flags.DNA: "dna.fa",
     flags.DISTANCE_MATRIX: "distances.phy",
     flags.UNSCORED_DISTANCE: "--distance identity",
     flags.CHEAP_GAP_OPENING: "--gap-open 1 --gap-extend 2",
@@ -42,6 +43,7 @@ VALUES = {
     "--tree-method": "nj",
     "--profile-score": "psp",
     "--order": "tree",
+    "--context": "on",
     "--scheme": "zappo",
     "--matrix": "PAM250",
     "--min-posterior": "0.5",
@@ -53,6 +55,7 @@ VALUES = {
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("in.fa").write_text(fasta("MKVLAAGW", "MKILAAGW", "MRVELAGW"))
+    Path("dna.fa").write_text(fasta("ACGTACGT", "ACGTTCGT"))
     Path("old.afa").write_text(">a\nMKVLAAGF\n>b\nMKVL-AGF\n")
     Path("states.fa").write_text(fasta(*["HHHHHHHH"] * 3))
     Path("a.pdb").write_text(folds.pdb("MKVLAAGW", folds.backbone("H" * 8)))
@@ -96,7 +99,7 @@ def command_line(command, rule, pair):
             words += more
     if "TSV" in rule.message:
         words += ["-f", "tsv"]
-    has_input = {"a.pdb", "distances.phy"} & set(words)
+    has_input = {"a.pdb", "distances.phy", "dna.fa"} & set(words)
     return [command, *([] if has_input else ["in.fa"]), *words]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from msa_cli.kernels.library.folding import SHORTEST_SPAN, pairing_probabilities
-from msa_cli.library.base_pairs import base_pairs
+from msa_cli.library.rna.base_pairs import base_pairs
 from msa_cli.model.alphabet import RNA
 from tests.support import assert_compiled_agree
 

@@ -7,10 +7,16 @@ from hypothesis import strategies as st
 
 from msa_cli.kernels.backend import available_backends, use_backend
 from msa_cli.kernels.library.posterior import (
+    DOUBLING,
+    MAX_BIAS,
+    MAX_COMPONENT,
+    MAX_STEP,
     NO_EXTRA,
+    VECTOR_SIZE,
     pair_log_sums,
     pair_posteriors,
     quick_posteriors,
+    with_agreement,
 )
 from msa_cli.kernels.library.sparse import EMPTY, coo_matrix
 from msa_cli.model.sequences import Encoded
@@ -38,6 +44,11 @@ def problem(firsts, second, letters=20, seed=0, boosted=False, extra=False):
         "extra": rng.normal(0, 2, (len(panel.codes), len(second))).astype("f4")
         if extra
         else NO_EXTRA,
+        "vectors": np.zeros((0, VECTOR_SIZE), np.uint8),
+        "biases": np.zeros(0, np.int32),
+        "second_vectors": np.zeros((0, VECTOR_SIZE), np.uint8),
+        "second_biases": np.zeros(0, np.int32),
+        "step": 0,
         "odds": (0.5 + np.eye(letters) * letters / 2 + rng.random((letters, letters)) / 9).astype(
             np.float32
         ),
@@ -49,6 +60,16 @@ def problem(firsts, second, letters=20, seed=0, boosted=False, extra=False):
         "unrelated": 0.5,
         "cutoff": CUTOFF,
     }
+
+
+def with_contexts(given, component=10, bias=200):
+    rng = np.random.default_rng(0)
+    for side in ("", "second_"):
+        count = len(given[f"{side}codes"])
+        vectors = rng.integers(-component, component + 1, (count, VECTOR_SIZE)) + MAX_COMPONENT
+        given[f"{side}vectors"] = vectors.astype(np.uint8)
+        given[f"{side}biases"] = rng.integers(-bias, bias + 1, count).astype(np.int32)
+    return given | {"step": MAX_STEP}
 
 
 def dense(cells, given):
@@ -69,6 +90,10 @@ def by_enumeration(given):
     odds = given["odds"][a][:, b]
     if given["extra"].size:
         odds = np.minimum(odds * np.exp(given["extra"]), 40)
+    if given["step"]:
+        u, v = (given[name].astype(int) - MAX_COMPONENT for name in ("vectors", "second_vectors"))
+        agreement = u @ v.T + given["biases"][:, None] + given["second_biases"]
+        odds = with_agreement(odds, agreement.astype(np.int32), given["step"])
     odds = odds * (1 + dense(given["boosts"], given))
 
     def gap(size, opening):
@@ -117,6 +142,38 @@ def test_equal_to_the_sum_over_all_paths(backend, a, b, boosted, extra):
     np.testing.assert_allclose(dense(found, given), expected, rtol=1e-4, atol=2e-6)
     del given["cutoff"]
     assert [log_sum, *pair_log_sums(**given)] == pytest.approx([expected_sum] * 2, abs=1e-4)
+
+
+@given(short, short, st.booleans(), st.booleans())
+def test_contexts_equal_the_sum_over_all_paths(backend, a, b, boosted, extra):
+    given = with_contexts(problem([a], b, letters=3, boosted=boosted, extra=extra))
+    given["cutoff"] = 1e-6
+    (found, [log_sum]), (expected, expected_sum) = pair_posteriors(**given), by_enumeration(given)
+    np.testing.assert_allclose(dense(found, given), expected, rtol=1e-3, atol=2e-6)
+    assert log_sum == pytest.approx(expected_sum, abs=1e-3)
+
+
+def test_agreement_is_nearly_a_power_of_two():
+    odds, agreement = np.meshgrid(np.float32([0.01, 0.3, 1, 1.5]), np.int32(range(-3000, 1500, 7)))
+    ratios = (
+        with_agreement(odds, agreement, MAX_STEP) / 2 ** (agreement * MAX_STEP / DOUBLING) / odds
+    )
+    assert 0.93 < ratios.min() <= ratios.max() < 1.07
+
+
+@pytest.mark.parametrize(
+    ("length", "component", "bias"),
+    [(1, 10, 200), (15, 10, 200), (33, 10, 200), (130, 10, 200), (40, MAX_COMPONENT, MAX_BIAS)],
+)
+def test_back_ends_agree_on_contexts(length, component, bias):
+    rng = np.random.default_rng(length)
+    second = rng.integers(20, size=length)
+    firsts = [relative(rng, second), [3], relative(rng, second)]
+    given = with_contexts(problem(firsts, second), component, bias)
+    in_numpy, *compiled = assert_compiled_agree(lambda: pair_posteriors(**given)[0])
+    assert in_numpy.size
+    for cells in compiled:
+        assert_close(dense(cells, given), dense(in_numpy, given))
 
 
 def relative(rng, codes):

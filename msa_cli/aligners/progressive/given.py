@@ -103,7 +103,7 @@ def _prepare(
     scoring, library = tuned_scoring(alphabet, overrides), None
     if plan.method == "consistency":
         overrides = replace(overrides, has_fragments=plan.has_fragments)
-        settings = settings_for(sequences, alphabet)
+        settings = settings_for(sequences, alphabet, overrides.fold)
         job = within_budget(sequences, settings, job)
         library, guide, settings, diversity = build_library(
             sequences, alphabet, settings, overrides, job

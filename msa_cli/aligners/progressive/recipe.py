@@ -17,6 +17,8 @@ class Overrides:
     profile_score: str | None = None
     guide_tree: Tree | None = None
     min_posterior: float | None = None
+    context: str = "auto"
+    fold: bool = False
     has_fragments: bool = False
     """Whether some rows lie scattered along longer ones. The plan sets this, not the user."""
 

@@ -46,7 +46,7 @@ def align_progressively(
     if overrides.min_posterior and (plan.method not in _THRESHOLDED_METHODS or is_deferred.any()):
         from msa_cli.aligners.reliability import confidence_in, set_apart
 
-        confidence = confidence_in(outcome.layout, hosts, alphabet, job)
+        confidence = confidence_in(outcome.layout, hosts, alphabet, job, overrides.context)
         layout = set_apart(outcome.layout, confidence, overrides.min_posterior)
         outcome = replace(outcome, layout=layout)
     pieces = int(np.count_nonzero(is_deferred)) + plan.hosts.substrings

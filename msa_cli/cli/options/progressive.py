@@ -76,6 +76,8 @@ progressive_options = option_group(
     file_option(
         "--protein-alignment", "With --codon, follow this alignment of the genes' proteins."
     ),
+    _choice("context", "Use the built-in model of each residue's surroundings.", default="auto"),
+    switch("--fold", "Align RNA by its structure too, and write that as SS_cons."),
     option(
         "--language-model",
         str,

@@ -4,6 +4,8 @@ An alignment with no matched pair weighs `unrelated`. Any other weighs the produ
 
 - `odds[x, y]` for each matched pair, times one plus its boost if it has one; with `extra`, times e
   to the power of the pair's entry, but no more than HIGHEST_ODDS before the boost;
+- with contexts, the same again for the pair's *agreement*: the dot product of the two residues'
+  vectors, plus both their biases. See `with_agreement`;
 - between two pairs, `skip`, whatever lies there in either sequence, plus: 1 if nothing does; or, if
   k residues of just one sequence do, facing the place after the other's residue r,
   `gaps[kind, 0] * opening[r] * gaps[kind, 1] ** (k - 1)`, summed over a short and a long kind;
@@ -18,10 +20,17 @@ import numpy as np
 from msa_cli.kernels.backend import BATCH_CELLS, twinned
 from msa_cli.kernels.library.sparse import EMPTY, Coo, coo_matrix, in_row_order
 from msa_cli.kernels.threads import checkpoint
-from msa_cli.model import F32, F64, I64, U8
+from msa_cli.model import F32, F64, I32, I64, U8
 
 HIGHEST_ODDS = 40
 """A run of much higher odds would overflow the C twin's single precision."""
+VECTOR_SIZE = 16
+MAX_COMPONENT = 45
+"""A vector's components are stored plus this, their largest size, so C can sum them in 16 bits."""
+MAX_BIAS, MAX_STEP = 1 << 13, 21_500
+"""Within these, no agreement takes the odds out of the range of a float."""
+DOUBLING = 1 << 23
+"""Adding this to the bits of a float doubles it."""
 NO_EXTRA: F32 = np.zeros((0, 0), np.float32)
 """Pass this as `extra` if there are no extra log-odds."""
 
@@ -38,6 +47,13 @@ class HmmPairs(TypedDict):
     """As in the posteriors, its rows are positions in `codes`, and columns in `second_codes`."""
     extra: F32
     """These log-odds are added to the letters' own. They are indexed as `boosts` is."""
+    vectors: U8
+    """The context of each residue in `codes`, with `biases`. They are not read if `step` is 0."""
+    biases: I32
+    second_vectors: U8
+    second_biases: I32
+    step: int
+    """A unit of agreement is worth this many parts of a DOUBLING."""
     odds: F32
     gaps: F32
     overhangs: F32
@@ -76,6 +92,29 @@ def quick_log_sums(*, firsts: I64, **pairs: Unpack[HmmPairs]) -> F64:
     return _in_logarithms(firsts, None, pairs)[1]
 
 
+def with_agreement(odds: F32, agreement: I32, step: int) -> F32:
+    """Multiplies the odds by two to the power of `agreement * step / DOUBLING`, to within 7%.
+    Adding to a float's bits does that in a third of the time of a true power."""
+    bits = np.maximum(odds.view(np.int32) + agreement * np.int32(step), 0)
+    return np.minimum(bits.view(np.float32), np.float32(HIGHEST_ODDS))
+
+
+def _log_odds(pairs: HmmPairs, rows: slice) -> F64:
+    odds = pairs["odds"][pairs["codes"][rows]].take(pairs["second_codes"], axis=1)
+    if len(pairs["extra"]):
+        odds = np.minimum(odds * np.exp(np.minimum(pairs["extra"][rows], 40)), HIGHEST_ODDS)
+    if pairs["step"]:
+        a, b = (
+            each - np.float32(MAX_COMPONENT)
+            for each in (pairs["vectors"][rows], pairs["second_vectors"])
+        )
+        products = (a @ b.T).astype(np.int32)  # Whole numbers, so BLAS is exact.
+        agreement = products + pairs["biases"][rows, None] + pairs["second_biases"]
+        odds = with_agreement(odds, agreement, pairs["step"])
+    with np.errstate(divide="ignore"):
+        return np.log(odds, dtype=np.float64)
+
+
 class _Table(NamedTuple):
     """One pair's weights, as logarithms. An opening belongs to the gap that follows its residue."""
 
@@ -93,18 +132,16 @@ def _in_logarithms(firsts: I64, cutoff: float | None, pairs: HmmPairs) -> tuple[
     size = int(np.diff(offsets).max()) * len(pairs["second_codes"])
     batch = max(1, BATCH_CELLS // size)
     with np.errstate(divide="ignore"):
-        odds, gaps, overhangs, flush, opening, second_opening = (
+        gaps, overhangs, flush, opening, second_opening = (
             np.log(pairs[name].astype(np.float64))
-            for name in ("odds", "gaps", "overhangs", "flush", "opening", "second_opening")
+            for name in ("gaps", "overhangs", "flush", "opening", "second_opening")
         )
         skip, flank, unrelated = np.log([pairs["skip"], pairs["flank"], pairs["unrelated"]])
     found, sums = [EMPTY], []
     for chosen in np.split(firsts, range(batch, len(firsts), batch)) if len(firsts) else ():
         tables = []
         for start, stop in zip(offsets[chosen], offsets[chosen + 1], strict=True):
-            scores = odds[pairs["codes"][start:stop]][:, pairs["second_codes"]]
-            if len(pairs["extra"]):
-                scores = np.minimum(scores + pairs["extra"][start:stop], np.log(HIGHEST_ODDS))
+            scores = _log_odds(pairs, slice(start, stop))
             own = boosts[(start <= boosts["row"]) & (boosts["row"] < stop)]
             scores[own["row"] - start, own["column"]] += np.log1p(own["value"])
             tables.append(_Table(scores, opening[start:stop], second_opening))

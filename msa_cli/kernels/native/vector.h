@@ -54,9 +54,11 @@ INLINE vi16 max_i16(vi16 a, vi16 b) {
     return (vi16)X86(max_epi16)((X86_INTEGERS)a, (X86_INTEGERS)b);
 }
 INLINE vf32 max_f32(vf32 a, vf32 b) { return X86(max_ps)(a, b); }
+INLINE vf32 min_f32(vf32 a, vf32 b) { return X86(min_ps)(a, b); }
 #else
 INLINE vi16 max_i16(vi16 a, vi16 b) { return SELECT(a > b, a, b); }
 INLINE vf32 max_f32(vf32 a, vf32 b) { return SELECT(a > b, a, b); }
+INLINE vf32 min_f32(vf32 a, vf32 b) { return SELECT(a < b, a, b); }
 #endif
 
 #ifdef __AVX2__
@@ -67,7 +69,6 @@ INLINE vi32 max_i32(vi32 a, vi32 b) {
 INLINE vi32 max_i32(vi32 a, vi32 b) { return SELECT(a > b, a, b); }
 #endif
 
-INLINE vf32 min_f32(vf32 a, vf32 b) { return -max_f32(-a, -b); }
 INLINE vf32 to_f32(vi32 a) { return __builtin_convertvector(a, vf32); }
 
 /* Added to a float below 2^22, this leaves the nearest integer in the low bits. */
@@ -105,6 +106,12 @@ INLINE vu16 pair_products_u8(vu16 a, vu16 b) {
     return (a & 255) * (vu16)((vi16)(b << 8) >> 8) + (a >> 8) * (vu16)((vi16)b >> 8);
 }
 #endif
+
+INLINE vu16 four_bytes_in_each_lane(const void *from) {
+    int32_t bytes;
+    memcpy(&bytes, from, sizeof bytes);
+    return (vu16)splat_i32(bytes);
+}
 
 /* Stops the compiler from regrouping a tile of sums into more values than there are registers. */
 #ifdef X86

@@ -12,6 +12,7 @@ from msa_cli.render.figure.svg import FONT_SIZE, GREY, LETTER, MARGIN, SMALL_FON
 from msa_cli.render.labels import label
 from msa_cli.render.schemes import residue_colors, scale_key
 from msa_cli.render.shading import color_keys, consensus_keys
+from msa_cli.render.structure import MAX_LINES, structure_lines
 from msa_cli.scores.conservation import column_conservation, consensus_row
 
 _WRAP = 60
@@ -29,9 +30,9 @@ _BAR_FILL = "#64748b"
 
 
 def alignment_height(rows: int, columns: int, drawing: Drawing) -> float:
-    """Returns the most that the figure's height can be: with a structure line and a key."""
+    """Returns the most that the figure's height can be: with structure lines and a key."""
     blocks = -(-columns // (drawing.wrap or _WRAP))
-    return 2 * MARGIN + blocks * (_block_height(rows + 2) + _BLOCK_GAP) + _ROW_HEIGHT
+    return 2 * MARGIN + blocks * (_block_height(rows + 1 + MAX_LINES) + _BLOCK_GAP) + _ROW_HEIGHT
 
 
 def alignment_svg(
@@ -60,7 +61,7 @@ class _Figure:
         self._colors = residue_colors(drawing.scheme, part.sequences.alphabet)
         self._consensus = consensus_row(part).decode()
         self._conservation = column_conservation(part).tolist()
-        self._structure = (alignment.structure_line() or "")[window.start : window.stop]
+        self._structure = structure_lines(alignment, window)
         self.labels = [label(name, _MAX_NAME_WIDTH).rstrip() for name in names]
         highest = drawing.residues_before(alignment, window.stop).max()
         self._number_width = len(str(highest)) * LETTER * SMALL_FONT + 4
@@ -69,7 +70,7 @@ class _Figure:
 
     def document(self) -> str:
         wrap, width = self._drawing.wrap or _WRAP, len(self._window)
-        block_height = _block_height(len(self._rows) + 1 + bool(self._structure))
+        block_height = _block_height(len(self._rows) + 1 + len(self._structure))
         marks: list[str] = []
         top: float = MARGIN
         for start in range(0, max(width, 1), wrap):
@@ -111,9 +112,9 @@ class _Figure:
                 yield svg.axis_number(right + 3, y, after[row], "start")
             top += _ROW_HEIGHT
         top += _SPACE
-        if self._structure:
-            yield _caption("structure", top)
-            runs = [(self._structure[cut], "#000000")]
+        for name, line in self._structure.items():
+            yield _caption(name, top)
+            runs = [(line[cut], "#000000")]
             yield svg.spaced_text(self._left, top + _BASELINE, _CELL_WIDTH, runs)
             top += _ROW_HEIGHT
         consensus = self._consensus[cut]

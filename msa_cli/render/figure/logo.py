@@ -11,6 +11,7 @@ from msa_cli.render.figure import svg
 from msa_cli.render.figure.glyphs import GLYPHS
 from msa_cli.render.figure.svg import FONT_SIZE, GREY, LETTER, MARGIN, SMALL_FONT
 from msa_cli.render.schemes import residue_colors
+from msa_cli.render.structure import MAX_LINES, structure_lines
 from msa_cli.scores.conservation import letter_counts, shown_letters
 from msa_cli.scores.information import information_content
 
@@ -34,9 +35,9 @@ _BASE_INKS = {"A": _GREEN, "C": _BLUE, "G": "#f5a000", "TU": _RED}
 
 
 def logo_height(columns: int, drawing: Drawing) -> float:
-    """Returns the most that the logo's height can be: with a structure line."""
+    """Returns the most that the logo's height can be: with structure lines."""
     lines = -(-columns // (drawing.wrap or _WRAP))
-    return _TOP + lines * (_STACK_HEIGHT + _RULER_HEIGHT + _ROW_HEIGHT + _LINE_GAP)
+    return _TOP + lines * (_STACK_HEIGHT + _RULER_HEIGHT + MAX_LINES * _ROW_HEIGHT + _LINE_GAP)
 
 
 def logo_svg(alignment: Alignment, drawing: Drawing) -> str:
@@ -66,7 +67,7 @@ def motifs_svg(motifs: Sequence[FoundMotif]) -> str:
 def _logo(alignment: Alignment, drawing: Drawing, top: float) -> tuple[list[str], float, float]:
     """Returns the logo's SVG elements, and its right and bottom edges."""
     window, wrap = drawing.window(alignment), drawing.wrap or _WRAP
-    alphabet, structure = alignment.sequences.alphabet, alignment.structure_line()
+    alphabet, structure = alignment.sequences.alphabet, structure_lines(alignment)
     counts = letter_counts(alignment.between(window.start, window.stop))[: alphabet.standard].T
     stacks = list(zip(counts.tolist(), information_content(counts).tolist(), strict=True))
     letters, inks = shown_letters(alphabet), _inks(drawing.scheme, alphabet)
@@ -84,8 +85,8 @@ def _logo(alignment: Alignment, drawing: Drawing, top: float) -> tuple[list[str]
             stack = "".join(_stack(present, inks, left, base, width, bits * per_bit))
             marks.append(svg.titled(f"column {column + 1}: {bits:.4f} bits", stack))
         top = base + _RULER_HEIGHT
-        if structure:
-            runs = [(structure[columns.start : columns.stop], "#000000")]
+        for line in structure.values():
+            runs = [(line[columns.start : columns.stop], "#000000")]
             marks.append(svg.spaced_text(_LEFT, top + FONT_SIZE, _STACK_WIDTH, runs))
             top += _ROW_HEIGHT
         top += _LINE_GAP

@@ -42,16 +42,16 @@ def axis_number(x: float, y: float, number: int, anchor: str) -> str:
 
 def spaced_text(left: float, y: float, step: float, runs: Iterable[tuple[str, str]]) -> str:
     """Draws runs of coloured letters as one text that can be searched and copied. Each letter has
-    its own position, so columns stay straight in any font."""
-    spans, count = [], 0
+    its own position, so columns stay straight in any font. A space only skips a position."""
+    spans, text = [], ""
     for letters, ink in runs:
         letters = "".join(char if char.isprintable() else "?" for char in letters)
-        spans.append(f'<tspan fill="{ink}">{escape(letters)}</tspan>')
-        count += len(letters)
-    if not count:
+        spans.append(f'<tspan fill="{ink}">{escape(letters.replace(" ", ""))}</tspan>')
+        text += letters
+    if not text.strip():
         return ""
     first = left + (step - LETTER * FONT_SIZE) / 2
-    places = " ".join(_number(first + step * index) for index in range(count))
+    places = " ".join(_number(first + step * k) for k, char in enumerate(text) if char != " ")
     return f'<text x="{places}" y="{_number(y)}">{"".join(spans)}</text>\n'
 
 

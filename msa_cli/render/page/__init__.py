@@ -14,6 +14,7 @@ from msa_cli.model import GAP, Alignment, Alphabet
 from msa_cli.render.drawing import PLAIN, Drawing
 from msa_cli.render.schemes import SCALES, residue_colors, scale_key, schemes_for
 from msa_cli.render.shading import color_keys
+from msa_cli.render.structure import structure_lines
 from msa_cli.render.text import printable
 from msa_cli.scores.conservation import column_conservation, consensus_row, conservation_marks
 
@@ -44,7 +45,7 @@ def page_entry(alignment: Alignment, drawing: Drawing) -> bytes:
         "firstColumn": columns.start + 1,
         "residuesBefore": drawing.residues_before(alignment, columns.start).tolist(),
         "consensus": consensus_row(part).decode(),
-        "structure": (alignment.structure_line() or "")[columns.start : columns.stop],
+        "structure": list(structure_lines(alignment, columns).items()),
         "marks": conservation_marks(part).decode(),
         "conservation": column_conservation(part).round(2).tolist(),
         "confidence": _confidence_rows(part),

@@ -29,7 +29,7 @@ class Picture {
     const nameWidth = (Math.min(longest, LONGEST_NAME) * 8 + 24) * devicePixelRatio;
     this.left = Math.round(Math.min(nameWidth, pageWidth / 3));
     this.top = this.cellHeight + Math.round(6 * devicePixelRatio);
-    const tracks = TRACK_ROWS + (alignment.structure ? 1 : 0);
+    const tracks = TRACK_ROWS + alignment.structure.length;
     this.bottom = tracks * this.cellHeight + Math.round(6 * devicePixelRatio);
     this.tiles = this.paintTiles(colors);
   }
@@ -137,7 +137,10 @@ class Picture {
       const bar = Math.round(conservation[column] * 2 * cellHeight);
       pen.fillRect(left + 1, base - bar, cellWidth - 2, bar);
       pen.fillText(marks[column], left + cellWidth / 2, base + cellHeight / 2);
-      if (structure) pen.fillText(structure[column], left + cellWidth / 2, base - 2.5 * cellHeight);
+      structure.forEach(([, line], number) => {
+        const above = 1.5 + structure.length - number;
+        pen.fillText(line[column], left + cellWidth / 2, base - above * cellHeight);
+      });
     }
     const tileAt = (_, column) => this.tileOf(consensus.charCodeAt(column), SURE);
     this.drawCells(pen, [[0, base + cellHeight]], columns, tileAt);
@@ -161,7 +164,9 @@ class Picture {
     }
     pen.clearRect(0, 0, left, this.top);
     pen.clearRect(0, tracksTop, left, this.bottom);
-    if (this.alignment.structure) write("structure", tracksTop + this.bottom - 5 * cellHeight, this.faint);
+    this.alignment.structure.forEach(([label], number, lines) => {
+      write(label, tracksTop + this.bottom - (4 + lines.length - number) * cellHeight, this.faint);
+    });
     write("conservation", tracksTop + this.bottom - 3 * cellHeight, this.faint);
     write("consensus", tracksTop + this.bottom - cellHeight, this.faint);
   }

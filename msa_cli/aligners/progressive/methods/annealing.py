@@ -22,7 +22,8 @@ _GROUPS = 16
 
 
 def annealing(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job: Job) -> Outcome:
-    settings, threshold = settings_for(sequences, alphabet), overrides.min_posterior
+    settings = settings_for(sequences, alphabet, overrides.fold)
+    threshold = overrides.min_posterior
     settings = (settings.local() if threshold else settings)._replace(clade=1)
     compared = len(sequences.codes) * settings.representatives
     require_reach(
@@ -37,7 +38,7 @@ def annealing(sequences: Encoded, alphabet: Alphabet, overrides: Overrides, job:
 
     library, guide, settings, _ = build_library(sequences, alphabet, settings, overrides, job)
     library = library.cached()
-    cutoff = calibration_for(settings).support_for(threshold) if threshold else 0
+    cutoff = calibration_for(settings, sequences).support_for(threshold) if threshold else 0
     layout = anneal(library, sequences.offsets, job, cutoff, min(_FAINT, cutoff or 1))
 
     # Greedy merges are never undone, so each row, or each of a few groups, is aligned once more.

@@ -1,11 +1,14 @@
 """`consistency`: merges that maximise expected accuracy, from consistent posteriors."""
 
+from typing import Any
+
 from msa_cli.aligners.progressive.recipe import Outcome, Overrides
 from msa_cli.aligners.progressive.stages.expected_accuracy import (
     AccuracyMerger,
     representative_weights,
     without_packing,
 )
+from msa_cli.aligners.progressive.stages.merging import Merger
 from msa_cli.aligners.progressive.stages.profiles import ProfileMerger, tuned_scoring
 from msa_cli.aligners.progressive.stages.refinement import longest_edges, refine
 from msa_cli.aligners.progressive.stages.representatives import (
@@ -26,7 +29,7 @@ def consistency(
     job: Job,
     settings: Settings | None = None,
 ) -> Outcome:
-    settings = settings or settings_for(sequences, alphabet)
+    settings = settings or settings_for(sequences, alphabet, overrides.fold)
     if overrides.min_posterior:
         settings = settings.local()._replace(clade=1)
     if settings.clade > 1 and not sequences.tracks:
@@ -51,11 +54,16 @@ def consistency(
     weights = representative_weights(
         [clade.leaves for clade in clades], sequences, profiles.weights
     )
-    merger = AccuracyMerger(library, profiles, settings, weights)
+    cutoff, scorer = 0.0, profiles
     if overrides.min_posterior:
-        cutoff = calibration_for(settings).support_for(overrides.min_posterior)
-        unpacked = ProfileMerger(sequences, profiles.weights, without_packing(alphabet), job)
-        merger = AccuracyMerger(library, unpacked, settings, weights, cutoff)
+        cutoff = calibration_for(settings, sequences).support_for(overrides.min_posterior)
+        scorer = ProfileMerger(sequences, profiles.weights, without_packing(alphabet), job)
+    by_accuracy = AccuracyMerger(library, scorer, settings, weights, cutoff)
+    merger: Merger[Any] = by_accuracy
+    if overrides.fold and not overrides.min_posterior:
+        from msa_cli.aligners.progressive.stages.folding import FoldingMerger
+
+        merger = FoldingMerger(by_accuracy, sequences, diversity, settings)
     layout = profiles.align_below(top, clades, merger)
     layout = refine(layout, bipartitions, merger, job)
     parameters = {

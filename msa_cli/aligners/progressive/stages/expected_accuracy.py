@@ -55,14 +55,17 @@ class AccuracyMerger:
             posteriors = pooled(map(self._weighted, rows[chosen].tolist()), own)
         return Supported(self._profiles.group(rows, layout), posteriors)
 
-    def merge(self, a: Supported, b: Supported) -> tuple[U8, Supported]:
-        path, profile = self._profiles.merge(a.profile, b.profile, self._support(a, b))
+    def merge(self, a: Supported, b: Supported, scores: Coo | None = None) -> tuple[U8, Supported]:
+        """`scores` stand in for the groups' `support`."""
+        scores = self.support(a, b) if scores is None else scores
+        path, profile = self._profiles.merge(a.profile, b.profile, scores)
         a_places, b_places = _places(path, B_ONLY), _places(path, A_ONLY)
         both = add_sparse(a=a.posteriors, b=b.posteriors, a_places=a_places, b_places=b_places)
         return path, Supported(profile, both)
 
-    def path(self, a: Supported, b: Supported) -> U8:
-        return self._profiles.merge(a.profile, b.profile, self._support(a, b))[0]
+    def path(self, a: Supported, b: Supported, scores: Coo | None = None) -> U8:
+        scores = self.support(a, b) if scores is None else scores
+        return self._profiles.merge(a.profile, b.profile, scores)[0]
 
     def _weighted(self, row: int) -> Coo:
         entries = self._library.posteriors(row)
@@ -71,7 +74,7 @@ class AccuracyMerger:
             entries=entries, values=UNCHANGED, rows=UNCHANGED, columns=weights, cutoff=0
         )
 
-    def _support(self, a: Supported, b: Supported) -> Coo:
+    def support(self, a: Supported, b: Supported) -> Coo:
         """Each pair of columns' mean support, over the pairs of rows that reach them."""
         a_inside, b_inside = (self._inside(each.profile) for each in (a, b))
         support = multiply_columns(

@@ -16,8 +16,8 @@ from msa_cli.aligners.progressive.stages.guide import (
 from msa_cli.library import Library
 from msa_cli.library.consistency import ConsistentPosteriors, Representatives
 from msa_cli.library.fitting import fitted_hmm
+from msa_cli.library.panels import Panels
 from msa_cli.library.settings import POSTERIOR_BYTES, Settings, memory_needed
-from msa_cli.library.terms import BasePairing
 from msa_cli.model import F64, I64, Alphabet, Encoded, Job
 from msa_cli.model.arrays import LARGE_SAMPLE, distinct, evenly_spaced
 from msa_cli.trees.diversity import diversity_weights, sample_by_weight
@@ -63,7 +63,8 @@ def build_library(
     if overrides.has_fragments:
         settings = settings._replace(model=settings.model.for_fragments())
     diversity = diversity_weights(sequences, alphabet)
-    hmm, guide = fitted_hmm(sequences, alphabet, diversity, settings, job), None
+    hmm, guide = fitted_hmm(sequences, alphabet, diversity, settings, overrides.context, job), None
+    settings = settings.under(hmm.parameters)
     chosen = Representatives(np.arange(len(sequences)), diversity / diversity.sum())
     if settings.representatives < len(sequences) or overrides.distance or overrides.guide_tree:
         guide = guide_for(sequences, alphabet, overrides, job, tree_method=_TREE_METHOD)
@@ -74,13 +75,13 @@ def build_library(
         )
         if not (hmm.parameters.is_global or overrides.shape_the_tree):
             guide = by_containment(guide, sequences, job)
-    terms = [BasePairing(sequences, chosen.rows, settings, job)] if settings.pairing else []
-    source = ConsistentPosteriors(sequences, chosen, hmm, terms, settings, job)
+    panels = Panels(sequences, chosen.rows, hmm, settings, job)
+    source = ConsistentPosteriors(sequences, chosen, hmm, panels, settings, job)
     if guide is None:
         tree_method = overrides.tree_method or _TREE_METHOD
         guide = guide_from(source.distances(), "expected-accuracy", tree_method, job)
     library = Library.of([source], sequences.lengths)
-    return FamilyLibrary(library, guide, settings._replace(model=hmm.parameters), diversity)
+    return FamilyLibrary(library, guide, settings, diversity)
 
 
 def _medoids(

@@ -14,6 +14,8 @@ enum { STRIPES = 16, WIDTH = LANES(float), GAP_KINDS = 2, BLOCK_ROWS = 8 };
 enum { SKIP = GAP_KINDS, KINDS };
 /* A stripe's largest value is scaled to 2^TOP, unless its upstream neighbour is 2^SLACK larger. */
 enum { TOP = 50, SLACK = 24, HIGHEST_ODDS = 40 };
+/* A context's vector is read four bytes at a time, each four in a lane. */
+enum { VECTOR_SIZE = 16, QUADS = VECTOR_SIZE / 4, MAX_COMPONENT = 45, MAX_STEP = 21500 };
 
 typedef struct {
     float open[GAP_KINDS], loop[GAP_KINDS], skip, flank, cutoff;
@@ -29,6 +31,8 @@ typedef struct {
     float *opening[2][GAP_KINDS]; /* by direction: of a gap after, or before, each column */
     float stripe_loop[GAP_KINDS]; /* the weight of a gap's running from a stripe's first column to
                                      its last */
+    int32_t step;                 /* of agreement; 0 if there are no contexts */
+    int32_t *quads[QUADS], *biases;
 } Columns;
 
 typedef struct {
@@ -38,6 +42,8 @@ typedef struct {
     const Entry *boosts;
     const int64_t *boost_starts; /* by row */
     const float *odds;           /* of each cell; NULL if the letters alone decide */
+    const uint8_t *vectors;
+    const int32_t *biases;
 } Rows;
 
 /* A number beyond the range of a double. */
@@ -103,6 +109,21 @@ static Columns stripe(Call *call, const uint8_t *codes, const float *opening, in
                 model->open[kind] * opening[column - 1];
     }
     return b;
+}
+
+static void stripe_contexts(Call *call, Columns *b, const uint8_t *vectors, const int32_t *biases) {
+    b->biases = NEW(int32_t, b->size);
+    /* The odds of an empty column must stay 0. */
+    for (int64_t at = 0; at < b->size; at++) b->biases[at] = -(1 << 30);
+    for (int quad = 0; quad < QUADS; quad++) b->quads[quad] = NEW(int32_t, b->size);
+    for (int64_t at = 0; at < b->size; at++)
+        for (int quad = 0; quad < QUADS; quad++) b->quads[quad][at] = MAX_COMPONENT * 0x01010101;
+    for (int64_t j = 0; j < b->length; j++) {
+        int64_t place = place_of(b, j + 1);
+        b->biases[place] = (int32_t)((uint32_t)biases[j] * (uint32_t)b->step);
+        for (int quad = 0; quad < QUADS; quad++)
+            memcpy(b->quads[quad] + place, vectors + j * VECTOR_SIZE + 4 * quad, 4);
+    }
 }
 
 /* Moves the weight of the paths that have ended out of the stripes' scales. */
@@ -243,10 +264,37 @@ INLINE void keep_likely(Found *found, const Columns *b, const Model *model, int6
         }
 }
 
+/* The twin of `with_agreement`, for one row. Sums wrap as they go, and are right by the end. */
+INLINE void add_agreement(const float *odds, const uint8_t *vector, int32_t bias, const Columns *b,
+                          float *agreed) {
+    int8_t components[VECTOR_SIZE];
+    uint32_t start = (uint32_t)bias;
+    for (int k = 0; k < VECTOR_SIZE; k++) {
+        components[k] = (int8_t)(vector[k] - MAX_COMPONENT);
+        start -= (uint32_t)(MAX_COMPONENT * components[k]); /* cancels the columns' offset */
+    }
+    vu16 own[QUADS];
+    const int32_t *quads[QUADS], *biases = b->biases;
+    for (int quad = 0; quad < QUADS; quad++)
+        own[quad] = four_bytes_in_each_lane(components + 4 * quad), quads[quad] = b->quads[quad];
+    const vi32 steps = splat_i32(b->step * 0x10001);
+    const vu32 starts = splat_u32(start * (uint32_t)b->step);
+    for (int64_t at = 0, size = b->size; at < size; at += WIDTH) {
+        vu16 sums = {0};
+        for (int quad = 0; quad < QUADS; quad++)
+            sums += pair_products_u8((vu16)load_i32(quads[quad] + at), own[quad]);
+        vu32 bits = (vu32)pair_products_i16((vi32)sums, steps) + starts +
+                    ((vu32)load_f32(odds + at) + (vu32)load_i32(biases + at));
+        vf32 product = (vf32)max_i32((vi32)bits, splat_i32(0));
+        store_f32(agreed + at, min_f32(product, splat_f32(HIGHEST_ODDS)));
+    }
+}
+
 INLINE const float *odds_of_row(const Rows *a, const Columns *b, int64_t i, float *scratch) {
     const float *odds = a->odds ? a->odds + i * b->size : b->odds + a->codes[i] * b->size;
-    if (a->boost_starts[i] == a->boost_starts[i + 1]) return odds;
-    memcpy(scratch, odds, (size_t)b->size * sizeof(float));
+    if (b->step) add_agreement(odds, a->vectors + i * VECTOR_SIZE, a->biases[i], b, scratch);
+    else if (a->boost_starts[i] == a->boost_starts[i + 1]) return odds;
+    else memcpy(scratch, odds, (size_t)b->size * sizeof(float));
     for (int64_t at = a->boost_starts[i]; at < a->boost_starts[i + 1]; at++)
         scratch[place_of(b, a->boosts[at].column + 1)] *= 1 + a->boosts[at].value;
     return scratch;
@@ -321,7 +369,8 @@ INLINE Wide sweep_table(Call *call, const Rows *a, const Columns *b, const Model
 
 typedef struct {
     Array firsts;
-    const uint8_t *codes;
+    const uint8_t *codes, *vectors;
+    const int32_t *biases;
     const float *opening, *flush;
     const int64_t *offsets;
     const Entry *boosts;
@@ -361,7 +410,20 @@ static Pairs read_pairs(Call *call, float cutoff) {
     require(call, !extra.size || (extra.shape[0] == codes.size && extra.shape[1] == second.size),
             "the extra log-odds do not fit");
     require(call, gaps.size == 2 * GAP_KINDS, "gaps are of two kinds");
+    Array vectors = array_argument(call, "vectors", U8, 2),
+          second_vectors = array_argument(call, "second_vectors", U8, 2);
+    Array biases = array_argument(call, "biases", I32, 1),
+          second_biases = array_argument(call, "second_biases", I32, 1);
+    const int64_t step = int_argument(call, "step");
+    require(call, step >= 0 && step <= MAX_STEP, "the step of agreement is out of range");
+    require(call,
+            !step || (biases.size == codes.size && vectors.size == VECTOR_SIZE * codes.size &&
+                      second_biases.size == second.size &&
+                      second_vectors.size == VECTOR_SIZE * second.size),
+            "the contexts do not fit");
     Pairs pairs = {
+        .vectors = vectors.data,
+        .biases = biases.data,
         .firsts = array_argument(call, "firsts", I64, 1),
         .codes = codes.data,
         .opening = array_argument(call, "opening", F32, 1).data,
@@ -393,6 +455,8 @@ static Pairs read_pairs(Call *call, float cutoff) {
     for (int64_t row = 0; row < codes.size; row++)
         pairs.boost_starts[row + 1] += pairs.boost_starts[row];
     pairs.b = stripe(call, second.data, second_opening, second.size, odds, &pairs.model);
+    pairs.b.step = (int32_t)step;
+    if (step) stripe_contexts(call, &pairs.b, second_vectors.data, second_biases.data);
     if (extra.size) pairs.cell_odds = odds_of_cells(call, &pairs.b, pairs.codes, extra);
     return pairs;
 }
@@ -407,7 +471,9 @@ static Rows begin_pair(Pairs *pairs, int64_t k) {
                   pairs->offsets[first + 1] - start,
                   pairs->boosts,
                   pairs->boost_starts + start,
-                  pairs->cell_odds ? pairs->cell_odds + start * pairs->b.size : NULL};
+                  pairs->cell_odds ? pairs->cell_odds + start * pairs->b.size : NULL,
+                  pairs->b.step ? pairs->vectors + start * VECTOR_SIZE : NULL,
+                  pairs->b.step ? pairs->biases + start : NULL};
 }
 
 static Reversed new_reversed(Call *call, const Pairs *pairs, int64_t stride) {

@@ -84,12 +84,6 @@ static void fill_band(Band *band, const float *inputs, int64_t rows, float *scra
     }
 }
 
-INLINE vu16 four_bytes_in_each_lane(const void *from) {
-    int32_t bytes;
-    memcpy(&bytes, from, sizeof bytes);
-    return (vu16)splat_i32(bytes);
-}
-
 static __attribute__((noinline)) void multiply_tile(const Band *band, int64_t top,
                                                     const uint8_t *panel, int32_t *totals) {
     const int64_t columns = band->columns;
