@@ -3,7 +3,8 @@
     python -m benchmarks.calibration SUITE_FOLDER... [--evidence structures]
 
 A residue's accuracy is the share of the others in its column that the reference also aligns it to.
-Every family counts equally. The references must judge all residues, which BAliBASE's do not.
+Every family counts equally. A lower-case residue is taken to be foreign, as those of `messy` are
+and those of BAliBASE are not.
 """
 
 import argparse
@@ -42,8 +43,9 @@ def observe(family: Family, evidence: str | None) -> F64:
     columns = layout.take(rows).columns
     both = columns.astype(np.int64) * reference.width + reference.layout.columns
     _, group, sizes = np.unique(both, return_inverse=True, return_counts=True)
-    others = (np.bincount(columns)[columns] - 1) * judged_residues(reference.sequences)
-    right, counted = (sizes[group] - 1) / np.maximum(others, 1), others > 0
+    others = np.bincount(columns)[columns] - 1
+    right = (sizes[group] - 1) / np.maximum(others, 1) * judged_residues(reference.sequences)
+    counted = others > 0
     crowd = np.full(len(right), crowding(min(len(sequences), SMALL_SAMPLE)))
     return np.asarray(np.stack([stated, right, counted / counted.sum(), crowd])[:, counted])
 
@@ -54,7 +56,8 @@ def refit(observed: F64) -> Lines:
     def loss(lines: F64) -> float:
         slope, for_two, for_many = lines
         better = Calibration(slope, for_two + crowd * (for_many - for_two))(stated)
-        return -float(weight @ (right * np.log(better) + (1 - right) * np.log1p(-better)))
+        # Squares, since a logarithm would bend the whole line to the references' own errors.
+        return float(weight @ (better - right) ** 2)
 
     return Lines(*minimize(loss, [1, 0.1, 0.1], method="Nelder-Mead").x.round(2).tolist())
 

@@ -22,7 +22,7 @@ from msa_cli.model import F32, RNA, Encoded, Job
 from msa_cli.trees.diversity import diversity_weights
 
 _UNITS = 32
-_EPOCHS = 6
+_EPOCHS = 10
 _BATCH = 8
 _RATE = 0.01
 _MIN_PAIRED = 0.25

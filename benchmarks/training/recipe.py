@@ -13,7 +13,7 @@ class Recipe(NamedTuple):
     rate: float = 0.003
     decay: float = 0.15
     dropout: float = 0.12
-    true_odds: float = 10
+    true_odds: float = 300
     """The loss is the pair's log sum, less that with the odds of its true pairs so multiplied. Near
     1, that rewards expected accuracy and forgives a wrong reference; far above, likelihood."""
     state_weight: float = 0.3

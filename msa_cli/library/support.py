@@ -7,7 +7,7 @@ import numpy as np
 from msa_cli.kernels.library.sparse import keys_of
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library import Library, pooled
-from msa_cli.library.settings import CONSERVED, ISLANDS, Settings
+from msa_cli.library.settings import CONSERVED, CONTEXT, ISLANDS, Settings
 from msa_cli.model import F32, F64, I64, Encoded, Job, Layout
 
 
@@ -43,10 +43,12 @@ _FOR_PROTEINS = Lines(1.05, 0, 2.45)
 _FOR_NUCLEOTIDES = Lines(1.0, 0, 2.8)
 """These hold for letters alone, and were fitted to simulated families. The rest were fitted to
 real ones."""
-_FOR_PROTEINS_IN_CONTEXT = Lines(1, 0, 2.45)
+_FOR_PROTEINS_IN_CONTEXT = Lines(0.72, 0.55, 1.87)
 _FOR_RNA_IN_CONTEXT = Lines(1, 0, 2.8)
-_FOR_EMBEDDINGS = Lines(1, 0, 2.45)
-_FOR_STRUCTURES = Lines(1, 0, 2.45)
+_FOR_EMBEDDINGS = Lines(0.39, 0.36, 1.15)
+_FOR_STRUCTURES = Lines(0.55, 0, 2.9)
+"""This is steeper than fitted, so that no support still means no confidence. The families of
+structures have no foreign domains to show that."""
 _NEAR = 30
 """A row that ends more columns than this away from a residue says nothing about it."""
 
@@ -65,7 +67,9 @@ def calibration_for(fitted: Settings, sequences: Encoded) -> Calibration:
     lines = np.array(_FOR_PROTEINS if model.lambda_ else _FOR_NUCLEOTIDES)
     solved = sum(each.trace is not None for each in tracks)
     for own, share in (
-        (_FOR_PROTEINS_IN_CONTEXT if model.lambda_ else _FOR_RNA_IN_CONTEXT, model.context),
+        (_FOR_PROTEINS_IN_CONTEXT, model.context / CONTEXT.weight)
+        if model.lambda_
+        else (_FOR_RNA_IN_CONTEXT, model.context),
         (_FOR_EMBEDDINGS, any(each.embedding for each in tracks)),
         (_FOR_STRUCTURES, max(solved - 1, 0) / max(len(sequences) - 1, 1)),
     ):

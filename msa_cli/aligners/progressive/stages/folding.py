@@ -15,7 +15,7 @@ from msa_cli.model.alignment import A_ONLY, B_ONLY, BOTH
 from msa_cli.model.arrays import SMALL_SAMPLE, offsets_of
 from msa_cli.trees.diversity import sample_by_weight
 
-_REWARD = 0.15
+_REWARD = 0.1
 """Two columns gain up to this share of full support for a base pair that both keep."""
 _SURE_ROWS = 4
 """The probabilities of a group with fewer effective rows than this are flattened."""
