@@ -13,8 +13,9 @@ from zlib import crc32
 
 import numpy as np
 
+from msa_cli.kernels.library.sparse import Coo
 from msa_cli.kernels.threads import parallel_map
-from msa_cli.library.context.trust import trust_in_context
+from msa_cli.library.context.trust import trust_for_proteins, trust_for_rna
 from msa_cli.library.family_hmm import FamilyHmm
 from msa_cli.library.pair_hmm import FIRST
 from msa_cli.library.settings import (
@@ -48,9 +49,15 @@ _MIN_GAINS_WITHOUT_CORE = {0.7: 20, 1: 3}
 
 
 def fitted_hmm(
-    sequences: Encoded, alphabet: Alphabet, weights: F64, settings: Settings, context: str, job: Job
+    sequences: Encoded,
+    alphabet: Alphabet,
+    weights: F64,
+    folds: Mapping[int, Coo],
+    settings: Settings,
+    context: str,
+    job: Job,
 ) -> FamilyHmm:
-    """`context` is auto, on or off."""
+    """`folds` has the base pairs of a few rows, if they are RNA. `context` is auto, on or off."""
     hmm, model = FamilyHmm(sequences, alphabet, weights, settings.model), settings.model
     if len(sequences) == 1:
         return hmm
@@ -64,19 +71,27 @@ def fitted_hmm(
             model = sample.climbed(sample.sharpened(model), [ISLANDS])
         elif sample.ignores_the_core(model) if model.hydrophobic_penalty else not settings.pairing:
             model = sample.sharpened(model._replace(hydrophobic_penalty=0))
-    weight = _context_weight(sequences, weights, settings._replace(model=model), context)
+    weight = _context_weight(sequences, weights, folds, model, context)
     hmm.parameters = model._replace(context=weight)
     return hmm
 
 
-def _context_weight(sequences: Encoded, weights: F64, fitted: Settings, context: str) -> float:
+def _context_weight(
+    sequences: Encoded, weights: F64, folds: Mapping[int, Coo], model: PairParameters, context: str
+) -> float:
     """Two rows with coordinates have no use for the net, and DNA has none."""
     if context == "off" or (sequences.tracks and all(each.trace for each in sequences.tracks)):
         return 0
-    if not fitted.model.lambda_:
-        # The net for RNA reads each row's fold, which is wrong where rows are cut or extended.
-        return int(bool(fitted.pairing) and (context == "on" or fitted.model.has_flush_ends))
-    return round(CONTEXT.weight * (context == "on" or trust_in_context(sequences, weights)), 3)
+    if context == "on":
+        return CONTEXT.weight if model.lambda_ else bool(folds) * 1
+    if model.lambda_:
+        # Where gaps ignore the hydrophobic core, they ignore the net's helices and strands too.
+        trust = bool(model.hydrophobic_penalty) and trust_for_proteins(sequences, weights)
+        return round(CONTEXT.weight * trust, 3)
+    # The net for RNA reads each row's fold, which is wrong where rows are cut or extended.
+    if not (folds and model.has_flush_ends):
+        return 0
+    return trust_for_rna(sequences.lengths[list(folds)], folds.values())
 
 
 class _Sample:

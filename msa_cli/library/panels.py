@@ -1,8 +1,11 @@
 """Each row of a family as the pair HMM reads it: its letters, its fold, and its context."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from msa_cli.kernels.library.posterior import MAX_BIAS, MAX_COMPONENT, VECTOR_SIZE
+from msa_cli.kernels.library.sparse import Coo
 from msa_cli.kernels.threads import parallel_map
 from msa_cli.library.context.features import protein_features, rna_features
 from msa_cli.library.context.net import BIAS, OPENING, built_in_net
@@ -10,17 +13,32 @@ from msa_cli.library.family_hmm import FamilyHmm
 from msa_cli.library.pair_hmm import VECTOR_UNITS, Panel
 from msa_cli.library.rna.base_pairs import row_base_pairs
 from msa_cli.library.settings import Settings
-from msa_cli.model import I64, Encoded, Job
-from msa_cli.model.arrays import median
+from msa_cli.model import F64, I64, Encoded, Job
+from msa_cli.model.arrays import TINY_SAMPLE, median
+from msa_cli.trees.diversity import diverse_rows
+
+
+def sample_folds(rnas: Encoded, diversity: F64, settings: Settings, job: Job) -> dict[int, Coo]:
+    """The base pairs of a few diverse rows, by row, if the family is folded at all."""
+    rows = diverse_rows(diversity, TINY_SAMPLE).tolist() if settings.pairing else []
+    span = settings.max_pair_span
+    folds = parallel_map(lambda row: row_base_pairs(rnas, row, span), rows, job.threads)
+    return dict(zip(rows, folds, strict=True))
 
 
 class Panels:
     """What is worked out for the representatives is kept, and for other rows it is not."""
 
     def __init__(
-        self, sequences: Encoded, representatives: I64, hmm: FamilyHmm, settings: Settings, job: Job
+        self,
+        sequences: Encoded,
+        representatives: I64,
+        folds: Mapping[int, Coo],
+        hmm: FamilyHmm,
+        settings: Settings,
+        job: Job,
     ) -> None:
-        self._sequences, self._hmm, self._settings = sequences, hmm, settings
+        self._sequences, self._folds, self._hmm, self._settings = sequences, folds, hmm, settings
         rows, self._usual_length = (
             representatives.tolist(),
             median(sequences.lengths[representatives]),
@@ -36,7 +54,9 @@ class Panels:
 
     def _read(self, row: int) -> Panel:
         panel = self._hmm.panel(self._sequences.take([row]))
-        if self._settings.pairing:
+        if row in self._folds:
+            panel = panel._replace(base_pairs=self._folds[row])
+        elif self._settings.pairing:
             pairs = row_base_pairs(self._sequences, row, self._settings.max_pair_span)
             panel = panel._replace(base_pairs=pairs)
         return self._with_context(panel) if self._hmm.parameters.context else panel

@@ -44,7 +44,7 @@ _FOR_NUCLEOTIDES = Lines(1.0, 0, 2.8)
 """These hold for letters alone, and were fitted to simulated families. The rest were fitted to
 real ones."""
 _FOR_PROTEINS_IN_CONTEXT = Lines(0.72, 0.55, 1.87)
-_FOR_RNA_IN_CONTEXT = Lines(1, 0, 2.8)
+_FOR_RNA_IN_CONTEXT = Lines(0.55, 0.2, 1.6)
 _FOR_EMBEDDINGS = Lines(0.39, 0.36, 1.15)
 _FOR_STRUCTURES = Lines(0.55, 0, 2.9)
 """This is steeper than fitted, so that no support still means no confidence. The families of

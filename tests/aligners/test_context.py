@@ -5,13 +5,20 @@ from pathlib import Path
 import numpy as np
 import pytest
 from Bio.Data.CodonTable import standard_dna_table
+from Bio.Seq import reverse_complement
 from hypothesis import given
 from hypothesis import strategies as st
 
 import msa_cli
 from msa_cli.library.context.features import protein_features, rna_features
 from msa_cli.library.context.net import built_in_net
-from msa_cli.library.context.trust import MIN_LENGTH, log_odds_of_order, trust_in_context
+from msa_cli.library.context.trust import (
+    MAX_RNA_LENGTH,
+    MIN_LENGTH,
+    log_odds_of_order,
+    trust_for_proteins,
+    trust_for_rna,
+)
 from msa_cli.library.rna.base_pairs import base_pairs
 from msa_cli.library.settings import CONTEXT
 from msa_cli.model import PROTEIN, RNA, Encoded
@@ -101,8 +108,8 @@ def test_a_simulated_family_is_aligned_as_without_it(seed):
 def test_shuffling_real_proteins_takes_the_trust_away():
     real = [PROTEIN.encode("".join(GLOBINS[k:] + GLOBINS[:k]).encode()) for k in (0, 3)]
     shuffled = list(map(np.random.default_rng(0).permutation, real))
-    assert trust_in_context(Encoded.of(real), np.ones(2)) == 1
-    assert trust_in_context(Encoded.of(shuffled), np.ones(2)) == 0
+    assert trust_for_proteins(Encoded.of(real), np.ones(2)) == 1
+    assert trust_for_proteins(Encoded.of(shuffled), np.ones(2)) == 0
 
 
 @pytest.mark.parametrize("length", [MIN_LENGTH - 1, MIN_LENGTH])
@@ -111,11 +118,39 @@ def test_short_peptides_do_without_it(length):
     assert bool(weight_in(aligned)) == (length == MIN_LENGTH)
 
 
+def test_a_protein_of_few_letters_is_not_trusted():
+    tail = "QQQQQQQQNNNNNNSSSSGG" * 15
+    assert trust_for_proteins(Encoded.of([PROTEIN.encode(GLOBINS[0].encode())]), np.ones(1)) == 1
+    rich = PROTEIN.encode((GLOBINS[0] + tail).encode())
+    assert trust_for_proteins(Encoded.of([rich]), np.ones(1)) == 0
+
+
+def stable_rna(shapes, hairpins):
+    stems = (shapes.text(9) for _ in range(hairpins))
+    return "".join(f"{stem}GAAA{reverse_complement(stem)}AAAA" for stem in stems)
+
+
+def rna_trust(rows):
+    folds = [base_pairs(RNA.encode(row.encode()), 400) for row in rows]
+    return trust_for_rna(np.array(list(map(len, rows))), folds)
+
+
+def test_only_rnas_that_fold_with_certainty_are_trusted():
+    shapes = Shapes("dna", 0)
+    assert rna_trust([stable_rna(shapes, 5) for _ in range(8)]) == 1
+    assert rna_trust([shapes.text(130).replace("C", "A", 12) for _ in range(8)]) == 0
+
+
+@pytest.mark.parametrize("length", [MAX_RNA_LENGTH, MAX_RNA_LENGTH + 1])
+def test_rnas_longer_than_it_was_trained_on_do_without_it(length):
+    assert rna_trust([stable_rna(Shapes("dna", 0), 18)[:length]]) == (length == MAX_RNA_LENGTH)
+
+
 def test_rnas_with_ragged_ends_do_without_it():
     shapes = Shapes("dna", 0)
-    rows = shapes.phylogeny(150, 3, 0.08)
-    whole = shapes.true_alignment(rows)
-    cut = shapes.true_alignment([shapes.piece(row, 90, 110) for row in rows])
+    root = stable_rna(shapes, 6)
+    whole = [root[:k] + "A" + root[k + 1 :] for k in range(5, 150, 20)]
+    cut = [row[k * 8 :][:100] for k, row in enumerate(whole)]
     assert [weight_in(msa_cli.progressive(each, type="rna")) for each in (whole, cut)] == [1, 0]
     assert weight_in(msa_cli.progressive(cut, type="rna", context="on")) == 1
 

@@ -16,7 +16,7 @@ from msa_cli.aligners.progressive.stages.guide import (
 from msa_cli.library import Library
 from msa_cli.library.consistency import ConsistentPosteriors, Representatives
 from msa_cli.library.fitting import fitted_hmm
-from msa_cli.library.panels import Panels
+from msa_cli.library.panels import Panels, sample_folds
 from msa_cli.library.settings import POSTERIOR_BYTES, Settings, memory_needed
 from msa_cli.model import F64, I64, Alphabet, Encoded, Job
 from msa_cli.model.arrays import LARGE_SAMPLE, distinct, evenly_spaced
@@ -63,7 +63,8 @@ def build_library(
     if overrides.has_fragments:
         settings = settings._replace(model=settings.model.for_fragments())
     diversity = diversity_weights(sequences, alphabet)
-    hmm, guide = fitted_hmm(sequences, alphabet, diversity, settings, overrides.context, job), None
+    folds, guide = sample_folds(sequences, diversity, settings, job), None
+    hmm = fitted_hmm(sequences, alphabet, diversity, folds, settings, overrides.context, job)
     settings = settings.under(hmm.parameters)
     chosen = Representatives(np.arange(len(sequences)), diversity / diversity.sum())
     if settings.representatives < len(sequences) or overrides.distance or overrides.guide_tree:
@@ -75,7 +76,7 @@ def build_library(
         )
         if not (hmm.parameters.is_global or overrides.shape_the_tree):
             guide = by_containment(guide, sequences, job)
-    panels = Panels(sequences, chosen.rows, hmm, settings, job)
+    panels = Panels(sequences, chosen.rows, folds, hmm, settings, job)
     source = ConsistentPosteriors(sequences, chosen, hmm, panels, settings, job)
     if guide is None:
         tree_method = overrides.tree_method or _TREE_METHOD
