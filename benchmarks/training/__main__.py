@@ -2,7 +2,7 @@
 
     python -m benchmarks.training DATA/training [protein] [rna] [folding]
 
-With no names, all three are trained. That takes about half an hour on one core.
+With no names, all three are trained. That takes from half an hour to 90 minutes on one core.
 """
 
 import argparse

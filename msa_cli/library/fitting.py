@@ -71,6 +71,8 @@ def fitted_hmm(
             model = sample.climbed(sample.sharpened(model), [ISLANDS])
         elif sample.ignores_the_core(model) if model.hydrophobic_penalty else not settings.pairing:
             model = sample.sharpened(model._replace(hydrophobic_penalty=0))
+    if context == "auto" and settings.clade >= CONTEXT.min_wasted_clade:
+        context = "off"
     weight = _context_weight(sequences, weights, folds, model, context)
     hmm.parameters = model._replace(context=weight)
     return hmm

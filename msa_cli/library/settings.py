@@ -169,6 +169,8 @@ class ContextWeights(NamedTuple):
     unlike_lengths: float = 0.2
     """Each match pays up to this many nats as two rows' lengths differ. The longer row then has
     more places whose context fits by chance."""
+    min_wasted_clade: int = 10
+    """Profiles of clades this large know what the net does, and it only doubles the time."""
 
 
 TRACKS, GEOMETRY, CONTEXT = TrackWeights(), GeometryWeights(), ContextWeights()

@@ -19,9 +19,10 @@ from msa_cli.library.context.trust import (
     trust_for_proteins,
     trust_for_rna,
 )
+from msa_cli.library.fitting import fitted_hmm
 from msa_cli.library.rna.base_pairs import base_pairs
-from msa_cli.library.settings import CONTEXT
-from msa_cli.model import PROTEIN, RNA, Encoded
+from msa_cli.library.settings import CONTEXT, settings_for
+from msa_cli.model import PROTEIN, RNA, Encoded, Job
 from tests.shapes import Shapes
 from tests.support import DATA, assert_compiled_agree, rows_of
 
@@ -116,6 +117,17 @@ def test_shuffling_real_proteins_takes_the_trust_away():
 def test_short_peptides_do_without_it(length):
     aligned = msa_cli.progressive([row[60 : 60 + length] for row in GLOBINS])
     assert bool(weight_in(aligned)) == (length == MIN_LENGTH)
+
+
+@pytest.mark.parametrize("clade", [CONTEXT.min_wasted_clade - 1, CONTEXT.min_wasted_clade])
+def test_a_family_with_large_clades_does_without_it(clade):
+    rows = Encoded.of(PROTEIN.encode(row.encode()) for row in GLOBINS)
+    settings = settings_for(rows, PROTEIN)._replace(clade=clade)
+    auto, on = (
+        fitted_hmm(rows, PROTEIN, np.ones(len(rows)), {}, settings, each, Job()).parameters.context
+        for each in ("auto", "on")
+    )
+    assert on and bool(auto) == (clade < CONTEXT.min_wasted_clade)
 
 
 def test_a_protein_of_few_letters_is_not_trusted():
