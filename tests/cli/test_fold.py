@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -11,7 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import msa_cli
+from msa_cli.aligners.progressive.methods import consistency
 from msa_cli.aligners.progressive.plan import MAX_LIBRARY_LENGTH
+from msa_cli.aligners.progressive.stages import folding
 from msa_cli.cli.main import run
 from msa_cli.kernels.library.sparse import coo_matrix
 from msa_cli.library.rna.base_pairs import base_pairs
@@ -116,6 +119,14 @@ def test_fragments_do_not_hide_the_pairs_that_they_lack():
     rows = family(12, changes=0.1)
     halves = [row[:40] if number % 2 else row[33:] for number, row in enumerate(rows[4:])]
     assert {(k, 71 - k) for k in range(7)} <= pairs_in(folded(rows[:4] + halves))
+
+
+@pytest.mark.parametrize(("limit", "is_cofolded"), [(12, False), (13, True)])
+def test_merges_of_long_rows_are_not_folded(monkeypatch, limit, is_cofolded):
+    monkeypatch.setattr(consistency, "MAX_COFOLDED_LENGTH", limit)
+    with mock.patch.object(folding, "FoldingMerger", wraps=folding.FoldingMerger) as merger:
+        aligned = msa_cli.progressive(["GGGAGAAACUCCC", "GAGAGAAAUCCUC"], fold=True)
+    assert merger.called == is_cofolded and "SS_cons" in aligned.format("stockholm")
 
 
 def test_a_deep_family_is_folded():

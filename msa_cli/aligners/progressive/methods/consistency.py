@@ -18,8 +18,11 @@ from msa_cli.aligners.progressive.stages.representatives import (
 )
 from msa_cli.library.settings import TRACKS, Settings, settings_for
 from msa_cli.library.support import calibration_for
-from msa_cli.model import Alphabet, Encoded, Job
+from msa_cli.model import Alphabet, Encoded, Job, median
 from msa_cli.trees.weights import merge_weights
+
+MAX_COFOLDED_LENGTH = 500
+"""Folding longer RNAs again at every merge would take minutes, for little gain."""
 
 
 def consistency(
@@ -60,7 +63,8 @@ def consistency(
         scorer = ProfileMerger(sequences, profiles.weights, without_packing(alphabet), job)
     by_accuracy = AccuracyMerger(library, scorer, settings, weights, cutoff)
     merger: Merger[Any] = by_accuracy
-    if overrides.fold and not overrides.min_posterior:
+    is_short = median(sequences.lengths) <= MAX_COFOLDED_LENGTH
+    if overrides.fold and is_short and not overrides.min_posterior:
         from msa_cli.aligners.progressive.stages.folding import FoldingMerger
 
         merger = FoldingMerger(by_accuracy, sequences, diversity, settings)
