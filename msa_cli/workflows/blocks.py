@@ -8,7 +8,7 @@ from msa_cli.model.names import as_words, describe_duplicates, listed
 from msa_cli.workflows.result import Report
 
 _BYTES_PER_BASE = 7
-_BYTES_PER_REFERENCE_BASE = 40
+_BYTES_PER_REFERENCE_BASE = 56
 _MAX_GENOME_LENGTH = 1_000_000_000
 """The kernels count the positions of both strands in 32 bits."""
 _MIN_SHARED_FRACTION = 0.1

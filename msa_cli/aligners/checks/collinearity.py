@@ -66,7 +66,9 @@ class Collinearity:
         in_circle = max(in_line, self._circle(matches, len(codes))[:, _PAIRS].sum())
         if total - in_circle >= max(_MIN_MOVED, _MIN_SHARE_MOVED * total):
             return "rearranged"
-        return "rotated" if in_circle > in_line else "reversed" if is_reversed else "collinear"
+        if in_circle - in_line >= _MIN_MOVED:
+            return "rotated"
+        return "reversed" if is_reversed else "collinear"
 
     def shift(self, codes: U8) -> int:
         """The position in a circular genome that faces the reference's start."""
@@ -101,9 +103,7 @@ class Collinearity:
             unknown += np.count_nonzero(self._reference[low:high] >= DNA.standard)
             own.append(stop - start - unknown)
             other.append(high - low - unknown)
-        # A genome may start only a little further on.
-        at_ends = max(min(own[0], other[-1]), min(own[-1], other[0]))
-        return bool(min(max(own), max(other)) <= _MIN_MOVED and at_ends <= _MIN_MOVED // 3)
+        return bool(min(max(own), max(other)) <= _MIN_MOVED)
 
     @cached_property
     def _matcher(self) -> "Matcher":

@@ -1,4 +1,4 @@
-"""The best chain of seeds, for each of many pairs of sequences."""
+"""The best chains: of seeds in many pairs of sequences, and of local matches in two genomes."""
 
 from itertools import pairwise
 
@@ -12,6 +12,8 @@ LOOKBACK = 48
 """A seed may follow any of this many seeds before it."""
 JUMP = 4
 """A step to a seed that does not continue the last one costs this many bits more."""
+MAX_STEP = 50_000
+"""A chain of matches crosses no more bases than this, which is about the size of a prophage."""
 
 
 @twinned
@@ -45,3 +47,25 @@ def chain_seeds(*, in_target: I32, in_query: I32, offsets: I64, k: int) -> tuple
                 chained.append(hit)
                 hit = links[hit]
     return scores, np.sort(np.array(chained, np.int32))
+
+
+@twinned
+def chain_matches(*, boxes: I64, scores: I64, groups: I64) -> tuple[I64, I64]:
+    """For each match, the score of the best chain that ends with it, and the match before, or -1.
+
+    A box is a match's starts in the target and the query, then its stops. Matches are sorted by
+    group and start, and a chain stays in one group. A match earns the share of its score that the
+    one before does not overlap, and a step costs the bits that it takes to say where it leads.
+    """
+    totals, links = scores.copy(), np.full(len(scores), -1)
+    for match, box in enumerate(boxes):
+        checkpoint()
+        earlier = np.arange(match - 1, max(0, match - LOOKBACK) - 1, -1)
+        steps, size = box[:2] - boxes[earlier, 2:], box[2] - box[0]
+        fits = (boxes[earlier] < box).all(axis=1) & (steps <= MAX_STEP).all(axis=1)
+        fits &= groups[earlier] == groups[match]
+        kept = np.maximum(size + steps.min(axis=1, initial=0), 0)
+        reached = totals[earlier] + scores[match] * kept // size - np.frexp(steps)[1].sum(axis=1)
+        if (reached := reached * fits).max(initial=0) > totals[match]:
+            totals[match], links[match] = reached.max(), earlier[reached.argmax()]
+    return totals, links

@@ -10,6 +10,7 @@ from msa_cli.kernels.backend import twinned
 from msa_cli.kernels.seeds.kmers import encode_kmers
 from msa_cli.kernels.threads import checkpoint
 from msa_cli.model import A_ONLY, B_ONLY, BOTH, I32, I64, U8
+from msa_cli.model.arrays import stable_order
 
 WALL = 255
 MATCH = 2
@@ -30,23 +31,30 @@ _STRIDE_INSIDE = 8
 """Inside a match, only one position in this many is tried as a seed."""
 _MAX_RIVALS = 4
 """At most this many matches cover a position of the query."""
+_MAX_COPIES = 8
+"""A seed is tried at this many of the last positions that have its hash."""
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @twinned
-def index_seeds(*, codes: U8, mask: int, bits: int, step: int) -> I32:
-    """For each of 2 ** bits hashes, the last multiple of `step` whose k-mer has it, or 0."""
-    table = np.zeros(1 << bits, np.int32)
+def index_seeds(*, codes: U8, mask: int, bits: int, step: int) -> tuple[I32, I32]:
+    """For each of 2 ** bits hashes, the last multiple of `step` whose k-mer has it. Then, for each
+    multiple of `step`, the one before it with the same hash. 0 stands for none."""
+    table, earlier = np.zeros(1 << bits, np.int32), np.zeros(-(-len(codes) // step), np.int32)
     ends, _, hashes = _spaced_kmers(codes, mask, bits)
     kept = ends % step == 0
-    np.maximum.at(table, hashes[kept], ends[kept].astype(np.int32))
-    return table
+    order = stable_order(hashes[kept])
+    ends, hashes = ends[kept][order], hashes[kept][order]
+    np.maximum.at(table, hashes, ends.astype(np.int32))
+    earlier[ends[1:] // step] = ends[:-1] * (hashes[1:] == hashes[:-1])
+    return table, earlier
 
 
 @twinned
 def extend_seeds(
-    *, reference: U8, table: I32, query: U8, mask: int, gapless_cutoff: int, cutoff: int
-) -> tuple[I32, I32]:
+    *, reference: U8, table: I32, earlier: I32, step: int, query: U8,
+    mask: int, gapless_cutoff: int, cutoff: int,
+) -> tuple[I32, I32]:  # fmt: skip
     """The gapless segments of all matches, each a row: start in the reference, start in the query,
     length. Then a row for each match: the segments up to its end, and its score.
 
@@ -57,10 +65,14 @@ def extend_seeds(
     target_kmers = np.full(len(reference), -1)
     target_ends, found, _ = _spaced_kmers(reference, mask, bits)
     target_kmers[target_ends] = found
-    hits = target_kmers[table[hashes]] == kmers
+    copies = [table[hashes]]
+    for _ in range(_MAX_COPIES - 1):
+        copies.append(earlier[copies[-1] // step])
+    seeds, copy = np.nonzero((target_kmers[copies] == kmers).T)
+    hits = zip(ends[seeds].tolist(), np.array(copies)[copy, seeds].tolist(), strict=True)
     segments, matches, count = [np.zeros((0, 3), np.int64)], [], 0
     rivals, resume, furthest = list[I64](), 0, 0
-    for in_query, in_target in zip(ends[hits].tolist(), table[hashes[hits]].tolist(), strict=True):
+    for in_query, in_target in hits:
         if in_query < resume or (in_query < furthest and in_query % _STRIDE_INSIDE):
             continue
         checkpoint()

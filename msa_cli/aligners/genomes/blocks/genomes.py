@@ -12,6 +12,7 @@ import numpy as np
 from msa_cli.aligners.genomes.blocks.centring import centre_gaps
 from msa_cli.aligners.genomes.blocks.cutting import FLANK, Windows, bridged, windows_of
 from msa_cli.aligners.genomes.blocks.matching import Matcher, Matches
+from msa_cli.aligners.genomes.blocks.relatives import closer_relatives, composed
 from msa_cli.aligners.genomes.blocks.stretches import Strands, Stretches
 from msa_cli.kernels.profiles.profile import ScoringParameters, merge_windows
 from msa_cli.kernels.threads import parallel_map, run_stage
@@ -70,10 +71,11 @@ def _turns(strands: Strands, owners: I64, job: Job, advance: Advance) -> Iterato
     bounds = np.flatnonzero(np.diff(owners, prepend=-1, append=-1)).tolist()
     starts, stops = strands.offsets[:-1], strands.offsets[1:]
     free = [Stretches(strands, starts[a:b], stops[a:b]) for a, b in pairwise(bounds)]
+    is_first = True
     while len(free := [each for each in free if each.size]) > 1:
         reference = free.pop(0)
         advance(reference.size)
-        found = _match_all(reference, free, job, advance)
+        found, is_first = _match_all(reference, free, is_first, job, advance), False
         if others := [other for other, matches in enumerate(found) if len(matches.target_starts)]:
             windows = windows_of([found[other] for other in others], job.threads)
             lows, highs = windows.spans()
@@ -84,16 +86,28 @@ def _turns(strands: Strands, owners: I64, job: Job, advance: Advance) -> Iterato
 
 
 def _match_all(
-    reference: Stretches, queries: list[Stretches], job: Job, advance: Advance
+    reference: Stretches, queries: list[Stretches], is_first: bool, job: Job, advance: Advance
 ) -> list[Matches]:
-    matcher = Matcher(reference)
+    """Only the first turn makes the core, so only there is it worth seeking closer relatives."""
+    matcher, relatives = Matcher(reference), list[int | None]([None]) * len(queries)
+    if is_first and len(queries) > 1:
+        relatives = closer_relatives(reference, queries)
 
-    def match(query: Stretches) -> Matches:
-        matches = matcher.matches(query)
+    def match(number: int) -> Matches:
+        relative = relatives[number]
+        own = matcher if relative is None else Matcher(queries[relative])
+        matches = own.matches(queries[number])
         advance(int(matches.lengths.sum()))
         return matches
 
-    return parallel_map(match, queries, job.threads)
+    found = parallel_map(match, range(len(queries)), job.threads)
+    for number, relative in enumerate(relatives):
+        if relative is not None:
+            outer, inner = found[relative], found[number]
+            lacking = Matcher(reference.without(*outer.spans(outer.target_starts)))
+            rest = lacking.matches(queries[number].without(*inner.spans(inner.query_starts)))
+            found[number] = Matches.of(composed(outer, inner, reference.strands) + rest.segments())
+    return found
 
 
 def _batches(windows: Windows) -> list[range]:

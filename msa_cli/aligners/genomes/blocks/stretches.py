@@ -64,9 +64,10 @@ class Stretches:
         return np.asarray(positions - firsts[stretch] + self.starts[stretch])
 
     def without(self, starts: I64, stops: I64) -> "Stretches":
-        """The stretches without these spans, which lie inside them and do not overlap."""
+        """The stretches without these spans, which lie inside them."""
         if not len(starts):
             return self
+        # Where spans overlap, a stop comes after the next start, and that stretch is dropped.
         starts, stops = self.strands.forward(starts, stops)
         return Stretches(
             self.strands,

@@ -1,7 +1,9 @@
 /* The twin of chaining.py. */
+#include <stdlib.h>
+
 #include "call.h"
 
-enum { LOOKBACK = 48, JUMP = 4 };
+enum { LOOKBACK = 48, JUMP = 4, MAX_STEP = 50000 };
 
 INLINE int32_t bit_length(int32_t value) { return 31 - __builtin_clz(2 * (uint32_t)value + 1); }
 
@@ -45,4 +47,35 @@ KERNEL(chain_seeds) {
     }
     return_array(call, I32, scores, offsets.size - 1);
     return_array(call, I32, chained, count);
+}
+
+KERNEL(chain_matches) {
+    Array boxes = array_argument(call, "boxes", I64, 2);
+    Array scores = array_argument(call, "scores", I64, 1);
+    Array groups = array_argument(call, "groups", I64, 1);
+    int64_t count = scores.size;
+    require(call, boxes.shape[0] == count && boxes.shape[1] == 4 && groups.size == count,
+            "the matches differ in number");
+    begin_work(call);
+
+    const int64_t *score = scores.data, *group = groups.data;
+    int64_t *totals = NEW(int64_t, count), *links = NEW(int64_t, count);
+    for (int64_t match = 0; match < count; match++) {
+        const int64_t *box = (int64_t *)boxes.data + 4 * match, size = box[2] - box[0];
+        totals[match] = score[match], links[match] = -1;
+        for (int64_t earlier = match - 1; earlier >= MAX(0, match - LOOKBACK); earlier--) {
+            const int64_t *last = (int64_t *)boxes.data + 4 * earlier;
+            int64_t across = box[0] - last[2], down = box[1] - last[3];
+            bool fits = group[earlier] == group[match] && MAX(across, down) <= MAX_STEP;
+            for (int side = 0; side < 4; side++) fits &= last[side] < box[side];
+            if (!fits) continue;
+            int64_t kept = MAX(size + MIN(MIN(across, down), 0), 0);
+            int64_t cost = bit_length((int32_t)llabs(across)) + bit_length((int32_t)llabs(down));
+            int64_t reached = totals[earlier] + score[match] * kept / size - cost;
+            if (reached > totals[match]) totals[match] = reached, links[match] = earlier;
+        }
+        poll_interrupt(call, LOOKBACK);
+    }
+    return_array(call, I64, totals, count);
+    return_array(call, I64, links, count);
 }

@@ -5,7 +5,7 @@
 
 enum { WALL = 255, MATCH = 2, MISMATCH = -3, GAP_OPEN = 8 };
 enum { GAPLESS_DROP = 20, GAPPED_DROP = 70, TILE = 160, ENOUGH_GAIN = 40, MAX_BACK = 20000 };
-enum { STRIDE_INSIDE = 8, MAX_RIVALS = 4 };
+enum { STRIDE_INSIDE = 8, MAX_RIVALS = 4, MAX_COPIES = 8 };
 enum { WIDTH = LANES(int32_t), STRIDE = TILE + 16, NOTHING = -(1 << 20), BATCH = 32 };
 
 typedef struct {
@@ -30,16 +30,21 @@ KERNEL(index_seeds) {
     require(call, step > 0, "the step must be positive");
     begin_work(call);
     const uint8_t *code = codes.data;
-    int32_t *table = NEW_ZEROS(int32_t, (int64_t)1 << bits);
+    int64_t slots = (codes.size + step - 1) / step;
+    int32_t *table = NEW_ZEROS(int32_t, (int64_t)1 << bits), *earlier = NEW_ZEROS(int32_t, slots);
     uint64_t bases = 0;
-    for (int64_t at = 0, plain = 0, next = 0; at < codes.size; at++) {
+    for (int64_t at = 0, plain = 0, slot = 0; at < codes.size; at++) {
         bases = bases << 2 | (code[at] & 3), plain = code[at] < 4 ? plain + 1 : 0;
-        if (at < next) continue;
-        if (plain >= spaced.span) table[hash_of(bases, spaced)] = (int32_t)at;
-        next += step;
+        if (at < slot * step) continue;
+        if (plain >= spaced.span) {
+            int32_t *last = table + hash_of(bases, spaced);
+            earlier[slot] = *last, *last = (int32_t)at;
+        }
+        slot++;
         if (at % 65536 == 0) poll_interrupt(call, 65536);
     }
     return_array(call, I32, table, (int64_t)1 << bits);
+    return_array(call, I32, earlier, slots);
 }
 
 /* Two sequences, read from here on in one direction; `room` limits the query. */
@@ -217,6 +222,9 @@ KERNEL(extend_seeds) {
     Array references = array_argument(call, "reference", U8, 1);
     Array queries = array_argument(call, "query", U8, 1);
     Array tables = array_argument(call, "table", I32, 1);
+    Array earliers = array_argument(call, "earlier", I32, 1);
+    int64_t step = int_argument(call, "step");
+    require(call, step > 0 && earliers.size * step >= references.size, "the index does not fit");
     Seed spaced = seed_of(call, tables.size ? 63 - __builtin_clzll((uint64_t)tables.size) : 0);
     int64_t gapless_cutoff = int_argument(call, "gapless_cutoff");
     int64_t cutoff = int_argument(call, "cutoff");
@@ -228,7 +236,7 @@ KERNEL(extend_seeds) {
             "the sequences must lie between walls");
     begin_work(call);
 
-    const int32_t *table = tables.data;
+    const int32_t *table = tables.data, *earlier = earliers.data;
     uint8_t *path = NEW(uint8_t, references.size + queries.size);
     Tile *tile = NEW(Tile, 1);
     for (int at = 0; at < STRIDE; at++) tile->along[at] = at;
@@ -245,12 +253,24 @@ KERNEL(extend_seeds) {
             positions[count] = at, slots[count] = (int64_t)hash_of(bases, spaced);
             __builtin_prefetch(table + slots[count++]);
         }
-        for (int64_t k = 0; k < count; k++) __builtin_prefetch(reference + table[slots[k]]);
+        int32_t copies[BATCH][MAX_COPIES + 1];
+        for (int64_t k = 0; k < count; k++) copies[k][0] = table[slots[k]], copies[k][MAX_COPIES] = 0;
+        for (int copy = 1, any = 1; copy < MAX_COPIES && any; copy++) {
+            any = 0;
+            for (int64_t k = 0; k < count; k++) {
+                int32_t last = copies[k][copy - 1];
+                __builtin_prefetch(reference + last);
+                any |= copies[k][copy] = earlier[step == 1 ? last : last / step];
+            }
+        }
         poll_interrupt(call, 8 * BATCH);
-        for (int64_t k = 0; k < count; k++) {
-            int64_t in_query = positions[k], in_target = table[slots[k]], length, score = 0;
-            if (!in_target || in_query < resume || (in_query < furthest && in_query % STRIDE_INSIDE))
+        for (int64_t k = 0, copy = 0; k < count;) {
+            int64_t in_query = positions[k], in_target = copies[k][copy++], length, score = 0;
+            if (!in_target || in_query < resume ||
+                (in_query < furthest && in_query % STRIDE_INSIDE)) {
+                k++, copy = 0;
                 continue;
+            }
             if (!is_new(rivals, &rival_count, segments.items, in_target, in_query)) continue;
             if (!same_seed(reference + in_target, query + in_query, spaced.mask)) continue;
             Way behind = {reference + in_target, query + in_query, -1,
