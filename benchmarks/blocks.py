@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 from Bio import Align
 
-from benchmarks.generators.rearranged import bases_of, simulate
+from benchmarks.generators.rearranged import DEFAULT_SEED, assemblies, fasta_of
 from benchmarks.isolated import measure_isolated
 from benchmarks.measure import MSA, Cost
 from msa_cli.formats.read import read_sequences
@@ -44,8 +44,8 @@ def compare(title: str, genomes: list[bytes], truth: list[I64] | None, has_peer:
     print(title)
     with tempfile.TemporaryDirectory() as name:
         folder, files = Path(name), [f"g{number}.fa" for number in range(len(genomes))]
-        for file, letters in zip(files, genomes, strict=True):
-            (folder / file).write_bytes(b">%s\n%s\n" % (file[:-3].encode(), letters))
+        for file, text in zip(files, genomes, strict=True):
+            (folder / file).write_bytes(text)
 
         def run(title: str, *command: str) -> Cost:
             cost = measure_isolated([*command, *files], folder)
@@ -67,18 +67,22 @@ def main() -> None:
     root = re.sub(rb"[^ACGT]", b"", real[0])
     small, large = 300_000, 1_600_000
     jobs = (
-        (5, small, 0.05),
-        (5, small, 0.2),
-        (10, large, 0.05),
-        (25, large, 0.05),
-        (50, large, 0.05),
+        (5, small, 0.05, False),
+        (5, small, 0.2, False),
+        (4, small, 0.001, True),
+        (5, small, 0.05, True),
+        (10, large, 0.05, False),
+        (25, large, 0.05, False),
+        (50, large, 0.05, False),
     )
-    for count, bases, divergence in jobs:
-        truth = simulate(root[:bases], count, divergence)
-        letters = [bases_of(genome) for genome in truth]
-        title = f"{count} of {bases:,} bases, {divergence:.0%} apart"
-        compare(title, letters, truth, bases == small and not arguments.no_peer)
-    compare("the real ones", real, None, not arguments.no_peer)
+    for count, bases, divergence, repeats in jobs:
+        genomes = assemblies(root[:bases], count, divergence, DEFAULT_SEED, repeats)
+        texts = [fasta_of(f"g{number}", contigs) for number, contigs in enumerate(genomes)]
+        title = f"{count} of {bases:,} bases, {divergence:.1%} apart{', with repeats' * repeats}"
+        truth = [np.concatenate(contigs) for contigs in genomes]
+        compare(title, texts, truth, bases == small and not arguments.no_peer)
+    texts = [b">g%d\n%s\n" % each for each in enumerate(real)]
+    compare("the real ones", texts, None, not arguments.no_peer)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Times adding thousands of genomes to a reference, beside minimap2, and aligning them afresh.
+"""Times adding thousands of genomes to a reference, beside minimap2, and listing variants.
 
 python -m benchmarks.surveillance GENOME.fa.gz [--count 5000] [--many 100000]
 
@@ -7,6 +7,7 @@ changes of its own, runs of N and ragged ends.
 """
 
 import argparse
+import re
 import shlex
 import tempfile
 from collections.abc import Iterator
@@ -18,7 +19,8 @@ from benchmarks.isolated import measure_isolated
 from benchmarks.measure import MSA, Command, Cost
 from benchmarks.simulate import mutate
 from msa_cli.formats.read import read_sequences
-from msa_cli.model.arrays import U8
+from msa_cli.model import DNA, U8
+from msa_cli.model.coding import complement
 
 _GENOME_LENGTH = 30_000
 _LINEAGES = 200
@@ -36,6 +38,17 @@ def outbreak(reference: U8, count: int) -> Iterator[bytes]:
         letters = genome[rng.integers(60) : -1 - rng.integers(120)].tobytes()
         lines = [letters[start : start + 70] for start in range(0, len(letters), 70)]
         yield b"\n".join([b">sample%d" % number, *lines, b""])
+
+
+def orfs_as_gff(letters: bytes) -> Iterator[str]:
+    """Yields the open reading frames of 100 codons or more, on both strands."""
+    for strand, bases in ("+", letters), ("-", complement(letters, DNA)[::-1]):
+        for orf in re.finditer(rb"ATG(?:(?!TAA|TAG|TGA)...){99,}(?:TAA|TAG|TGA)", bases):
+            start, stop = orf.span()
+            start, stop = (
+                (start, stop) if strand == "+" else (len(bases) - stop, len(bases) - start)
+            )
+            yield f"reference\t.\tCDS\t{start + 1}\t{stop}\t.\t{strand}\t0\tName=orf{start + 1}\n"
 
 
 def main() -> None:
@@ -63,8 +76,15 @@ def main() -> None:
         peer = run("minimap2", ["minimap2", *flags, "reference.fa", "new.fa"])
         print(f"  {peer.cpu / ours.cpu:.1f} times minimap2's speed")
         run("from scratch", [*MSA, "progressive", "new.fa", "-t", "1"])
+        annotated = [*adding, "--annotation", "genes.gff3"]
+        (folder / "genes.gff3").write_text("".join(orfs_as_gff(letters)))
+        run("--annotation", [*annotated, "new.fa", "-o", "aligned.afa"])
+        listing = [*MSA, "variants", "--annotation", "genes.gff3"]
+        run("variants", [*listing, "aligned.afa"])
         copies = " new.fa" * (arguments.many // arguments.count)
         run(f"{arguments.many:,} down a pipe", ["sh", "-c", f"cat{copies} | {shlex.join(adding)}"])
+        copies = copies.replace("new.fa", "aligned.afa")
+        run("variants down a pipe", ["sh", "-c", f"cat{copies} | {shlex.join(listing)}"])
 
 
 if __name__ == "__main__":

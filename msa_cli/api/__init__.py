@@ -5,6 +5,7 @@ from msa_cli.api.analysing import compare, score, tree, trim, view
 from msa_cli.api.inputs import read
 from msa_cli.api.keywords import Scores
 from msa_cli.api.motifs import Motif, Motifs, motif
+from msa_cli.api.mutations import Variants, variants
 from msa_cli.api.objects import Aligned, Comparison, Distances, Scorecard, Unaligned
 from msa_cli.api.reads import Consensus, consensus
 from msa_cli.api.synteny import Blocks, blocks
@@ -26,6 +27,7 @@ __all__ = [
     "Scores",
     "Unaligned",
     "UsageError",
+    "Variants",
     "all_pairs",
     "blocks",
     "center_star",
@@ -39,5 +41,6 @@ __all__ = [
     "score",
     "tree",
     "trim",
+    "variants",
     "view",
 ]

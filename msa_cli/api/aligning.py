@@ -25,15 +25,17 @@ from msa_cli.api.keywords import (
 )
 from msa_cli.api.objects import Aligned, Unaligned
 from msa_cli.formats.evidence.anchors import anchors_of
+from msa_cli.formats.evidence.genes import genes_for
 from msa_cli.formats.evidence.load import read_evidence
 from msa_cli.formats.trees.guide_tree import parse_guide_tree
-from msa_cli.model import I64, InputError, Sequences, UsageError
+from msa_cli.model import I64, InputError, Job, Sequences, UsageError
 from msa_cli.workflows import exact as exactly
 from msa_cli.workflows.center_star import align_to_center
 from msa_cli.workflows.objective import GAP_MODELS, WEIGHTS, GapModel, ObjectiveRequest
 from msa_cli.workflows.pairwise import MODES, DpTable, Mode, PairAlignment, Pairs, PairwiseRequest
 from msa_cli.workflows.progressive import Family, align_family
 from msa_cli.workflows.progressive_request import CHOICES, EVIDENCE, ProgressiveRequest
+from msa_cli.workflows.references import Sorting
 from msa_cli.workflows.result import Result
 
 
@@ -44,6 +46,8 @@ def progressive(
     method: str = "auto",
     add_to: Rows | None = None,
     keep_length: bool = False,
+    annotation: Path | None = None,
+    references: Rows | None = None,
     profiles: bool = False,
     combine: bool = False,
     anchors: str | Iterable[Sequence[object]] | None = None,
@@ -69,8 +73,9 @@ def progressive(
     order: str = "input",
     confidence: bool = False,
     **shared: Unpack[Keywords],
-) -> Aligned:
-    """Align a family. With `profiles` or `combine`, `sequences` is a list of alignments."""
+) -> Any:
+    """Align a family, and return an `Aligned`. With `profiles` or `combine`, `sequences` is a list
+    of alignments. With `references`, return a dict with one for each reference that has matches."""
     keywords = dict(locals())
     at_least(0, refine=refine)
     for name, choices in CHOICES.items():
@@ -79,19 +84,23 @@ def progressive(
     flags: dict[str, Any] = {
         each.name: keywords.get(each.name) for each in fields(ProgressiveRequest)
     }
-    for name in ("add_to", "anchors", "protein_alignment", "guide_tree"):
+    for name in ("add_to", "references", "anchors", "protein_alignment", "guide_tree"):
         flags[name] = None if keywords[name] is None else name
-    for name in ("language_model", "embeddings", "homologs", "secondary_structure"):
+    for name in ("annotation", "language_model", "embeddings", "homologs", "secondary_structure"):
         flags[name] = _named(keywords[name], name)
     flags["structures"], flags["scoring"] = as_paths(structures), scoring_of(shared)
     flags["confidence"] = "always" if confidence else "never"
     request = ProgressiveRequest(**flags)
+    if references is not None:
+        return _sorted_and_aligned(request, references, sequences, shared)
     merges = "profiles" if profiles else "combine" if combine else None
     aligned = list(sequences) if merges else [] if add_to is None else [add_to]
     if merges and (len(aligned) < 2 or any(map(_is_one_sequence, aligned))):
         raise UsageError(f"{merges} merges two or more alignments; give a list of them")
     alignments, sets = in_one_alphabet(aligned, [] if merges else [sequences], shared)
     family = Family.of(alignments, sets)
+    if request.may_use_genes:
+        family = family._replace(genes=genes_for(request.annotation, family.sequences, Warnings()))
     if combine:
         names = [f"alignment {number + 1}" for number in range(len(aligned))]
         family = Family.of_rivals(alignments, names, Warnings())
@@ -110,7 +119,23 @@ def progressive(
             if isinstance(keywords[name], Mapping):
                 evidence[name] = keywords[name]
         family = family._replace(evidence=read_evidence(Warnings(), **evidence))
-    result, tree, placed = align_family(request, family, job_of(shared))
+    return _aligned(request, family, job_of(shared))
+
+
+def _sorted_and_aligned(
+    request: ProgressiveRequest, references: Rows, sequences: Rows, shared: Keywords
+) -> dict[str, Aligned]:
+    _, (known, rows) = in_one_alphabet([], [references, sequences], shared)
+    job = job_of(shared)
+    sorting = Sorting(request, known, genes_for(request.annotation, known, job.monitor), job)
+    return {
+        known.names[reference]: _aligned(sorting.request, family, job)
+        for reference, family in sorting.families(rows)
+    }
+
+
+def _aligned(request: ProgressiveRequest, family: Family, job: Job) -> Aligned:
+    result, tree, placed = align_family(request, family, job)
     made = Aligned(result.alignment, result.method)
     made._superposed = placed
     made._result = "progressive", result

@@ -110,7 +110,9 @@ def _records(rows: Rows, reading: Reading) -> Records:
     records = parse_fasta("".join(lines), "the input", reading.allowed)
     records = replace(records, qualities=qualities if any(qualities) else None)
     if own:  # its names stay as they were read
-        records = replace(records, headers=own.headers, qualities=own.qualities)
+        records = replace(
+            records, headers=own.headers, qualities=own.qualities, features=own.features
+        )
     if isinstance(rows, Unaligned):
         records = replace(records, chains=rows._sequences.chains)
     if isinstance(rows, Aligned):

@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Literal, NamedTuple, Unpack, overload
 
 from msa_cli.api.inputs import Rows, as_paths, in_one_alphabet
-from msa_cli.api.keywords import JobKeywords, job_of, one_of, reading_of, spelled_out
+from msa_cli.api.keywords import JobKeywords, Warnings, job_of, one_of, reading_of, spelled_out
 from msa_cli.api.objects import Aligned, Unaligned
 from msa_cli.formats.read import read_sequence_sets
-from msa_cli.formats.results.synteny import SYNTENY_WRITERS, genome_names
+from msa_cli.formats.results.synteny import SYNTENY_FORMATS, genome_names, write_synteny
+from msa_cli.formats.write import BINARY_FORMATS
 from msa_cli.model import UsageError
 from msa_cli.model.blocks import Synteny
 from msa_cli.workflows.blocks import find_synteny, genomes_of
@@ -66,9 +67,14 @@ class Blocks:
         core = self._synteny.core()
         return None if core is None else Aligned(core, "blocks")
 
-    def format(self, name: str = "maf") -> str:
-        writer = SYNTENY_WRITERS[one_of("format", name, SYNTENY_WRITERS)]
-        return b"".join(writer(self._synteny)).decode()
+    @overload
+    def format(self, name: Literal["pdf", "png"]) -> bytes: ...  # type: ignore[overload-overlap]
+    @overload
+    def format(self, name: str = "maf") -> str: ...
+    def format(self, name: str = "maf") -> str | bytes:
+        one_of("format", name, SYNTENY_FORMATS)
+        made = b"".join(write_synteny(self._synteny, name, Warnings()))
+        return made if name in BINARY_FORMATS else made.decode()
 
 
 @spelled_out

@@ -7,7 +7,7 @@ from msa_cli.cli.options.inputs import Inputs, input_options
 from msa_cli.cli.options.job import job_options
 from msa_cli.cli.options.output import alignment_format_of, output_options
 from msa_cli.cli.output import Output
-from msa_cli.formats.results.synteny import SYNTENY_WRITERS, genome_names
+from msa_cli.formats.results.synteny import SYNTENY_FORMATS, genome_names, write_synteny
 from msa_cli.formats.write import check_sequences, written
 from msa_cli.model import InputError, Job, Sequences
 from msa_cli.workflows.blocks import find_synteny, genomes_of
@@ -18,7 +18,7 @@ from msa_cli.workflows.blocks import find_synteny, genomes_of
 @file_option(
     "--core", "Also write the blocks that all share, joined: FASTA, or as the extension says."
 )
-@output_options(list(SYNTENY_WRITERS))
+@output_options(SYNTENY_FORMATS)
 @job_options
 def command(inputs: Inputs, core: str | None, output: Output, job: Job) -> None:
     """Align rearranged genomes, or proteins with shuffled domains.
@@ -45,5 +45,5 @@ def command(inputs: Inputs, core: str | None, output: Output, job: Job) -> None:
                 "no block has each genome once, so there is no core; leave out --core, or a genome"
             )
         core_file.writelines(written(alignment, core_format, job.monitor))
-    output.write_chunks(SYNTENY_WRITERS[output.format](synteny))
+    output.write_chunks(write_synteny(synteny, output.format, job.monitor))
     output.write_report(report)

@@ -17,6 +17,7 @@ SUBCOMMANDS = (
     "center-star",
     "progressive",
     "blocks",
+    "variants",
     "consensus",
     "motif",
     "trim",

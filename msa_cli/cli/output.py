@@ -56,6 +56,12 @@ class Output:
         self.stream = files.open(path, holds_the_sequences=self._holds_the_sequences())
         self._report = None if report is None else files.open(report)
         self._monitor = current_monitor()
+        if format_name in BINARY_FORMATS:
+            from msa_cli.render.figure.converting import renderer
+
+            renderer()
+            if self.stream.is_terminal:
+                raise UsageError(f"{format_name} is not for a terminal; name a file with -o")
 
     @property
     def wants_report(self) -> bool:
@@ -122,12 +128,6 @@ class AlignmentOutput(Output):
         self.scheme = scheme
         self._job = current_job()
         self._page_started = False
-        if format_name in BINARY_FORMATS:
-            from msa_cli.render.figure.converting import renderer
-
-            renderer()
-            if self.stream.is_terminal:
-                raise UsageError(f"{format_name} is not for a terminal; name a file with -o")
 
     def _holds_the_sequences(self) -> bool:
         return self.format in WRITERS

@@ -47,6 +47,7 @@ def command(
       msa progressive family.fa > family.afa
       msa progressive family.fa -o family.aln --show
       msa progressive new.fa --add-to family.afa --keep-length
+      msa progressive flu.fa --references segments.fa --out-dir aligned
       msa progressive *.pdb --superposed all.pdb
       msa progressive families/*.fa --out-dir aligned
       zcat big.fa.gz | msa progressive --method fast -o big.afa.gz
@@ -57,6 +58,11 @@ def command(
     request = replace(request, scoring=scoring, confidence=wanted, superposed=bool(superposed))
     if tree_out:
         request.check("--tree-out")
+    if batch and request.references:
+        from msa_cli.cli.references import sort_and_align
+
+        sort_and_align(request, inputs, batch, output, job)
+        return
     if batch:
         from msa_cli.cli.batch.progressive_task import ProgressiveTask
         from msa_cli.cli.batch.run import run_batch
@@ -71,11 +77,18 @@ def command(
         return
     side_files = confidence, tree_out, superposed
     confidence_file, tree_file, structure_file = map(output.open_further, side_files)
-    is_plain = output.format == "fasta" and not (output.wants_show or any(side_files))
-    if is_plain and request.may_stream and may_hold_more_than(MAX_HELD_BASES, inputs.paths):
+    holders = {
+        f"-f {output.format}": output.format != "fasta",
+        "--show": output.wants_show,
+        "--confidence": confidence,
+        "--tree-out": tree_out,
+    }
+    plain = replace(request, confidence="never")
+    if plain.may_stream and may_hold_more_than(MAX_HELD_BASES, inputs.paths):
         from msa_cli.cli.streaming import stream_or_family
 
-        if not (family := stream_or_family(request, inputs, output, job)):
+        holder = next(filter(holders.get, holders), "")
+        if not (family := stream_or_family(request, inputs, output, holder, job)):
             return
     else:
         family = read_family(request, inputs.paths, inputs.reading)

@@ -2,9 +2,10 @@
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
+from typing import TypeVar
 
 from msa_cli.formats.files.limits import require_room
 from msa_cli.formats.files.source import (
@@ -21,11 +22,18 @@ from msa_cli.formats.records import Records
 from msa_cli.formats.sniff import is_surely_fasta
 from msa_cli.model import InputError, Monitor
 
+Whole = TypeVar("Whole")
 _CHUNK = 1 << 20
-_GENOME_START = rb"(\xef\xbb\xbf)?\s*>.*\n[ACGTUNRYSWKMBDHVacgtunryswkmbdhv\r\n-]{1000}"
+_GENOME_START = rb"(\xef\xbb\xbf)?\s*>.*\n[ACGTUNRYSWKMBDHVacgtunryswkmbdhv\r\n-]{200}"
 
 
 def record_chunks(paths: Sequence[str], reading: Reading) -> Iterator[Records]:
+    return chunks_of(paths, reading, parse_records)
+
+
+def chunks_of(
+    paths: Sequence[str], reading: Reading, parse_whole: Callable[[str, str, Reading], Whole]
+) -> Iterator[Records | Whole]:
     for path in paths:
         source, buffers = source_name(path), raw_chunks(path, _CHUNK)
         first = next(buffers, b"")
@@ -34,7 +42,7 @@ def record_chunks(paths: Sequence[str], reading: Reading) -> Iterator[Records]:
             for buffer in buffers:
                 whole += buffer
                 require_room(len(whole), source)
-            yield parse_records(read_text(loaded(path, bytes(whole))), source, reading)
+            yield parse_whole(read_text(loaded(path, bytes(whole))), source, reading)
             continue
         chunks = _whole_records(unpacked(chain([first], buffers), source, _CHUNK), source)
         yield from _parsed(chunks, source, reading)

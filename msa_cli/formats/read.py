@@ -74,8 +74,8 @@ def read_sequence_sets(paths: Sequence[str], reading: Reading = _DEFAULT) -> lis
 
 def read_alignment(paths: Sequence[str], reading: Reading = _DEFAULT) -> Alignment:
     """Reads the rows of all the files as one alignment."""
-    files = [_lined_up(read_records(path, reading), reading) for path in paths]
-    return _as_alignment(files, _alphabet_of(files, reading), reading)
+    files = [lined_up(read_records(path, reading), reading) for path in paths]
+    return _as_alignment(files, alphabet_of(files, reading), reading)
 
 
 def read_as_given(paths: Sequence[str], reading: Reading = _DEFAULT) -> Alignment | Sequences:
@@ -93,9 +93,9 @@ def read_alignments_and_sequences(
 def alignments_and_sequences(
     aligned: list[Records], unaligned: list[Records], reading: Reading
 ) -> tuple[list[Alignment], list[Sequences]]:
-    alphabet, unaligned = _alphabet_of(aligned + unaligned, reading), _named_apart(unaligned)
+    alphabet, unaligned = alphabet_of(aligned + unaligned, reading), _named_apart(unaligned)
     return (
-        [_as_alignment([_lined_up(records, reading)], alphabet, reading) for records in aligned],
+        [_as_alignment([lined_up(records, reading)], alphabet, reading) for records in aligned],
         [_as_sequences(records, alphabet) for records in unaligned],
     )
 
@@ -103,10 +103,10 @@ def alignments_and_sequences(
 def rows_as_given(files: list[Records], reading: Reading) -> Alignment | Sequences:
     """Returns an alignment if the rows have one length, and otherwise sequences without gaps."""
     files = [
-        _lined_up(records, reading) if _has_a3m_marks(records) else records
+        lined_up(records, reading) if _has_a3m_marks(records) else records
         for records in _named_apart(files)
     ]
-    alphabet = _alphabet_of(files, reading)
+    alphabet = alphabet_of(files, reading)
     rows = [row for records in files for row in records.rows]
     if len(set(map(len, rows))) == 1 and not any(records.chains for records in files):
         alignment = _as_alignment(files, alphabet, reading)
@@ -133,13 +133,13 @@ def _with_qualities(sequences: Sequences, files: list[Records]) -> Sequences:
 
 
 def sequences_in(records: Records, nucleotides: Alphabet) -> Sequences:
-    _check_nucleotides([records], nucleotides)
+    check_nucleotides([records], nucleotides)
     return _as_sequences(records, nucleotides)
 
 
 def _as_sequences(records: Records, alphabet: Alphabet) -> Sequences:
     residues = [_without_gaps(row) for row in records.rows]
-    return Sequences(records.headers, residues, alphabet, records.chains)
+    return Sequences(records.headers, residues, alphabet, records.chains, features=records.features)
 
 
 def _without_gaps(row: bytes) -> bytes:
@@ -153,6 +153,9 @@ def _as_alignment(files: list[Records], alphabet: Alphabet, reading: Reading) ->
     headers = [header for records in files for header in records.headers]
     rows = [row.translate(_TO_DASHES) for records in files for row in records.rows]
     alignment = Alignment.of_rows(headers, rows, alphabet)
+    if files[0].features:
+        sequences = replace(alignment.sequences, features=files[0].features)
+        alignment = replace(alignment, sequences=sequences)
     _warn_of_copying_dashes(files[0], reading)
     if not any(records.annotation for records in files):
         return alignment
@@ -178,7 +181,7 @@ def _has_a3m_marks(records: Records) -> bool:
     return ".a3m" in records.source.lower() or any(b"-" in row for row in records.rows)
 
 
-def _lined_up(records: Records, reading: Reading) -> Records:
+def lined_up(records: Records, reading: Reading) -> Records:
     """Gives rows of unequal length one width, if they are A3M or the output of `grep -A 1`."""
     if len(set(map(len, records.rows))) == 1:
         return records
@@ -220,6 +223,10 @@ def parse_records(text: str, source: str, reading: Reading) -> Records:
         raise
     if not any(records.rows) and format_name == "fasta" and guess_format(text) == "table":
         records = _parser("table")(text, source, reading.allowed)  # of '>name' and a sequence
+    if guess in ("genbank", "embl") and " CDS " in text:
+        from msa_cli.model.genes import FeatureText
+
+        records = replace(records, features=FeatureText(text, source))
     return checked(records, reading)
 
 
@@ -303,7 +310,7 @@ def _each_row(files: list[Records]) -> Iterator[tuple[Records, int, bytes]]:
     return ((records, index, row) for records in files for index, row in enumerate(records.rows))
 
 
-def _alphabet_of(files: list[Records], reading: Reading) -> Alphabet:
+def alphabet_of(files: list[Records], reading: Reading) -> Alphabet:
     rows = [row for records in files for row in records.rows]
     declared = {records.kind for records in files}
     kind = reading.kind or (declared.pop() if len(declared) == 1 else None)
@@ -311,14 +318,14 @@ def _alphabet_of(files: list[Records], reading: Reading) -> Alphabet:
         return text_alphabet(b"".join(rows).translate(None, GAPS))
     alphabet = _ALPHABETS[kind or detect_kind(rows)]
     if alphabet.is_nucleotide:
-        _check_nucleotides(files, alphabet)
+        check_nucleotides(files, alphabet)
     elif kind is None:
         _check_not_mixed(files)
     reading.monitor.note(f"read {len(rows):,} {alphabet.kind} sequences")
     return alphabet
 
 
-def _check_nucleotides(files: list[Records], alphabet: Alphabet) -> None:
+def check_nucleotides(files: list[Records], alphabet: Alphabet) -> None:
     known = np.flatnonzero(alphabet.table != NO_CODE).astype(np.uint8).tobytes() + GAPS
     for records in files:
         if found := first_disallowed(records, known):

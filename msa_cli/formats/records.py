@@ -13,6 +13,7 @@ from msa_cli.model.wording import shorten
 
 if TYPE_CHECKING:
     from msa_cli.model.annotation import Annotation
+    from msa_cli.model.genes import FeatureText
     from msa_cli.model.structures import Chain
 
 GAPS = b"-.~"
@@ -47,6 +48,7 @@ class Records:
     """Returns a row's lines with their numbers, keeping the spaces of any placeholder."""
     chains: "list[Chain | None] | None" = None
     qualities: list[bytes] | None = None
+    features: "FeatureText | None" = None
 
     def place(self, index: int, character: str | None = None, line: int = 0) -> str:
         words = self.headers[index].split()

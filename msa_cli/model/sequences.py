@@ -12,6 +12,7 @@ from msa_cli.model.arrays import I64, U8, Indices, gather_rows, offsets_of
 from msa_cli.model.names import WholeName
 
 if TYPE_CHECKING:
+    from msa_cli.model.genes import FeatureText
     from msa_cli.model.structures import Chain
     from msa_cli.model.tracks import Tracks
 
@@ -64,6 +65,8 @@ class Sequences:
     """The structure that each sequence was read from, or None if none was."""
     qualities: list[bytes] | None = field(default=None, kw_only=True)
     """Each row's FASTQ qualities, as read. They count only if they are as long as the row."""
+    features: "FeatureText | None" = field(default=None, kw_only=True)
+    """The file that the first rows were read from, if it lists their genes."""
 
     @classmethod
     def joined(cls, sets: "list[Sequences]") -> "Sequences":
@@ -72,7 +75,7 @@ class Sequences:
         residues, chains = [row for each in sets for row in each.residues], None
         if any(each.chains for each in sets):
             chains = [chain for each in sets for chain in each.chains or [None] * len(each)]
-        return cls(headers, residues, sets[0].alphabet, chains)
+        return cls(headers, residues, sets[0].alphabet, chains, features=sets[0].features)
 
     def __len__(self) -> int:
         return len(self.headers)

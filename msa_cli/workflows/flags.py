@@ -62,14 +62,20 @@ PROGRESSIVE = (
          "{0} leaves nothing to align, so drop {1}"),
 
     # Modes that start from alignments.
-    _needs("--keep-length", "--add-to"),
-    Rule("--add-to", "--profiles", _NOT_BOTH),
+    Rule("--keep-length, --annotation", "--keep-length, --annotation", "{0} needs --add-to",
+         unless="--add-to, --references"),
+    Rule("--add-to", "--profiles, --references", _NOT_BOTH),
+    Rule("--references",
+         f"--profiles, --combine, --codon, --anchors, --min-posterior, --refine, {_TREE}, "
+         f"{_EVIDENCE}, --fold, --context on", "{0} adds genomes to references; drop {1}"),
+    Rule("--annotation", "--codon, --fold", "{0} is for genomes; drop it, or {1}"),
     Rule("--combine",
          f"--add-to, --profiles, --codon, --adjust-direction, --method, --context on, {_EVIDENCE}",
          "{0} follows the given alignments; drop {1}"),
     Rule("--add-to, --profiles", f"--min-posterior, --anchors, --refine, {_TREE}",
          "{0} keeps the given alignments; drop {1}"),
-    Rule("--add-to", "--method", "{0} takes {1} auto, consistency, fast or anchored, not {method}",
+    Rule("--add-to, --references", "--method",
+         "{0} takes {1} auto, consistency, fast or anchored, not {method}",
          unless=_methods("consistency fast anchored")),
     Rule("--profiles", "--method", "{0} takes {1} auto, consistency or fast, not {method}",
          unless=_methods("consistency fast")),
@@ -151,6 +157,12 @@ TREE = (
          "--distance {distance} uses no scores on this input; drop {1}, or use --distance score"),
 )
 
+VARIANTS = (
+    _needs("--genetic-code", "--annotation"),
+    _needs("--cluster-width", "--mask-clusters"),
+    Rule("--missing", "-f", "{0} adds lines to the tsv, not to {f}; drop it", unless="-f tsv"),
+)
+
 SCORING = (
     Rule("--gap", "--gap-open, --gap-extend", _NOT_BOTH),
     Rule("--matrix", "--match, --mismatch", _NOT_BOTH),
@@ -158,7 +170,8 @@ SCORING = (
 """These hold for every command that takes scores."""
 
 OUTPUT = (
-    _needs("--skip-existing, --scheduler", "--out-dir"),
+    _needs("--skip-existing, --scheduler, --references", "--out-dir"),
+    Rule("--references", "--skip-existing, --scheduler", "{0} is one run, not a batch; drop {1}"),
     Rule("--out-dir",
          "-o, --show, --scheme, --confidence, --guide-tree, --tree-out, --superposed, --add-to, "
          "--profiles, --combine, --anchors, --protein-alignment, --alignment, --graph",

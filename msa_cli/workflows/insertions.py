@@ -1,4 +1,4 @@
-"""The inserted residues that --keep-length drops."""
+"""What added rows insert: the residues that --keep-length drops, and those that match nothing."""
 
 import numpy as np
 
@@ -30,4 +30,25 @@ class Dropped:
             monitor.warn(
                 f"--keep-length dropped {self._residues:,} inserted residues, from "
                 f"{listed(self._names)}; --report lists them"
+            )
+
+
+class Unmatched:
+    def __init__(self, keeps_runs: bool = True) -> None:
+        self.runs: list[dict[str, object]] = []
+        self._keeps_runs, self._bases, self._names = keeps_runs, 0, list[str]()
+
+    def add(self, name: str, length: int, spans: list[tuple[int, int]]) -> None:
+        # A row that matches nothing at all is warned of as unrelated or reversed.
+        if 0 < (bases := sum(stop - start for start, stop in spans)) < length:
+            self._bases += bases
+            self._names.append(name if len(self._names) < 100 else "")
+        if self._keeps_runs:
+            self.runs += [{"name": name, "start": start + 1, "end": stop} for start, stop in spans]
+
+    def warn(self, monitor: Monitor) -> None:
+        if self._bases:
+            monitor.warn(
+                f"{self._bases:,} bases of {listed(self._names)} match nothing in the reference, "
+                "so they are insertions, and what they replace is a gap; --report says where"
             )

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from msa_cli.model.anchors import Anchors
     from msa_cli.model.annotation import Annotation
     from msa_cli.model.evidence import Evidence
+    from msa_cli.model.genes import Gene, GeneTable
     from msa_cli.workflows.anchors import Constraints
     from msa_cli.workflows.structures import SuperposedChain
 
@@ -49,6 +50,7 @@ class Family(NamedTuple):
     rivals: list[Layout] | None = None
     """The alignments for --combine, each of which has all the sequences."""
     anchors: "Anchors | None" = None
+    genes: "GeneTable | None" = None
 
     @property
     def first_new(self) -> int:
@@ -94,7 +96,7 @@ class AlignedFamily(NamedTuple):
 
 def align_family(request: ProgressiveRequest, family: Family, job: Job) -> AlignedFamily:
     sequences, alphabet = family.sequences, family.sequences.alphabet
-    for name in ("codon", "fold", "adjust_direction", "adjust_rotation"):
+    for name in ("codon", "fold", "annotation", "adjust_direction", "adjust_rotation"):
         if getattr(request, name) and not alphabet.is_nucleotide:
             raise InputError(f"{flag_of(name)} is for DNA or RNA, and this is {alphabet.kind}")
     # The reported score is the one `msa score` gives, whatever scoring the method prefers.
@@ -130,6 +132,8 @@ def align_family(request: ProgressiveRequest, family: Family, job: Job) -> Align
         request, family, constraints, job
     )
     facts |= {**found, "pieces": outcome.pieces, "plan": outcome.plan}
+    if request.add_to and alphabet.is_nucleotide:
+        facts["unmatched"] = _unmatched(outcome, sequences, job)
     annotation = _kept_annotation(request, family, old_columns, outcome.layout.width, job)
     if structure:
         from msa_cli.workflows.folding import with_structure
@@ -144,6 +148,25 @@ def align_family(request: ProgressiveRequest, family: Family, job: Job) -> Align
     parameters = {**request.parameters(), **outcome.parameters}
     result = Result(alignment, reported, outcome.method, parameters, facts.copy)
     return AlignedFamily(result, outcome.tree, superposed)
+
+
+def given_genes(family: Family, monitor: Monitor) -> "tuple[int, list[Gene]] | None":
+    """The given row that is annotated, and its genes."""
+    if not family.genes:
+        return None
+    from msa_cli.workflows.genes import genes_of_a_row
+
+    return genes_of_a_row(family.sequences.take(range(family.first_new)), family.genes, monitor)
+
+
+def _unmatched(outcome: Outcome, sequences: Sequences, job: Job) -> list[dict[str, object]]:
+    from msa_cli.workflows.insertions import Unmatched
+
+    unmatched = Unmatched()
+    for row, spans in sorted(outcome.unmatched.items()):
+        unmatched.add(sequences.names[row], len(sequences.residues[row]), spans)
+    unmatched.warn(job.monitor)
+    return unmatched.runs
 
 
 def _kept_annotation(
@@ -194,6 +217,7 @@ def _align_encoded(
         if request.profiles:
             outcome = merge_alignments(encoded, given, alphabet, method, overrides, job)
         else:
+            overrides = replace(overrides, genes=given_genes(family, job.monitor))
             outcome, old_columns = add_rows(encoded, given[0], alphabet, method, overrides, job)
     elif family.rivals:
         from msa_cli.aligners.progressive.combining import agreement_with, combine_alignments
@@ -214,6 +238,9 @@ def _align_encoded(
         confidence = confidence_in(outcome.layout, encoded, alphabet, job, request.context)
     if not request.profiles:
         suspects = find_suspects(encoded, outcome.layout, alphabet, family.first_new)
+        lost = [row for row, own in outcome.unmatched.items() if own == [(0, len(encoded[row]))]]
+        unrelated = sorted({*suspects.unrelated, *lost}.difference(suspects.reversed))
+        suspects = suspects._replace(unrelated=unrelated)
         _warn_of_suspects(request, family, suspects.without(already_warned), job)
     _warn_if_unused(request, outcome, job)
     if not request.fold:

@@ -22,7 +22,10 @@ CHOICES = {
     "context": ("auto", "on", "off"),
     "order": ("input", "tree"),
 }
-_STREAMABLE = ("method", "add_to", "keep_length", "adjust_direction", "adjust_rotation", "scoring")
+_STREAMABLE = (
+    "method", "add_to", "keep_length", "annotation", "references", "adjust_direction",
+    "adjust_rotation", "scoring",
+)  # fmt: skip
 EVIDENCE = ("language_model", "embeddings", "homologs", "secondary_structure", "structures")
 
 
@@ -34,6 +37,8 @@ class ProgressiveRequest:
     method: str = "auto"
     add_to: str | None = None
     keep_length: bool = False
+    annotation: str | None = None
+    references: str | None = None
     profiles: bool = False
     combine: bool = False
     anchors: str | None = None
@@ -63,7 +68,7 @@ class ProgressiveRequest:
     def __post_init__(self) -> None:
         if self.min_posterior is not None and not 0 <= self.min_posterior < 1:
             raise UsageError("--min-posterior is a probability: at least 0, and below 1")
-        for name in EVIDENCE:
+        for name in (*EVIDENCE, "annotation", "references"):
             if getattr(self, name) in ("", ("",)):
                 raise UsageError(f"{flags.flag_of(name)} is empty; give it a value, or drop it")
         self.check()
@@ -109,10 +114,14 @@ class ProgressiveRequest:
         matrix = self.scoring.matrix
         return (
             self.method in ("auto", "anchored")
-            and bool(self.add_to) == self.keep_length
+            and bool(self.add_to or self.references) == self.keep_length
             and all(getattr(self, each.name) == each.default for each in others)
             and (matrix is None or bool((matrix.scores == matrix.scores.T).all()))
         )
+
+    @property
+    def may_use_genes(self) -> bool:
+        return bool(self.add_to) and not (self.codon or self.fold)
 
     @property
     def code(self) -> int:
@@ -139,6 +148,7 @@ class ProgressiveRequest:
             "order",
             "add_to",
             "keep_length",
+            "annotation",
             "adjust_direction",
             "adjust_rotation",
             "codon",

@@ -5,8 +5,9 @@ its differences from the reference until the last has come.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,11 +15,13 @@ from msa_cli.aligners.checks.collinearity import Verdict, typical_genome
 from msa_cli.aligners.checks.relation import RelationTest, can_be_judged
 from msa_cli.aligners.genomes.anchored.diffs import DiffRow, DiffRows
 from msa_cli.aligners.genomes.anchored.unknown import known_reference
+from msa_cli.aligners.placing.genomes import GenomeFitter, Placed
 from msa_cli.aligners.placing.placer import Placer
 from msa_cli.aligners.placing.reference import choose_reference
 from msa_cli.aligners.placing.scoring import fragment_scoring, genome_scoring
 from msa_cli.aligners.progressive.methods.anchored import ReferenceAligner
 from msa_cli.aligners.progressive.plan import Plan, make_plan, plan_addition
+from msa_cli.aligners.progressive.recipe import Overrides
 from msa_cli.aligners.progressive.stages.duplicates import Hosts
 from msa_cli.aligners.seeds.strand import find_reversed
 from msa_cli.kernels.threads import parallel_map
@@ -27,8 +30,9 @@ from msa_cli.model.arrays import CACHED_CELLS
 from msa_cli.model.coding import turned_round
 from msa_cli.model.names import describe_duplicates
 from msa_cli.scores.running_sum import RunningSum
-from msa_cli.workflows.insertions import Dropped
+from msa_cli.workflows.insertions import Dropped, Unmatched
 from msa_cli.workflows.orientation import Shift, rotated, warn_of_changes, warn_of_verdicts
+from msa_cli.workflows.progressive import Family, given_genes
 from msa_cli.workflows.progressive_request import ProgressiveRequest
 from msa_cli.workflows.result import Report, alignment_report
 from msa_cli.workflows.scoring import checked_scoring
@@ -42,19 +46,30 @@ _MIN_LENGTH_FOR_THREADS = 200_000
 """A shorter genome is placed so soon that threads would only queue for the GIL."""
 
 
-def plan_for_streaming(
-    request: ProgressiveRequest, first: Sequences, given: int, job: Job
-) -> Plan | None:
-    """The plan for the first rows, of which `given` are added to, if it suits streaming."""
-    if not first.alphabet.is_nucleotide:
+def plan_for_streaming(request: ProgressiveRequest, first: Family, job: Job) -> Plan | None:
+    """The plan for the first rows, if it suits streaming."""
+    rows, alphabet, method = first.sequences.encoded, first.sequences.alphabet, request.method
+    if not alphabet.is_nucleotide:
         return None
-    rows, alphabet, method = first.encoded, first.alphabet, request.method
-    quiet, overrides = job.quiet, request.overrides(None)
-    if given:
-        plan = plan_addition(rows, given, alphabet, method, overrides, quiet)
+    quiet = job.quiet
+    overrides = replace(request.overrides(None), genes=given_genes(first, quiet.monitor))
+    if first.given:
+        plan = plan_addition(rows, first.first_new, alphabet, method, overrides, quiet)
     else:
         plan = make_plan(rows, alphabet, method, overrides, quiet)
     return plan if plan.method == "anchored" and plan.contig is None else None
+
+
+def stream_for(
+    request: ProgressiveRequest,
+    first: Family,
+    given: Alignment | None,
+    wants_report: bool,
+    job: Job,
+) -> "Stream | None":
+    """`first` has the rows of `given`, and the first few of the input."""
+    plan = plan_for_streaming(request, first, job)
+    return Stream(request, plan, given, first, wants_report, job) if plan else None
 
 
 class Stream:
@@ -65,16 +80,23 @@ class Stream:
         request: ProgressiveRequest,
         plan: Plan,
         given: Alignment | None,
-        first: Sequences,
+        family: Family,
         wants_report: bool,
         job: Job,
     ) -> None:
+        first = family.sequences.take(range(family.first_new, len(family.sequences)))
         self._request, self._given, self._alphabet, self._job = request, given, first.alphabet, job
         self._reported = checked_scoring(request.scoring, first.alphabet, job.monitor)
         self._scoring = genome_scoring(first.alphabet, request.overrides(None))
         self._wants_report, self._dropped = wants_report, Dropped(keeps_runs=wants_report)
         self._turned, self._shifts, self._count, self._width = list[str](), list[Shift](), 0, 0
         self._sum: RunningSum | None = None
+        self._unmatched, self._repeated = Unmatched(keeps_runs=wants_report), list[str]()
+        self._seen = set(given.sequences.names if given else ())
+        self._suspects: dict[Verdict, list[str]] = defaultdict(list)
+        if given:
+            genes = given_genes(family, job.monitor)
+            self._place = self._placing(given, replace(request.overrides(None), genes=genes))
         # The rows that set the strand and the start: the first, and then a typical one as well.
         self._fixed = (given.sequences if given else first).take([0])
         self._first = self._adjusted(first, keeps_notes=False)
@@ -91,14 +113,51 @@ class Stream:
         job.monitor.note("method: anchored, a batch at a time")
 
     def rows(self, batches: Iterable[Sequences]) -> Iterator[Rows]:
-        checked = self._checked(batches)
-        made = self._added(self._given, checked) if self._given else self._from_scratch(checked)
-        for headers, letters in made:
-            self._count, self._width = self._count + len(headers), letters.shape[1]
-            if self._wants_report:
-                self._sum = self._sum or RunningSum(self._reported, self._width)
-                self._sum.add(self._alphabet.table.take(letters))
-            yield headers, letters
+        """The whole job. To add to several alignments in turn, use the three methods below."""
+        if self._given:
+            yield from self.given_rows()
+            yield from map(self.added, self._with_progress(batches))
+        else:
+            checked = map(self._checked, self._with_progress(batches))
+            yield from map(self._counted, self._from_scratch(checked))
+        self.warn()
+
+    def given_rows(self) -> Iterator[Rows]:
+        assert self._given
+        headers = iter(self._given.sequences.headers)
+        for block in self._given.blocks():
+            yield self._counted(([next(headers) for _ in block], block))
+
+    def added(self, batch: Sequences) -> Rows:
+        assert self._given
+        batch, width = self._checked(batch), self._given.width
+        letters = np.empty((len(batch), width), np.uint8)
+        placed = parallel_map(self._place, list(batch.encoded), self._threads)
+        for row, name, residues, (slots, unmatched) in zip(
+            letters, batch.names, batch.residues, placed, strict=True
+        ):
+            spread = np.full(2 * width + 1, GAP, np.uint8)
+            spread[slots] = np.frombuffer(residues, np.uint8)
+            row[:] = spread[1::2]
+            if np.count_nonzero(row != GAP) < len(residues):
+                self._dropped.add(name, residues, slots & 1 == 0)
+                self._unmatched.add(name, len(residues), unmatched)
+            if (
+                unmatched == [(0, len(residues))]
+                and self._verdict(self._alphabet.encode(residues)) == "collinear"
+            ):
+                self._suspects["unrelated"].append(name)
+        return self._counted((batch.headers, letters))
+
+    def warn(self) -> None:
+        """Says what was found in all the batches."""
+        job = self._job
+        if duplicates := describe_duplicates(self._repeated):
+            job.monitor.warn(f"{duplicates}; all are kept")
+        warn_of_changes(self._turned, self._shifts, job)
+        warn_of_verdicts(self._request, self._suspects, self._typical.names[0], job)
+        self._unmatched.warn(job.monitor)
+        self._dropped.warn(job.monitor)
 
     def report(self) -> Report:
         assert self._sum
@@ -109,6 +168,7 @@ class Stream:
             "rotated": self._shifts if request.adjust_rotation else None,
             "pieces": 0,
             "plan": self._plan.reported() | {"core": core, "placed": self._count - core},
+            "unmatched": self._unmatched.runs if self._given else None,
             "dropped": self._dropped.runs if request.keep_length else None,
         }
         return alignment_report(
@@ -120,26 +180,31 @@ class Stream:
             {**facts, **{key: value for key, value in found.items() if value is not None}},
         )
 
-    def _checked(self, batches: Iterable[Sequences]) -> Iterator[Sequences]:
-        """The batches, on one strand and start if that was asked. Warnings wait for the end."""
-        job, repeated = self._job, list[str]()
-        seen = set(self._given.sequences.names if self._given else ())
-        suspects: dict[Verdict, list[str]] = defaultdict(list)
-        with job.monitor.stage("Placing genomes", 0) as advance:
-            for batch in map(self._adjusted, batches):
-                for name, codes in zip(batch.names, batch.encoded, strict=True):
-                    if (verdict := self._verdict(codes)) != "collinear":
-                        suspects[verdict].append(name)
-                    if name in seen:
-                        repeated += [name, name]
-                    elif len(seen) < _MAX_NAMES:
-                        seen.add(name)
+    def _with_progress(self, batches: Iterable[Sequences]) -> Iterator[Sequences]:
+        with self._job.monitor.stage("Placing genomes", 0) as advance:
+            for batch in batches:
                 yield batch
                 advance(len(batch))
-        if duplicates := describe_duplicates(repeated):
-            job.monitor.warn(f"{duplicates}; all are kept")
-        warn_of_changes(self._turned, self._shifts, job)
-        warn_of_verdicts(self._request, suspects, self._typical.names[0], job)
+
+    def _counted(self, rows: Rows) -> Rows:
+        headers, letters = rows
+        self._count, self._width = self._count + len(headers), letters.shape[1]
+        if self._wants_report:
+            self._sum = self._sum or RunningSum(self._reported, self._width)
+            self._sum.add(self._alphabet.table.take(letters))
+        return rows
+
+    def _checked(self, batch: Sequences) -> Sequences:
+        """The batch, on one strand and start if that was asked. Warnings wait for the end."""
+        batch = self._adjusted(batch)
+        for name, codes in zip(batch.names, batch.encoded, strict=True):
+            if (verdict := self._verdict(codes)) != "collinear":
+                self._suspects[verdict].append(name)
+            if name in self._seen:
+                self._repeated += [name, name]
+            elif len(self._seen) < _MAX_NAMES:
+                self._seen.add(name)
+        return batch
 
     def _verdict(self, codes: U8) -> Verdict:
         """A row that shares no seeds with a typical one still gets the test of a held family."""
@@ -168,26 +233,11 @@ class Stream:
             self._shifts += shifts
         return rows.take(range(fixed, len(rows)))
 
-    def _added(self, given: Alignment, batches: Iterable[Sequences]) -> Iterator[Rows]:
-        old = given.sequences
-        scoring = fragment_scoring(self._alphabet, self._request.overrides(None))
-        placer = Placer(old.encoded, given.layout, scoring, self._job)
-        headers = iter(old.headers)
-        for block in given.blocks():
-            yield [next(headers) for _ in block], block
-        for batch in batches:
-            letters = np.empty((len(batch), given.width), np.uint8)
-            all_slots = parallel_map(placer.slots, list(batch.encoded), self._threads)
-            for row, name, residues, slots in zip(
-                letters, batch.names, batch.residues, all_slots, strict=True
-            ):
-                spread = np.full(2 * given.width + 1, GAP, np.uint8)
-                spread[slots] = np.frombuffer(residues, np.uint8)
-                row[:] = spread[1::2]
-                if np.count_nonzero(row != GAP) < len(residues):
-                    self._dropped.add(name, residues, slots & 1 == 0)
-            yield batch.headers, letters
-        self._dropped.warn(self._job.monitor)
+    def _placing(self, given: Alignment, overrides: Overrides) -> Callable[[U8], Placed]:
+        rows, scoring = given.sequences.encoded, fragment_scoring(self._alphabet, overrides)
+        placer = Placer(rows, given.layout, scoring, self._job)
+        fitter = GenomeFitter(rows, given.layout, overrides)
+        return lambda codes: fitter.placed(codes, partial(placer.slots, codes))
 
     def _from_scratch(self, batches: Iterable[Sequences]) -> Iterator[Rows]:
         first, alphabet, job = self._first, self._alphabet, self._job

@@ -19,7 +19,7 @@ from msa_cli.aligners.genomes.blocks.centring import centre_gaps
 from tests.cli.test_any_input import ENCODINGS
 from tests.genomes import Genomes, strains, turned
 from tests.shapes import LETTERS
-from tests.support import fasta, on_every_backend, rows_of, run_msa
+from tests.support import DATA, fasta, on_every_backend, rows_of, run_msa
 
 STRAINS = strains()
 FILES = ["a.fa", "b.fa", "c.fa"]
@@ -243,3 +243,15 @@ def test_files_as_people_save_them(form):
     expected = run_msa("blocks", *FILES).stdout
     Path("b.fa").write_bytes(ENCODINGS[form](Path("b.fa").read_text()))
     assert run_msa("blocks", *FILES).stdout == expected != ""
+
+
+def test_a_domain_is_not_cut_where_a_close_match_fades_near_its_end():
+    found = msa_cli.blocks(msa_cli.read(DATA / "globins.fa"))
+    assert len(found) == 1 and all(place.end - place.start > 130 for place in found.places[0])
+
+
+@pytest.mark.parametrize(("name", "signature"), [("pdf", b"%PDF"), ("png", b"\x89PNG")])
+def test_pictures_for_print(name, signature):
+    assert run_msa("blocks", *FILES, "-o", f"out.{name}").returncode == 0
+    assert Path(f"out.{name}").read_bytes() == msa_cli.blocks(STRAINS).format(name)
+    assert Path(f"out.{name}").read_bytes().startswith(signature)

@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 from msa_cli.aligners.genomes.anchored.diffs import DiffRow
 from msa_cli.cli.main import run
 from msa_cli.model.alignment import slots_along
+from tests import annotated
 from tests.genomes import Genomes, turned
 from tests.support import rows_of
 
@@ -153,3 +154,24 @@ def test_differences_hold_a_row_whole(steps, seed):
     assert placed.letters(reference, start, len(own)).tolist() == own[start:].tolist()
     assert placed.slots_between(start, len(own)).tolist() == slots[start:].tolist()
     assert placed.before(seed) == (slots < seed).sum()
+
+
+def test_genes_and_unmatched_stretches_are_as_when_held(streamed, capsys):
+    Path("ref.fa").write_text(f">ref\n{annotated.REFERENCE}\n")
+    Path("genes.gff3").write_text(annotated.GFF)
+    genomes = [MAKER.mutant(annotated.REFERENCE, 0.05, 0.005) for _ in range(30)]
+    genomes += [genomes[0][:500] + MAKER.random(400) + genomes[0][900:], MAKER.random(2000)]
+    Path("new.fa").write_text(records(genomes))
+    out, err = streamed("new.fa", *ADDING, "--annotation", "genes.gff3")
+    assert run(["progressive", "new.fa", *ADDING, "--annotation", "genes.gff3"]) == 0
+    held, warnings = capsys.readouterr()
+    assert out == held and "'g30' match nothing" in err and "nothing relates 'g31'" in err
+    assert all(line in err for line in warnings.splitlines())
+
+
+@pytest.mark.parametrize("flags", ["-f clustal", "--tree-out tree.nwk"])
+def test_an_output_that_turns_streaming_off_says_so(streamed, flags):
+    assert (
+        f"{flags.replace(' tree.nwk', '')} needs all"
+        in streamed("new.fa", *ADDING, *flags.split())[1]
+    )

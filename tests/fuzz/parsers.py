@@ -17,20 +17,25 @@ import gemmi
 import numpy as np
 
 from msa_cli.formats import chunks
+from msa_cli.formats.aligned_rows import read_aligned_rows
 from msa_cli.formats.evidence.anchors import read_anchors
+from msa_cli.formats.evidence.genes import read_genes
 from msa_cli.formats.evidence.load import read_evidence
 from msa_cli.formats.files.source import loaded
 from msa_cli.formats.read import Reading, read_alignment, read_as_given, read_records
+from msa_cli.formats.results.variants import VARIANT_WRITERS
 from msa_cli.formats.tables.substitution_matrix import read_matrix
 from msa_cli.formats.trees.guide_tree import read_guide_tree
 from msa_cli.formats.trees.taxa import read_taxa
 from msa_cli.formats.writers.stockholm import write_stockholm
-from msa_cli.model.alphabet import PROTEIN, RNA
+from msa_cli.model.alphabet import DNA, PROTEIN, RNA
 from msa_cli.model.errors import MsaError
 from msa_cli.model.job import Job, Monitor
 from msa_cli.model.sequences import Sequences
+from msa_cli.workflows.genes import genes_of_a_row
 from msa_cli.workflows.tracks import with_tracks
-from tests import folds, samples
+from msa_cli.workflows.variants import Comparison, VariantsRequest
+from tests import annotated, folds, samples
 
 PROTEINS = Sequences(samples.NAMES, samples.RESIDUES, PROTEIN)
 HAIRPINS = Sequences(["a", "b"], [b"GGGAAACCC", b"GCGAACGC"], RNA)
@@ -56,7 +61,19 @@ def written_again(path):
 
 def blocks(data):
     path = loaded("fuzzed", data)
+    is_read(variants, path)
     return any([is_read(read_alignment, [path], Reading(block=number)) for number in (0, 2)])  # noqa: C419
+
+
+def variants(path):
+    for name in ("tsv", "vcf"):
+        given = read_aligned_rows([path], Reading())
+        list(VARIANT_WRITERS[name](Comparison(VariantsRequest(missing=True), given, None, JOB)))
+
+
+def genes(path):
+    reference = Sequences(["ref"], [annotated.REFERENCE.encode()], DNA)
+    genes_of_a_row(reference, read_genes(path), Monitor())
 
 
 def streamed(data, reading=SKIPPING, size=1100):
@@ -189,6 +206,7 @@ PARSERS = {
         encoded(samples.TREE, _NEXUS_TREE, _PAML_TREE),
     ),
     "anchors": Parser(from_memory(read_anchors, PROTEINS), encoded(*_ANCHORS)),
+    "genes": Parser(from_memory(genes), encoded(annotated.GFF, annotated.genbank(bases=False))),
     "states": Parser(from_memory(states, PROTEINS), encoded(_STATES)),
     "base pairs": Parser(from_memory(states, HAIRPINS), encoded(_PAIRS)),
     "embeddings": Parser(

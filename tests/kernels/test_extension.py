@@ -15,11 +15,18 @@ def walled(*texts):
 
 
 def search(reference, query, step=1, cutoff=30):
-    table = index_seeds(codes=reference, mask=MASK, bits=12, step=step)
+    table, earlier = index_seeds(codes=reference, mask=MASK, bits=12, step=step)
     found = extend_seeds(
-        reference=reference, table=table, query=query, mask=MASK, gapless_cutoff=16, cutoff=cutoff
+        reference=reference,
+        table=table,
+        earlier=earlier,
+        step=step,
+        query=query,
+        mask=MASK,
+        gapless_cutoff=16,
+        cutoff=cutoff,
     )
-    return table.tolist(), *(each.tolist() for each in found)
+    return [table.tolist(), earlier.tolist()], *(each.tolist() for each in found)
 
 
 def test_a_match_crosses_gaps_and_unknown_bases_but_no_wall(backend):
@@ -28,6 +35,12 @@ def test_a_match_crosses_gaps_and_unknown_bases_but_no_wall(backend):
     _, segments, matches = search(reference, walled(f"{a}AC{b}{'N' * 50}{c[50:]}", d), cutoff=60)
     assert segments == [[1, 1, 101], [132, 102, 201], [333, 304, 100]]
     assert matches == [[2, 2 * 252 - GAP_OPEN - 30], [3, 200]]
+
+
+def test_every_copy_of_a_repeat_is_matched(backend):
+    unit, spacer = Genomes(0).random(100), "N" * 300
+    _, segments, _ = search(walled(spacer.join([unit] * 3)), walled(unit), cutoff=60)
+    assert sorted(segments) == [[1, 1, 100], [401, 1, 100], [801, 1, 100]]
 
 
 @settings(max_examples=25)

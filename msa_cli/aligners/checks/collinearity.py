@@ -22,6 +22,7 @@ _MIN_MOVED = 150
 """Fewer bases out of order than this may be a repeat that matched the wrong copy."""
 _MIN_SHARE_MOVED = 0.002
 """The same holds for less than this share of the matched bases."""
+_SURE_SEEDS = 100
 _TARGET, _QUERY, _PAIRS, _TARGET_STOP, _QUERY_STOP = range(5)
 """The columns of a table of matches: the two starts, the bases paired, and the two stops."""
 _LETTERS = np.frombuffer(DNA.letters.encode(), np.uint8)
@@ -69,6 +70,10 @@ class Collinearity:
         if in_circle - in_line >= _MIN_MOVED:
             return "rotated"
         return "reversed" if is_reversed else "collinear"
+
+    def matches_forward(self, codes: U8) -> bool:
+        """Whether any of the genome matches the reference as it stands."""
+        return len(self._index.seeds(codes)[0]) >= _SURE_SEEDS or bool(len(self._matches(codes)[0]))
 
     def shift(self, codes: U8) -> int:
         """The position in a circular genome that faces the reference's start."""

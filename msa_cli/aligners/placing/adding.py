@@ -31,12 +31,8 @@ def with_rows_placed(
     """
     new = np.flatnonzero(is_new)
     added = sequences.take(new)
-    if slots_of:
-        slots = run_stage("Adding", slots_of, new.tolist(), job)
-    else:
-        core = sequences.take(np.flatnonzero(~is_new))
-        placer = Placer(core, given, fragment_scoring(alphabet, overrides), job)
-        slots = run_stage("Adding", placer.slots, list(added), job)
+    slots_of = slots_of or placing_by_profile(sequences, is_new, given, alphabet, overrides, job)
+    slots = run_stage("Adding", slots_of, new.tolist(), job)
     merging = genome_scoring(alphabet, overrides).cores_first()
     widths, shifts = _widen_slots(added, slots, given.width, merging, job)
     starts = offsets_of(widths)
@@ -47,6 +43,20 @@ def with_rows_placed(
     same = np.arange(layout.width, dtype=np.int32)
     place_rows(Layout(columns, added.offsets, layout.width), same, layout, new)
     return layout, kept
+
+
+def placing_by_profile(
+    sequences: Encoded,
+    is_new: Bools,
+    given: Layout,
+    alphabet: Alphabet,
+    overrides: Overrides,
+    job: Job,
+) -> Callable[[int], I64]:
+    """Return a function from a new row's number to its slots."""
+    core = sequences.take(np.flatnonzero(~is_new))
+    placer = Placer(core, given, fragment_scoring(alphabet, overrides), job)
+    return lambda row: placer.slots(sequences[row])
 
 
 def _widen_slots(

@@ -1,13 +1,14 @@
 """Building on alignments that exist: adding rows to one, or merging several. No two rows of a
 given alignment ever move against each other."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from msa_cli.aligners.placing.adding import with_rows_placed
+from msa_cli.aligners.placing.adding import placing_by_profile, with_rows_placed
 from msa_cli.aligners.placing.reference import choose_reference
 from msa_cli.aligners.placing.scoring import genome_scoring
 from msa_cli.aligners.progressive.methods.anchored import rough_tree
@@ -29,6 +30,9 @@ from msa_cli.model.arrays import MEDIUM_SAMPLE, TINY_SAMPLE, offsets_of
 from msa_cli.trees.diversity import diversity_weights
 from msa_cli.trees.weights import merge_weights
 
+if TYPE_CHECKING:
+    from msa_cli.aligners.placing.genomes import GenomeFitter
+
 
 def add_rows(
     sequences: Encoded,
@@ -44,7 +48,8 @@ def add_rows(
     """
     plan = plan_addition(sequences, len(given), alphabet, method, overrides, job)
     announce(plan, job.monitor)
-    old, is_new, slots_of = np.arange(len(given)), plan.is_deferred, None
+    old, is_new = np.arange(len(given)), plan.is_deferred
+    slots_of: Callable[[int], I64] | None = None
     if plan.method != "anchored":
         blocks = [old, *np.flatnonzero(is_new)[:, None]]
         merger, outcome, job = _prepare(plan, sequences, blocks, alphabet, overrides, job)
@@ -52,13 +57,31 @@ def add_rows(
         suits_placer = plan.has_fragments or are_genomes(sequences, alphabet)
         if plan.method == "consistency" or not suits_placer:
             slots_of = partial(_slots_in, merger.group(old, given), merger, sequences)
+    slots_of = slots_of or placing_by_profile(sequences, is_new, given, alphabet, overrides, job)
+    unmatched: dict[int, list[tuple[int, int]]] = {}
+    if alphabet.is_nucleotide and not overrides.fold:
+        from msa_cli.aligners.placing.genomes import GenomeFitter
+
+        fitter = GenomeFitter(sequences.take(old), given, overrides)
+        slots_of = partial(_as_genome, fitter, slots_of, sequences, unmatched)
     layout, kept = with_rows_placed(sequences, is_new, given, alphabet, overrides, job, slots_of)
     if plan.method == "anchored":
         reference = choose_reference(sequences.take(old), alphabet)
         tree = rough_tree(sequences, layout, reference, alphabet, job)
         parameters = {"profiles": genome_scoring(alphabet, overrides).parameters}
         outcome = Outcome(plan.method, layout, tree, parameters)
-    return replace(outcome, layout=layout, plan=plan.reported()), kept
+    return replace(outcome, layout=layout, plan=plan.reported(), unmatched=unmatched), kept
+
+
+def _as_genome(
+    fitter: "GenomeFitter",
+    slots_of: Callable[[int], I64],
+    sequences: Encoded,
+    unmatched: dict[int, list[tuple[int, int]]],
+    row: int,
+) -> I64:
+    slots, unmatched[row] = fitter.placed(sequences[row], partial(slots_of, row))
+    return slots
 
 
 def _slots_in(whole: Group, merger: Merger[Group], sequences: Encoded, row: int) -> I64:

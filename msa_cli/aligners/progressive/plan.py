@@ -170,7 +170,13 @@ def plan_addition(
     sequences: Encoded, given: int, alphabet: Alphabet, method: str, overrides: Overrides, job: Job
 ) -> Plan:
     """The plan for adding rows to an alignment of the first `given`, which is the core."""
+    is_free = method == "auto" and not overrides.steer_the_merges
     method, reason = choose_method(sequences, alphabet, method, overrides, job)
+    if is_free and overrides.genes:
+        method, reason = "anchored", "the reference is annotated"
+    elif is_free and method == "fast" and are_genomes(sequences, alphabet):
+        # `fast` would place them in the same way, but only after the distances of all pairs.
+        method, reason = "anchored", "the rows are long"
     is_profile = method != "consistency"
     may_matter = alphabet.kind != "text" and not (is_profile and are_genomes(sequences, alphabet))
     # A profile charges for end gaps, so it would stretch even a lone fragment.

@@ -2,8 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from msa_cli.model import Alphabet, Encoded, Job, Layout, ScoringRequest, Tree
+
+if TYPE_CHECKING:
+    from msa_cli.model.genes import Gene
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,8 @@ class Overrides:
     min_posterior: float | None = None
     context: str = "auto"
     fold: bool = False
+    genes: "tuple[int, list[Gene]] | None" = None
+    """The given row that is annotated, and its genes."""
     has_fragments: bool = False
     """Whether some rows lie scattered along longer ones. The plan sets this, not the user."""
 
@@ -44,6 +50,8 @@ class Outcome:
     """The plan that was followed, as the report has it."""
     pieces: int = 0
     """The number of distinct rows that were placed after the core was aligned."""
+    unmatched: Mapping[int, list[tuple[int, int]]] = field(default_factory=dict)
+    """By row, the spans of an added genome that match nothing in the given rows."""
 
 
 Recipe = Callable[[Encoded, Alphabet, Overrides, Job], Outcome]

@@ -26,7 +26,7 @@ def run_batch(task: Task[Any], paths: Sequence[str], job: Job) -> None:
     task.check(job.memory)
     pending = [path for path in paths if not (batch.skip_existing and _exists(outputs[path]))]
     results = _Results(outputs)
-    with _folder(batch.folder), OutputFiles() as files:
+    with output_folder(batch.folder), OutputFiles() as files:
         report = None if batch.report is None else files.open(batch.report)
         with results.receiving(len(pending)) as deliver:
             if batch.scheduler:
@@ -118,7 +118,7 @@ def _exists(output: str) -> bool:
 
 
 @contextmanager
-def _folder(folder: str) -> Iterator[None]:
+def output_folder(folder: str) -> Iterator[None]:
     """Make the folder, and afterwards remove any folder that was made and is still empty."""
     made, path = [], os.path.abspath(folder)
     while not os.path.lexists(path):

@@ -24,7 +24,7 @@ def _build(out_dir: str | None, skip_existing: bool, scheduler: str | None) -> B
     if scheduler == "":
         raise UsageError("--scheduler needs an address, such as tcp://HOST:8786")
     flags = click.get_current_context().params
-    if not flags["files"] or STDIN in flags["files"]:
+    if not flags.get("references") and (not flags["files"] or STDIN in flags["files"]):
         raise UsageError("--out-dir names each output after its input, so name files, not stdin")
     return Batch(out_dir, skip_existing, scheduler, flags["report"])
 

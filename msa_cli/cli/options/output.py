@@ -41,13 +41,14 @@ _SUFFIXES = {
     "png": (".png",),
     "pdb": (".pdb", ".ent", ".cif", ".mmcif"),
     "meme": (".meme",),
+    "vcf": (".vcf",),
     "json": (".json",),
     "tsv": (".tsv",),
     **{name: (f".{name}",) for name in _FOREIGN_SUFFIXES},
 }
 _INPUT_FLAGS = (
     "guide_tree", "matrix", "protein_alignment", "reference", "embeddings", "homologs",
-    "secondary_structure", "anchors",
+    "secondary_structure", "anchors", "annotation", "references",
 )  # fmt: skip
 
 
@@ -62,7 +63,7 @@ def output_options(formats: Sequence[str]) -> Decorator:
     def build(path: str, format_name: str | None, report: str | None) -> Output:
         format_name = format_name or _format_for(path, formats, formats[0])
         _check_flags(f=format_name)
-        return Output(_output_files(), path, format_name, report)
+        return Output(output_files(), path, format_name, report)
 
     return option_group("output", build, *_common_options(formats, formats[0]), _report_option)
 
@@ -92,7 +93,7 @@ def alignment_output_options(
             usual = "fasta"  # a file is for keeping, and a drawing cannot be read back
         format_name = format_name or _format_for(path, formats, usual)
         _check_flags(f=format_name, scheme=scheme)
-        return AlignmentOutput(_output_files(), path, format_name, report, show, scheme)
+        return AlignmentOutput(output_files(), path, format_name, report, show, scheme)
 
     colors = f"Colours of the residues: {', '.join(SCHEMES)}."
     scheme_option = choice("--scheme", SCHEMES, colors, default="auto", metavar="NAME")
@@ -113,7 +114,7 @@ def _check_flags(**values: str) -> None:
     check(OUTPUT, *typed, **values)
 
 
-def _output_files() -> OutputFiles:
+def output_files() -> OutputFiles:
     """Return the running command's output files, which appear only if it ends well."""
     context = click.get_current_context()
     flags = context.params

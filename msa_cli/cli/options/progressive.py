@@ -17,7 +17,7 @@ from msa_cli.cli.options.group import (
 from msa_cli.cli.options.inputs import structures_option
 from msa_cli.formats.files.source import source_name
 from msa_cli.formats.read import Reading, read_alignment, read_alignments_and_sequences
-from msa_cli.model import UsageError
+from msa_cli.model import Monitor, UsageError
 from msa_cli.workflows.flags import flag_of
 from msa_cli.workflows.progressive import Family, ProgressiveRequest
 from msa_cli.workflows.progressive_request import CHOICES, EVIDENCE
@@ -30,7 +30,7 @@ def read_family(request: ProgressiveRequest, paths: Sequence[str], reading: Read
     aligned = paths if merges else [request.add_to] if request.add_to else []
     unaligned = () if merges else paths
     alignments, sets = read_alignments_and_sequences(aligned, unaligned, reading)
-    family = Family.of(alignments, sets)
+    family = with_genes(request, Family.of(alignments, sets), reading.monitor)
     if request.combine:
         names = list(map(source_name, aligned))
         family = Family.of_rivals(alignments, names, reading.monitor)
@@ -54,6 +54,14 @@ def read_family(request: ProgressiveRequest, paths: Sequence[str], reading: Read
     return family
 
 
+def with_genes(request: ProgressiveRequest, family: Family, monitor: Monitor) -> Family:
+    if not (request.may_use_genes and (request.annotation or family.sequences.features)):
+        return family
+    from msa_cli.formats.evidence.genes import genes_for
+
+    return family._replace(genes=genes_for(request.annotation, family.sequences, monitor))
+
+
 def _choice(name: str, description: str, **more: str) -> Decorator:
     return choice(flag_of(name), CHOICES[name], description, **more)
 
@@ -66,6 +74,10 @@ progressive_options = option_group(
     ),
     file_option("--add-to", "Add the input to this alignment, which stays as it is.", "ALIGNMENT"),
     switch("--keep-length", "With --add-to, drop what would need new columns."),
+    file_option("--annotation", "The reference's genes, as GFF3 or GenBank: keep them in frame."),
+    file_option(
+        "--references", "With --out-dir, add each sequence to the one of these it matches."
+    ),
     switch("--profiles", "The inputs are alignments: merge them."),
     switch("--combine", "The inputs align the same sequences: make them one."),
     file_option("--anchors", "Keep these pairs. TSV: name, position, name, position, length."),

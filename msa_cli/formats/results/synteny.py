@@ -1,10 +1,12 @@
-"""Writes collinear blocks as MAF, XMFA, TSV or SVG, and names genomes after their files."""
+"""Writes collinear blocks as MAF, XMFA, TSV or a figure, and names genomes after their files."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from msa_cli.formats.files.destination import COMPRESSED_SUFFIXES
 from msa_cli.formats.files.source import source_name
+from msa_cli.formats.write import FIGURE_FORMATS
+from msa_cli.model import Monitor
 from msa_cli.model.blocks import Synteny
 from msa_cli.model.names import as_words
 
@@ -34,7 +36,11 @@ def _maf(synteny: Synteny) -> Iterator[bytes]:
     longest, sizes = max(map(len, sources)), list(map(len, synteny.genomes.contigs.residues))
     digits = len(str(max(sizes)))
     heading = b"s %%-%ds %%%dd %%%dd %%c %%%dd %%b\n" % (longest, digits, digits, digits)
-    yield b"##maf version=1 program=msa\n\n"
+    yield b"##maf version=1 program=msa\n"
+    # A reader takes a source's first dot for the end of the genome's name, unless it is told.
+    if any("." in name for name in synteny.genomes.names):
+        yield "".join(f"# genome {name}\n" for name in synteny.genomes.names).encode()
+    yield b"\n"
     for block in synteny.blocks:
         lines = [b"a\n"]
         for (contig, start, stop, reverse), row in zip(block.places(), block.text, strict=True):
@@ -74,10 +80,13 @@ def _tsv(synteny: Synteny) -> Iterator[bytes]:
         ).encode()
 
 
-def _svg(synteny: Synteny) -> Iterator[bytes]:
-    from msa_cli.render.figure.synteny import synteny_svg
-
-    yield synteny_svg(synteny).encode()
+_WRITERS = {"maf": _maf, "xmfa": _xmfa, "tsv": _tsv}
+SYNTENY_FORMATS = (*_WRITERS, *FIGURE_FORMATS)
 
 
-SYNTENY_WRITERS = {"maf": _maf, "xmfa": _xmfa, "tsv": _tsv, "svg": _svg}
+def write_synteny(synteny: Synteny, format_name: str, monitor: Monitor) -> Iterable[bytes]:
+    if format_name in _WRITERS:
+        return _WRITERS[format_name](synteny)
+    from msa_cli.render.figure import draw_synteny
+
+    return [draw_synteny(synteny, format_name, monitor)]

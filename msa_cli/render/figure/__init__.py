@@ -1,6 +1,7 @@
 """Figures for print. Each is drawn as SVG, from which PDF and PNG are made."""
 
 from msa_cli.model import Alignment, LimitError, Monitor
+from msa_cli.model.blocks import Synteny
 from msa_cli.render.drawing import Drawing
 from msa_cli.render.figure.alignment import alignment_height, alignment_svg
 from msa_cli.render.figure.converting import PIXELS_PER_POINT, converted, in_known_letters
@@ -29,10 +30,25 @@ def draw_figure(
     return svg.encode() if format_name == "svg" else converted(svg, format_name)
 
 
+def draw_synteny(synteny: Synteny, format_name: str, monitor: Monitor) -> bytes:
+    from msa_cli.render.figure.synteny import TRACK_HEIGHT, synteny_svg
+
+    names = list(map(printable, synteny.genomes.names))
+    if format_name == "svg":
+        return synteny_svg(synteny, names).encode()
+    if (len(names) + 1) * TRACK_HEIGHT > _max_side(format_name):
+        raise LimitError(f"{len(names):,} genomes are too many for one {format_name}; use -f svg")
+    return converted(synteny_svg(synteny, in_known_letters(names, monitor)), format_name)
+
+
+def _max_side(format_name: str) -> float:
+    return _MAX_PNG_SIDE_PIXELS / PIXELS_PER_POINT if format_name == "png" else _MAX_SIDE_POINTS
+
+
 def check_size(rows: int, columns: int, drawing: Drawing, format_name: str) -> None:
     if min(drawing.wrap or 0, columns) > _MAX_WRAP:
         raise LimitError(f"a figure has at most {_MAX_WRAP} columns to a line; lower --wrap")
-    limit = _MAX_PNG_SIDE_PIXELS / PIXELS_PER_POINT if format_name == "png" else _MAX_SIDE_POINTS
+    limit = _max_side(format_name)
     if drawing.logo:
         if logo_height(columns, drawing) > limit or columns > _MAX_CELLS // 10:
             raise LimitError(

@@ -12,6 +12,7 @@ from msa_cli.render.figure import svg
 _WIDTH = 720
 _BOX_SIZE = 7
 _RIBBON_HEIGHT = 34
+TRACK_HEIGHT = 2 * _BOX_SIZE + _RIBBON_HEIGHT
 _HUES = 24
 _MAX_MERGED_GAP = 0.75
 """Neighbours that are no further apart than this are drawn as one."""
@@ -28,11 +29,11 @@ class _Box(NamedTuple):
     block: int
 
 
-def synteny_svg(synteny: Synteny) -> str:
+def synteny_svg(synteny: Synteny, names: list[str]) -> str:
     genomes = synteny.genomes
-    names, sizes = [shorten(name, 40) for name in genomes.names], genomes.sizes.tolist()
+    names, sizes = [shorten(name, 40) for name in names], genomes.sizes.tolist()
     left = 2 * svg.MARGIN + svg.LETTER * svg.FONT_SIZE * max(map(len, names))
-    scale, step = _WIDTH / max(sizes), 2 * _BOX_SIZE + _RIBBON_HEIGHT
+    scale, step = _WIDTH / max(sizes), TRACK_HEIGHT
     middles = [svg.MARGIN + _BOX_SIZE + step * track for track in range(len(names))]
     tracks, marks = _tracks(synteny, left, scale), list[str]()
     for (upper, lower), middle in zip(pairwise(tracks), middles, strict=False):

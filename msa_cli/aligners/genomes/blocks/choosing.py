@@ -57,7 +57,9 @@ class _Claims:
         del self._starts[at], self._stops[at], self._pieces[at]
 
 
-def chosen_segments(found: list[I64], scores: I64, strands: tuple[Strands, Strands], min_score: int) -> list[I64]:
+def chosen_segments(
+    found: list[I64], scores: I64, strands: tuple[Strands, Strands], min_score: int
+) -> list[I64]:
     """Takes the segments of every match, and returns those of each piece that is kept."""
     if not found:
         return []
@@ -88,7 +90,9 @@ def _without_poor_ends(match: LocalMatch, pairs: Span, divergence: float) -> Spa
 
 
 class _Chooser:
-    def __init__(self, found: list[I64], scores: I64, strands: tuple[Strands, Strands], min_score: int) -> None:
+    def __init__(
+        self, found: list[I64], scores: I64, strands: tuple[Strands, Strands], min_score: int
+    ) -> None:
         self.matches = [LocalMatch(segments, strands) for segments in found]
         self._scores, self._min_score = scores, min_score
         self._claims = [_Claims(side) for side in _SIDES]

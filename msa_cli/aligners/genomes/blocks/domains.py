@@ -20,6 +20,8 @@ from msa_cli.scores.significance import statistics_for
 _MIN_DOMAIN_LENGTH = 20
 _END_SLACK = 25
 """Local alignments of one domain end within about this many residues of each other."""
+_MAX_TAIL = 50
+"""A longer tail may well be a domain of its own, and one too short for a domain does no harm."""
 _MIN_CLOSE_SCORE = 1
 """A close match scores this much a residue. A weaker one may end well before its domain does."""
 _MAX_PROBES = 8
@@ -82,7 +84,7 @@ class _Finder:
         while self._free:
             query = self._one_unit(max(self._free, key=lambda span: span.size))
             if hits := self._hits(query, _without(self._free, [query])):
-                query = _narrowed(hits)
+                query = _narrowed([_to_near_ends(hit, query) for hit in hits])
             copies = sorted(self._copies(query) if hits else [query])
             self._free = _without(self._free, copies)
             yield copies
@@ -158,6 +160,20 @@ def _copy_of(hit: _Hit) -> _Span:
 
 def _moved(part: slice, whole: _Span) -> _Span:
     return _Span(whole.start + part.start, whole.start + part.stop)
+
+
+def _to_near_ends(hit: _Hit, probe: _Span) -> _Hit:
+    """A local alignment often stops short of its domain's end. If both sequences end soon after
+    it, and about together, they are taken to go on matching."""
+
+    def slack(own: int, other: int) -> int:
+        return own * (_MIN_DOMAIN_LENGTH <= own <= _MAX_TAIL and abs(own - other) <= _END_SLACK)
+
+    before = slack(hit.of_probe.start - probe.start, hit.copy.start - hit.stretch.start)
+    after = slack(probe.stop - hit.of_probe.stop, hit.stretch.stop - hit.copy.stop)
+    gained = _MIN_CLOSE_SCORE * (before + after)
+    of_probe = _Span(hit.of_probe.start - before, hit.of_probe.stop + after)
+    return hit._replace(score=hit.score + gained, of_probe=of_probe)
 
 
 def _narrowed(hits: list[_Hit]) -> _Span:

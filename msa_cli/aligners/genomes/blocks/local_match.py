@@ -17,7 +17,7 @@ class LocalMatch:
     """Its pairs of bases are numbered from 0. A span of a genome is on the forward strand."""
 
     def __init__(self, segments: I64, strands: tuple[Strands, Strands]) -> None:
-        """A segment is its starts in the target and the query, in their `strands`, and its length."""
+        """A segment is its starts in the target's and the query's `strands`, and its length."""
         self._segments, self._letters = segments, [each.letters for each in strands]
         self._is_reverse = False, bool(2 * segments[0, QUERY] >= len(self._letters[QUERY]))
 
@@ -63,7 +63,9 @@ class LocalMatch:
         scores = np.zeros(stop - start, np.int64)
         if first < last:
             segments = self.segments_of((first, last))
-            scores[ranges(segments[:, side] - start, segments[:, 2])] = self.scores_of((first, last))
+            scores[ranges(segments[:, side] - start, segments[:, 2])] = self.scores_of(
+                (first, last)
+            )
         return scores[::-1] if self._is_reverse[side] else scores
 
     def _turned(self, side: int, start: int, stop: int) -> Span:

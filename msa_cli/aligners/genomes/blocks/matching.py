@@ -83,7 +83,10 @@ class Matcher:
         while more := matcher._search(query):
             found += [segments for segments, _ in more]
             scores += [score for _, score in more]
-            taken, cells = Matches.of([each for each, _ in more]), query.size * matcher._reference.size
+            taken, cells = (
+                Matches.of([each for each, _ in more]),
+                query.size * matcher._reference.size,
+            )
             query = query.without(*taken.spans(taken.query_starts))
             reference = matcher._reference.without(*taken.spans(taken.target_starts))
             if _MIN_SHRINKAGE * query.size * reference.size > cells:

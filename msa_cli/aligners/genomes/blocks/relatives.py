@@ -52,7 +52,10 @@ def composed(outer: Matches, inner: Matches, strands: Strands) -> list[I64]:
     out, within = np.arange(len(lows)).repeat(counts), ranges(firsts, counts)
     low = np.maximum(lows[out], inner.target_starts[within])
     high = np.minimum(highs[out], stops[within])
-    query, reverse = low + (inner.query_starts - inner.target_starts)[within], lows != outer.query_starts
+    query, reverse = (
+        low + (inner.query_starts - inner.target_starts)[within],
+        lows != outer.query_starts,
+    )
     query = np.where(reverse[out], len(strands.letters) - query - (high - low), query)
     target = outer.target_starts[out] + np.where(reverse[out], highs[out] - high, low - lows[out])
     order = target.argsort()

@@ -1,0 +1,1 @@
+"""Each row's mutations against a reference row, and what they do to its proteins."""
