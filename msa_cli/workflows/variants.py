@@ -82,14 +82,12 @@ class Comparison:
             repeated += [name, name] * (name in seen and len(repeated) < _MAX_NAMES)
             seen |= {name} if len(seen) < _MAX_NAMES else set()
             mutations, missing = self._caller.call(own)
-            effects = self._translator.effects(mutations, own) if self._translator else None
-            lines = []
-            for number, mutation in enumerate(mutations):
-                gene = change = ""
-                if effects and effects[number]:
-                    gene, change = map(",".join, zip(*effects[number], strict=True))
-                lines.append(Variant(name, *described(mutation), gene, change))
-            self._counts.update(line.kind for line in lines)
+            effects = [("", "")] * len(mutations)
+            if self._translator:
+                effects = self._translator.effects(mutations, own)
+            fields = zip(map(described, mutations), effects, strict=True)
+            lines = [Variant(name, *place, *effect) for place, effect in fields]
+            self._counts.update([line.kind for line in lines])
             if self._request.missing:
                 lines += self._missing(name, missing)
             yield lines

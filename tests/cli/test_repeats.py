@@ -95,3 +95,8 @@ def test_simulated_drafts_pair_orthologues(seed):
         for a, b in combinations(sites, 2):
             made, right = made + ((a >= 0) & (b >= 0)).sum(), right + ((a == b) & (a >= 0)).sum()
     assert right > 0.99 * made and right > 0.8 * 6 * len(np.concatenate(genomes[0]))
+
+
+def test_a_match_shorter_than_a_breakpoint_makes_no_block():
+    with pytest.warns(UserWarning, match="no two"):
+        assert not msa_cli.blocks([A[:60] + C[:28] + A[60:120], B[:60] + C[:28] + B[60:120]])

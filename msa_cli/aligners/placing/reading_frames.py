@@ -64,7 +64,8 @@ class FrameKeeper:
 
     def keep_in_frame(self, codes: U8, slots: I64, fit: Fit) -> None:
         """Changes the slots of part of a row. `fit` is that of the whole row."""
-        if not (shift := self._shift_cost(fit)):
+        may_cancel = np.diff(fit.after_gaps) <= 2 * _FLANK + len(fit.inserted)
+        if not ((self._knows_codons or may_cancel.any()) and (shift := self._shift_cost(fit))):
             return
         own = self._on_reference(slots)
         paired = np.flatnonzero(own & 1)

@@ -1,9 +1,11 @@
 """What a row's mutations do to the reference's proteins, in HGVS's one-letter notation."""
 
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from operator import itemgetter
 
 import numpy as np
 
@@ -21,10 +23,14 @@ _LOOKAHEAD = 100
 """The first amino acid that a frameshift changes is sought within this many codons."""
 _CACHED = 1 << 16
 _BASES = np.minimum(DNA.table, 4)
-_STRANDS = [_BASES.tolist(), np.where(_BASES < 4, 3 - _BASES, 4).tolist()]
+_TABLES = np.stack([_BASES, np.where(_BASES < 4, 3 - _BASES, 4)]).astype(np.uint8)
+"""On each strand, the code of every letter: 4 if it is unknown. A gap stays as it is."""
+_TABLES[:, GAP] = GAP
+_STRANDS = _TABLES.clip(max=4).tolist()
 
 Effect = tuple[str, str]
-"""A gene's name, and its change."""
+"""The genes that a mutation lies in, and the change to each, both as lists with commas."""
+_NONE = "", ""
 
 
 @dataclass
@@ -46,60 +52,68 @@ class Translator:
         """`columns` has the column of each of the reference's `letters`."""
         self._genes, codes = genes, DNA.encode(letters + b"N")
         self._proteins = [gene.translated(gene.bases_in(codes)) for gene in genes]
-        self._columns = np.append(columns, -1)
+        columns = np.append(columns, -1)
+        self._gene_columns = [columns[gene.indexes] for gene in genes]
         indexes = np.concatenate([np.zeros(0, np.int64), *(gene.indexes for gene in genes)])
         self._order = indexes.argsort(kind="stable")
         self._indexes = indexes[self._order]
-        self._firsts = offsets_of([len(gene.indexes) for gene in genes])
+        self._firsts = offsets_of([len(gene.indexes) for gene in genes]).tolist()
         self._codons_at = lru_cache(_CACHED)(self._codons)
+        self._change_of = lru_cache(_CACHED)(self._change)
 
-    def effects(self, mutations: list[Mutation], row: U8) -> list[list[Effect]]:
-        """For each mutation, its effect on each gene that it lies in."""
-        effects, groups = [list[Effect]() for _ in mutations], self._indel_groups(mutations)
-        text = row.tobytes() + b"N"
+    def effects(self, mutations: list[Mutation], row: U8) -> list[Effect]:
+        groups, text = self._indel_groups(mutations), row.tobytes() + b"N"
+        effects = [_NONE] * len(mutations)
         for gene, own in groups.items():
             self._describe(gene, own, text)
             for group in own:
                 for number in group.numbers:
-                    effects[number].append((self._genes[gene].name, group.change))
-        for own_effects, (start, stop, letters) in zip(effects, mutations, strict=True):
-            for gene, codon, bases in self._codons_at(start) if letters and start < stop else ():
+                    effects[number] = _with(effects[number], self._genes[gene].name, group.change)
+        for number, (start, stop, letters) in enumerate(mutations):
+            if not letters or start == stop:
+                continue
+            for gene, codon, read in self._codons_at(start):
                 change = gene in groups and _change_among(groups[gene], codon)
-                if not change:
-                    word = sum(weight * table[text[column]] for weight, table, column in bases)
-                    old, new = self._proteins[gene][codon], chr(self._genes[gene].meanings[word])
-                    change = UNKNOWN if "X" in (old, new) else f"{old}{codon + 1}{new}"
-                    change = SYNONYMOUS if old == new != "X" else change
-                own_effects.append((self._genes[gene].name, change))
+                change = change or self._change_of(gene, codon, read(text))
+                effects[number] = _with(effects[number], self._genes[gene].name, change)
         return effects
 
-    def _bases(self, start: int, stop: int) -> Iterator[tuple[int, I64]]:
-        """Each gene that has any of these indexes, and the numbers of those bases in it."""
-        found = np.sort(self._order[slice(*self._indexes.searchsorted([start, stop]))])
-        genes = self._firsts.searchsorted(found, "right") - 1
-        for gene in dict.fromkeys(genes.tolist()):
-            yield gene, found[genes == gene] - self._firsts[gene]
+    def _change(self, gene: int, codon: int, letters: tuple[int, ...]) -> str:
+        own, old = self._genes[gene], self._proteins[gene][codon]
+        strands = own.is_reverse[3 * codon : 3 * codon + 3].tolist()
+        a, b, c = (_STRANDS[back][letter] for back, letter in zip(strands, letters, strict=True))
+        new = chr(own.meanings[25 * a + 5 * b + c])
+        return (
+            UNKNOWN if "X" in (old, new) else SYNONYMOUS if old == new else f"{old}{codon + 1}{new}"
+        )
 
-    def _codons(self, index: int) -> list[tuple[int, int, list[tuple[int, list[int], int]]]]:
+    def _bases(self, start: int, stop: int) -> dict[int, list[int]]:
+        """Each gene that has any of these indexes, and the numbers of those bases in it."""
+        found, bases = slice(*self._indexes.searchsorted([start, stop]).tolist()), defaultdict(list)
+        for number in sorted(self._order[found].tolist()):
+            gene = bisect_right(self._firsts, number) - 1
+            bases[gene].append(number - self._firsts[gene])
+        return bases
+
+    def _codons(self, index: int) -> list[tuple[int, int, Callable[[bytes], tuple[int, ...]]]]:
         """The gene and number of each codon that has this base, and how to read it from a row."""
-        codons = []
-        for gene, bases in self._bases(index, index + 1):
-            for codon in dict.fromkeys((bases // 3).tolist()):
-                own, span = self._genes[gene], slice(3 * codon, 3 * codon + 3)
-                tables = [_STRANDS[is_reverse] for is_reverse in own.is_reverse[span].tolist()]
-                columns = self._columns[own.indexes[span]].tolist()
-                codons.append((gene, codon, list(zip((25, 5, 1), tables, columns, strict=True))))
-        return codons
+        return [
+            (gene, codon, itemgetter(*self._gene_columns[gene][3 * codon : 3 * codon + 3].tolist()))
+            for gene, bases in self._bases(index, index + 1).items()
+            for codon in dict.fromkeys(base // 3 for base in bases)
+        ]
 
     def _indel_groups(self, mutations: list[Mutation]) -> dict[int, list[_Indels]]:
         singles = defaultdict(list)
         for number, (start, stop, letters) in enumerate(mutations):
-            for gene, bases in self._bases(start - 1, start + 1) if start == stop else ():
-                if len(bases) > 1 and (base := int(bases[-1])) - bases[-2] == 1:
+            if letters and start < stop:
+                continue
+            for gene, bases in self._bases(start - 1, start + 1).items() if start == stop else ():
+                if len(bases) > 1 and (base := bases[-1]) - bases[-2] == 1:
                     one = _Indels(base // 3, -(-base // 3), [number], {base: letters}, len(letters))
                     singles[gene].append(one)
-            for gene, bases in () if letters else self._bases(start, stop):
-                first, last = int(bases[0]), int(bases[-1]) + 1
+            for gene, bases in () if letters else self._bases(start, stop).items():
+                first, last = bases[0], bases[-1] + 1
                 one = _Indels(first // 3, -(-last // 3), [number], {}, -len(bases), not first)
                 singles[gene].append(one)
         return {gene: _joined(own) for gene, own in singles.items()}
@@ -125,13 +139,21 @@ class Translator:
 
     def _peptide(self, gene: int, first: int, last: int, group: _Indels, text: bytes) -> str:
         """Translates what the row has for these codons."""
-        own, bases = self._genes[gene], list[int]()
-        for base in range(3 * first, 3 * last + 1):
-            is_reverse = bool(own.is_reverse[min(base, len(own.indexes) - 1)])
-            letters = group.inserted.get(base, b"")[:: -1 if is_reverse else 1]
-            letters += b"%c" % text[self._columns[own.indexes[base]]] if base < 3 * last else b""
-            bases += [_STRANDS[is_reverse][letter] for letter in letters if letter != GAP]
-        return own.translated(np.array(bases[: len(bases) // 3 * 3], np.uint8))
+        own, span = self._genes[gene], slice(3 * first, 3 * last)
+        letters = np.frombuffer(text, np.uint8)[self._gene_columns[gene][span]]
+        # Gaps are carried along until the insertions are in, so that the bases keep their numbers.
+        bases = bytearray(_TABLES[own.is_reverse[span].view(np.uint8), letters])
+        for base, inserted in sorted(group.inserted.items(), reverse=True):
+            back = int(own.is_reverse[base])
+            bases[base - span.start : base - span.start] = inserted[:: -1 if back else 1].translate(
+                _TABLES[back]
+            )
+        bases = bases.replace(b"-", b"")
+        return own.translated(np.frombuffer(bases, np.uint8)[: len(bases) // 3 * 3])
+
+
+def _with(effect: Effect, gene: str, change: str) -> Effect:
+    return (gene, change) if effect is _NONE else (f"{effect[0]},{gene}", f"{effect[1]},{change}")
 
 
 def _joined(singles: list[_Indels]) -> list[_Indels]:

@@ -74,7 +74,7 @@ def chosen_segments(
         is_whole = 2 * (last - first) > chooser.contig_lengths[piece.number].max()
         if usual < _MAX_STRAIN_DIVERGENCE and not is_whole:
             first, last = _without_poor_ends(match, piece.pairs, _POOR_DIVERGENCE + 3 * usual)
-        if last - first >= MIN_LENGTH or (first, last) == piece.pairs:
+        if last - first >= MIN_LENGTH:
             kept.append(match.segments_of((first, last)))
     return kept
 
@@ -208,7 +208,7 @@ class _Chooser:
         """Takes the pairs, if their share of the match's score is significant."""
         match, size = self.matches[number], pairs[1] - pairs[0]
         is_significant = self._scores[number] * size >= self._min_score * match.size
-        if size == match.size or (size >= MIN_LENGTH and is_significant):
+        if size >= MIN_LENGTH and (is_significant or size == match.size):
             piece = _Piece(number, pairs, [match.span_of(side, pairs) for side in _SIDES])
             for claims in self._claims:
                 claims.add(piece)

@@ -18,6 +18,8 @@ _KMER = 24
 _SKETCH_SIZE = 2000
 _MIN_CLOSENESS = 2
 """A relative is used if it lacks this many times fewer of a genome's k-mers than the reference."""
+_MAX_LACKING = 0.15
+"""One that lacks more of them than this has so many true SNPs that a few false ones do no harm."""
 
 
 def closer_relatives(reference: Stretches, genomes: list[Stretches]) -> list[int | None]:
@@ -29,7 +31,8 @@ def closer_relatives(reference: Stretches, genomes: list[Stretches]) -> list[int
         shared = [len(own & other) for other in sketches[:number]]
         best = shared.index(max(shared))
         lacking = [min(len(own), len(sketches[each])) - shared[each] for each in (0, best)]
-        relatives.append(best - 1 if best and _MIN_CLOSENESS * lacking[1] < lacking[0] else None)
+        is_closer = lacking[1] < min(lacking[0] / _MIN_CLOSENESS, _MAX_LACKING * len(own))
+        relatives.append(best - 1 if best and is_closer else None)
     return relatives
 
 
