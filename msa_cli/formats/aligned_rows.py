@@ -14,7 +14,7 @@ from msa_cli.model.variants import AlignedRows
 
 def read_aligned_rows(paths: Sequence[str], reading: Reading) -> AlignedRows:
     """A row of only gaps, as --keep-length makes of a wrong genome, is dropped with a warning."""
-    reading = replace(reading, skip_empty=True)
+    reading = replace(reading, skip_gaps=True)
     chunks = chunks_of(paths, reading, parse_whole)
     first = next((each for each in chunks if isinstance(each, AlignedRows) or each.rows), None)
     assert first is not None

@@ -50,6 +50,8 @@ class Reading:
     block: int | None = None
     """Which block of a MAF or XMFA file to read, from 1. None requires that there be only one, and
     0 takes the first, with a warning if there are more."""
+    skip_gaps: bool = False
+    """Whether a row of only gaps is dropped, even without `skip_empty`."""
 
     def quietly(self) -> "Reading":
         return replace(self, monitor=Monitor())
@@ -300,7 +302,8 @@ def _without_empty(records: Records, reading: Reading, is_whole: bool) -> Record
     if is_whole and len(empty) == len(records.rows):
         raise records.error(0, f"{problem}, and no other record has any")
     problem += f" (and {len(empty) - 1:,} more)" if len(empty) > 1 else ""
-    if not reading.skip_empty:
+    are_gaps = all(records.rows[index] and not records.rows[index].strip(GAPS) for index in empty)
+    if not (reading.skip_empty or (reading.skip_gaps and are_gaps)):
         raise records.error(empty[0], f"{problem}; --skip-empty drops such records")
     reading.monitor.warn(f"{records.place(empty[0])}: {problem}; dropped")
     return records.only(sorted(set(range(len(records.rows))).difference(empty)))

@@ -21,6 +21,7 @@ NAMES_ONLY = {
     "pairwise": "-f tsv",
     "score": "--pairs -f tsv",
     "tree": "",
+    "variants": "-f matrix",
 }
 """Output without descriptions, which only some formats have; for the others, Clustal."""
 
@@ -91,7 +92,7 @@ def test_empty_records_can_be_skipped(msa, command):
 )
 @pytest.mark.parametrize("rows", [("mkBZJUOX?*", "MK*ZjUOLE*"), ("acgURYN", "ACGTrCN"), ("A", "A")])
 def test_every_letter_is_taken_and_kept(msa, command, rows):
-    writes_rows = command not in ("score", "tree")
+    writes_rows = command not in ("score", "tree", "variants")
     status, out, _ = msa(command + " -f fasta" * writes_rows, fasta(*rows))
     assert status == 0
     if writes_rows:

@@ -19,6 +19,7 @@ TABLES = {
     "PAIRWISE": ["pairwise"],
     "SCORE": ["score"],
     "TREE": ["tree"],
+    "VARIANTS": ["variants"],
     "SCORING": ["pairwise", "exact", "center-star", "progressive", "score", "tree"],
     "OUTPUT": SUBCOMMANDS,
 }
@@ -38,7 +39,13 @@ FACTS = {
 }
 VALUES = {
     "--method": {"progressive": "muscle", "exact": "astar", "tree": "upgma"},
-    "-f": {"score": "tsv", "view": "fasta", "pairwise": "fasta", "progressive": "fasta"},
+    "-f": {
+        "score": "tsv",
+        "view": "fasta",
+        "pairwise": "fasta",
+        "progressive": "fasta",
+        "variants": "fasta",
+    },
     "--distance": "lcs",
     "--tree-method": "nj",
     "--profile-score": "psp",
@@ -94,8 +101,13 @@ def command_line(command, rule, pair):
         return None
     words = [word for part in parts for word in part]
     needed = {"--protein-alignment": ["--codon"], "--scheduler": ["--out-dir", "out"]}
+    needed |= {"--annotation": ["--add-to", "old.afa"], "--references": ["--out-dir", "out"]}
     for flag, more in needed.items():
-        if flag in words and option_for(command, flag) and more[0] not in rule.unless:
+        if (
+            flag in words
+            and option_for(command, flag)
+            and more[0] not in [*terms(rule.unless), *words]
+        ):
             words += more
     if "TSV" in rule.message:
         words += ["-f", "tsv"]

@@ -9,7 +9,7 @@ import subprocess
 import pytest
 
 from msa_cli.cli.main import SUBCOMMANDS, run
-from tests import folds
+from tests import annotated, folds
 from tests.genomes import strains
 from tests.support import COMMAND, environment, fasta
 
@@ -26,6 +26,10 @@ FILES = {
     "pdb/s2.pdb": folds.pdb("MKILAGW", folds.backbone("H" * 7)),
     **dict.fromkeys(["reads.fastq", "samples/one.fastq"], "@a\nACGTTGCA\n+\nIIIIIIII\n"),
     **{f"strain_{name}.fa": fasta(letters) for name, letters in strains().items()},
+    **dict.fromkeys(["flu.fa", "segments.fa"], f">ref\n{annotated.REFERENCE}\n"),
+    "genomes.afa": f">ref\n{annotated.REFERENCE}\n>new\nA{annotated.REFERENCE[1:]}\n",
+    "genes.gff3": annotated.GFF,
+    "strains.maf": "##maf\na\ns a.c 0 4 + 4 ACGT\ns b.c 0 4 + 4 ACGA\ns c.c 0 4 + 4 TCGA\n",
     "words.fa": fasta("kitten", "sitting"),
     "family.nwk": "((s1:1,s2:1):1,(s3:1,s4:1):1);\n",
     "distances.phy": "3\na 0 1 2\nb 1 0 2\nc 2 2 0\n",
