@@ -1,18 +1,43 @@
 """Checking, listing and padding sequence names."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from msa_cli.model.errors import InputError
 from msa_cli.model.wording import first_few, shorten
 
 _MAX_LISTED = 10
+_MAX_SEEN = 500_000
+"""Later names are only compared with these, so that memory does not grow."""
 
 
 class WholeName(str):
     """A header that is used whole as the name, spaces included, wherever its sequence goes."""
 
     __slots__ = ()
+
+
+def name_in(header: str) -> str:
+    """The first word of a header, unless it is a `WholeName`."""
+    if type(header) is WholeName:
+        return " ".join(header.split())
+    return (header.split(None, 1) or [""])[0]
+
+
+class SeenNames:
+    """Finds the repeated names among rows that pass by and are not held."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._seen, self._repeated = set(names), dict[str, None]()
+
+    def add(self, name: str) -> None:
+        if name in self._seen:
+            self._repeated[name] = None
+        elif len(self._seen) < _MAX_SEEN:
+            self._seen.add(name)
+
+    def duplicates(self) -> str | None:
+        return describe_duplicates(2 * list(self._repeated))
 
 
 def as_words(names: Sequence[str]) -> list[str]:

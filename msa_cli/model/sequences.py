@@ -9,7 +9,7 @@ import numpy as np
 
 from msa_cli.model.alphabet import Alphabet
 from msa_cli.model.arrays import I64, U8, Indices, gather_rows, offsets_of
-from msa_cli.model.names import WholeName
+from msa_cli.model.names import name_in
 
 if TYPE_CHECKING:
     from msa_cli.model.genes import FeatureText
@@ -82,13 +82,7 @@ class Sequences:
 
     @cached_property
     def names(self) -> list[str]:
-        """The first word of each header, unless it is a `WholeName`."""
-        return [
-            " ".join(header.split())
-            if type(header) is WholeName
-            else (header.split(None, 1) or [""])[0]
-            for header in self.headers
-        ]
+        return list(map(name_in, self.headers))
 
     @cached_property
     def encoded(self) -> Encoded:

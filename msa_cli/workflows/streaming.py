@@ -28,7 +28,7 @@ from msa_cli.kernels.threads import parallel_map
 from msa_cli.model import GAP, U8, Alignment, Encoded, Job, Sequences
 from msa_cli.model.arrays import CACHED_CELLS
 from msa_cli.model.coding import turned_round
-from msa_cli.model.names import describe_duplicates
+from msa_cli.model.names import SeenNames
 from msa_cli.scores.running_sum import RunningSum
 from msa_cli.workflows.insertions import Dropped, Unmatched
 from msa_cli.workflows.orientation import Shift, rotated, warn_of_changes, warn_of_verdicts
@@ -40,8 +40,6 @@ from msa_cli.workflows.scoring import checked_scoring
 Rows = tuple[list[str], U8]
 """A batch of output: its headers, and a matrix of its letters and gaps."""
 
-_MAX_NAMES = 500_000
-"""Later names are only compared with these, so that memory does not grow."""
 _MIN_LENGTH_FOR_THREADS = 200_000
 """A shorter genome is placed so soon that threads would only queue for the GIL."""
 
@@ -91,8 +89,8 @@ class Stream:
         self._wants_report, self._dropped = wants_report, Dropped(keeps_runs=wants_report)
         self._turned, self._shifts, self._count, self._width = list[str](), list[Shift](), 0, 0
         self._sum: RunningSum | None = None
-        self._unmatched, self._repeated = Unmatched(keeps_runs=wants_report), list[str]()
-        self._seen = set(given.sequences.names if given else ())
+        self._unmatched = Unmatched(keeps_runs=wants_report)
+        self._seen = SeenNames(given.sequences.names if given else ())
         self._suspects: dict[Verdict, list[str]] = defaultdict(list)
         if given:
             genes = given_genes(family, job.monitor)
@@ -152,7 +150,7 @@ class Stream:
     def warn(self) -> None:
         """Says what was found in all the batches."""
         job = self._job
-        if duplicates := describe_duplicates(self._repeated):
+        if duplicates := self._seen.duplicates():
             job.monitor.warn(f"{duplicates}; all are kept")
         warn_of_changes(self._turned, self._shifts, job)
         warn_of_verdicts(self._request, self._suspects, self._typical.names[0], job)
@@ -200,10 +198,7 @@ class Stream:
         for name, codes in zip(batch.names, batch.encoded, strict=True):
             if (verdict := self._verdict(codes)) != "collinear":
                 self._suspects[verdict].append(name)
-            if name in self._seen:
-                self._repeated += [name, name]
-            elif len(self._seen) < _MAX_NAMES:
-                self._seen.add(name)
+            self._seen.add(name)
         return batch
 
     def _verdict(self, codes: U8) -> Verdict:

@@ -13,7 +13,7 @@ from msa_cli.model import I64, U8, InputError, Job
 from msa_cli.model.arrays import ranges
 from msa_cli.model.coding import meanings_of
 from msa_cli.model.genes import UNKNOWN_LENGTH, GeneTable, Reference
-from msa_cli.model.names import WholeName, describe_duplicates, listed, require_unique
+from msa_cli.model.names import SeenNames, listed, name_in, require_unique
 from msa_cli.model.variants import AlignedRows, Mutation, Site, Variant
 from msa_cli.model.wording import did_you_mean
 from msa_cli.scores.variants.calling import Caller, Clusters
@@ -26,8 +26,6 @@ from msa_cli.workflows.result import Report
 
 CLUSTER_WIDTH = 100
 _CACHED = 1 << 16
-_MAX_NAMES = 500_000
-"""Later names are only compared with these, so that memory does not grow."""
 
 
 @dataclass(frozen=True)
@@ -63,11 +61,11 @@ class Comparison:
             if name not in genomes:
                 raise _no_such_reference(name, genomes)
             reference, rows = projected(given.blocks, name, given.alphabet, job)
-            header, row, self._rows = name, rows.pop(name), iter(rows.items())
+            row, self._rows = rows.pop(name), iter(rows.items())
             self._place, headers = 0, [f"{contig} {name}" for contig in reference.contigs]
         else:
             header, row, self._rows, self._place = _with_reference(given.rows, request.reference)
-            name, headers = _name_in(header), [header]
+            name, headers = name_in(header), [header]
             reference = Reference.whole(name, row.translate(None, b"-.~"))
         count, width = request.mask_clusters, request.cluster_width or CLUSTER_WIDTH
         self._caller = Caller(row, given.alphabet, Clusters(count, width) if count else None)
@@ -77,10 +75,9 @@ class Comparison:
 
     def variants(self) -> Iterator[list[Variant]]:
         """Each row's, as soon as it has been read."""
-        described, seen, repeated = lru_cache(_CACHED)(self._described), {self.name}, list[str]()
+        described, seen = lru_cache(_CACHED)(self._described), SeenNames([self.name])
         for name, own in self._spelled():
-            repeated += [name, name] * (name in seen and len(repeated) < _MAX_NAMES)
-            seen |= {name} if len(seen) < _MAX_NAMES else set()
+            seen.add(name)
             mutations, missing = self._caller.call(own)
             effects = [("", "")] * len(mutations)
             if self._translator:
@@ -91,7 +88,7 @@ class Comparison:
             if self._request.missing:
                 lines += self._missing(name, missing)
             yield lines
-        if duplicates := describe_duplicates(repeated):
+        if duplicates := seen.duplicates():
             self._job.monitor.warn(f"{duplicates}; all are kept")
 
     def sites(self) -> tuple[list[str], Iterable[Site]]:
@@ -154,7 +151,7 @@ class Comparison:
     def _spelled(self) -> Iterator[tuple[str, U8]]:
         with self._job.monitor.stage("Comparing", 0) as advance:
             for header, row in self._rows:
-                yield _name_in(header), self._caller.spelled(row)
+                yield name_in(header), self._caller.spelled(row)
                 self._compared += 1
                 advance(1)
         if not self._compared:
@@ -199,20 +196,16 @@ class Comparison:
         return Translator(genes, reference.letters, self._caller.columns)
 
 
-def _name_in(header: str) -> str:
-    return " ".join(header.split()[: None if type(header) is WholeName else 1])
-
-
 def _with_reference(
     rows: Iterable[tuple[str, bytes]], name: str | None
 ) -> tuple[str, bytes, Iterator[tuple[str, bytes]], int]:
     """The reference's header and row, all other rows, and how many of those came before it."""
     rows, before = iter(rows), list[tuple[str, bytes]]()
     for header, row in rows:
-        if name in (None, _name_in(header), header):
+        if name in (None, name_in(header), header):
             return header, row, chain(before, rows), len(before)
         before.append((header, row))
-    raise _no_such_reference(str(name), [_name_in(header) for header, _ in before])
+    raise _no_such_reference(str(name), [name_in(header) for header, _ in before])
 
 
 def _no_such_reference(name: str, names: list[str]) -> InputError:

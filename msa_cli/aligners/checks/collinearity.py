@@ -23,6 +23,7 @@ _MIN_MOVED = 150
 _MIN_SHARE_MOVED = 0.002
 """The same holds for less than this share of the matched bases."""
 _SURE_SEEDS = 100
+"""A chain of this many seeds is far beyond chance, and spares the slower search for matches."""
 _TARGET, _QUERY, _PAIRS, _TARGET_STOP, _QUERY_STOP = range(5)
 """The columns of a table of matches: the two starts, the bases paired, and the two stops."""
 _LETTERS = np.frombuffer(DNA.letters.encode(), np.uint8)

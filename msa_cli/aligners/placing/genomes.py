@@ -32,7 +32,7 @@ class GenomeFitter:
     """`layout` aligns the given rows, `core`. Under the user's own scores, nothing is guessed."""
 
     def __init__(self, core: Encoded, layout: Layout, overrides: Overrides) -> None:
-        self._core, self._width, self._judge = core, layout.width, FitJudge(core, layout)
+        self._core, self._layout = core, layout
         self._may_guess = layout.width >= MIN_REFERENCE_LENGTH and not overrides.scoring
         row, places, self._frames = 0, None, None
         if overrides.genes:
@@ -46,7 +46,7 @@ class GenomeFitter:
 
     def placed(self, codes: U8, place: Callable[[], I64]) -> Placed:
         """`place` gives the row's slots under the plain scores."""
-        is_large = len(codes) * self._width > _MAX_BLIND_CELLS
+        is_large = len(codes) * self._layout.width > _MAX_BLIND_CELLS
         if is_large and not self._collinearity.matches_forward(codes):
             return Placed(np.zeros(len(codes), np.int64), [(0, len(codes))])
         slots = place()
@@ -80,6 +80,10 @@ class GenomeFitter:
     def _beside(slots: I64, start: int, stop: int) -> int:
         """The slot for a span's insertion: after the base before it, or else before the next."""
         return int(slots[start - 1] + 1 if start else slots[stop:][:1].sum()) & ~1
+
+    @cached_property
+    def _judge(self) -> FitJudge:
+        return FitJudge(self._core, self._layout)
 
     @cached_property
     def _collinearity(self) -> "Collinearity":

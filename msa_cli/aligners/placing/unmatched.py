@@ -16,6 +16,7 @@ from msa_cli.model import F64, I64, U8, Encoded, Layout, offsets_of
 _CLOSE, _DISTANT = 0.02, 0.35
 """The shares of mismatches that the odds may assume. A stretch is judged as a distant relative."""
 _GAP_NATS = 6.5
+"""A gap of any length costs this, so one long deletion is never taken for a cloud."""
 _MIN_NATS, _MAX_NATS = 10, 25
 _NATS_PER_DIVERGENCE = 100
 """A stretch must lose more, the more the whole row differs, since its true gaps then crowd too."""
@@ -41,7 +42,7 @@ class FitJudge:
 
     def __init__(self, core: Encoded, layout: Layout) -> None:
         self._bases = np.zeros(2 * layout.width + 1, np.uint8)
-        for codes, row in zip(core, range(len(core)), strict=True):
+        for row, codes in enumerate(core):
             self._bases[2 * layout[row] + 1] |= np.where(codes < 4, 1 << codes, 15).astype(np.uint8)
         self._full_before = offsets_of(np.bincount(layout.columns, None, layout.width) == len(core))
 
